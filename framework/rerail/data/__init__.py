@@ -1,0 +1,1 @@
+"""The frozen classes that flow from files to a plan."""

@@ -1,0 +1,88 @@
+"""The planned timetable: trains, their stops, and the events at each stop."""
+
+import datetime
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from attrs import frozen
+
+
+class Event(NamedTuple):
+    """A train's arrival at a station, or its departure."""
+
+    train: str
+    station: str
+    kind: Literal["arrival", "departure"]
+
+    def __str__(self) -> str:
+        verb = "arrives at" if self.kind == "arrival" else "leaves"
+        return f"{self.train} {verb} {self.station}"
+
+
+Times = Mapping[Event, int]
+"""A timetable: a time for every event."""
+
+
+@frozen
+class Stop:
+    """A planned stop. `stop_id` and `sequence` are a GTFS feed's own, where there is one."""
+
+    station: str
+    arrival: int
+    departure: int
+    stop_id: str | None = None
+    sequence: int | None = None
+
+
+@frozen
+class Train:
+    """One trip along the line, with at least two stops, all in one direction (+1 or -1).
+
+    Trips with the same `block` use the same vehicle. Where the line is a stretch of a longer
+    route, `run_before` and `run_after` are the seconds that the trip spends outside it.
+    `trip_id` and `route_id` are a GTFS feed's own, and `start_time` is set for a trip made from
+    a frequency template.
+    """
+
+    id: str
+    direction: int
+    stops: tuple[Stop, ...]
+    block: str | None = None
+    run_before: int = 0
+    run_after: int = 0
+    trip_id: str | None = None
+    route_id: str | None = None
+    start_time: int | None = None
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        """Arrivals and departures in running order."""
+        return tuple(
+            event
+            for stop in self.stops
+            for event in (self.arrival(stop.station), self.departure(stop.station))
+        )
+
+    def arrival(self, station: str) -> Event:
+        return Event(self.id, station, "arrival")
+
+    def departure(self, station: str) -> Event:
+        return Event(self.id, station, "departure")
+
+
+@frozen
+class Feed:
+    """The service day and time zone of a timetable read from GTFS."""
+
+    date: datetime.date
+    timezone: str
+
+
+@frozen
+class Schedule:
+    """What a timetable reader returns: station names by id in line order, and the trains."""
+
+    stations: Mapping[str, str]
+    trains: tuple[Train, ...]
+    feed: Feed | None = None

@@ -1,0 +1,82 @@
+"""The errors that users are meant to see, and the collecting of input problems."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from attrs import define, field
+
+MOST_SHOWN = 60
+
+
+class RerailError(Exception):
+    """An error with a message for the user. The command line exits with `exit_code`."""
+
+    exit_code = 2
+
+
+class InputError(RerailError):
+    """Bad input. Each of `problems` reads "file: place: cause"."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        lines = [f"{len(self.problems)} problems in the input:"]
+        lines += [f"  {problem}" for problem in self.problems[:MOST_SHOWN]]
+        if len(self.problems) > MOST_SHOWN:
+            lines.append(f"  and {len(self.problems) - MOST_SHOWN} more")
+        return "\n".join(lines)
+
+
+class PluginError(RerailError):
+    """A plugin failed to load, raised, or clashes with another."""
+
+
+class SolverUnavailableError(RerailError):
+    """The solver is not installed, or its licence does not cover the model."""
+
+
+class NoPlanError(RerailError):
+    """Hard rules clash, or the search ended with no plan."""
+
+    exit_code = 1
+
+
+@define
+class Findings:
+    """What is wrong with the input, gathered so that the user sees all of it at once."""
+
+    problems: list[str] = field(factory=list)
+    warnings: list[str] = field(factory=list)
+
+    def add(self, file: object, place: str, cause: str) -> None:
+        self.problems.append(": ".join(part for part in (str(file), place, cause) if part))
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep the problems of an `InputError` raised in the block, and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.problems += error.problems
+
+    def raise_any(self) -> None:
+        if self.problems:
+            raise InputError(*dict.fromkeys(self.problems))
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest choice, or a short list."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    if nearest := difflib.get_close_matches(word.casefold(), by_folded, n=1):
+        return f"; did you mean {by_folded[nearest[0]]!r}?"
+    if 0 < len(by_folded) <= 15:
+        return f"; choose from {', '.join(by_folded.values())}"
+    return ""

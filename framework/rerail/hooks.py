@@ -1,0 +1,50 @@
+"""The hooks. Each returns classes, and each class has a `name` that users choose it by."""
+
+from collections.abc import Iterable
+
+import pluggy
+
+hookspec = pluggy.HookspecMarker("rerail")
+hookimpl = pluggy.HookimplMarker("rerail")
+
+
+@hookspec
+def register_constraints() -> Iterable[type]:
+    """Constraint sets: `restrict(graph)` for trains, `constrain(flow)` for passengers."""
+    return ()
+
+
+@hookspec
+def register_failures() -> Iterable[type]:
+    """Failure types: `restrict(graph)` for trains, `adjust(scenario)` for passengers."""
+    return ()
+
+
+@hookspec
+def register_objectives() -> Iterable[type]:
+    """Objectives: `delay_cost(event)` for trains, `cost(flow)` for passengers."""
+    return ()
+
+
+@hookspec
+def register_solvers() -> Iterable[type]:
+    """Solvers: `solve(model, request)`."""
+    return ()
+
+
+@hookspec
+def register_strategies() -> Iterable[type]:
+    """Strategies: `propose(problem)`."""
+    return ()
+
+
+@hookspec
+def register_readers() -> Iterable[type]:
+    """Readers of the `[timetable]` or `[demand]` table: `read(reading)`."""
+    return ()
+
+
+@hookspec
+def register_writers() -> Iterable[type]:
+    """Output formats: `write(plan)`."""
+    return ()

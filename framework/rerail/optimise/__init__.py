@@ -1,0 +1,1 @@
+"""The solver-neutral model, and the searches that use a solver."""

@@ -1,0 +1,1 @@
+"""Passengers on a given timetable: who can board what, and the replay."""

@@ -1,0 +1,22 @@
+"""What a reader plugin is given."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from attrs import frozen
+
+from rerail.errors import Findings
+
+
+@frozen
+class Reading:
+    """The scenario file being read, the stations known so far, and a place for findings.
+
+    `stations` maps id to name, in line order. For a timetable reader it holds what
+    `[line] stations` lists, which may be nothing, or only the stations with overrides; for a
+    demand reader it holds the whole line.
+    """
+
+    file: Path
+    stations: Mapping[str, str]
+    findings: Findings

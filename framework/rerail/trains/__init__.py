@@ -1,0 +1,1 @@
+"""The event graph, and the search for timetables in it."""

@@ -1,0 +1,1 @@
+"""Runnable cases, and a generator of synthetic lines."""
