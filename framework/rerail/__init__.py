@@ -6,17 +6,105 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+if TYPE_CHECKING:
+    from rerail.api import load, solve, verify
+    from rerail.clock import Clock, format_clock, parse_clock
+    from rerail.data.demand import Count, Demand, Shares, Stream
+    from rerail.data.line import Line, Section, Station
+    from rerail.data.plan import Gates, Option, Plan, Proposal, Violation
+    from rerail.data.scenario import Closure, Control, Scenario
+    from rerail.data.timetable import Event, Feed, Schedule, Stop, Times, Train
+    from rerail.errors import InputError, NoPlanError, PluginError, RerailError, SolverUnavailableError, did_you_mean
+    from rerail.hooks import hookimpl
+    from rerail.limits import LIMITS
+    from rerail.optimise.solver import Request, Solution, Status
+    from rerail.options import Seconds, StationId, TrainId, Zone
+    from rerail.passengers.flow import Flow
+    from rerail.passengers.replay import Replay
+    from rerail.passengers.service import Call
+    from rerail.problem import Problem
+    from rerail.reading import Reading
+    from rerail.tables import Table, csv_bytes, read_table
+    from rerail.trains.graph import EventGraph, Restriction, Window
+
+__all__ = [
+    "LIMITS",
+    "Call",
+    "Clock",
+    "Closure",
+    "Control",
+    "Count",
+    "Demand",
+    "Event",
+    "EventGraph",
+    "Feed",
+    "Flow",
+    "Gates",
+    "InputError",
+    "Line",
+    "NoPlanError",
+    "Option",
+    "Plan",
+    "PluginError",
+    "Problem",
+    "Proposal",
+    "Reading",
+    "Replay",
+    "Request",
+    "RerailError",
+    "Restriction",
+    "Scenario",
+    "Schedule",
+    "Seconds",
+    "Section",
+    "Shares",
+    "Solution",
+    "SolverUnavailableError",
+    "Station",
+    "StationId",
+    "Status",
+    "Stop",
+    "Stream",
+    "Table",
+    "Times",
+    "Train",
+    "TrainId",
+    "Violation",
+    "Window",
+    "Zone",
+    "csv_bytes",
+    "did_you_mean",
+    "format_clock",
+    "hookimpl",
+    "load",
+    "parse_clock",
+    "read_table",
+    "solve",
+    "verify",
+]
+
 _MODULES = {
-    "clock": ["Clock", "format_clock", "parse_clock"],
-    "data.demand": ["Count", "Demand", "Shares", "Stream"],
-    "data.line": ["Line", "Section", "Station"],
-    "data.timetable": ["Event", "Feed", "Schedule", "Stop", "Times", "Train"],
-    "errors": ["InputError", "did_you_mean"],
-    "hooks": ["hookimpl"],
-    "options": ["Seconds", "StationId", "TrainId", "Zone"],
-    "reading": ["Reading"],
+    "api": "load solve verify",
+    "clock": "Clock format_clock parse_clock",
+    "data.demand": "Count Demand Shares Stream",
+    "data.line": "Line Section Station",
+    "data.plan": "Gates Option Plan Proposal Violation",
+    "data.scenario": "Closure Control Scenario",
+    "data.timetable": "Event Feed Schedule Stop Times Train",
+    "errors": "InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean",
+    "hooks": "hookimpl",
+    "limits": "LIMITS",
+    "optimise.solver": "Request Solution Status",
+    "options": "Seconds StationId TrainId Zone",
+    "passengers.flow": "Flow",
+    "passengers.replay": "Replay",
+    "passengers.service": "Call",
+    "problem": "Problem",
+    "reading": "Reading",
+    "tables": "Table csv_bytes read_table",
+    "trains.graph": "EventGraph Restriction Window",
 }
-_HOME = {name: module for module, names in _MODULES.items() for name in names}
+_HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 
 def __getattr__(name: str) -> Any:
@@ -24,3 +112,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'rerail' has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(f"rerail.{_HOME[name]}"), name)
     return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -14,7 +14,7 @@ import cattrs
 
 from rerail.clock import LATEST, Clock, format_clock, parse_clock
 from rerail.errors import Findings, did_you_mean
-from rerail.limits import MAX_NUMBER
+from rerail.limits import LIMITS
 
 T = TypeVar("T")
 
@@ -213,8 +213,8 @@ def _number(value: object) -> float:
         raise ValueError(f"must be a finite number, found {value}")
     if value < 0:
         raise ValueError(f"must not be negative, found {value}")
-    if value > MAX_NUMBER:
-        raise ValueError(f"must be at most {MAX_NUMBER:,}, found {value}")
+    if value > LIMITS.number:
+        raise ValueError(f"must be at most {LIMITS.number:,}, found {value}")
     return float(value)
 
 
