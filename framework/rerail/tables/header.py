@@ -1,0 +1,40 @@
+"""Finding the header among a file's first rows, below any title."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from statistics import median_high
+
+from attrs import field, frozen
+
+SAMPLE_ROWS = 100
+
+
+def fold(text: str) -> str:
+    """`text` without the case, spaces and punctuation in which spellings of a name differ."""
+    letters = unicodedata.normalize("NFKC", text).casefold()
+    return "".join(letter for letter in letters if unicodedata.category(letter)[0] in "LMN")
+
+
+def _folded(words: Iterable[str]) -> frozenset[str]:
+    return frozenset(map(fold, words)) - {""}
+
+
+@frozen
+class Vocabulary:
+    """The column names that a reader knows, and the names that cells or a matrix may hold."""
+
+    columns: frozenset[str] = field(converter=_folded)
+    names: frozenset[str] = field(converter=_folded)
+
+    def score(self, row: Sequence[str]) -> int:
+        """A column name outweighs the two station names in a row of journeys."""
+        words = _folded(row)
+        return 5 * len(words & self.columns) + 2 * len(words & self.names)
+
+    def header(self, rows: Sequence[Sequence[str]]) -> int:
+        """The place of the first best-scoring row, among those about as wide as the table."""
+        widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
+        usual = median_high([width for width in widths if width] or [0])
+        least = max(min(usual, 2), (usual + 1) // 2)
+        wide = [place for place, width in enumerate(widths) if width >= least]
+        return max(wide, key=lambda place: self.score(rows[place]))

@@ -1,0 +1,85 @@
+"""The table of times at which trains really arrived and left."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from rerail.clock import DAY, format_clock
+from rerail.data.timetable import Event, Train
+from rerail.errors import Findings, InputError
+from rerail.tables.loading import read_table
+from rerail.tables.table import Table
+
+_TRAIN = ("train", "train id", "trip", "trip id")
+_STATION = ("station", "station id", "station name", "stop", "stop id", "stop name")
+_ARRIVAL = ("actual arrival", "observed arrival", "arrival", "arrival time")
+_DEPARTURE = ("actual departure", "observed departure", "departure", "departure time")
+
+
+def read_observed(
+    path: Path, trains: Sequence[Train], stations: Mapping[str, str], findings: Findings
+) -> dict[Event, int]:
+    """Actual times by event. `stations` maps id to name. Every problem goes to `findings`."""
+    with findings.collecting():
+        table = read_table(
+            path,
+            findings,
+            columns=(*_TRAIN, *_STATION, *_ARRIVAL, *_DEPARTURE),
+            names=[*stations, *stations.values()],
+        )
+        times, rows = _observations(table, {train.id: train for train in trains}, stations)
+        for train in trains:
+            _check_order(table, train, times, rows)
+        return times
+    return {}
+
+
+def _observations(
+    table: Table, trains: Mapping[str, Train], stations: Mapping[str, str]
+) -> tuple[dict[Event, int], dict[Event, int]]:
+    """The time of each event, and the row that gives it."""
+    train_column, station_column = table.require(_TRAIN, _STATION)
+    if not table.find(*_ARRIVAL, *_DEPARTURE):
+        raise InputError(f"{table.source}: header: no column 'arrival' or 'departure'")
+    columns = (
+        table.ids(train_column, {id: id for id in trains}, "train"),
+        table.ids(station_column, stations, "station"),
+        table.times(table.find(*_ARRIVAL) or "arrival"),
+        table.times(table.find(*_DEPARTURE) or "departure"),
+    )
+    times: dict[Event, int] = {}
+    rows: dict[Event, int] = {}
+    for row, (id, station, arrival, departure) in enumerate(zip(*columns, strict=True)):
+        if id is None or station is None:
+            continue
+        train = trains[id]
+        stop = next((stop for stop in train.stops if stop.station == station), None)
+        if stop is None:
+            table.report(row, f"train {id} does not stop at {station}")
+            continue
+        for event, seen in (train.arrival(station), arrival), (train.departure(station), departure):
+            if seen is None:
+                continue
+            time = _on_service_day(seen, planned=stop.arrival)
+            rows.setdefault(event, row)
+            if (first := times.setdefault(event, time)) != time:
+                both = f"{format_clock(first)} and {format_clock(time)}"
+                table.report(row, f"{event} at two different times, {both}")
+    return times, rows
+
+
+def _on_service_day(seen: int, planned: int) -> int:
+    """A log gives 00:10 for what the timetable calls 24:10; no train is 18 hours early."""
+    return seen + DAY if planned - seen > 18 * 3600 else seen
+
+
+def _check_order(
+    table: Table, train: Train, times: Mapping[Event, int], rows: Mapping[Event, int]
+) -> None:
+    for earlier, later in pairwise(event for event in train.events if event in times):
+        if times[later] < times[earlier]:
+            table.report(
+                rows[later],
+                f"time runs backwards: {earlier} at {format_clock(times[earlier])}, "
+                f"but {later} at {format_clock(times[later])}",
+            )

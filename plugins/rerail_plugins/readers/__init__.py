@@ -1,0 +1,10 @@
+"""Readers of timetables and of demand."""
+
+from rerail import hookimpl
+from rerail_plugins.readers.demand import DemandReader
+from rerail_plugins.readers.timetable import TimetableReader
+
+
+@hookimpl
+def register_readers() -> list[type]:
+    return [TimetableReader, DemandReader]

@@ -1,0 +1,94 @@
+"""The periods that counts are for: `7`, `7 AM`, `07:00-07:15` or `23:00 Hrs To Last train`."""
+
+import re
+from collections.abc import Collection, Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+from rerail import parse_clock
+
+HOUR = 3600
+DAY = 24 * HOUR
+
+Period = tuple[int, int]
+
+_RANGE = re.compile(r"\s*(?:[-~\u2013\u2014]|(?<![a-z])(?:to|until|till)(?![a-z]))\s*")
+_MOMENT = re.compile(
+    r"(?:from|hour|hr|h)?[ _]?(\d{1,2})(?:[:.h]?([0-5]\d)(?::([0-5]\d))?)?"
+    r" ?(?:hours|hrs?\.?|h|uhr|[\u65f6\u6642\u70b9\uc2dc])? ?([ap]\.? ?m\.?)?"
+)
+_CLOSE = re.compile(r"last\b.*|close|end\b.*")
+
+
+class Span(NamedTuple):
+    """A period as written. `end` may be unsaid, and `hourly` marks a bare hour."""
+
+    start: int
+    end: int | None = None
+    hourly: bool = False
+
+
+def parse_span(text: str) -> Span | None:
+    """None if the text is not a period, or the start of one."""
+    first, *rest = _RANGE.split(" ".join(text.lower().split()))
+    start = _moment(first)
+    if start is None or len(rest) > 1:
+        return None
+    if not rest:
+        return Span(start, hourly=start % HOUR == 0 and not re.search(r":|\d{3}|\.\d", first))
+    if _CLOSE.fullmatch(rest[0]):
+        return Span(start)
+    end = _moment(rest[0])
+    if end is None:
+        return None
+    if rest[0].endswith(("m", "m.")) and not first.endswith(("m", "m.")):
+        # In "1-2 PM" the start takes the half of the day that puts it just before the end.
+        end = end or DAY
+        start = end - (end - start) % (12 * HOUR)
+    return Span(start, closing(start, end))
+
+
+def closing(start: int, end: int) -> int:
+    """The true end of a period that is written to end at 07:59, or in the small hours."""
+    if start % 300 == 0 and end % 900 in (840, 899):
+        end += 900 - end % 900
+    return end + DAY if end <= 6 * HOUR and 12 * HOUR <= start < DAY else end
+
+
+def past_midnight(spans: Iterable[Span]) -> list[Span]:
+    """Columns that run 22, 23, 0, 1 carry on into the night of the same service day."""
+    spans = list(spans)
+    drops = [at for at, (a, b) in enumerate(pairwise(spans), start=1) if b.start < a.start]
+    if len(drops) != 1 or spans[drops[0] - 1].start - spans[drops[0]].start < 12 * HOUR:
+        return spans
+    night = spans[drops[0] :]
+    if night[-1].start >= spans[0].start:
+        return spans
+    later = [Span(s.start + DAY, s.end if s.end is None else s.end + DAY, s.hourly) for s in night]
+    return spans[: drops[0]] + later
+
+
+def usual_length(spans: Collection[Span], hourly: bool) -> tuple[int | None, bool]:
+    """How long the periods with no end last, and whether the table leaves no doubt of it."""
+    if all(span.hourly for span in spans):
+        return HOUR, True
+    starts = sorted({span.start for span in spans})
+    steps = [after - before for before, after in pairwise(starts)]
+    if hourly and all(step % HOUR == 0 for step in steps):
+        return HOUR, True
+    if not steps:
+        return None, False
+    # One long step is the night, when the line is shut.
+    odd = [step for step in steps if step != min(steps)]
+    regular = not odd or (len(odd) == 1 and len(steps) > 12)
+    return min(steps), regular and min(steps) <= HOUR
+
+
+def _moment(text: str) -> int | None:
+    match = _MOMENT.fullmatch(text)
+    if not match or int(match[1]) > 48:
+        return None
+    try:
+        return parse_clock(f"{match[1]}:{match[2] or '00'}:{match[3] or '00'}{match[4] or ''}")
+    except ValueError:
+        return None

@@ -1,0 +1,124 @@
+"""Where the stations that a demand file names lie: on the line, behind an interchange, or off."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+from rerail import InputError, Reading
+from rerail_plugins.readers.demand.options import DemandOptions
+
+_CODE = re.compile(r"\d+\s*[-\u2013:_]\s*(?=\D)")
+
+
+def spelling(label: str) -> str:
+    """A name without case, spaces, punctuation or the accents of Latin letters."""
+    letters = unicodedata.normalize("NFKD", label).casefold()
+    kept = (
+        letter
+        for letter in letters
+        if (unicodedata.category(letter)[0] in "LMN" or letter == "#")
+        and not "\u0300" <= letter <= "\u036f"
+    )
+    return "".join(kept) or label
+
+
+def nearest(names: Iterable[str], labels: Iterable[str], cutoff: float) -> list[str]:
+    """Up to three of the labels, those most like any of the names first."""
+    wanted = {spelling(name) for name in names}
+    likeness = {
+        label: max((_likeness(name, spelling(_uncoded(label))) for name in wanted), default=0)
+        for label in labels
+    }
+    close = [label for label in likeness if likeness[label] >= cutoff]
+    return sorted(close, key=lambda label: -likeness[label])[:3]
+
+
+class Places:
+    """Looks up labels, each of which is a station's id, its name, or one of `station_names`."""
+
+    def __init__(self, options: DemandOptions, reading: Reading) -> None:
+        self.line = reading.stations
+        self._file = reading.file
+        self._known: dict[str, str | None] = {}
+        self._exact = {**{id: id for id in self.line}, **options.station_names}
+        self._spellings = (
+            _by_spelling(options.station_names.items()),
+            _by_spelling((text, id) for id, name in self.line.items() for text in (id, name)),
+        )
+        self._rest = next((i.station for i in options.interchanges if i.reaches is None), None)
+        self.reached: dict[str, str] = {}
+        for interchange in options.interchanges:
+            for label in interchange.reaches or ():
+                self._reach(label, interchange.station, reading)
+        self._behind = {spelling(label): station for label, station in self.reached.items()}
+
+    @property
+    def labels(self) -> list[str]:
+        """Every label that the scenario knows."""
+        return list(dict.fromkeys([*self._exact, *self.line.values(), *self.reached]))
+
+    def on_line(self, label: str) -> str | None:
+        """The id of the station, if it is on the line."""
+        if label not in self._known:
+            self._known[label] = self._exact.get(label) or self._spelled(label)
+        return self._known[label]
+
+    def listed_behind(self, label: str) -> str | None:
+        """The interchange whose `reaches` lists the station."""
+        return self._behind.get(spelling(label)) or self._behind.get(spelling(_uncoded(label)))
+
+    def gateway(self, label: str) -> str | None:
+        """Where a journey from or to this station joins or leaves the line."""
+        return self.on_line(label) or self.listed_behind(label) or self._rest
+
+    def is_stranger(self, label: str) -> bool:
+        return not self.on_line(label) and not self.listed_behind(label)
+
+    def is_named(self, label: str) -> bool:
+        """Whether the label is an id, or the user has said which station it is."""
+        return label in self._exact or spelling(_uncoded(label)) in self._spellings[0]
+
+    def _spelled(self, label: str) -> str | None:
+        for text in (label, _uncoded(label)):
+            for by_spelling in self._spellings:
+                found = by_spelling.get(_key(text), set())
+                if len(found) > 1:
+                    raise InputError(
+                        f"{self._file}: demand.station_names: {label!r} may be "
+                        f"{' or '.join(sorted(found))}; say here which it is"
+                    )
+                if found:
+                    return next(iter(found))
+        return None
+
+    def _reach(self, label: str, station: str, reading: Reading) -> None:
+        if self.on_line(label):
+            cause = f"{label!r} is on the line, so it cannot lie behind {station}"
+            reading.findings.add(reading.file, "demand.interchanges", cause)
+        elif self.reached.setdefault(label, station) != station:
+            cause = f"{label!r} lies behind both {self.reached[label]} and {station}; choose one"
+            reading.findings.add(reading.file, "demand.interchanges", cause)
+
+
+def _by_spelling(pairs: Iterable[tuple[str, str]]) -> Mapping[str, set[str]]:
+    ids: dict[str, set[str]] = {}
+    for label, id in pairs:
+        ids.setdefault(_key(label), set()).add(id)
+    return ids
+
+
+def _key(label: str) -> str:
+    """A spreadsheet saves the id 007 as 7."""
+    return label.lstrip("0") or "0" if label.isdecimal() else spelling(label)
+
+
+def _uncoded(label: str) -> str:
+    """The name in `11-Baiyappanahalli`."""
+    code = _CODE.match(label)
+    return label[code.end() :] if code else label
+
+
+def _likeness(one: str, other: str) -> float:
+    inside = min(len(one), len(other)) > 4 and (one in other or other in one)
+    return max(difflib.SequenceMatcher(None, one, other).ratio(), 0.7 if inside else 0)
