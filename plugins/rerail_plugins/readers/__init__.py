@@ -2,9 +2,10 @@
 
 from rerail import hookimpl
 from rerail_plugins.readers.demand import DemandReader
+from rerail_plugins.readers.gtfs import GtfsReader
 from rerail_plugins.readers.timetable import TimetableReader
 
 
 @hookimpl
 def register_readers() -> list[type]:
-    return [TimetableReader, DemandReader]
+    return [TimetableReader, GtfsReader, DemandReader]

@@ -206,7 +206,7 @@ def _check_repeats(source: Source, items: list[Record]) -> None:
 
 def _warn_of_overlaps(source: Source, items: list[Record]) -> None:
     ends: dict[str, int] = {}
-    overlapping = {}
+    overlapping: dict[str, None] = {}
     for label, (start, end) in sorted({(i.origin, i.period) for i in items if i.period}):
         if start < ends.get(label, 0):
             overlapping[label] = None

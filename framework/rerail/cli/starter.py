@@ -1,0 +1,104 @@
+"""The text of the scenario that `rerail init` writes."""
+
+import os
+from bisect import bisect_left
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from rerail.clock import format_clock
+from rerail.data.line import Station
+from rerail.data.timetable import Schedule
+
+_DURATION = 900
+
+_TEMPLATE = """\
+# The timetable comes from the feed. A value marked CONFIRM is an assumption that the feed
+# cannot supply: check it against the line's own rules. Durations are in seconds.
+format = 1
+name = {name}
+
+# The {count} stations, in line order:
+{stations}
+[line]
+min_headway = {usual.min_headway}  # CONFIRM: between two trains at a station
+min_platform_gap = {usual.min_platform_gap}  # CONFIRM: from one train leaving to the next arriving
+min_dwell = {usual.min_dwell}  # CONFIRM: the shortest stop
+min_turnaround = {usual.min_turnaround}  # CONFIRM: between two trips of one vehicle
+train_capacity = {usual.train_capacity:g}  # CONFIRM: passengers; used with [demand]
+platform_capacity = {usual.platform_capacity:g}  # CONFIRM: passengers; used with [demand]
+
+[timetable]
+{timetable}
+
+# An example, in the middle of the line at its busiest. Replace it with the real failure.
+[[failures]]
+type = "restricted-manual"
+stations = {zone}  # CONFIRM: neighbouring stations
+start = "{start}"  # CONFIRM
+duration = {duration}  # CONFIRM
+
+# Without demand the plan is a timetable alone. To plan the gates as well, add:
+# [demand]
+# entries = "entries.csv"  # station, start, end, passengers
+# destinations = "destinations.csv"  # origin, destination, share
+"""
+
+
+def starter_scenario(options: Any, schedule: Schedule, file: Path) -> str:
+    """A scenario, to be saved as `file`, for the `schedule` that a GTFS reader's `options` gave."""
+    ids = list(schedule.stations)
+    middle = len(ids) // 2
+    width = max(map(len, ids))
+    listed = (f"#   {id:{width}}  {name}" for id, name in schedule.stations.items())
+    return _TEMPLATE.format(
+        name=_string(f"Route {', '.join(options.routes)}: signalling failure"),
+        count=len(ids),
+        stations="\n".join(map(_printable, listed)),
+        usual=Station(""),
+        timetable="\n".join(_timetable(options, ids, file)),
+        zone=_array(ids[middle - 1 : middle + 2]),
+        start=format_clock(_busiest(schedule, ids[middle]))[:-3],
+        duration=_DURATION,
+    )
+
+
+def _timetable(options: Any, ids: list[str], file: Path) -> Iterable[str]:
+    yield f"gtfs = {_string(_seen_from(file, options.gtfs))}"
+    yield f"routes = {_array(options.routes)}"
+    yield f"date = {options.date}"
+    if options.between:
+        yield f"between = {_array([ids[0], ids[-1]])}"
+    if options.encoding:
+        yield f"encoding = {_string(options.encoding)}"
+
+
+def _seen_from(file: Path, feed: Path) -> str:
+    """Paths in a scenario are relative to it. An absolute one stays so, unless it lies beside."""
+    folder, target = file.parent.resolve(), feed.resolve()
+    if target.anchor != folder.anchor or (feed.is_absolute() and folder not in target.parents):
+        return target.as_posix()
+    return Path(os.path.relpath(target, folder)).as_posix()
+
+
+def _busiest(schedule: Schedule, station: str) -> int:
+    """The whole minute just before the station's busiest hour."""
+    stops = (stop for train in schedule.trains for stop in train.stops)
+    times = sorted(stop.departure for stop in stops if stop.station == station)
+    times = times or [schedule.trains[0].stops[0].departure]
+    first = max(range(len(times)), key=lambda at: bisect_left(times, times[at] + 3600) - at)
+    return max(times[first] - 1, 0) // 60 * 60
+
+
+def _array(texts: Iterable[str]) -> str:
+    return f"[{', '.join(map(_string, texts))}]"
+
+
+def _string(text: str) -> str:
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
+    return '"' + "".join(c if c.isprintable() else f"\\U{ord(c):08X}" for c in escaped) + '"'
+
+
+def _printable(comment: str) -> str:
+    """A line break in a name would end the comment."""
+    return "".join(letter if letter.isprintable() else " " for letter in comment)

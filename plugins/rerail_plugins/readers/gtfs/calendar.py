@@ -1,0 +1,94 @@
+"""The days on which each service runs."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from typing import Literal
+
+from attrs import define, field
+
+from rerail import Table
+from rerail_plugins.readers.gtfs.files import Files, having
+
+DateOrder = Literal["day-first", "month-first"] | None
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_LONGEST_LISTED = 20 * 366  # Feeds that never expire end in the year 9999.
+
+
+@define
+class Service:
+    """Weekly patterns (first day, last day, weekdays from Monday as 0) and their exceptions."""
+
+    weeks: list[tuple[datetime.date, datetime.date, set[int]]] = field(factory=list)
+    exceptions: dict[datetime.date, bool] = field(factory=dict)
+
+    def runs_on(self, date: datetime.date) -> bool:
+        usually = any(a <= date <= b and date.weekday() in days for a, b, days in self.weeks)
+        return self.exceptions.get(date, usually)
+
+    def dates(self) -> Iterator[datetime.date]:
+        yield from (date for date, runs in self.exceptions.items() if runs)
+        for first, last, _ in self.weeks:
+            days = range(min((last - first).days, _LONGEST_LISTED) + 1)
+            yield from filter(self.runs_on, (first + datetime.timedelta(day) for day in days))
+
+
+def read_services(files: Files, ids: Collection[str], order: DateOrder) -> dict[str, Service]:
+    weekly = files.read(
+        "calendar.txt", "service_id", "start_date", "end_date", *_WEEKDAYS, optional=True
+    )
+    dated = files.read("calendar_dates.txt", "service_id", "date", "exception_type", optional=True)
+    if not len(weekly) and not len(dated):
+        raise files.error("has no days of service in calendar.txt or calendar_dates.txt")
+    services: dict[str, Service] = defaultdict(Service)
+    _add_weeks(services, having(weekly, "service_id", ids), order)
+    _add_exceptions(services, having(dated, "service_id", ids), order)
+    if undefined := sorted(set(ids) - set(services)):
+        files.warn(f"no calendar has the service {undefined[0]!r}, so its trips never run")
+    return {id: services[id] for id in ids}
+
+
+def describe(services: Collection[Service]) -> str:
+    """When any of the services runs: `2026-01-03 to 2030-01-01 (Mon, Tue)`, or a few dates."""
+    dates = sorted({date for service in services for date in service.dates()})
+    if len(dates) <= 4:
+        return ", ".join(map(str, dates)) or "never"
+    # Old holidays linger in many feeds, far outside the period that the timetable is for.
+    regular = [(first, last) for service in services for first, last, _ in service.weeks]
+    if regular and (inside := [d for d in dates if d >= min(regular)[0]]):
+        dates = inside if len(dates) - len(inside) < 20 else dates
+    weekdays = sorted({date.weekday() for date in dates})
+    days = ", ".join(_WEEKDAYS[day][:3].title() for day in weekdays) if weekdays[6:] == [] else ""
+    span = range((dates[-1] - dates[0]).days + 1)
+    expected = sum((dates[0].weekday() + day) % 7 in weekdays for day in span)
+    gaps = f"{expected - len(dates):,} days excepted" if expected > len(dates) else ""
+    return f"{dates[0]} to {dates[-1]} ({'; '.join(filter(None, (days, gaps))) or 'daily'})"
+
+
+def _add_weeks(services: dict[str, Service], table: Table, order: DateOrder) -> None:
+    flags = [_flags(table, day, yes="1", no="0") for day in _WEEKDAYS]
+    columns = (
+        table.texts("service_id"),
+        table.dates("start_date", order),
+        table.dates("end_date", order),
+    )
+    for row, (id, first, last) in enumerate(zip(*columns, strict=True)):
+        if first and last:
+            services[id].weeks.append((first, last, {d for d in range(7) if flags[d][row]}))
+
+
+def _add_exceptions(services: dict[str, Service], table: Table, order: DateOrder) -> None:
+    added = _flags(table, "exception_type", yes="1", no="2")
+    columns = (table.texts("service_id"), table.dates("date", order), added)
+    for row, (id, date, runs) in enumerate(zip(*columns, strict=True)):
+        if date and services[id].exceptions.setdefault(date, runs) != runs:
+            table.report(row, f"service {id} is both added and removed on {date}")
+
+
+def _flags(table: Table, column: str, yes: str, no: str) -> list[bool]:
+    cells = [cell.removesuffix(".0") or "0" for cell in table.texts(column)]
+    for row, cell in enumerate(cells):
+        if cell not in (yes, no):
+            table.report(row, f"{column} must be {yes} or {no}, found {table.texts(column)[row]!r}")
+    return [cell == yes for cell in cells]

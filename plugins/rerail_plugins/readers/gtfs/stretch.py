@@ -1,0 +1,65 @@
+"""Cutting the stretch between two stations out of routes that branch, loop or turn back."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from itertools import pairwise
+
+from rerail_plugins.readers.line_order import Pattern, line_order
+
+
+def stretch(patterns: Collection[Pattern], first: str, last: str) -> list[str]:
+    """The stations from `first` to `last`, in that order."""
+    through = [way for pattern in patterns if (way := _way(pattern, first, last))]
+    if through:
+        inside = {station for way in through for station in way}
+        # A stopping train may serve stations that every through train passes.
+        local = [_within(pattern, inside) for pattern in patterns]
+        order = line_order([*through, *(way for way in local if len(way) > 1)])
+    else:
+        order = line_order(patterns)
+    if order.index(first) > order.index(last):
+        order.reverse()
+    return order[order.index(first) : order.index(last) + 1]
+
+
+def trunk(journeys: Collection[Pattern]) -> tuple[str, str]:
+    """The ends of the stretch that most of the trains share, to suggest to the user."""
+    calls = Counter(station for pattern in journeys for station in set(pattern))
+    busy = {station for station, count in calls.items() if count >= 0.8 * max(calls.values())}
+    best = max(sorted(set(journeys)), key=lambda pattern: len(busy.intersection(pattern)))
+    shared = [station for station in dict.fromkeys(best) if station in busy]
+    if len(shared) < 2:
+        return best[0], best[1]
+    # Half a loop, since its two ends lie side by side.
+    return shared[0], shared[len(shared) // 2 if best[0] == best[-1] else -1]
+
+
+def pieces(pattern: Pattern, position: Mapping[str, int]) -> Iterator[slice]:
+    """The parts of a pattern that run one way along the stretch."""
+    steps = [
+        (position[b] > position[a]) - (position[b] < position[a])
+        if a in position and b in position
+        else 0
+        for a, b in pairwise(pattern)
+    ]
+    start = 0
+    for at, step in enumerate(steps, start=1):
+        if steps[at : at + 1] != [step]:
+            if step:
+                yield slice(start, at + 1)
+            start = at
+
+
+def _way(pattern: Pattern, first: str, last: str) -> Pattern:
+    """The train's way between the two, the shorter one if it goes round a loop."""
+    ends = [at for at, station in enumerate(pattern) if station in (first, last)]
+    ways = [pattern[a : b + 1] for a, b in pairwise(ends) if pattern[a] != pattern[b]]
+    forwards = (way if way[0] == first else way[::-1] for way in ways)
+    return min(forwards, key=lambda way: (len(way), way), default=())
+
+
+def _within(pattern: Pattern, stations: Collection[str]) -> Pattern:
+    if len(set(pattern)) < len(pattern):
+        return ()
+    inside = [at for at, station in enumerate(pattern) if station in stations]
+    return pattern[inside[0] : inside[-1] + 1] if inside else ()
