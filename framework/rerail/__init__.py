@@ -7,34 +7,41 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rerail.api import load, solve, verify
+    from rerail.api import load, load_plan, solve, verify, write
     from rerail.clock import Clock, format_clock, parse_clock
     from rerail.data.demand import Count, Demand, Shares, Stream
     from rerail.data.line import Line, Section, Station
-    from rerail.data.plan import Gates, Option, Plan, Proposal, Violation
-    from rerail.data.scenario import Closure, Control, Scenario
+    from rerail.data.plan import Crowd, Option, Plan, Proposal
+    from rerail.data.violation import Violation
+    from rerail.data.scenario import Closure, Control, Gates, Scenario
     from rerail.data.timetable import Event, Feed, Schedule, Stop, Times, Train
     from rerail.errors import InputError, NoPlanError, PluginError, RerailError, SolverUnavailableError, did_you_mean
     from rerail.hooks import hookimpl
     from rerail.limits import LIMITS
     from rerail.optimise.solver import Request, Solution, Status
-    from rerail.options import Seconds, StationId, TrainId, Zone
-    from rerail.passengers.flow import Flow
+    from rerail.options import Direction, Seconds, StationId, TrainId, Zone
+    from rerail.passengers.flow import Amount, Flow
+    from rerail.passengers.inflow import Period
     from rerail.passengers.replay import Replay
     from rerail.passengers.service import Call
     from rerail.problem import Problem
     from rerail.reading import Reading
     from rerail.tables import Table, csv_bytes, read_table
-    from rerail.trains.graph import EventGraph, Restriction, Window
+    from rerail.trains.graph import Arc, EventGraph, Window
+    from rerail.trains.restriction import Restriction
 
 __all__ = [
     "LIMITS",
+    "Amount",
+    "Arc",
     "Call",
     "Clock",
     "Closure",
     "Control",
     "Count",
+    "Crowd",
     "Demand",
+    "Direction",
     "Event",
     "EventGraph",
     "Feed",
@@ -44,6 +51,7 @@ __all__ = [
     "Line",
     "NoPlanError",
     "Option",
+    "Period",
     "Plan",
     "PluginError",
     "Problem",
@@ -77,32 +85,37 @@ __all__ = [
     "format_clock",
     "hookimpl",
     "load",
+    "load_plan",
     "parse_clock",
     "read_table",
     "solve",
     "verify",
+    "write",
 ]
 
 _MODULES = {
-    "api": "load solve verify",
+    "api": "load load_plan solve verify write",
     "clock": "Clock format_clock parse_clock",
     "data.demand": "Count Demand Shares Stream",
     "data.line": "Line Section Station",
-    "data.plan": "Gates Option Plan Proposal Violation",
-    "data.scenario": "Closure Control Scenario",
+    "data.plan": "Crowd Option Plan Proposal",
+    "data.violation": "Violation",
+    "data.scenario": "Closure Control Gates Scenario",
     "data.timetable": "Event Feed Schedule Stop Times Train",
     "errors": "InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean",
     "hooks": "hookimpl",
     "limits": "LIMITS",
     "optimise.solver": "Request Solution Status",
-    "options": "Seconds StationId TrainId Zone",
-    "passengers.flow": "Flow",
+    "options": "Direction Seconds StationId TrainId Zone",
+    "passengers.flow": "Amount Flow",
+    "passengers.inflow": "Period",
     "passengers.replay": "Replay",
     "passengers.service": "Call",
     "problem": "Problem",
     "reading": "Reading",
     "tables": "Table csv_bytes read_table",
-    "trains.graph": "EventGraph Restriction Window",
+    "trains.graph": "Arc EventGraph Window",
+    "trains.restriction": "Restriction",
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 

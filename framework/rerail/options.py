@@ -4,7 +4,7 @@ import datetime
 import math
 import types
 import typing
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, NewType, TypeVar
@@ -24,6 +24,8 @@ Zone = NewType("Zone", tuple[str, ...])
 """Neighbouring stations, in line order."""
 Seconds = NewType("Seconds", int)
 """A duration of at most a day."""
+Direction = NewType("Direction", int)
+"""+1 along the line order or -1 against it; in a file, "up", "down" or the terminus ahead."""
 
 
 @attrs.define
@@ -49,15 +51,18 @@ class OptionReader:
             StationId: self._station,
             TrainId: self._train,
             Zone: self._zone,
+            Direction: self._direction,
         }
-        self._converter.register_structure_hook_func(
-            lambda kind: kind in hooks, lambda value, kind: hooks[kind](value)
-        )
+        for kind in hooks:
+            self._converter.register_structure_hook(kind, lambda value, kind: hooks[kind](value))
 
-    def fill(self, cls: type[T], table: object, place: str) -> T | None:
-        """An instance of `cls`, or None once the reasons are among the findings."""
+    def fill(self, cls: type[T], table: object, place: str, others: Iterable[str] = ()) -> T | None:
+        """An instance of `cls`, or None once the reasons are among the findings.
+
+        `others` are keys that the table may have for someone else, and which a typo may be for.
+        """
         before = len(self.findings.problems)
-        values = self.values(cls, table, place)
+        values = self.values(cls, table, place, others)
         if len(self.findings.problems) > before:
             return None
         try:
@@ -66,7 +71,7 @@ class OptionReader:
             self.findings.add(self.file, place, str(error.args[0]) if error.args else repr(error))
             return None
 
-    def values(self, cls: type, table: object, place: str) -> dict[str, Any]:
+    def values(self, cls: type, table: object, place: str, others: Iterable[str] = ()) -> dict[str, Any]:
         """The arguments for `cls` that could be read, so that checking can go on with them."""
         if not isinstance(table, Mapping):
             self.findings.add(self.file, place, f"expected a table, found {table!r}")
@@ -75,7 +80,7 @@ class OptionReader:
         values = {}
         for key, value in table.items():
             if key not in fields:
-                self.findings.add(self.file, place, f"unknown key {key!r}{did_you_mean(key, fields)}")
+                self.findings.add(self.file, place, _unknown(key, [*fields, *others], "key"))
                 continue
             before = len(self.findings.problems)
             read = self._field(fields[key], value, f"{place}.{key}".lstrip("."))
@@ -142,6 +147,14 @@ class OptionReader:
     def _train(self, value: object) -> str:
         return _known(_text(value), self.trains, "train")
 
+    def _direction(self, value: object) -> int:
+        directions = {"up": 1, "down": -1}
+        if self.stations is None:
+            return directions.get(_text(value), 1)
+        first, *_, last = self.stations
+        directions |= {last: 1, first: -1}
+        return directions[_known(_text(value), directions, "direction")]
+
     def _zone(self, value: object) -> tuple[str, ...]:
         if not isinstance(value, list | tuple) or not value:
             raise ValueError(f"expected a list of neighbouring stations, found {value!r}")
@@ -160,9 +173,10 @@ class OptionReader:
         return tuple(ids)
 
 
-def keys_of(cls: type) -> list[str]:
-    """The keys that a scenario file may give for a class."""
-    return list(_fields_by_key(cls))
+def keys_of(cls: type, required: bool = False) -> list[str]:
+    """The keys that a scenario file may give for a class, or those that it must."""
+    fields = _fields_by_key(cls).items()
+    return [key for key, field in fields if not required or field.default is attrs.NOTHING]
 
 
 def _fields_by_key(cls: type) -> "dict[str, attrs.Attribute[Any]]":

@@ -1,0 +1,74 @@
+"""`rerail compare`."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import rerail
+from rerail.cli import arguments, terminal
+from rerail.errors import RerailError
+
+if TYPE_CHECKING:
+    from rerail.data.plan import Plan
+
+USUAL_PAIRS = ("two-stage:highs", "two-stage:scip", "two-stage:gurobi", "monolithic:highs", "cp-sat", "propagate")
+HEADER = ("Strategy", "Solver", "Fairness", "Delay (s)", "Served", "Gap", "Time (s)", "Outcome")
+
+Pairs = Annotated[
+    list[str] | None,
+    Option("--pair", metavar="STRATEGY[:SOLVER]", help="Repeatable. By default, the built-in ones."),
+]
+
+
+def compare(
+    scenario: arguments.ScenarioFile,
+    pairs: Pairs = None,
+    time_limit: arguments.TimeLimit = 30,
+    gap: arguments.Gap = 0.001,
+    threads: arguments.Threads = None,
+    seed: arguments.Seed = 0,
+    plugins: arguments.Plugins = None,
+) -> None:
+    """Run several strategies and solvers on one scenario, and set them side by side."""
+    from rerail.pairing import solver_for
+    from rerail.registry import Registry
+
+    chosen = [pair.partition(":")[::2] for pair in pairs or USUAL_PAIRS]
+    registry = Registry.load(plugins or ())
+    for strategy, solver in chosen if pairs else ():
+        solver_for(registry.create("strategies", strategy), solver or None, registry)
+    loaded = rerail.load(scenario, plugins or ())
+    rows: list[tuple[str, ...]] = []
+    errors = []
+    with terminal.progress() as say:
+        for strategy, solver in chosen:
+            say(f"Solving with {strategy} {solver}".rstrip())
+            try:
+                plan = rerail.solve(
+                    loaded, strategy, solver or None, time_limit=time_limit, gap=gap, threads=threads, seed=seed
+                )
+            except RerailError as error:
+                errors.append(error)
+                rows.append((strategy, solver, "", "", "", "", "", "no plan"))
+                terminal.warn([f"{strategy} {solver}: {error}"])
+            else:
+                rows += _rows(plan)
+    if len(errors) == len(chosen):
+        raise errors[0]
+    terminal.print_table(HEADER, rows, numbers=range(2, 7))
+
+
+def _rows(plan: "Plan") -> Iterator[tuple[str, ...]]:
+    from rerail.summary import percent
+
+    broken = dict.fromkeys(v.rule for v in plan.violations if not v.unavoidable)
+    outcome = f"breaks {', '.join(broken)}" if broken else str(plan.status)
+    if plan.gap is not None:
+        outcome += f"; objective {plan.objective:,.0f}, gap {plan.gap:.2%}"
+    figures = [
+        (percent(o.fairness), f"{o.served:,.0f}", "" if broken else f"{o.gap:.2%}") for o in plan.options
+    ]
+    for at, (fairness, served, gap) in enumerate(figures or [("", "", "")]):
+        once = ("", "") if at else (f"{plan.seconds:.2f}", outcome)
+        yield plan.strategy, plan.solver or "", fairness, f"{plan.total_delay:,}", served, gap, *once

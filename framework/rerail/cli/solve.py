@@ -1,0 +1,88 @@
+"""`rerail solve` and `rerail demo`."""
+
+import time
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import rerail
+from rerail.cli import arguments, terminal
+
+if TYPE_CHECKING:
+    from rerail.data.plan import Plan
+
+Formats = Annotated[
+    list[str] | None,
+    Option("--format", metavar="NAME", help="json, csv, html or gtfs-rt; repeatable. All by default."),
+]
+Now = Annotated[str | None, Option(metavar="HH:MM", help="What is due by then has happened.")]
+Previous = Annotated[
+    Path | None, Option(metavar="PLAN.json", help="The plan that has been followed until --now.")
+]
+
+
+def solve(
+    scenario: arguments.ScenarioFile,
+    out: arguments.Out = Path("out"),
+    strategy: arguments.Strategy = "two-stage",
+    solver: arguments.Solver = None,
+    time_limit: arguments.TimeLimit = None,
+    gap: arguments.Gap = 0.001,
+    threads: arguments.Threads = None,
+    seed: arguments.Seed = 0,
+    now: Now = None,
+    previous: Previous = None,
+    formats: Formats = None,
+    plugins: arguments.Plugins = None,
+) -> None:
+    """Reschedule the trains and plan the gates."""
+    began = time.monotonic()
+    from rerail.files.output import check_folder, writers_for
+    from rerail.registry import Registry
+
+    names = formats and [name.strip() for given in formats for name in given.split(",")]
+    check_folder(out)
+    writers_for(Registry.load(plugins or ()), names)
+    with terminal.progress() as say:
+        say(f"Reading {scenario}")
+        loaded = rerail.load(scenario, plugins or ())
+        if time_limit is not None and time_limit > 0:
+            # The limit is for the whole command, and writing takes about half as long as reading.
+            time_limit = max(time_limit - 1.5 * (time.monotonic() - began), time_limit / 10)
+        plan = rerail.solve(
+            loaded,
+            strategy,
+            solver,
+            time_limit=time_limit,
+            gap=gap,
+            threads=threads,
+            seed=seed,
+            now=now,
+            previous=previous,
+            progress=say,
+        )
+        say("Writing the results")
+        written = rerail.write(plan, out, names)
+    show(plan)
+    terminal.out.print(terminal.plain(f"Wrote {', '.join(path.name for path in written)} in {out}"))
+
+
+def demo(out: arguments.Out = Path("out")) -> None:
+    """Solve the bundled Shanghai case."""
+    solve(Path(str(files("rerail_scenarios"))) / "shanghai" / "scenario.toml", out)
+
+
+def show(plan: "Plan") -> None:
+    from rerail.summary import HEADER, Summary
+
+    summary = Summary.of(plan)
+    terminal.warn(plan.notes)
+    terminal.out.print(terminal.plain(summary.title), style="bold")
+    terminal.out.print(terminal.plain("\n".join(summary.lines)), end="\n\n")
+    if summary.rows:
+        terminal.print_table(HEADER, summary.rows, numbers=(1, 2, 3))
+        terminal.out.print()
+    for alert in summary.alerts:
+        terminal.out.print(terminal.plain(alert), style="bold red")

@@ -1,0 +1,43 @@
+"""`rerail verify`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit
+
+import rerail
+from rerail.cli import arguments
+from rerail.cli.terminal import out, plain, warn
+
+MOST_PER_RULE = 25
+
+
+def verify(
+    scenario: arguments.ScenarioFile,
+    plan: Annotated[Path, Argument(metavar="PLAN.json", help="The plan to check.")],
+    plugins: arguments.Plugins = None,
+) -> None:
+    """Check a plan against every rule, with no solver."""
+    from rerail.summary import worst_by_place
+
+    loaded = rerail.load(scenario, plugins or ())
+    stored = rerail.load_plan(plan, loaded)
+    violations = rerail.verify(loaded, stored)
+    warn(loaded.warnings)
+    if history := stored.scenario.history:
+        warn([f"The plan was made at {rerail.format_clock(history.now)}; what came before is taken as given."])
+    counts: Counter[str] = Counter()
+    for violation in violations:
+        counts[violation.rule] += 1
+        if counts[violation.rule] <= MOST_PER_RULE:
+            out.print(plain(str(violation)))
+    if violations:
+        by_rule = ", ".join(f"{rule} {count:,}" for rule, count in counts.items())
+        cut = f" The first {MOST_PER_RULE} of each rule are shown." * (max(counts.values()) > MOST_PER_RULE)
+        out.print(plain(f"{len(violations):,} violation(s): {by_rule}.{cut}"), style="bold red")
+        raise Exit(1)
+    announced = worst_by_place(v for v in stored.violations if v.unavoidable)
+    for line in announced:
+        out.print(plain(line))
+    out.print("No other violations." if announced else "No violations: the plan keeps every rule.")

@@ -1,0 +1,148 @@
+"""A scenario: the line, its timetable and demand, what fails, and how gates may be run."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Literal
+
+from attrs import field, frozen, validators
+
+from rerail.clock import Clock
+from rerail.data.demand import Demand
+from rerail.data.line import Line
+from rerail.data.timetable import Event, Feed, Times, Train
+from rerail.options import Seconds
+
+Gates = Mapping[str, tuple[int, ...]]
+"""For each station, the passengers let in during each gate period from the start of control."""
+
+
+def _shares(_instance: object, _field: object, values: tuple[float, ...] | None) -> None:
+    if values is not None and not values:
+        raise ValueError("list at least one value, or leave it out for a sweep")
+    if values and max(values) > 1:
+        raise ValueError(f"values are shares from 0 to 1 (0.15 for 15%), found {max(values):g}")
+
+
+@frozen
+class Control:
+    """The `[control]` table. `Scenario.control_window` fills in a missing start and end."""
+
+    start: Clock | None = None
+    end: Clock | None = None
+    period: Seconds = field(default=Seconds(60), validator=validators.gt(0))
+    max_entries: int | None = None
+    max_change: int | None = None
+    fairness: tuple[float, ...] | None = field(default=None, validator=_shares)
+    platform_limit: Literal["peak", "after-departure"] = "peak"
+    warm_up: bool = True
+
+
+@frozen
+class Closure:
+    """From `start` until `end` a station's gates are shut, and nobody boards or alights."""
+
+    station: str
+    start: int
+    end: int
+
+
+@frozen
+class History:
+    """What an earlier plan settled up to `now`.
+
+    `times` holds its events that differ from the planned timetable, and `gates` the entries of
+    each of its options, by the fairness value asked for.
+    """
+
+    now: int
+    control_start: int | None = None
+    times: Times = field(factory=dict)
+    gates: Mapping[float, Gates] = field(factory=dict)
+
+
+@frozen
+class Scenario:
+    """Everything that a plan is made from. `rerail.load` reads one from a file."""
+
+    name: str
+    line: Line = field(repr=False)
+    trains: tuple[Train, ...] = field(repr=False)
+    demand: Demand | None = field(default=None, repr=False)
+    failures: tuple[Any, ...] = ()
+    control: Control = Control()
+    fixed_trains: tuple[str, ...] = ()
+    hold_at_platforms: bool = True
+    observed: Times = field(factory=dict, repr=False)
+    given_now: int | None = None
+    history: History | None = field(default=None, repr=False)
+    closures: tuple[Closure, ...] = ()
+    constraints: Mapping[str, Any] = field(factory=dict)
+    objectives: Mapping[str, Any] = field(factory=dict)
+    feed: Feed | None = None
+    plugins: tuple[object, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+
+    def train(self, id: str) -> Train:
+        return self._trains_by_id[id]
+
+    @cached_property
+    def _trains_by_id(self) -> Mapping[str, Train]:
+        return {train.id: train for train in self.trains}
+
+    @cached_property
+    def planned(self) -> Times:
+        """The planned time of every event, each train's in running order."""
+        times: dict[Event, int] = {}
+        for train in self.trains:
+            moments = (time for stop in train.stops for time in (stop.arrival, stop.departure))
+            times.update(zip(train.events, moments, strict=True))
+        return times
+
+    @cached_property
+    def platforms(self) -> Mapping[tuple[str, int], tuple[Train, ...]]:
+        """The trains at each station and direction, in the order that they are planned to leave."""
+        calls = defaultdict(list)
+        for train in self.trains:
+            for at, stop in enumerate(train.stops):
+                # Feeds in whole minutes have ties; the stops on either side settle them.
+                before, after = train.stops[max(at - 1, 0)], train.stops[at : at + 2][-1]
+                order = (stop.departure, stop.arrival, before.departure, after.arrival, train.id)
+                calls[stop.station, train.direction].append(order)
+        return {
+            platform: tuple(self.train(order[-1]) for order in sorted(orders))
+            for platform, orders in calls.items()
+        }
+
+    def span(self, failure: Any) -> tuple[int, int]:
+        """When a failure starts and ends."""
+        if hasattr(failure, "span"):
+            start, end = failure.span(self)
+            return start, end
+        return failure.start, failure.start + failure.duration
+
+    @cached_property
+    def now(self) -> int:
+        """The moment up to which events have happened."""
+        if self.history:
+            return self.history.now
+        if self.given_now is not None:
+            return self.given_now
+        if self.failures:
+            return min(self.span(failure)[0] for failure in self.failures)
+        return min(self.planned.values()) - 1
+
+    @cached_property
+    def control_window(self) -> tuple[int, int]:
+        """When gate control starts and ends."""
+        start: int | None = self.control.start
+        if self.history and self.history.control_start is not None:
+            start = self.history.control_start
+        if start is None:
+            first = min(self.planned.values())
+            start = first if self.now == first - 1 and not self.failures else self.now
+        end: int | None = self.control.end
+        if end is None:
+            ends = [self.span(failure)[1] + 3600 for failure in self.failures]
+            end = max(ends or self.planned.values())
+        return start, end

@@ -1,0 +1,133 @@
+"""The `[line]` table, and the line that it makes together with a timetable."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+from attrs import field, fields, frozen, validators
+
+from rerail.data.line import Line, Section, Station
+from rerail.data.timetable import Schedule
+from rerail.errors import did_you_mean
+from rerail.options import OptionReader, Seconds
+
+_positive = validators.optional(validators.gt(0))
+
+
+@frozen(kw_only=True)
+class _Values:
+    min_headway: Seconds | None = None
+    min_platform_gap: Seconds | None = None
+    min_dwell: Seconds | None = None
+    min_turnaround: Seconds | None = None
+    train_capacity: float | None = field(default=None, validator=_positive)
+    platform_capacity: float | None = None
+
+
+@frozen(kw_only=True)
+class _StationRow(_Values):
+    id: str
+    name: str | None = None
+
+
+@frozen(kw_only=True)
+class _SectionRow:
+    from_: str
+    to: str
+    min_run: Seconds | None = None
+    restricted_run: Seconds | None = None
+
+
+@frozen(kw_only=True)
+class _Table(_Values):
+    stations: tuple[Any, ...] = ()
+    sections: tuple[Any, ...] = ()
+
+
+@frozen
+class LineTable:
+    """As much of `[line]` as could be read. Rows are kept with their place in the file."""
+
+    values: Mapping[str, Any]
+    stations: Mapping[str, tuple[str, dict[str, Any]]]
+    sections: list[tuple[str, dict[str, Any]]]
+
+    @classmethod
+    def read(cls, table: object, reader: OptionReader) -> "LineTable":
+        values = reader.values(_Table, table, "line")
+        stations: dict[str, tuple[str, dict[str, Any]]] = {}
+        for number, row in enumerate(values.pop("stations", ()), start=1):
+            place = f"line.stations[{number}]"
+            given = reader.values(_StationRow, {"id": row} if isinstance(row, str) else row, place)
+            if given.get("id") in stations:
+                reader.findings.add(reader.file, place, f"station {given['id']!r} is listed twice")
+            elif "id" in given:
+                stations[given["id"]] = place, given
+        rows = enumerate(values.pop("sections", ()), start=1)
+        places = ((f"line.sections[{number}]", row) for number, row in rows)
+        return cls(values, stations, [(p, reader.values(_SectionRow, row, p)) for p, row in places])
+
+    @property
+    def names(self) -> dict[str, str]:
+        return {id: row.get("name", id) for id, (_, row) in self.stations.items()}
+
+    def line(self, schedule: Schedule, reader: OptionReader) -> Line:
+        for id, (place, _) in self.stations.items():
+            _check_known(id, schedule, place, reader)
+        known = {field.name for field in fields(Station)}
+        stations = []
+        for id, name in schedule.stations.items():
+            given = {"id": id, "name": name, **self.values, **self.stations.get(id, ("", {}))[1]}
+            stations.append(Station(**{key: given[key] for key in given.keys() & known}))
+        return Line(tuple(stations), self._sections(Line(tuple(stations), {}), schedule, reader))
+
+    def _sections(
+        self, line: Line, schedule: Schedule, reader: OptionReader
+    ) -> dict[tuple[str, str], Section]:
+        rows = self._rows_by_ends(line, schedule, reader)
+        sections = {}
+        for ends, shortest in _shortest_runs(line, schedule).items():
+            # One row serves both directions, unless the other has its own.
+            place, row = rows.get(ends) or rows.get((ends[1], ends[0])) or ("", {})
+            section = sections[ends] = Section(row.get("min_run", shortest), row.get("restricted_run"))
+            if section.restricted_run is not None and section.restricted_run < section.min_run:
+                cause = f"restricted_run is shorter than the normal {section.min_run} s"
+                reader.findings.add(reader.file, place, cause)
+        return sections
+
+    def _rows_by_ends(
+        self, line: Line, schedule: Schedule, reader: OptionReader
+    ) -> dict[tuple[str, str], tuple[str, dict[str, Any]]]:
+        rows = {}
+        for place, row in self.sections:
+            known = [_check_known(row[k], schedule, place, reader) for k in ("from_", "to") if k in row]
+            if known != [True, True]:
+                continue
+            ends = row["from_"], row["to"]
+            if len(line.path(*ends)) != 1:
+                reader.findings.add(reader.file, place, f"{ends[0]} and {ends[1]} are not neighbours")
+            elif ends in rows:
+                reader.findings.add(reader.file, place, f"{ends[0]} to {ends[1]} is listed twice")
+            rows[ends] = place, row
+        return rows
+
+
+def _check_known(id: str, schedule: Schedule, place: str, reader: OptionReader) -> bool:
+    if id not in schedule.stations:
+        cause = f"unknown station {id!r}{did_you_mean(id, schedule.stations)}"
+        reader.findings.add(reader.file, place, cause)
+    return id in schedule.stations
+
+
+def _shortest_runs(line: Line, schedule: Schedule) -> dict[tuple[str, str], int]:
+    """Each section's shortest planned run. Where all trains skip a stop, they share a run evenly."""
+    runs: dict[tuple[str, str], int] = {}
+    for train in schedule.trains:
+        for stop, following in pairwise(train.stops):
+            ends, seconds = (stop.station, following.station), following.arrival - stop.departure
+            runs[ends] = min(seconds, runs.get(ends, seconds))
+    shared: dict[tuple[str, str], int] = {}
+    for ends, seconds in runs.items():
+        for section in (path := line.path(*ends)):
+            shared[section] = min(seconds // len(path), shared.get(section, seconds))
+    return {section: runs.get(section, seconds) for section, seconds in shared.items()}

@@ -1,0 +1,201 @@
+"""Reading a scenario file and the tables that it names."""
+
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve, field, frozen
+
+from rerail.clock import Clock, format_clock
+from rerail.data.demand import Demand
+from rerail.data.scenario import Control, Scenario
+from rerail.data.timetable import Schedule
+from rerail.errors import Findings, InputError
+from rerail.files.line_table import LineTable
+from rerail.files.toml import read_toml
+from rerail.limits import LIMITS
+from rerail.options import OptionReader, TrainId, keys_of
+from rerail.reading import Reading
+from rerail.registry import Registry, blaming
+from rerail.rulebook import Rulebook
+from rerail.tables.observed import read_observed
+
+FORMAT = 1
+
+
+@frozen(kw_only=True)
+class _Document:
+    format: int = FORMAT
+    name: str = ""
+    now: Clock | None = None
+    line: Any = None
+    timetable: dict[str, Any]
+    demand: dict[str, Any] | None = None
+    failures: tuple[Any, ...] = ()
+    control: Any = None
+    constraints: dict[str, Any] = field(factory=dict)
+    objectives: dict[str, Any] = field(factory=dict)
+
+
+@frozen
+class _TimetableKeys:
+    fixed_trains: tuple[TrainId, ...] = ()
+    hold_at_platforms: bool = True
+    observed: Path | None = None
+
+
+@frozen
+class _DemandKeys:
+    scale: float = 1.0
+
+
+def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
+    """The scenario, or an `InputError` that lists every problem found."""
+    plugins = tuple(plugins)
+    registry, findings = Registry.load(plugins), Findings()
+    reader = OptionReader(path, findings)
+    document = reader.values(_Document, read_toml(path, FORMAT), "")
+    line_table = LineTable.read(document.get("line", {}), reader)
+    tables = _Tables(document, reader, registry)
+
+    schedule: Schedule | None = tables.read("timetable", _TimetableKeys, line_table.names)
+    line = None
+    if schedule and _check_schedule(schedule, reader):
+        line = line_table.line(schedule, reader)
+        reader.stations, reader.trains = line.position, {train.id for train in schedule.trains}
+    elif len(line_table.stations) > 1 and "file" in document.get("timetable", {}):
+        reader.stations = {id: at for at, id in enumerate(line_table.stations)}
+    names = {s.id: s.name for s in line.stations} if line else line_table.names
+    running = tables.own_keys("timetable", _TimetableKeys)
+    demand: Demand | None = tables.read("demand", _DemandKeys, names if reader.stations else None)
+    scaling = tables.own_keys("demand", _DemandKeys)
+    failures = read_failures(document.get("failures", ()), reader, registry)
+    control = Control(**reader.values(Control, document.get("control", {}), "control"))
+    rules = {key: document.get(key, {}) for key in ("constraints", "objectives")}
+    Rulebook.read(registry, reader, **rules)
+    if not (schedule and line):
+        findings.raise_any()
+        raise InputError(f"{path}: timetable: it could not be read")
+
+    if "observed" in running:
+        with findings.collecting():
+            running["observed"] = read_observed(running["observed"], schedule.trains, names, findings)
+    scenario = Scenario(
+        name=document.get("name") or path.stem,
+        line=line,
+        trains=schedule.trains,
+        demand=evolve(demand, **scaling) if demand else None,
+        failures=failures,
+        control=control,
+        given_now=document.get("now"),
+        feed=schedule.feed,
+        plugins=plugins,
+        warnings=(*registry.broken, *findings.warnings),
+        **running,
+        **rules,
+    )
+    check_times(scenario, reader)
+    findings.raise_any()
+    return scenario
+
+
+def read_failures(tables: Iterable[Any], reader: OptionReader, registry: Registry) -> tuple[Any, ...]:
+    failures = []
+    for number, table in enumerate(tables, start=1):
+        place = f"failures[{number}]"
+        kind = table.get("type") if isinstance(table, Mapping) else None
+        if not isinstance(kind, str):
+            types = ", ".join(registry.classes["failures"])
+            reader.findings.add(reader.file, place, f"missing key 'type'; choose from {types}")
+        elif kind not in registry.classes["failures"]:
+            reader.findings.add(reader.file, f"{place}.type", registry.unknown("failures", kind))
+        else:
+            options = {key: value for key, value in table.items() if key != "type"}
+            with blaming(cls := registry.find("failures", kind)):
+                failures.append(reader.fill(cls, options, place))
+    return tuple(failure for failure in failures if failure is not None)
+
+
+def check_times(scenario: Scenario, reader: OptionReader) -> None:
+    """Each failure has a span, and control ends after it starts."""
+    findings, before = reader.findings, len(reader.findings.problems)
+    for failure in scenario.failures:
+        try:
+            with blaming(failure):
+                scenario.span(failure)
+        except InputError as error:
+            findings.add(reader.file, f"failures ({failure.name})", str(error))
+    control = scenario.control
+    if control.end is not None and len(findings.problems) == before:
+        start, end = scenario.control_window
+        if end <= start and (control.start is not None or scenario.demand):
+            cause = f"{format_clock(end)} is not after the start, {format_clock(start)}"
+            findings.add(reader.file, "control.end", cause)
+
+
+@frozen
+class _Tables:
+    """Hands `[timetable]` and `[demand]` to the reader plugin that their keys call for."""
+
+    document: Mapping[str, Any]
+    reader: OptionReader
+    registry: Registry
+
+    def own_keys(self, name: str, own: type) -> dict[str, Any]:
+        given = {k: v for k, v in self.document.get(name, {}).items() if k in keys_of(own)}
+        return self.reader.values(own, given, name)
+
+    def read(self, name: str, own: type, stations: Mapping[str, str] | None) -> Any:
+        """With no `stations` to read against, only the options are checked."""
+        if name not in self.document:
+            return None
+        reader, findings = self.reader, self.reader.findings
+        table = {k: v for k, v in self.document[name].items() if k not in keys_of(own)}
+        if (cls := self._reader_for(name, table)) is None:
+            return None
+        with blaming(cls), findings.collecting():
+            plugin = reader.fill(cls, table, name, others=keys_of(own))
+            if plugin is not None and stations is not None:
+                return plugin.read(Reading(reader.file, stations, findings))
+        return None
+
+    def _reader_for(self, name: str, table: Mapping[str, Any]) -> Any:
+        readers = [cls for cls in self.registry.readers.values() if cls.table == name]
+        chosen = [cls for cls in readers if table.keys() & set(cls.keys)]
+        if len(chosen) == 1:
+            return chosen[0]
+        keys = " or ".join(repr(key) for cls in chosen or readers for key in cls.keys)
+        found = f", found {', '.join(map(repr, table))}" if table and not chosen else ""
+        cause = f"give only one of {keys}" if chosen else f"missing key {keys}{found}"
+        broken = "".join(f" ({reason})" for reason in self.registry.broken)
+        self.reader.findings.add(self.reader.file, name, cause + broken)
+        return None
+
+
+def _check_schedule(schedule: Schedule, reader: OptionReader) -> bool:
+    """What holds for every timetable, whichever reader made it."""
+    trains, causes = schedule.trains, []
+    for what, count, most in (
+        ("stations", len(schedule.stations), LIMITS.stations),
+        ("trains", len(trains), LIMITS.trains),
+        ("stops", sum(len(train.stops) for train in trains), LIMITS.stops),
+    ):
+        if count > most:
+            causes.append(f"{count:,} {what} are more than the limit of {most:,}")
+    if len({train.id for train in trains}) < len(trains):
+        causes.append("two trains have the same id")
+    position = {id: at for at, id in enumerate(schedule.stations)}
+    for train in trains:
+        times = [time for stop in train.stops for time in (stop.arrival, stop.departure)]
+        places = [position[stop.station] * train.direction for stop in train.stops]
+        if len(places) < 2 or any(a >= b for a, b in pairwise(places)):
+            causes.append(f"train {train.id} does not run along the line in one direction")
+        elif times != sorted(times):
+            causes.append(f"train {train.id} runs backwards in time")
+    if not trains:
+        causes.append("it has no trains")
+    if not reader.findings.problems or any("limit" in cause for cause in causes):
+        for cause in causes:
+            reader.findings.add(reader.file, "timetable", cause)
+    return not causes

@@ -1,0 +1,77 @@
+"""One run's solver, with its settings and the time that is left."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from rerail.errors import InputError, PluginError
+from rerail.optimise.solver import Request, Status
+from rerail.passengers.inflow import Floats
+from rerail.registry import blaming
+
+if TYPE_CHECKING:
+    from rerail.optimise.program import Linear, Program
+
+
+class Answer(NamedTuple):
+    status: Status
+    x: Floats | None = None
+    bound: float = -math.inf
+
+
+@frozen
+class Session:
+    solver: Any = None
+    request: Request = field(factory=Request)
+    deadline: float = math.inf
+    progress: Callable[[str], None] = lambda message: None
+
+    @property
+    def time_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def out_of_time(self) -> bool:
+        return self.time_left <= 0
+
+    def within(self, seconds: float) -> "Session":
+        return evolve(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    def share(self, parts: float) -> "Session":
+        """This session with one of `parts` equal parts of the time left."""
+        return self.within(self.time_left / parts)
+
+    def solve(
+        self, program: "Program", cost: "Linear", hint: Floats | None = None, gap: float | None = None
+    ) -> Answer:
+        if self.solver is None:
+            raise InputError("this step needs a solver, but the strategy declares that it needs none")
+        if self.out_of_time():
+            return Answer(Status.STOPPED)
+        if (reduction := program.reduced()) is None:
+            return Answer(Status.INFEASIBLE)
+        small, free, x = reduction
+        if not free.any():
+            return Answer(Status.OPTIMAL, x, cost(x))
+        weights = np.pad(cost.weights, (0, len(free) - len(cost.weights)))
+        model = small.proto(evolve(cost, weights=weights[free], offset=cost(x)))
+        request = evolve(
+            self.request,
+            time_limit=max(self.time_left, 0.001) if self.deadline < math.inf else None,
+            gap=self.request.gap if gap is None else gap,
+            hint=None if hint is None else np.clip(hint[free], small.lower, small.upper).tolist(),
+        )
+        with blaming(self.solver):
+            solution = self.solver.solve(model, request)
+            status, values, bound = Status(solution.status), solution.values, solution.bound
+        if values is None:
+            return Answer(status, None, -math.inf if bound is None else bound)
+        if len(values) != free.sum():
+            raise PluginError(f"plugin {self.solver.name!r} did not give one value for each variable")
+        x[free] = values
+        if not small.whole.any():  # What solvers call the bound of an unfinished LP is not one.
+            bound = cost(x) if status is Status.OPTIMAL else None
+        return Answer(status, x, -math.inf if bound is None else bound)

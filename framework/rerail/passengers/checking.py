@@ -1,0 +1,146 @@
+"""Checking a replay against the passenger rules."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from attrs import evolve
+
+from rerail.data.scenario import Gates
+from rerail.data.violation import Violation, figure
+from rerail.passengers.flow import Flow
+from rerail.passengers.inflow import Inflow, Period
+from rerail.passengers.replay import Replay
+from rerail.passengers.service import Call
+from rerail.registry import blaming
+
+TOLERANCE = 1e-6
+Place = Call | Period | str | None
+
+
+class Check(Flow):
+    """A replay seen as a flow: each requirement that fails becomes a violation.
+
+    `violations` is keyed by rule and by the requirement's number within it, which is the same in
+    every replay of one timetable.
+    """
+
+    def __init__(self, replay: Replay, fairness: float, rules: Iterable[Any] = ()) -> None:
+        self._replay, self._inflow, self.fairness = replay, replay._inflow, fairness
+        self.calls, self.stranded = replay.calls, replay.stranded
+        self.violations: dict[tuple[str, int], Violation] = {}
+        self.yielding: set[tuple[str, int]] = set()
+        for rule in rules:
+            self._rule, self._number = rule.name, 0
+            with blaming(rule):
+                rule.constrain(self)
+
+    def boarders(self, call: Call) -> float:
+        return self._replay.boarders(call)
+
+    def left_behind(self, call: Call) -> float:
+        return self._replay.left_behind(call)
+
+    def refused(self, call: Call) -> float:
+        return self._replay.refused(call)
+
+    def load(self, call: Call) -> float:
+        return self._replay.load(call)
+
+    def served(self, station: str) -> float:
+        return self._replay.served(station)
+
+    def total(self, amounts: Iterable[float]) -> float:
+        return self._replay.total(amounts)
+
+    def _entered(self, station: str) -> Sequence[float]:
+        return self._replay._entered(station)
+
+    def require(
+        self,
+        amount: float,
+        *,
+        at_least: float | None = None,
+        at_most: float | None = None,
+        at: Place = None,
+        what: str = "the amount",
+        unit: str = "passengers",
+        unless_unavoidable: bool = False,
+    ) -> None:
+        self._number += 1
+        if at_most is not None and not amount <= at_most + TOLERANCE:
+            side, limit = "above the limit", at_most
+        elif at_least is not None and not amount >= at_least - TOLERANCE:
+            side, limit = "below the least allowed", at_least
+        else:
+            return
+        detail = f"{what} is {figure(amount)}, {side} of {figure(limit)}"
+        self._record(at, detail, abs(amount - limit), unit)
+        if unless_unavoidable:
+            self.yielding.add((self._rule, self._number))
+
+    def require_either_zero(self, one: float, other: float, *, at: Place = None) -> None:
+        self.require(min(one, other), at_most=0, at=at, what="the smaller of two amounts")
+
+    def require_spread(
+        self,
+        amounts: Mapping[str, float],
+        *,
+        at_most: float,
+        what: str = "the amount",
+        unit: str = "passengers",
+    ) -> None:
+        self._number += 1
+        if not amounts:
+            return
+        low, high = min(amounts, key=amounts.__getitem__), max(amounts, key=amounts.__getitem__)
+        if (excess := amounts[high] - amounts[low] - at_most) > TOLERANCE:
+            detail = (
+                f"{what} is {figure(amounts[low])} {unit} here and {figure(amounts[high])} {unit} "
+                f"at {high}, more than {figure(at_most)} apart"
+            )
+            self._record(low, detail, excess, unit)
+
+    def _record(self, at: Place, detail: str, shortfall: float, unit: str) -> None:
+        violation = Violation(self._rule, detail, float(shortfall), unit, fairness=self.fairness)
+        if isinstance(at, Call):
+            violation = evolve(violation, train=at.train, station=at.station, time=at.time)
+        elif isinstance(at, Period):
+            violation = evolve(violation, station=at.station, time=at.start)
+        else:
+            violation = evolve(violation, station=at)
+        self.violations[self._rule, self._number] = violation
+
+
+def check_passengers(
+    replay: Replay, fairness: float, rules: Sequence[Any], with_gates_shut: Callable[[], Replay]
+) -> list[Violation]:
+    """The violations. Those that shutting the gates would not lessen are marked unavoidable."""
+    check = Check(replay, fairness, rules)
+    if check.yielding:
+        floor = Check(with_gates_shut(), fairness, rules).violations
+        for key in check.yielding & floor.keys():
+            if check.violations[key].shortfall <= floor[key].shortfall + TOLERANCE:
+                check.violations[key] = evolve(check.violations[key], unavoidable=True)
+    return list(check.violations.values())
+
+
+def check_gates(inflow: Inflow, gates: Gates, kept: Gates) -> Iterator[Violation]:
+    """Whether `gates` is a gate plan for these periods at all, and leaves the past alone."""
+    for station in gates.keys() - inflow.periods.keys():
+        yield Violation("gate-control", "the line has no such station", station=station)
+    for station, periods in inflow.periods.items():
+        entries, used = gates.get(station, ()), station in inflow.stations
+        if len(entries) != len(periods) and (used or any(entries)):
+            detail = f"the plan has {len(entries)} gate periods and the scenario {len(periods)}"
+            yield Violation("gate-control", detail, station=station)
+        past = kept.get(station, ())
+        for period, count in zip(periods, entries, strict=False):
+            if period.index < len(past):
+                rule, due, cause = "past", past[period.index], f"{past[period.index]} entered then"
+            elif not used:
+                rule, due, cause = "gate-control", 0, "nobody comes to this station"
+            else:
+                rule, due, cause = "gate-control", round(count), "entries are whole numbers"
+            if count != due:
+                detail = f"{count:g} enter, but {cause}"
+                yield Violation(rule, detail, abs(count - due), "passengers", None, station, period.start)

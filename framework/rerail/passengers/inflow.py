@@ -1,0 +1,205 @@
+"""Demand laid out on the gate periods. Nothing here depends on the rescheduled timetable."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from attrs import define, frozen
+from numpy.typing import ArrayLike, NDArray
+
+from rerail.clock import format_clock
+from rerail.data.demand import Stream
+from rerail.data.scenario import Gates, Scenario
+from rerail.errors import InputError
+from rerail.limits import LIMITS
+
+Floats = NDArray[np.float64]
+
+
+@frozen(eq=False)
+class Period:
+    """A station's gate period. `shut` periods touch a closure; `past` ones cannot change."""
+
+    station: str
+    index: int
+    start: int
+    end: int
+    shut: bool
+    past: bool
+
+
+@frozen
+class Source:
+    """A stream's cumulative arrivals, and its destination shares in line order."""
+
+    moments: Floats
+    totals: Floats
+    shares: Floats
+
+    def by(self, times: ArrayLike) -> Floats:
+        return np.asarray(np.interp(np.asarray(times), self.moments, self.totals))
+
+
+@define
+class Inflow:
+    """Who comes to each station's gates, and who changes onto the line there, period by period.
+
+    `come` and `changed` are cumulative from the start of control, and so begin with 0.
+    """
+
+    scenario: Scenario
+    periods: dict[str, tuple[Period, ...]]
+    gated: dict[str, Source]
+    changing: dict[str, Source]
+    come: dict[str, Floats]
+    changed: dict[str, Floats]
+    notes: list[str]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Inflow":
+        inflow = cls(scenario, _periods(scenario), {}, {}, {}, {}, [])
+        stuck = inflow._add_sources()
+        start, step = scenario.control_window[0], scenario.control.period
+        for station, periods in inflow.periods.items():
+            ends = start + step * np.arange(len(periods) + 1)
+            for sources, totals in (inflow.gated, inflow.come), (inflow.changing, inflow.changed):
+                by = sources[station].by(ends) if station in sources else np.zeros(len(ends))
+                totals[station] = by - by[0]
+        if stuck:
+            inflow.notes.append(
+                f"No train runs towards some destinations of {', '.join(dict.fromkeys(stuck))}; "
+                "those passengers are left out."
+            )
+        if not inflow.stations:
+            window = " to ".join(map(format_clock, scenario.control_window))
+            inflow.notes.append(f"Nobody arrives in the gate periods ({window}).")
+        return inflow
+
+    @cached_property
+    def stations(self) -> tuple[str, ...]:
+        """The stations that anyone comes to during control."""
+        return tuple(station for station in self.periods if self.demand(station) > 0)
+
+    def demand(self, station: str) -> float:
+        return float(self.come[station][-1] + self.changed[station][-1])
+
+    @cached_property
+    def whole(self) -> Mapping[str, Floats]:
+        """`come` in whole passengers."""
+        return {station: np.floor(come + 1e-7) for station, come in self.come.items()}
+
+    def open_gates(self, kept: Gates, most: int | None = None) -> Gates:
+        """After the periods in `kept`, everyone enters on arrival, up to `most` a period."""
+        return self.admit(kept, 1.0, most)
+
+    def admit(self, kept: Gates, share: float, most: int | None) -> Gates:
+        """After the periods in `kept`, let in a fixed share of those who have come."""
+        gates = {}
+        for station, periods in self.periods.items():
+            entries = list(kept.get(station, ()))
+            inside, due = sum(entries), (self.whole[station] * share).astype(int).tolist()
+            for period in periods[len(entries) :]:
+                queue = 0 if period.shut else max(due[period.index + 1] - inside, 0)
+                entries.append(queue if most is None else min(queue, most))
+                inside += entries[-1]
+            gates[station] = tuple(entries)
+        return gates
+
+    def shut_gates(self, kept: Gates) -> Gates:
+        """After the periods in `kept`, the gates close as fast as `max_change` allows."""
+        control, gates = self.scenario.control, {}
+        for station, periods in self.periods.items():
+            entries = list(kept.get(station, ()))
+            while entries and entries[-1] and len(entries) < len(periods):
+                period = periods[len(entries)]
+                queue = int(self.whole[station][period.index + 1]) - sum(entries)
+                abrupt = control.max_change is None or period.shut
+                eased = 0 if abrupt else entries[-1] - (control.max_change or 0)
+                most = eased if control.max_entries is None else control.max_entries
+                entries.append(max(min(eased, queue, most), 0))
+            gates[station] = (*entries, *[0] * (len(periods) - len(entries)))
+        return gates
+
+    def kept(self, fairness: float | None) -> Gates:
+        """The entries of the past periods: the earlier plan's, and open gates where it had none."""
+        earlier = self.earlier_gates(fairness)
+        past = {id: sum(period.past for period in periods) for id, periods in self.periods.items()}
+        if not any(past.values()):
+            return {}
+        known = {station: earlier.get(station, ())[:count] for station, count in past.items()}
+        filled = self.open_gates(known, self.scenario.control.max_entries)
+        return {station: filled[station][:count] for station, count in past.items()}
+
+    def earlier_gates(self, fairness: float | None) -> Gates:
+        """The gates of the earlier plan's option that is nearest to `fairness`."""
+        history = self.scenario.history
+        if not history or not history.gates:
+            return {}
+        return history.gates[min(history.gates, key=lambda value: abs(value - (fairness or 0)))]
+
+    def _add_sources(self) -> list[str]:
+        """Returns the stations from which some destinations cannot be reached."""
+        scenario, stuck = self.scenario, []
+        assert scenario.demand is not None
+        ways = {(s.station, train.direction) for train in scenario.trains for s in train.stops[:-1]}
+        for stream in scenario.demand.streams:
+            shares, at = _shares(scenario, stream), scenario.line.position[stream.station]
+            shares[at:] *= (stream.station, 1) in ways
+            shares[:at] *= (stream.station, -1) in ways
+            reachable = shares.sum()
+            if reachable < 1 - 1e-9 and any(count.passengers for count in stream.counts):
+                stuck.append(stream.station)
+            if reachable > 0:
+                moments, totals = _cumulative(stream)
+                factor = scenario.demand.scale * (reachable if reachable < 1 - 1e-9 else 1)
+                sources = self.gated if stream.gated else self.changing
+                sources[stream.station] = Source(moments, totals * factor, shares / reachable)
+        return stuck
+
+
+def _periods(scenario: Scenario) -> dict[str, tuple[Period, ...]]:
+    (start, end), step = scenario.control_window, scenario.control.period
+    last: dict[str, int] = defaultdict(int)
+    for (station, _), trains in scenario.platforms.items():
+        last[station] = max(last[station], scenario.planned[trains[-1].departure(station)])
+    if (count := (min(end, max(last.values())) - start) // step) > LIMITS.gate_periods:
+        raise InputError(
+            f"control: {count:,} gate periods are more than the limit of "
+            f"{LIMITS.gate_periods:,}; lengthen `period` or shorten the window"
+        )
+    settled = scenario.history.now if scenario.history else start
+    periods = {}
+    for id in scenario.line.position:
+        closures = [c for c in scenario.closures if c.station == id and c.start < c.end]
+        begins = range(start, min(end, last[id]) - step + 1, step)
+        periods[id] = tuple(
+            Period(id, index, t, t + step, any(c.start - step < t < c.end for c in closures), t < settled)
+            for index, t in enumerate(begins)
+        )
+    return periods
+
+
+def _shares(scenario: Scenario, stream: Stream) -> Floats:
+    """The destinations of those who set out during control, or failing that of the whole day."""
+    start, end = scenario.control_window
+    during, whole_day = np.zeros((2, len(scenario.line.stations)))
+    for shares in stream.destinations:
+        overlap = min(end, shares.end) - max(start, shares.start)
+        part = max(overlap, 0) / max(shares.end - shares.start, 1)
+        for station, weight in shares.weights.items():
+            if station != stream.station:
+                during[scenario.line.position[station]] += weight * part
+                whole_day[scenario.line.position[station]] += weight
+    weights: Floats = during if during.any() else whole_day
+    return weights / weights.sum() if weights.any() else weights
+
+
+def _cumulative(stream: Stream) -> tuple[Floats, Floats]:
+    moments = np.unique([0.0, *(t for count in stream.counts for t in (count.start, count.end))])
+    gains = np.zeros(len(moments))
+    for count in stream.counts:
+        first, last = np.searchsorted(moments, [count.start, count.end])
+        spans = np.diff(moments[first : last + 1])
+        gains[first + 1 : last + 1] += count.passengers * spans / (count.end - count.start)
+    return moments, np.cumsum(gains)

@@ -1,0 +1,202 @@
+"""Running passengers through a timetable and a gate plan. Every reported figure comes from here."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from attrs import define, field, frozen
+
+from rerail.data.scenario import Gates
+from rerail.data.timetable import Times
+from rerail.passengers.flow import Passengers
+from rerail.passengers.inflow import Floats, Inflow
+from rerail.passengers.service import Call, Group, Platform, Service, Step
+
+LONGEST_FIRST_WAIT = 600
+
+
+class Outcome(NamedTuple):
+    """A call's result. `share` of each group that it `takes` boards, out of those `waiting`."""
+
+    boarders: float
+    left_behind: float
+    refused: float
+    load: float
+    share: float
+    waiting: tuple[float, ...]
+
+
+@define
+class State:
+    """Who is on each platform, by group, and on each train, as the number going past each position."""
+
+    waiting: dict[Group, float] = field(factory=lambda: defaultdict(float))
+    aboard: dict[str | None, Floats] = field(factory=dict)
+
+    def copy(self) -> "State":
+        return State(defaultdict(float, self.waiting), dict(self.aboard))
+
+    def join(self, platform: Platform, entries: float, changers: float) -> None:
+        for group in platform.groups:
+            self.waiting[group] += group.of_entries * entries + group.of_changers * changers
+
+    def set_down(self, step: Step) -> None:
+        """Those going beyond a train's last stop join the platform there."""
+        aboard = self.aboard.pop(step.call.train, None)
+        for group in step.platform.groups if aboard is not None else ():
+            if group.through is not None and aboard is not None:
+                self.waiting[group] += float(aboard[group.through - 1] - aboard[group.through])
+
+    def board(self, step: Step) -> Outcome:
+        """Everyone who fits gets on. Where not all do, each who wants the train has equal odds."""
+        waiting, aboard = self.waiting, self.aboard.get(step.call.train)
+        before = tuple([waiting[group] for group in step.platform.groups])
+        load = 0.0 if aboard is None else float(aboard[step.cleared])
+        wanting = sum([waiting[group] for group in step.takes])
+        boarders = min(wanting, max(step.call.capacity - load, 0.0))
+        share = boarders / wanting if wanting > 0 else 1.0
+        if boarders > 0:
+            for group in step.takes:
+                riders = group.beyond * (share * waiting[group])
+                aboard = self.aboard[step.call.train] = riders if aboard is None else aboard + riders
+                waiting[group] *= 1 - share
+        left = max(sum(before) - boarders, 0.0)
+        return Outcome(boarders, left, wanting - boarders, load + boarders, share, before)
+
+
+def warm_up(service: Service) -> State:
+    """The state when control starts, after running the time before it with the gates open."""
+    inflow, state = service.inflow, State()
+    start, period = inflow.scenario.control_window[0], inflow.scenario.control.period
+    joining = {}
+    for platform, steps in _by_platform(service.before).items():
+        following = [step.call.time for step in steps[1:2]] or [start]
+        # Nobody has been waiting since before the service began, only for about one headway.
+        first = steps[0].call.time - min(following[0] - steps[0].call.time, LONGEST_FIRST_WAIT)
+        ends = [start + period * step.periods for step in steps]
+        moments = np.maximum([first, *ends, start], first)
+        gains = (
+            np.diff(sources[platform.station].by(moments)).tolist()
+            if platform.station in sources
+            else [0.0] * (len(steps) + 1)
+            for sources in (inflow.gated, inflow.changing)
+        )
+        joining[platform] = zip(*gains, strict=True)
+    for step in service.before:
+        if step.terminates:
+            state.set_down(step)
+        else:
+            state.join(step.platform, *next(joining[step.platform]))
+            state.board(step)
+    for platform, rest in joining.items():
+        state.join(platform, *next(rest))
+    return state
+
+
+def _by_platform(steps: Iterable[Step]) -> dict[Platform, list[Step]]:
+    departures = defaultdict(list)
+    for step in steps:
+        if not step.terminates:
+            departures[step.platform].append(step)
+    return departures
+
+
+class Replay(Passengers):
+    """What happens to the passengers. All amounts are numbers."""
+
+    def __init__(self, service: Service, start: State, entered: Mapping[str, Sequence[float]]) -> None:
+        self._inflow = service.inflow
+        self._cumulative = entered
+        self._outcomes: dict[Call, Outcome] = {}
+        self._platforms = service.platforms
+        self._state = start.copy()
+        self._counted: dict[Platform, int] = defaultdict(int)
+        self._run(service.steps)
+        self.calls = list(self._outcomes)
+        self._run(service.stranded)
+        self.stranded = [step.call for step in service.stranded]
+
+    def _run(self, steps: Iterable[Step]) -> None:
+        state, counted = self._state, self._counted
+        for step in steps:
+            if step.terminates:
+                state.set_down(step)
+                continue
+            platform, since = step.platform, counted[step.platform]
+            if step.periods > since:
+                entered, changed = self._entered(platform.station), self._inflow.changed[platform.station]
+                changers = float(changed[step.periods] - changed[since])
+                state.join(platform, entered[step.periods] - entered[since], changers)
+                counted[platform] = step.periods
+            self._outcomes[step.call] = state.board(step)
+
+    def boarders(self, call: Call) -> float:
+        return self._outcomes[call].boarders
+
+    def left_behind(self, call: Call) -> float:
+        return self._outcomes[call].left_behind
+
+    def refused(self, call: Call) -> float:
+        return self._outcomes[call].refused
+
+    def load(self, call: Call) -> float:
+        return self._outcomes[call].load
+
+    def served(self, station: str) -> float:
+        groups = (g for direction in (1, -1) for g in self._platforms[station, direction].groups)
+        left = sum(self._state.waiting[group] for group in groups if group.through is None)
+        return max(self._entered(station)[-1] + float(self._inflow.changed[station][-1]) - left, 0.0)
+
+    def total(self, amounts: Iterable[float]) -> float:
+        return sum(amounts, 0.0)
+
+    def _entered(self, station: str) -> Sequence[float]:
+        return self._cumulative[station]
+
+    @cached_property
+    def shares(self) -> Mapping[str, float]:
+        """Each station's served share of its demand."""
+        return {station: self.served(station) / self.demand(station) for station in self.stations}
+
+    @cached_property
+    def queueing(self) -> float:
+        """Person-hours spent outside the gates."""
+        queues = (self._inflow.whole[id] - np.array(self._entered(id)) for id in self.stations)
+        periods = sum(float(np.maximum(queue, 0).sum()) for queue in queues)
+        return periods * self.scenario.control.period / 3600
+
+
+def cumulative(inflow: Inflow, gates: Gates) -> dict[str, list[float]]:
+    """Cumulative entries. Periods that `gates` does not list let nobody in."""
+    entered = {}
+    for station, periods in inflow.periods.items():
+        entries = np.zeros(len(periods) + 1)
+        given = gates.get(station, ())[: len(periods)]
+        entries[1 : len(given) + 1] = given
+        entered[station] = np.cumsum(entries).tolist()
+    return entered
+
+
+@frozen
+class Simulator:
+    """One timetable, warmed up, on which any number of gate plans can be replayed."""
+
+    service: Service
+    start: State
+
+    @classmethod
+    def of(cls, inflow: Inflow, times: Times) -> "Simulator":
+        service = Service.of(inflow, times)
+        return cls(service, warm_up(service))
+
+    @property
+    def inflow(self) -> Inflow:
+        return self.service.inflow
+
+    def run(self, entered: Mapping[str, Sequence[float]]) -> Replay:
+        return Replay(self.service, self.start, entered)
+
+    def replay(self, gates: Gates) -> Replay:
+        return self.run(cumulative(self.inflow, gates))

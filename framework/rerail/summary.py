@@ -1,0 +1,102 @@
+"""A plan in the few lines that a dispatcher reads first."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from html import escape
+
+from attrs import evolve, frozen
+
+from rerail.clock import format_clock
+from rerail.data.plan import Option, Plan
+from rerail.data.violation import Violation
+
+HEADER = ("Option", "Served", "Gap", "Queueing (person-h)", "Fullest platform")
+
+
+@frozen
+class Summary:
+    """Plain text throughout. `rows` go under `HEADER`; `alerts` are broken limits."""
+
+    title: str
+    lines: list[str]
+    rows: list[tuple[str, ...]]
+    alerts: list[str]
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Summary":
+        rows = [_row(f"Fairness {percent(o.fairness)}", o, f"{o.gap:.2%}") for o in plan.options]
+        if plan.gates_open:
+            rows.append(_row("Gates left open", plan.gates_open, ""))
+        return cls(plan.scenario.name, list(_lines(plan)), rows, list(_alerts(plan)))
+
+    def text(self) -> str:
+        table = [HEADER, *self.rows] if self.rows else []
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        rows = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
+        return "\n".join([self.title, *self.lines, *rows, *self.alerts])
+
+    def html(self) -> str:
+        def tagged(tag: str, texts: Iterable[str]) -> str:
+            return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+
+        body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in self.rows)
+        table = f"<table><tr>{tagged('th', HEADER)}</tr>{body}</table>" if body else ""
+        return tagged("h3", [self.title]) + tagged("p", self.lines) + table + tagged("p", self.alerts)
+
+
+def percent(share: float) -> str:
+    return f"{round(share * 100, 2):g}%"
+
+
+def worst_by_place(violations: Iterable[Violation]) -> list[str]:
+    """A line for each rule and station: the worst violation, and how many more there are."""
+    places = defaultdict(list)
+    for violation in violations:
+        places[violation.rule, violation.station, violation.unavoidable].append(violation)
+    lines = []
+    for found in places.values():
+        worst = max(found, key=lambda violation: violation.shortfall)
+        times = sorted({v.time for v in found if v.time is not None})
+        line = str(evolve(worst, fairness=None) if worst.unavoidable else worst)
+        if len(times) > 1:
+            line += f"; {len(times)} times from {format_clock(times[0])} to {format_clock(times[-1])}"
+        lines.append(("Unavoidable even with the gates shut: " if worst.unavoidable else "BROKEN: ") + line)
+    return lines
+
+
+def _lines(plan: Plan) -> Iterator[str]:
+    if plan.recovery is None:
+        yield "Total delay 0 s: every train runs on time."
+    else:
+        worst, trains = max(plan.delays, key=plan.delays.__getitem__), {e.train for e in plan.delays}
+        yield f"Total delay {plan.total_delay:,} s over {len(trains):,} train(s)."
+        yield f"Largest delay {plan.largest_delay:,} s ({worst})."
+        last = plan.recovery >= max(plan.times.values())
+        moment = format_clock(plan.recovery)
+        yield f"Trains run late until the timetable ends, at {moment}." if last else f"Back on time after {moment}."
+    if plan.options:
+        window = "from {} on".format(format_clock(plan.scenario.control_window[0]))
+        yield f"Demand {plan.options[0].demand:,.0f} passengers, {window}."
+    if free := [percent(o.fairness) for o in plan.options if not o.control_needed]:
+        if not any(not violation.unavoidable for violation in plan.violations):
+            yield f"Fairness {', '.join(free)}: no control needed."
+    if plan.gap is not None:
+        yield f"Objective {plan.objective:,.1f}, bound {plan.objective_bound:,.1f}, gap {plan.gap:.2%}."
+    method = f"{plan.strategy} on {plan.solver}" if plan.solver else plan.strategy
+    yield f"Method {method}: {plan.status}, {plan.seconds:.2f} s."
+
+
+def _row(label: str, option: Option, gap: str) -> tuple[str, ...]:
+    crowd = option.fullest
+    fullest = f"{crowd.ratio:.0%} at {crowd.station}" if crowd else ""
+    return label, f"{option.served:,.0f}", gap, f"{option.queueing:,.0f}", fullest
+
+
+def _alerts(plan: Plan) -> Iterator[str]:
+    for option in plan.options:
+        if option.requested is not None:
+            yield (
+                f"Fairness {percent(option.requested)} cannot be met; "
+                f"the tightest that can is {percent(option.fairness)}."
+            )
+    yield from worst_by_place(plan.violations)

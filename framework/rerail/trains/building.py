@@ -1,0 +1,59 @@
+"""Building the event graph from a scenario's failures and constraint sets."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+from rerail.data.scenario import Scenario
+from rerail.data.timetable import Times
+from rerail.registry import blaming
+from rerail.trains.graph import EventGraph
+from rerail.trains.past import assumed_past, settled_past
+
+
+def build_graph(scenario: Scenario, constraints: Iterable[Any]) -> EventGraph:
+    """Failures go before constraint sets, unless a class's `order` (0 by default) says otherwise."""
+    parts = [part for part in (*scenario.failures, *constraints) if hasattr(part, "restrict")]
+    parts.sort(key=lambda part: getattr(part, "order", 0))
+    if scenario.observed:
+        past = settled_past(scenario, lambda past: _apply(scenario, past, parts))
+    else:
+        past = assumed_past(scenario)
+    return _apply(scenario, past, parts)
+
+
+def _apply(scenario: Scenario, past: Times, parts: Sequence[Any]) -> EventGraph:
+    graph = EventGraph(scenario, past)
+    graph._rule = "fixed-trains"
+    for id in scenario.fixed_trains:
+        for event in scenario.train(id).events:
+            graph.not_after(event, scenario.planned[event])
+    for part in parts:
+        graph._rule = part.name
+        with blaming(part):
+            part.restrict(graph)
+    _keep_order(graph, {part.name for part in parts})
+    if graph._eased:
+        counts = ", ".join(f"{rule} {count:,}" for rule, count in graph._eased.items())
+        graph.notes.append(
+            f"The planned timetable is tighter than the line's minimums in "
+            f"{graph._eased.total():,} places ({counts}); there the planned gap is the minimum."
+        )
+    return graph
+
+
+def _keep_order(graph: EventGraph, active: set[str]) -> None:
+    """Time runs forwards and trains keep their order, even with those rules turned off."""
+    graph._rule = "order"
+    planned = graph.scenario.planned
+    if not {"dwell", "running-time"} <= active:
+        for train in graph.scenario.trains:
+            for earlier, later in pairwise(train.events):
+                graph.add_arc(earlier, later, 0)
+    if "tracking-interval" not in active:
+        for station, leader, follower in graph.successions():
+            for earlier, later in (
+                (leader.arrival(station), follower.arrival(station)),
+                (leader.departure(station), follower.departure(station)),
+            ):
+                graph.add_arc(earlier, later, min(0, planned[later] - planned[earlier]))

@@ -1,0 +1,19 @@
+"""The rules of the railway. Equation numbers are those of Yuan, Zhao and Chu (2023)."""
+
+from rerail import hookimpl
+from rerail_plugins.constraints.boarding import Boarding
+from rerail_plugins.constraints.dwell import Dwell
+from rerail_plugins.constraints.fairness import Fairness
+from rerail_plugins.constraints.gate_control import GateControl
+from rerail_plugins.constraints.hold_at_platforms import HoldAtPlatforms
+from rerail_plugins.constraints.mode_switch import ModeSwitch
+from rerail_plugins.constraints.platform_capacity import PlatformCapacity
+from rerail_plugins.constraints.rm_spacing import RmSpacing
+from rerail_plugins.constraints.running_time import RunningTime
+from rerail_plugins.constraints.tracking_interval import TrackingInterval
+from rerail_plugins.constraints.turnaround import Turnaround
+
+
+@hookimpl
+def register_constraints() -> list[type]:
+    return [TrackingInterval, RmSpacing, Dwell, RunningTime, ModeSwitch, Turnaround, HoldAtPlatforms, Boarding, PlatformCapacity, Fairness, GateControl]

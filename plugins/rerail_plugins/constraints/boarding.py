@@ -1,0 +1,22 @@
+from attrs import frozen
+
+from rerail import Flow
+
+
+@frozen
+class Boarding:
+    """Trains take no more than they hold, and everyone who fits gets on (10, 13 to 16, 18).
+
+    load <= train_capacity
+    refused = 0  or  load = train_capacity
+
+    The flow itself conserves passengers: waiting = boarders + left behind.
+    """
+
+    name = "boarding"
+    essential = True
+
+    def constrain(self, flow: Flow) -> None:
+        for call in flow.calls:
+            flow.require(flow.load(call), at_most=call.capacity, at=call, what="the load")
+            flow.require_either_zero(flow.refused(call), call.capacity - flow.load(call), at=call)

@@ -1,0 +1,80 @@
+from collections import defaultdict
+from itertools import pairwise
+
+from attrs import frozen
+
+from rerail import EventGraph, Scenario, Seconds, Train
+
+Link = tuple[Train, Train]
+
+
+@frozen
+class Turnaround:
+    """A late arrival carries into the same vehicle's next trip.
+
+    first departure - previous trip's last arrival >= min_turnaround
+    first arrival   - previous trip's last departure >= 0
+
+    Vehicles come from the timetable's blocks. Trips in no sensible block are paired at the
+    station where they turn, if the layover is at most `max_layover`.
+    """
+
+    name = "turnaround"
+
+    max_layover: Seconds = Seconds(1800)
+
+    def restrict(self, graph: EventGraph) -> None:
+        scenario = graph.scenario
+        blocks = _blocks(scenario)
+        sound = [trips for trips in blocks if _one_vehicle(trips)]
+        given = [link for trips in sound for link in pairwise(trips)]
+        placed = {train.id for trips in sound for train in trips}
+        inferred = self._infer(scenario, [t for t in scenario.trains if t.id not in placed])
+        for before, after in given + inferred:
+            away = before.run_after + after.run_before
+            turn = scenario.line.station(after.stops[0].station).min_turnaround
+            graph.keep_apart(before.events[-2], after.events[1], away + turn)
+            graph.keep_apart(before.events[-1], after.events[0], 0)
+        if blocks or inferred:
+            graph.notes.append(_account(len(given), len(inferred), len(blocks) - len(sound)))
+
+    def _infer(self, scenario: Scenario, trains: list[Train]) -> list[Link]:
+        """Each departure takes the last vehicle to have come in with time to turn."""
+        idle = defaultdict(list)
+        for train in sorted(trains, key=lambda train: -train.stops[-1].arrival):
+            if not train.run_after:
+                idle[train.stops[-1].station, -train.direction].append(train)
+        links = []
+        for after in sorted(trains, key=lambda train: train.stops[0].departure):
+            first = after.stops[0]
+            turn = scenario.line.station(first.station).min_turnaround
+            vehicles = [] if after.run_before else idle[first.station, after.direction]
+            layovers = [first.departure - train.stops[-1].arrival for train in vehicles]
+            fitting = [at for at, s in enumerate(layovers) if turn <= s <= self.max_layover]
+            # A plan may turn faster than the minimum, and is then taken at its word.
+            tight = [at for at, s in enumerate(layovers) if 0 < s < turn][::-1]
+            if choices := fitting or tight:
+                links.append((vehicles.pop(choices[0]), after))
+        return links
+
+
+def _blocks(scenario: Scenario) -> list[list[Train]]:
+    blocks = defaultdict(list)
+    for train in sorted(scenario.trains, key=lambda train: train.stops[0].departure):
+        if train.block:
+            blocks[train.block].append(train)
+    # Where every trip has a block to itself, the column only repeats the trip ids.
+    return list(blocks.values()) if any(len(trips) > 1 for trips in blocks.values()) else []
+
+
+def _one_vehicle(trips: list[Train]) -> bool:
+    return all(a.stops[-1].arrival <= b.stops[0].departure for a, b in pairwise(trips))
+
+
+def _account(given: int, inferred: int, unsound: int) -> str:
+    parts = [
+        f"{given:,} taken from the timetable's blocks" if given else "",
+        f"{inferred:,} inferred at terminals" if inferred or not given else "",
+        f"{unsound:,} block(s) ignored because their trips overlap in time" if unsound else "",
+    ]
+    return f"Turnarounds: {'; '.join(filter(None, parts))}."

@@ -1,0 +1,11 @@
+"""What a plan is judged by."""
+
+from rerail import hookimpl
+from rerail_plugins.objectives.passengers_served import PassengersServed
+from rerail_plugins.objectives.queueing import Queueing
+from rerail_plugins.objectives.total_delay import TotalDelay
+
+
+@hookimpl
+def register_objectives() -> list[type]:
+    return [TotalDelay, PassengersServed, Queueing]
