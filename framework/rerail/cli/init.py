@@ -89,7 +89,8 @@ def _write(options: Any, reading: "Reading", force: bool) -> str:
         path.write_bytes(text)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    command = f"rerail solve {shlex.quote(str(path))} --out out"
     return (
         f"Wrote {path}: {len(schedule.trains):,} trips over {len(schedule.stations)} stations.\n"
-        f"Check the values marked CONFIRM, then run: rerail solve {shlex.quote(str(path))} --out out"
+        f"Check the values marked CONFIRM, then run: {command}"
     )

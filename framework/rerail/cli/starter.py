@@ -20,6 +20,7 @@ name = {name}
 
 # The {count} stations, in line order:
 {stations}
+
 [line]
 min_headway = {usual.min_headway}  # CONFIRM: between two trains at a station
 min_platform_gap = {usual.min_platform_gap}  # CONFIRM: from one train leaving to the next arriving

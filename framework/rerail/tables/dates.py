@@ -68,7 +68,7 @@ def _year_last(match: re.Match[str], order: Order | None) -> tuple[int, int, int
 
 
 def _year_first(spelled: str) -> tuple[int, int, int] | None:
-    match = re.fullmatch(r"(\d{4})(\d\d)(\d\d)", spelled) or re.fullmatch(
+    match = re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0)?", spelled) or re.fullmatch(
         r"(\d{4})[^\da-z]{1,2}(\d{1,2})[^\da-z]{1,2}(\d{1,2})[^\da-z]?", spelled
     )
     return (int(match[1]), int(match[2]), int(match[3])) if match else None

@@ -27,9 +27,11 @@ class Vocabulary:
     names: frozenset[str] = field(converter=_folded)
 
     def score(self, row: Sequence[str]) -> int:
-        """A column name outweighs the two station names in a row of journeys."""
+        """Names head a matrix, but up to two of them beside a number make a row of data."""
         words = _folded(row)
-        return 5 * len(words & self.columns) + 2 * len(words & self.names)
+        has_number = any(map(str.isdecimal, words - self.names))
+        names = max(len(words & self.names) - 2 * has_number, 0)
+        return 3 * len(words & self.columns) + names
 
     def header(self, rows: Sequence[Sequence[str]]) -> int:
         """The place of the first best-scoring row, among those about as wide as the table."""

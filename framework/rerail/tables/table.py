@@ -173,8 +173,6 @@ class Table:
     def _decimal_mark(self, mark: str) -> str | None:
         """The decimal mark by which to read a number such as 1.234, which has this `mark`."""
         origin = self._origin
-        if mark == "." and origin.form == "workbook":
-            return "."
         if known := mark_shown(self._cells()) or origin.decimal:
             return known
         if mark == "," and origin.form == "commas":

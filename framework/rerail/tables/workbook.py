@@ -121,6 +121,8 @@ def _text(cell: object) -> str:
     match cell:
         case float() if cell.is_integer():
             return str(int(cell))
+        case float() if len(str(cell).partition(".")[2]) == 3:
+            return f"{cell}0"  # Typed as text, 1.234 might mean thousands. This does not.
         case datetime.timedelta():
             return format_clock(round(cell.total_seconds()))
         case datetime.time():

@@ -23,17 +23,21 @@ def line_order(patterns: Iterable[Pattern]) -> list[str]:
     """
     waiting = sorted(dict.fromkeys(patterns), key=len, reverse=True)
     for pattern in waiting:
-        if twice := [station for at, station in enumerate(pattern) if station in pattern[:at]]:
-            raise NotALineError(f"the line loops or turns back: a train passes {twice[0]} twice")
+        if len(set(pattern)) < len(pattern):
+            twice = max(pattern, key=pattern.count)
+            raise NotALineError(f"the line loops or turns back: a train passes {twice} twice")
     earlier: dict[str, dict[str, None]] = {}
     order: list[str] = []
     while waiting:
-        pattern = max(waiting, key=lambda stops: min(2, sum(stop in earlier for stop in stops)))
-        waiting.remove(pattern)
-        for one, other in pairwise(_forwards(pattern, order)):
+        # Two stations in common with the line so far show which way a pattern runs.
+        linked = (p for least in (2, 1, 0) for p in waiting if len(earlier.keys() & p) >= least)
+        waiting.remove(pattern := next(linked))
+        steps = pairwise(_forwards(pattern, order))
+        new = [(one, other) for one, other in steps if one not in earlier.get(other, ())]
+        for one, other in new:
             earlier.setdefault(one, {})
             earlier.setdefault(other, {})[one] = None
-        order = _sorted(earlier)
+        order = _sorted(earlier) if new else order
     for one, other in pairwise(order):
         if one not in earlier[other]:
             cause = f"the line branches: no train runs between {one} and {other}"

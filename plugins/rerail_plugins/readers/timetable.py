@@ -1,5 +1,6 @@
 """The timetable as one table, with a row for each stop."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, pairwise
@@ -95,7 +96,7 @@ def _runs(table: Table, listed: Mapping[str, str], reading: Reading) -> Runs:
     trains = table.texts(train, required=True)
     _check_limit(table, len(set(trains)), LIMITS.trains, "trains")
     stations: Sequence[str | None] = (
-        table.ids(station, listed, "station") if listed else table.texts(station, required=True)
+        table.ids(station, listed, "station") if listed else _alike(table, station)
     )
     _check_limit(table, len(set(stations) - {None}), LIMITS.stations, "stations")
     written = list(zip(table.texts(arrival), table.texts(departure), strict=True))
@@ -112,6 +113,17 @@ def _runs(table: Table, listed: Mapping[str, str], reading: Reading) -> Runs:
             table.report(row, "has no time; leave out the row of a station that a train skips")
     _warn_of_blanks(runs, written, table, reading)
     return {id: calls for id, calls in runs.items() if _is_run(id, calls, table, id in spoiled)}
+
+
+def _alike(table: Table, column: str) -> list[str]:
+    """Names that differ only in case, or in how an accent is stored, take their first spelling."""
+    cells = table.texts(column, required=True)
+    first: dict[str, str] = {}
+    spelled = {
+        cell: first.setdefault(unicodedata.normalize("NFKC", cell).casefold(), cell)
+        for cell in dict.fromkeys(cells)
+    }
+    return [spelled[cell] for cell in cells]
 
 
 def _is_run(id: str, calls: list[Call], table: Table, spoiled: bool) -> bool:
@@ -148,11 +160,14 @@ def _in_running_order(runs: Runs, table: Table, reading: Reading) -> Runs:
         if not any(map(_runs_forwards, runs.values())):
             reading.findings.warn(f"{table.source}: every train is listed last stop first")
         return {id: calls[::-1] for id, calls in runs.items()}
-    rows = sorted((call.row, id, call.station) for id, calls in runs.items() for call in calls)
-    by_train = _is_grouped(id for _, id, _ in rows)
-    by_station = _is_grouped(station for _, _, station in rows)
-    by_time = 2 * sum(map(_runs_forwards, runs.values())) > len(runs)
-    if by_train or (by_time and not by_station):
+    rows = sorted(((id, call) for id in runs for call in runs[id]), key=lambda row: row[1].row)
+    by_train = _is_grouped(id for id, _ in rows)
+    by_station = _is_grouped(call.station for _, call in rows)
+    # Sorted by time or by train, but for a slip or two.
+    in_step = sum(id == other or a <= b for (id, a), (other, b) in pairwise(rows))
+    forwards = sum(map(_runs_forwards, runs.values()))
+    nearly = in_step >= 0.8 * (len(rows) - 1) and 2 * forwards >= len(runs)
+    if by_train or (nearly and not by_station):
         return runs
     return {id: sorted(calls) for id, calls in runs.items()}
 

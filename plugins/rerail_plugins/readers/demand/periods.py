@@ -30,7 +30,7 @@ class Span(NamedTuple):
 
 def parse_span(text: str) -> Span | None:
     """None if the text is not a period, or the start of one."""
-    first, *rest = _RANGE.split(" ".join(text.lower().split()))
+    first, *rest = _RANGE.split(" ".join(text.lower().split()).removesuffix(".0"))
     start = _moment(first)
     if start is None or len(rest) > 1:
         return None
@@ -88,6 +88,8 @@ def _moment(text: str) -> int | None:
     match = _MOMENT.fullmatch(text)
     if not match or int(match[1]) > 48:
         return None
+    if text.isdecimal() and match[2] and match[2][1] not in "059":
+        return None  # 0715 is a time, but 2024 is a year.
     try:
         return parse_clock(f"{match[1]}:{match[2] or '00'}:{match[3] or '00'}{match[4] or ''}")
     except ValueError:

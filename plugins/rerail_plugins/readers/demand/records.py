@@ -149,7 +149,8 @@ def _matrix(source: Source, label: str) -> Iterator[Record]:
     aside = {label, *map(source.column, ("date", "start", "end")), *map(table.find, _SUMS)}
     aside |= {table.find(name) for name in (*HEADINGS["origin"], *HEADINGS["station"], "name")}
     for at, heading in enumerate(table.header):
-        if source.places.is_stranger(heading) and (heading in aside or source.is_total(heading)):
+        is_other = heading in aside or source.is_total(heading) or _is_prose(table, heading)
+        if is_other and source.places.is_stranger(heading):
             continue
         if heading in table.header[:at]:
             raise source.error(f"header: the column {heading!r} appears twice")
@@ -158,6 +159,11 @@ def _matrix(source: Source, label: str) -> Iterator[Record]:
             if own and own.casefold() not in _SUMS:
                 origin, destination = (heading, own) if turned else (own, heading)
                 yield Record(origin, destination, period, amount or 0.0, row)
+
+
+def _is_prose(table: Table, column: str) -> bool:
+    starts = {cell[0] for cell in table.texts(column) if cell}
+    return any(map(str.isalpha, starts)) and not any(map(str.isdecimal, starts))
 
 
 def _row_periods(source: Source) -> Sequence[Period | None]:
@@ -171,10 +177,12 @@ def _label_column(source: Source, others: list[str]) -> str:
     aside = {*others, *map(source.column, ("date", "start", "end"))}
     known = {
         heading: sum(not source.places.is_stranger(cell) for cell in set(table.texts(heading)))
-        for heading in table.header[: table.header.index(others[0])]
+        for heading in table.header
         if heading not in aside
     }
-    return max(known, key=known.__getitem__) if known else source.require("station")
+    if not any(known.values()):
+        return table.header[0] if table.header[0] in known else source.require("station")
+    return max(known, key=known.__getitem__)
 
 
 def _add_up_to(items: list[Record], whole: float) -> bool:

@@ -1,6 +1,7 @@
 """One demand file: its rows for the chosen day, and the meaning of its columns."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from attrs import asdict, evolve, frozen
@@ -107,9 +108,10 @@ class Source:
 
     def periods(self, start: str, end: str | None) -> list[Period | None]:
         """The period of each row of a long table."""
-        spans = self._spans(start)
+        in_days = _are_day_fractions({*self.table.texts(start), *self.table.texts(end or "")})
+        spans = self._spans(start, in_days)
         if end:
-            pairs = zip(spans, self._spans(end), strict=True)
+            pairs = zip(spans, self._spans(end, in_days), strict=True)
             spans = [a and b and Span(a.start, closing(a.start, b.start)) for a, b in pairs]
         distinct = [span for span in dict.fromkeys(spans) if span]
         hourly = start == self.table.find(*_HOURS)
@@ -132,22 +134,20 @@ class Source:
             raise self.error(f"does not say how long its period lasts; {advice}")
         if not certain:
             self.warn(f"each count was taken to cover {length:,} s. If that is wrong, {advice}")
-        if {span.start for span in spans} == set(range(HOUR, 25 * HOUR, HOUR)):
-            self.warn("the hours run from 1 to 24, and hour 1 was taken to start at 01:00")
+        starts = [span.start for span in spans]
+        if min(starts) == HOUR and max(starts) >= 24 * HOUR:
+            self.warn("the hours are numbered from 1, which was taken as 01:00 to 02:00")
         return length
 
-    def _spans(self, column: str) -> list[Span | None]:
-        cells = self.table.texts(column, required=True)
-        spans = {text: parse_span(text) for text in set(cells) - {""}}
-        if not any(map(_is_excel_time, spans)):
-            if all(spans.values()):
-                return list(map(spans.get, cells))
-            if any(spans.values()):
-                unread = [row for row, text in enumerate(cells) if text and not spans[text]]
-                rest = self.table.select(unread).times(column)
-                spans |= {cells[r]: Span(t) for r, t in zip(unread, rest, strict=True) if t}
-                return list(map(spans.get, cells))
-        return [None if time is None else Span(time) for time in self.table.times(column)]
+    def _spans(self, column: str, in_days: bool) -> list[Span | None]:
+        """What is not a period such as `7-8` may still be a time with a date, or Excel's."""
+        cells = self.table.texts(column)
+        spans = {text: None if in_days else parse_span(text) for text in set(cells)}
+        unread = [row for row, text in enumerate(cells) if spans[text] is None]
+        times = self.table.select(unread).times(column, required=True)
+        for row, time in zip(unread, times, strict=True):
+            spans[cells[row]] = None if time is None else Span(time)
+        return list(map(spans.get, cells))
 
     def _keep(self, wanted: Iterable[bool]) -> "Source":
         rows = [row for row, keep in enumerate(wanted) if keep]
@@ -193,14 +193,15 @@ class Source:
         return start if _has_year(first) and not parse_span(first) else None
 
 
-def _is_excel_time(text: str) -> bool:
-    """`0.25` is 06:00, though `7.30` in a table with no such number is half past seven."""
-    return text[:2] in ("0.", "0,") and text[2:].isdecimal() and len(text) != 4
+def _are_day_fractions(cells: Collection[str]) -> bool:
+    """`0.25` is Excel's 06:00, unless it stands among times written like `7.30`."""
+    fractions = any(re.fullmatch(r"0[.,]\d*[1-9]\d*", cell) for cell in cells)
+    return fractions and not any(re.fullmatch(r"([2-9]|\d\d)[.,]\d+", cell) for cell in cells)
 
 
 def _has_year(text: str) -> bool:
     """Whether it starts with a date. Excel puts bare times in 1899 or 1900."""
     date = text.replace("T", " ").split(":")[0].rpartition(" ")[0] if ":" in text else text
-    if _is_excel_time(text) or "1899" in date or "1900" in date:
+    if re.fullmatch(r"\d\d?[.,]\d+", text) or "1899" in date or "1900" in date:
         return False
     return sum(map(str.isdecimal, date)) >= 4

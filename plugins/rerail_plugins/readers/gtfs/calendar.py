@@ -54,20 +54,24 @@ def describe(services: Collection[Service]) -> str:
     dates = sorted({date for service in services for date in service.dates()})
     if len(dates) <= 4:
         return ", ".join(map(str, dates)) or "never"
-    # Old holidays linger in many feeds, far outside the period that the timetable is for.
-    regular = [(first, last) for service in services for first, last, _ in service.weeks]
-    if regular and (inside := [d for d in dates if d >= min(regular)[0]]):
-        dates = inside if len(dates) - len(inside) < 20 else dates
+    dates = _without_stale(dates, [week[0] for service in services for week in service.weeks])
     weekdays = sorted({date.weekday() for date in dates})
-    days = ", ".join(_WEEKDAYS[day][:3].title() for day in weekdays) if weekdays[6:] == [] else ""
     span = range((dates[-1] - dates[0]).days + 1)
-    expected = sum((dates[0].weekday() + day) % 7 in weekdays for day in span)
-    gaps = f"{expected - len(dates):,} days excepted" if expected > len(dates) else ""
-    return f"{dates[0]} to {dates[-1]} ({'; '.join(filter(None, (days, gaps))) or 'daily'})"
+    missing = sum((dates[0].weekday() + day) % 7 in weekdays for day in span) - len(dates)
+    days = "daily" if len(weekdays) == 7 else ", ".join(_WEEKDAYS[d][:3].title() for d in weekdays)
+    return f"{dates[0]} to {dates[-1]} ({days}{f'; except {missing:,}' if missing else ''})"
+
+
+def _without_stale(dates: list[datetime.date], starts: list[datetime.date]) -> list[datetime.date]:
+    """Past years' holidays linger in many feeds, long before the weekly timetable starts."""
+    start = min(starts, default=dates[0])
+    current = [date for date in dates if date >= start]
+    scattered = 10 * (len(dates) - len(current)) < (start - dates[0]).days
+    return current if current and scattered else dates
 
 
 def _add_weeks(services: dict[str, Service], table: Table, order: DateOrder) -> None:
-    flags = [_flags(table, day, yes="1", no="0") for day in _WEEKDAYS]
+    flags = [_flags(table, day, yes=1, no=0) for day in _WEEKDAYS]
     columns = (
         table.texts("service_id"),
         table.dates("start_date", order),
@@ -79,16 +83,16 @@ def _add_weeks(services: dict[str, Service], table: Table, order: DateOrder) -> 
 
 
 def _add_exceptions(services: dict[str, Service], table: Table, order: DateOrder) -> None:
-    added = _flags(table, "exception_type", yes="1", no="2")
+    added = _flags(table, "exception_type", yes=1, no=2)
     columns = (table.texts("service_id"), table.dates("date", order), added)
     for row, (id, date, runs) in enumerate(zip(*columns, strict=True)):
         if date and services[id].exceptions.setdefault(date, runs) != runs:
             table.report(row, f"service {id} is both added and removed on {date}")
 
 
-def _flags(table: Table, column: str, yes: str, no: str) -> list[bool]:
-    cells = [cell.removesuffix(".0") or "0" for cell in table.texts(column)]
-    for row, cell in enumerate(cells):
-        if cell not in (yes, no):
-            table.report(row, f"{column} must be {yes} or {no}, found {table.texts(column)[row]!r}")
-    return [cell == yes for cell in cells]
+def _flags(table: Table, column: str, yes: int, no: int) -> list[bool]:
+    values = [value or 0 for value in table.numbers(column)]
+    for row, value in enumerate(values):
+        if value not in (yes, no):
+            table.report(row, f"{column} must be {yes} or {no}, found {value:g}")
+    return [value == yes for value in values]

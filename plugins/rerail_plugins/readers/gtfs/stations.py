@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from rerail_plugins.readers.gtfs.files import Files
@@ -14,6 +15,7 @@ _PLATFORM_WORDS = re.compile(
     r"\b(?:(?:north|south|east|west|in|out)bound|[nsew]b)\b(?: platform)?"
     r"|\b(?:platform|track|gleis|quai|voie|binario|spoor|and[eé]n)\b\W*\w{1,3}\b"
     r"|\((?:north|south|east|west|up|down|[nsew])\)"
+    r"|(?:_\d{1,2})+$"
 )
 
 
@@ -88,10 +90,11 @@ def _top(stop: str, places: Mapping[str, Place]) -> str:
 
 
 def _look_alike(one: Place, other: Place) -> bool:
-    distance = metres(one, other) or 0
-    return distance <= _SAME_STATION_METRES and _core_name(one.name) == _core_name(other.name)
+    same_name = _core_name(one.name) == _core_name(other.name)
+    return same_name and (metres(one, other) or 0) <= _SAME_STATION_METRES
 
 
+@lru_cache(maxsize=4096)
 def _core_name(name: str) -> str:
     return re.sub(r"[\s\-_,.()/]", "", _PLATFORM_WORDS.sub("", name.casefold())) or name
 
