@@ -17,7 +17,7 @@ _TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xls", ".ods")
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 # A password raises RuntimeError, as does a compression method that Python lacks.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
 
 class Content(NamedTuple):
@@ -54,7 +54,7 @@ def _readable(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise InputError(f"{path}: is damaged or locked, and cannot be unpacked: {error}") from None
 
 

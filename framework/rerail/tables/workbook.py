@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from rerail.clock import format_clock
 from rerail.errors import Findings, InputError, did_you_mean
 from rerail.tables.header import SAMPLE_ROWS, Vocabulary
-from rerail.tables.packing import Content, MissingPartError
+from rerail.tables.packing import DAMAGE, Content, MissingPartError
 from rerail.tables.sheet import Sheet
 
 MOST_CELLS = 50_000_000
@@ -46,7 +46,7 @@ def workbook_sheets(
 def _readable(source: str) -> Iterator[None]:
     try:
         yield
-    except (CalamineError, zipfile.BadZipFile, OSError, ValueError, OverflowError) as error:
+    except (CalamineError, OverflowError, OSError, *DAMAGE) as error:
         raise InputError(f"{source}: is not a workbook that can be read: {error}") from None
 
 
