@@ -1,0 +1,102 @@
+"""A station's gate periods, merged into time bands without changing a single entry.
+
+An average over a band would be easier to read, but it would let people in earlier or later than
+the plan does, and the plan fills platforms to their limit.
+"""
+
+from collections.abc import Iterator, Sequence
+from enum import StrEnum
+from itertools import groupby
+
+from attrs import frozen
+
+from rerail import Option, Period, Plan, Replay
+
+# Whole passengers make a steady rate waver by this much.
+WAVER = 2
+SHORTEST_STEADY = 3
+MOST_STEPS = 5
+
+
+class Action(StrEnum):
+    OPEN = "open"
+    LIMIT = "limit"
+    STEPS = "limit in steps"
+    SHUT = "shut"
+    CLOSED = "station closed"
+
+
+@frozen
+class Band:
+    """`entries` has a count for each gate period, and `queue` is who is outside at the end."""
+
+    start: int
+    end: int
+    action: Action
+    entries: tuple[int, ...]
+    queue: int
+
+    @property
+    def rate(self) -> int:
+        """The mean entries of a gate period."""
+        return round(sum(self.entries) / len(self.entries))
+
+
+def gate_bands(replay: Replay, station: str) -> list[Band]:
+    """The bands still to come, or none if the gates stay open throughout."""
+    periods = (period for period in replay.periods(station) if not period.past)
+    bands: list[Band] = []
+    for action, alike in groupby(periods, key=lambda period: _action(replay, period)):
+        if action is Action.LIMIT:
+            bands += _limits(replay, list(alike))
+        else:
+            bands.append(_band(replay, list(alike), action))
+    return bands if any(band.action is not Action.OPEN for band in bands) else []
+
+
+def without_control(plan: Plan, option: Option) -> str:
+    """What to tell a station with no bands. Open gates that break a limit are not all clear."""
+    broken = any(v.fairness == option.fairness and not v.unavoidable for v in plan.violations)
+    return "no control planned" if broken else "no control needed"
+
+
+def _action(replay: Replay, period: Period) -> Action:
+    if period.shut:
+        return Action.CLOSED
+    if replay.queue(period) <= 0:
+        return Action.OPEN
+    return Action.LIMIT if replay.entries(period) else Action.SHUT
+
+
+def _limits(replay: Replay, periods: Sequence[Period]) -> Iterator[Band]:
+    """Steady rates, and the changing ones between them a few at a time."""
+    entries = [replay.entries(period) for period in periods]
+    while periods:
+        length = _steady(entries)
+        if length < SHORTEST_STEADY:
+            length = _changing(entries)
+        steady = _steady(entries[:length]) == length
+        yield _band(replay, periods[:length], Action.LIMIT if steady else Action.STEPS)
+        periods, entries = periods[length:], entries[length:]
+
+
+def _steady(entries: Sequence[float]) -> int:
+    """How many of the first entries lie within `WAVER` of each other."""
+    low = high = entries[0]
+    for length, count in enumerate(entries):
+        low, high = min(low, count), max(high, count)
+        if high - low > WAVER:
+            return length
+    return len(entries)
+
+
+def _changing(entries: Sequence[float]) -> int:
+    """How many of the first entries to list one by one, before a steady rate begins."""
+    most = min(len(entries), MOST_STEPS)
+    return next((at for at in range(1, most) if _steady(entries[at:]) >= SHORTEST_STEADY), most)
+
+
+def _band(replay: Replay, periods: Sequence[Period], action: Action) -> Band:
+    entries = tuple(round(replay.entries(period)) for period in periods)
+    queue = max(round(replay.queue(periods[-1])), 0)
+    return Band(periods[0].start, periods[-1].end, action, entries, queue)

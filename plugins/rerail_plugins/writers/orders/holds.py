@@ -1,0 +1,73 @@
+"""The holds that someone must order, as against the waits that come about by themselves."""
+
+from attrs import frozen
+
+from rerail import Event, Plan
+from rerail_plugins.writers.orders.causes import Causes
+
+# Doors, signals, speed limits and faults keep these rules unasked. Any other rule, a plugin's
+# included, is taken to need an order: one too many does less harm than one too few.
+SELF_ENFORCING = frozenset(
+    {
+        "dwell",
+        "mode-switch",
+        "order",
+        "running-time",
+        "tracking-interval",
+        "train-delay",
+        "turnaround",
+    }
+)
+
+
+@frozen
+class Hold:
+    """Left alone, `event` would take place at `ready`. It must not before `until`."""
+
+    event: Event
+    direction: int
+    ready: int
+    until: int
+    rule: str
+    reason: str
+
+    @property
+    def place(self) -> str:
+        """Whether the train waits `at` the station or `before` it."""
+        return "at" if self.event.kind == "departure" else "before"
+
+    @property
+    def seconds(self) -> int:
+        return self.until - self.ready
+
+
+def holds(plan: Plan) -> list[Hold]:
+    """The holds still to come, in the order in which they must be given."""
+    causes, found = Causes(plan), []
+    for event in plan.delays:
+        if event in plan.problem.graph.past:
+            continue
+        unasked = _rules_kept_unasked(plan, event)
+        ready, until = _ready(plan, event, unasked), plan.times[event]
+        if ready < until:
+            direction = plan.scenario.train(event.train).direction
+            found.append(Hold(event, direction, ready, until, *causes.of(event)[0]))
+    return sorted(found, key=lambda hold: (hold.ready, hold.event))
+
+
+def _rules_kept_unasked(plan: Plan, event: Event) -> frozenset[str]:
+    """Where trains are driven by hand, no signal keeps one from leaving too soon."""
+    train, time = plan.scenario.train(event.train), plan.times[event]
+    by_hand = event.kind == "departure" and any(
+        zone.strikes(train) and zone.covers(event.station) and zone.start < time < zone.end
+        for zone in plan.problem.graph.restrictions
+        if zone.clearance is not None
+    )
+    return SELF_ENFORCING - {"tracking-interval"} if by_hand else SELF_ENFORCING
+
+
+def _ready(plan: Plan, event: Event, rules: frozenset[str]) -> int:
+    """When the event would take place under `rules` alone, with all others as in the plan."""
+    graph, times = plan.problem.graph, plan.times
+    arcs = (arc for arc in graph.arcs(later=event) if arc.rule in rules and arc.holds(times))
+    return max([graph.earliest(event), *(times[event] - arc.slack(times) for arc in arcs)])

@@ -1,0 +1,37 @@
+"""The report. Its parts load when it is written, since every command imports this module."""
+
+from typing import Any
+
+from attrs import frozen
+
+from rerail import InputError, Plan
+
+
+@frozen
+class Report:
+    """report.html, one page that works offline, with the orders and the charts."""
+
+    name = "html"
+
+    def write(self, plan: Plan) -> dict[str, bytes | None]:
+        from rerail_plugins.writers.report.page import page
+
+        return {"report.html": page(plan).encode()}
+
+    def tables(self, plan: Plan) -> dict[str, tuple[list[str], list[list[Any]]]]:
+        from rerail_plugins.writers.report.stations import stations_table
+
+        return {"stations": stations_table(plan)} if plan.options else {}
+
+    def figures(self, plan: Plan, option: int) -> dict[str, Any]:
+        from plotly.graph_objects import Figure
+
+        from rerail_plugins.writers.report.charts import Charts
+        from rerail_plugins.writers.report.stations import Outcome
+
+        if not 0 <= option < max(len(plan.options), 1):
+            raise InputError(
+                f"there is no option {option}: the plan has {len(plan.options)}, from 0"
+            )
+        outcome = Outcome.of(plan, option) if plan.options else None
+        return {name: Figure(chart) for name, chart in Charts(plan).of(outcome).items()}

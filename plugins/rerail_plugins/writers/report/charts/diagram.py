@@ -1,0 +1,227 @@
+"""The time-distance diagram."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from itertools import accumulate, groupby, pairwise
+from statistics import median
+from typing import Any
+
+from rerail import Event, Line, Plan, Times, Train
+from rerail_plugins.writers.embedding import label
+from rerail_plugins.writers.orders.causes import Causes
+from rerail_plugins.writers.orders.holds import Hold
+from rerail_plugins.writers.report.charts import style
+from rerail_plugins.writers.report.incidents import Incident, incidents
+from rerail_plugins.writers.report.stations import Outcome
+from rerail_plugins.writers.wording import clock, duration
+
+MARGIN = 600
+NEIGHBOURS = 5
+# The rest of the day is on time, and would only make the page large and slow.
+CONTEXT = 2 * 3600
+MOST_NAMED_TRAINS = 12
+HOVER = "%{text}<br>Time %{x}%{customdata}<extra></extra>"
+
+Trace = dict[str, Any]
+View = dict[str, list[Any]]
+Points = list[Event | None]
+"""The events of several trains, with None to lift the pen between them."""
+
+
+class Diagram:
+    """The lines are made once. Only the loads in their hover text depend on the option."""
+
+    def __init__(self, plan: Plan, holds: Sequence[Hold]) -> None:
+        self._plan, self._holds, self._line = plan, holds, plan.scenario.line
+        self._incidents = incidents(plan.scenario)
+        self._heights = _heights(self._line)
+        self._causes = Causes(plan)
+        self._late = {event.train for event in plan.delays}
+        self._label = cache(label)
+
+    def of(self, outcome: Outcome | None) -> style.Chart:
+        loads = _loads(self._plan, outcome) if outcome else {}
+        traces = [
+            trace | {"customdata": [loads.get(event, "") for event in points]} if points else trace
+            for trace, points in self._traces
+        ]
+        height = max(480, 150 + 19 * len(self._line.stations))
+        return style.chart(traces, height, **self._layout)
+
+    @cached_property
+    def views(self) -> dict[str, View]:
+        """What the reader can zoom to, by name. The diagram opens on the first."""
+        (start, end), times = self._disturbed, self._plan.times
+        whole_line, views = list(self._heights), {}
+        if self._incidents or self._late:
+            views["Disturbed period"] = self._view(start - MARGIN, end + MARGIN, whole_line)
+        if self._incidents:
+            repair = max(incident.end for incident in self._incidents)
+            struck = [id for incident in self._incidents for id in incident.stations or whole_line]
+            views["Failure"] = self._view(start - MARGIN // 2, repair + MARGIN, struck)
+        first = min((times[train.events[0]] for train in self._trains), default=start)
+        last = max((times[train.events[-1]] for train in self._trains), default=end)
+        drawn = max(first, start - CONTEXT) - 60, min(last, end + CONTEXT) + 60
+        return views | {"Zoom out": self._view(*drawn, whole_line)}
+
+    def _view(self, start: int, end: int, stations: Sequence[str]) -> View:
+        heights, top = [self._heights[id] for id in stations], max(self._heights.values())
+        around = max(min(heights) - NEIGHBOURS, 0) - 0.6, min(max(heights) + NEIGHBOURS, top) + 0.6
+        return {"x": [style.moment(start), style.moment(end)], "y": list(around)}
+
+    @cached_property
+    def _disturbed(self) -> tuple[int, int]:
+        """From the first failure or delay to the last, or all day if there is neither."""
+        plan = self._plan
+        moments = [time for incident in self._incidents for time in (incident.start, incident.end)]
+        moments += [time for e in plan.delays for time in (plan.scenario.planned[e], plan.times[e])]
+        return min(moments or plan.times.values()), max(moments or plan.times.values())
+
+    @cached_property
+    def _trains(self) -> list[Train]:
+        (start, end), times = self._disturbed, self._plan.times
+        return [
+            train
+            for train in self._plan.scenario.trains
+            if times[train.events[-1]] >= start - CONTEXT
+            and times[train.events[0]] <= end + CONTEXT
+        ]
+
+    @cached_property
+    def _traces(self) -> list[tuple[Trace, Points]]:
+        """Each trace, with the events whose loads it shows."""
+        lines = [line for direction in (1, -1) for line in self._lines(direction)]
+        marks = [mark for d in (1, -1) for mark in (self._names(d), self._hold_marks(d))]
+        others = [*(mark for mark in marks if mark["x"]), *self._keys()]
+        return [*(line for line in lines if line[0]["x"]), *((other, []) for other in others)]
+
+    def _lines(self, direction: int) -> Iterator[tuple[Trace, Points]]:
+        trains = [train for train in self._trains if train.direction == direction]
+        late, punctual = _stretches(self._plan, trains)
+        colour = style.BY_DIRECTION[direction]
+        planned = self._path(late, self._plan.scenario.planned, direction)
+        dotted = {"color": colour, "width": 1, "dash": "dot"}
+        yield planned | {"name": "Planned", "line": dotted, "opacity": 0.7, "hoverinfo": "skip"}, []
+        for name, points, width, opacity in ("On time", punctual, 1, 0.45), ("Late", late, 2, 1):
+            look = {"name": name, "line": {"color": colour, "width": width}, "opacity": opacity}
+            hover = {"text": [e and self._story(e) for e in points], "hovertemplate": HOVER}
+            yield self._path(points, self._plan.times, direction) | look | hover, points
+
+    def _path(self, points: Sequence[Event | None], times: Times, direction: int) -> Trace:
+        return {
+            "type": "scatter",
+            "mode": "lines",
+            "x": [event and style.moment(times[event]) for event in points],
+            "y": [event and self._heights[event.station] for event in points],
+            "legendgroup": str(direction),
+            "showlegend": False,
+        }
+
+    def _story(self, event: Event) -> str:
+        verb = "arrives at" if event.kind == "arrival" else "leaves"
+        station = self._label(self._line.station(event.station).name)
+        story = f"Train {self._label(event.train)} {verb} {station}<br>"
+        if event not in self._plan.delays:
+            return story + "On time"
+        due, cause = self._plan.scenario.planned[event], self._causes.of(event)[0]
+        story += f"<b>{duration(self._plan.delays[event])} late</b> (planned {clock(due)})<br>"
+        return story + f"{self._label(cause.reason)}<br>Rule: {self._label(cause.rule)}"
+
+    def _names(self, direction: int) -> Trace:
+        """Late trains are named where they end, while they are few enough to be read."""
+        few = self._late if len(self._late) <= MOST_NAMED_TRAINS else ()
+        ends = [t.events[-1] for t in self._trains if t.id in few and t.direction == direction]
+        return self._path(ends, self._plan.times, direction) | {
+            "mode": "text",
+            "name": "Train",
+            "text": [style.shortened(event.train, 10) for event in ends],
+            "textposition": "top center" if direction > 0 else "bottom center",
+            "textfont": {"size": 10, "color": style.BY_DIRECTION[direction]},
+            "hoverinfo": "skip",
+        }
+
+    def _hold_marks(self, direction: int) -> Trace:
+        held = [hold.event for hold in self._holds if hold.direction == direction]
+        look = {"mode": "markers", "name": "Hold", "marker": _HOLD_MARKER, "hoverinfo": "skip"}
+        return self._path(held, self._plan.times, direction) | look
+
+    def _keys(self) -> Iterator[Trace]:
+        """The legend tells colours and strokes apart, which takes fewer entries than the traces."""
+        empty = {"type": "scatter", "mode": "lines", "x": [None], "y": [None], "showlegend": True}
+        for direction in sorted({train.direction for train in self._trains}, reverse=True):
+            name = f"Towards {style.shortened(self._line.terminus(direction).name, 24)}"
+            line = {"color": style.BY_DIRECTION[direction], "width": 6}
+            yield empty | {"name": name, "line": line, "legendgroup": str(direction)}
+        yield empty | {"name": "On time", "line": {"color": style.GREY, "width": 1}}
+        if self._late:
+            dotted = {"color": style.INK, "width": 1, "dash": "dot"}
+            yield empty | {"name": "Late, rescheduled", "line": {"color": style.INK, "width": 2}}
+            yield empty | {"name": "As planned", "line": dotted}
+        if self._holds:
+            yield empty | {"name": "Ordered hold ends", "mode": "markers", "marker": _HOLD_MARKER}
+        if self._incidents:
+            square = {"symbol": "square", "size": 14, "color": _FAILURE_FILL}
+            yield empty | {"name": "Failure", "mode": "markers", "marker": square}
+
+    @cached_property
+    def _layout(self) -> dict[str, Any]:
+        heights, opening = list(self._heights.values()), next(iter(self.views.values()))
+        layout = style.station_layout(
+            "Station (spaced by running time)", self._line.stations, heights
+        )
+        layout["yaxis"]["range"] = opening["y"]
+        layout["xaxis"] = style.time_axis(range=opening["x"])
+        return layout | {"shapes": [self._shade(incident) for incident in self._incidents]}
+
+    def _shade(self, incident: Incident) -> dict[str, Any]:
+        """A failure that names no station is shaded along the whole line."""
+        heights = [self._heights[id] for id in incident.stations or self._heights]
+        return {
+            "type": "rect",
+            "layer": "below",
+            "x0": style.moment(incident.start),
+            "x1": style.moment(incident.end),
+            "y0": heights[0] - 0.25,
+            "y1": heights[-1] + 0.25,
+            "fillcolor": _FAILURE_FILL,
+            "line": {"color": style.AMBER, "width": 1},
+        }
+
+
+_HOLD_MARKER = {"symbol": "diamond", "size": 8, "color": style.INK}
+_FAILURE_FILL = "rgba(240, 228, 66, 0.45)"
+
+
+def _heights(line: Line) -> Mapping[str, float]:
+    """Timetables give no distances. A short section is stretched, to keep the names apart."""
+    runs = []
+    for one, other in pairwise(line.position):
+        section = line.sections.get((one, other)) or line.sections.get((other, one))
+        runs.append(section.min_run if section else 0)
+    usual = median(runs) or 1
+    steps = (min(max(run / usual, 0.85), 2) for run in runs)
+    heights = (round(height, 2) for height in accumulate(steps, initial=0.0))
+    return dict(zip(line.position, heights, strict=True))
+
+
+def _stretches(plan: Plan, trains: Sequence[Train]) -> tuple[Points, Points]:
+    """The late stretches, each from and to an event that is on time, and the punctual ones."""
+    stretches: dict[bool, Points] = {True: [], False: []}
+    for train in trains:
+        steps = pairwise(train.events)
+        for late, alike in groupby(steps, lambda step: not plan.delays.keys().isdisjoint(step)):
+            first, *rest = alike
+            stretches[late] += [*first, *(event for _, event in rest), None]
+    return stretches[True], stretches[False]
+
+
+def _loads(plan: Plan, outcome: Outcome) -> dict[Event | None, str]:
+    """A train arrives with the load that it left the stop before with."""
+    loads: dict[Event | None, str] = {}
+    for call in outcome.replay.calls:
+        if call.train and call.time <= outcome.end:
+            events = plan.scenario.train(call.train).events
+            at = events.index(Event(call.train, call.station, "departure"))
+            text = f"<br>Load {outcome.replay.load(call):,.0f} of {call.capacity:,.0f}"
+            loads |= dict.fromkeys(events[at : at + 2], text)
+    return loads

@@ -1,0 +1,57 @@
+"""How full the trains of one direction are as they leave each station."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from rerail import Call, Scenario
+from rerail_plugins.writers.embedding import label
+from rerail_plugins.writers.report.charts import style
+from rerail_plugins.writers.report.stations import Outcome
+
+# Lightness falls all the way, so the scale also reads in grey.
+SCALE = [[0, "#fbf7d5"], [0.4, "#9ad3bb"], [0.7, "#2f9bc1"], [0.9, "#24479a"], [1, "#0b1744"]]
+HOVER = "Train %{x} leaves %{y}<br>%{z}% full<extra></extra>"
+
+
+def loads_chart(outcome: Outcome, direction: int) -> style.Chart | None:
+    replay, line = outcome.replay, outcome.replay.scenario.line
+    calls = [c for c in replay.calls if c.direction == direction and c.time <= outcome.end]
+    if not calls:
+        return None
+    full = {(c.train, c.station): round(100 * replay.load(c) / c.capacity) for c in calls}
+    trains = _in_running_order(replay.scenario, calls)
+    heat = {
+        "type": "heatmap",
+        "x": [label(train) for train in trains],
+        "z": [[full.get((train, id)) for train in trains] for id in line.position],
+        "zmin": 0,
+        "zmax": 100,
+        "xgap": 1,
+        "ygap": 1,
+        "colorscale": SCALE,
+        "colorbar": {"title": {"text": "Load (% of capacity)", "side": "right"}, "thickness": 10},
+        "hoverongaps": False,
+        "hovertemplate": HOVER,
+    }
+    layout = style.station_layout("Leaving station", line.stations, range(len(line.stations)))
+    layout["yaxis"] |= {"showgrid": False, "fixedrange": True}
+    across = style.axis("Train, in running order", type="category", showgrid=False)
+    return style.chart([heat], max(320, 130 + 16 * len(line.stations)), xaxis=across, **layout)
+
+
+def _in_running_order(scenario: Scenario, calls: Sequence[Call]) -> list[str]:
+    """By when each train would be at the start of the line, since short workings never are."""
+    direction, line = calls[0].direction, scenario.line
+    ids = list(line.position)[::direction]
+    steps = dict.fromkeys(ids, 0)
+    for train in (train for train in scenario.trains if train.direction == direction):
+        for stop, following in pairwise(train.stops):
+            if line.position[following.station] - line.position[stop.station] == direction:
+                steps[following.station] = following.departure - stop.departure
+    from_start = dict(zip(ids, accumulate(steps.values()), strict=True))
+
+    def setting_out(id: str) -> int:
+        first = scenario.train(id).stops[0]
+        return first.departure - from_start[first.station]
+
+    return sorted(dict.fromkeys(call.train for call in calls if call.train), key=setting_out)

@@ -1,0 +1,91 @@
+"""Filling in the report's template."""
+
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from rerail import Plan, format_clock
+from rerail_plugins.writers import embedding, wording
+from rerail_plugins.writers.orders.gates import without_control
+from rerail_plugins.writers.report import overview
+from rerail_plugins.writers.report.charts import LOADS, Charts
+from rerail_plugins.writers.report.charts.diagram import CONTEXT
+from rerail_plugins.writers.report.charts.style import Chart
+from rerail_plugins.writers.report.incidents import incidents
+from rerail_plugins.writers.report.stations import Outcome
+
+PACKAGE = "rerail_plugins.writers.report"
+
+
+def page(plan: Plan) -> str:
+    outcomes = [Outcome.of(plan, index) for index in range(len(plan.options))]
+    charts = Charts(plan)
+    first, *others = [charts.of(outcome) for outcome in outcomes] or [charts.of(None)]
+    data = {
+        "charts": first,
+        "changes": [{}, *(_changes(first, other) for other in others)],
+        "views": charts.diagram.views,
+        "config": embedding.OFFLINE_CONFIG,
+    }
+    return (
+        _environment()
+        .get_template("report.html.jinja")
+        .render(
+            plan=plan,
+            line=plan.scenario.line,
+            idle=overview.doing_nothing(plan),
+            incidents=incidents(plan.scenario),
+            holds=charts.holds,
+            outcomes=outcomes,
+            views=charts.diagram.views,
+            context=CONTEXT,
+            loads={direction: name for direction, name in LOADS.items() if name in first},
+            policy=embedding.OFFLINE_POLICY,
+            css=_asset("report.css"),
+            data=embedding.script_json(data),
+            plotly=embedding.plotly_script(),
+            script=_asset("report.js"),
+        )
+    )
+
+
+def _changes(first: Mapping[str, Chart], other: Mapping[str, Chart]) -> dict[str, Any]:
+    """For each chart, its traces as far as they differ from the first option's."""
+    return {name: _traces(first[name]["data"], chart["data"]) for name, chart in other.items()}
+
+
+def _traces(first: Sequence[Chart], other: Sequence[Chart]) -> list[Chart]:
+    return [
+        {key: value for key, value in trace.items() if base[key] != value}
+        for base, trace in zip(first, other, strict=True)
+    ]
+
+
+def _asset(name: str) -> Markup:
+    return Markup((files(PACKAGE) / "templates" / name).read_text(encoding="utf-8"))
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(PACKAGE),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: embedding.visible(value) if type(value) is str else value,
+    )
+    environment.globals |= {"overview": overview, "without_control": without_control}
+    environment.filters |= {
+        "clock": wording.clock,
+        "counted": wording.counted,
+        "duration": wording.duration,
+        "exact_clock": format_clock,
+        "option_title": wording.title,
+        "per_period": wording.per_period,
+        "share": lambda share, digits=1: f"{share:.{digits}%}",
+        "whole": lambda number: f"{number:,.0f}",
+    }
+    return environment

@@ -1,0 +1,38 @@
+"""Times, amounts and places as people read them."""
+
+from rerail import Line, Option, format_clock
+
+
+def clock(time: int) -> str:
+    """`HH:MM`, with the seconds only where there are any."""
+    return format_clock(time).removesuffix(":00")
+
+
+def duration(seconds: int) -> str:
+    """Such as `45 s`, `9 min 55 s` or `7 h 27 min`. From an hour on, seconds are rounded away."""
+    if seconds < 3600:
+        parts = zip(divmod(seconds, 60), ("min", "s"), strict=True)
+    else:
+        parts = zip(divmod(round(seconds / 60), 60), ("h", "min"), strict=True)
+    return " ".join(f"{count:,} {unit}" for count, unit in parts if count) or "0 s"
+
+
+def per_period(seconds: int) -> str:
+    return "per minute" if seconds == 60 else f"per {duration(seconds)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    return f"{round(share * 100, 2):g}%"
+
+
+def towards(line: Line, direction: int) -> str:
+    return f"towards {line.terminus(direction).name}"
+
+
+def title(option: Option) -> str:
+    asked = "" if option.requested is None else f" ({percent(option.requested)} asked)"
+    return f"Fairness {percent(option.fairness)}{asked}"
