@@ -12,10 +12,17 @@ if TYPE_CHECKING:
     from rerail.data.demand import Count, Demand, Shares, Stream
     from rerail.data.line import Line, Section, Station
     from rerail.data.plan import Crowd, Option, Plan, Proposal
-    from rerail.data.violation import Violation
     from rerail.data.scenario import Closure, Control, Gates, Scenario
     from rerail.data.timetable import Event, Feed, Schedule, Stop, Times, Train
-    from rerail.errors import InputError, NoPlanError, PluginError, RerailError, SolverUnavailableError, did_you_mean
+    from rerail.data.violation import Violation
+    from rerail.errors import (
+        InputError,
+        NoPlanError,
+        PluginError,
+        RerailError,
+        SolverUnavailableError,
+        did_you_mean,
+    )
     from rerail.hooks import hookimpl
     from rerail.limits import LIMITS
     from rerail.optimise.solver import Request, Solution, Status

@@ -61,6 +61,7 @@ def solve(
     _check_settings(time_limit, gap, threads, seed)
     registry = _registry(scenario, plugins)
     method = registry.create("strategies", strategy)
+    time_limit = time_limit or getattr(method, "time_limit", None)
     session = Session(
         solver_for(method, solver, registry),
         Request(gap=gap, threads=threads, seed=seed),
@@ -77,7 +78,9 @@ def solve(
     return evolve(plan, seconds=time.monotonic() - began)
 
 
-def verify(scenario: Scenario, plan: Plan | Location, plugins: Iterable[object] = ()) -> list[Violation]:
+def verify(
+    scenario: Scenario, plan: Plan | Location, plugins: Iterable[object] = ()
+) -> list[Violation]:
     """The rules that a plan breaks, less any unavoidable overflow that it announces."""
     registry = _registry(scenario, plugins)
     if not isinstance(plan, Plan):
@@ -118,7 +121,7 @@ def _verified(problem: Problem, proposal: Proposal, method: Any) -> Plan:
         problem=problem,
         times=proposal.times,
         total_delay=0,
-        options=proposal.options,
+        options=tuple(proposal.options),
         control_start=problem.scenario.control_window[0],
         period=problem.scenario.control.period,
         strategy=method.name,
@@ -129,14 +132,18 @@ def _verified(problem: Problem, proposal: Proposal, method: Any) -> Plan:
         plan = evolve(plan, total_delay=total_delay(problem, plan))
     violations = check_plan(problem, plan)
     broken = [violation for violation in violations if not violation.unavoidable]
-    if broken and not (getattr(method, "reports_violations", False) and broken[0].rule != "timetable"):
+    if broken and not (
+        getattr(method, "reports_violations", False) and broken[0].rule != "timetable"
+    ):
         lines = "\n  ".join(worst_by_place(broken)[:20])
         raise NoPlanError(f"Strategy {method.name!r} gave a plan that breaks rules:\n  {lines}")
     plan = evolve(plan, objective=problem.cost(plan.times, next(iter(plan.options), None)))
     notes = [*problem.scenario.warnings, *problem._registry.broken, *problem.graph.notes]
     notes += [*(problem._inflow.notes if plan.options else ()), *problem._notes]
     status = Status.OPTIMAL if not broken and _proved(problem, plan) else Status.FEASIBLE
-    return evolve(plan, status=status, violations=tuple(violations), notes=tuple(dict.fromkeys(notes)))
+    return evolve(
+        plan, status=status, violations=tuple(violations), notes=tuple(dict.fromkeys(notes))
+    )
 
 
 def _proved(problem: Problem, plan: Plan) -> bool:

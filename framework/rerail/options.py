@@ -7,7 +7,7 @@ import typing
 from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, Literal, NewType, TypeVar
+from typing import Annotated, Any, Literal, NewType, TypeVar
 
 import attrs
 import cattrs
@@ -22,7 +22,7 @@ StationId = NewType("StationId", str)
 TrainId = NewType("TrainId", str)
 Zone = NewType("Zone", tuple[str, ...])
 """Neighbouring stations, in line order."""
-Seconds = NewType("Seconds", int)
+Seconds = Annotated[int, "seconds"]
 """A duration of at most a day."""
 Direction = NewType("Direction", int)
 """+1 along the line order or -1 against it; in a file, "up", "down" or the terminus ahead."""
@@ -44,7 +44,6 @@ class OptionReader:
             int: _whole,
             float: _number,
             str: _text,
-            Seconds: _seconds,
             Clock: _clock,
             datetime.date: _date,
             Path: self._path,
@@ -71,7 +70,9 @@ class OptionReader:
             self.findings.add(self.file, place, str(error.args[0]) if error.args else repr(error))
             return None
 
-    def values(self, cls: type, table: object, place: str, others: Iterable[str] = ()) -> dict[str, Any]:
+    def values(
+        self, cls: type, table: object, place: str, others: Iterable[str] = ()
+    ) -> dict[str, Any]:
         """The arguments for `cls` that could be read, so that checking can go on with them."""
         if not isinstance(table, Mapping):
             self.findings.add(self.file, place, f"expected a table, found {table!r}")
@@ -114,6 +115,8 @@ class OptionReader:
             if origin in (dict, Mapping):
                 pairs = _table(value).items()
                 return {key: self.value(arguments[1], v, f"{place}.{key}") for key, v in pairs}
+            if kind == Seconds:
+                return _seconds(value)
             if origin is Literal:
                 return _choice(value, arguments)
             if attrs.has(kind):

@@ -38,7 +38,7 @@ def mismatch(strategy: Any, solver: Any) -> str | None:
     can = getattr(solver, "capabilities", EVERYTHING)
     if lacking := set(getattr(strategy, "needs", EVERYTHING)) - set(can):
         kinds = " and ".join(sorted(lacking))
-        return f"strategy {strategy.name!r} needs {kinds} variables, which solver {solver.name!r} does not have"
+        return f"strategy {strategy.name!r} needs {kinds} variables; {solver.name!r} has none"
     return None
 
 

@@ -35,7 +35,9 @@ class Problem:
     `scenario` has the failures' effects on demand and stations applied.
     """
 
-    def __init__(self, scenario: Scenario, registry: Registry, session: Session | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, registry: Registry, session: Session | None = None
+    ) -> None:
         self._registry, self._session = registry, session or Session()
         reader = OptionReader(Path(scenario.name), Findings(), scenario.line.position)
         reader.trains = {train.id for train in scenario.trains}
@@ -69,7 +71,7 @@ class Problem:
         found = least_delay(self._root, session.out_of_time)
         self._least_delay_cost = found.bound
         if found.bound < found.cost - 1e-6:
-            self.note(f"Time ran out before the delay was proved least; it is at least {found.bound:,.0f}.")
+            self.note(f"Time ran out before the delay was proved least (bound {found.bound:,.0f}).")
         if self.scenario.history:
             earlier = expected_times(self.scenario)
             if self.cost(earlier) <= found.cost and not any(check_timetable(self.graph, earlier)):
@@ -80,7 +82,9 @@ class Problem:
         """Every train leaves as soon as it may, even where waiting for the repair would pay."""
         return without_holding(self._root)
 
-    def plan_gates(self, times: Times, fairness: Iterable[float] | None = None) -> tuple[Option, ...]:
+    def plan_gates(
+        self, times: Times, fairness: Iterable[float] | None = None
+    ) -> tuple[Option, ...]:
         """The best gates for a timetable, for each of the scenario's fairness values by default."""
         from rerail.optimise.gate_planning import plan_gates
 
@@ -99,11 +103,16 @@ class Problem:
     def replay(self, times: Times, gates: Gates) -> Replay:
         return self._simulator(times).replay(gates)
 
-    def option(self, times: Times, gates: Gates, fairness: float, bound: float | None = None) -> Option:
+    def option(
+        self, times: Times, gates: Gates, fairness: float, bound: float | None = None
+    ) -> Option:
         """Gates with the figures of their replay. The bound is the whole demand unless given."""
         gates = {station: tuple(entries) for station, entries in gates.items()}
         replay = self.replay(times, gates)
-        served, demand = sum(map(replay.served, replay.stations)), sum(map(replay.demand, replay.stations))
+        served, demand = (
+            sum(map(replay.served, replay.stations)),
+            sum(map(replay.demand, replay.stations)),
+        )
         return Option(
             fairness=fairness,
             gates=gates,
@@ -150,7 +159,9 @@ class Problem:
         self._simulators = [(dict(times), Simulator.of(self._inflow, times)), *self._simulators[:1]]
         return self._simulators[0][1]
 
-    def _passenger_violations(self, times: Times, gates: Gates, fairness: float, asked: float) -> list[Violation]:
+    def _passenger_violations(
+        self, times: Times, gates: Gates, fairness: float, asked: float
+    ) -> list[Violation]:
         def with_gates_shut() -> Replay:
             return self.replay(times, self._inflow.shut_gates(self._inflow.kept(asked)))
 
@@ -162,7 +173,9 @@ class Problem:
         for name, cls in self._registry.classes["writers"].items():
             if hasattr(cls, method):
                 with blaming(cls):
-                    gathered |= getattr(self._registry.create("writers", name), method)(plan, *arguments)
+                    gathered |= getattr(self._registry.create("writers", name), method)(
+                        plan, *arguments
+                    )
         return gathered
 
 

@@ -50,6 +50,8 @@ def _check_same_day(scenario: Scenario, previous: Plan, now: int) -> None:
             f"and the scenario of {scenario.control.period} s"
         )
     if (earlier := previous.scenario.history) and now < earlier.now:
-        problems.append(f"the previous plan was made at {format_clock(earlier.now)}, which is after now")
+        problems.append(
+            f"the previous plan was made at {format_clock(earlier.now)}, which is after now"
+        )
     if problems:
         raise InputError(*problems)

@@ -1,5 +1,6 @@
 """The constraint sets and objectives that are in force, with their options."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -58,9 +59,20 @@ class Rulebook:
     def passenger_cost(self, flow: Flow) -> Amount:
         return self._sum(flow, [(objective, _weight(objective)) for objective in self.objectives])
 
+    def least_passenger_cost(self, flow: Flow) -> float:
+        """A cost that no plan can beat, if every objective can name one."""
+        total = 0.0
+        for objective in (o for o in self.objectives if _weight(o) and hasattr(o, "cost")):
+            with blaming(objective):
+                least = objective.least(flow) if hasattr(objective, "least") else -math.inf
+            total += _weight(objective) * least
+        return total
+
     def tie_cost(self, flow: Flow) -> Amount:
         """What chooses among plans of equal cost."""
-        return self._sum(flow, [(o, 1.0) for o in self.objectives if getattr(o, "breaks_ties", False)])
+        return self._sum(
+            flow, [(o, 1.0) for o in self.objectives if getattr(o, "breaks_ties", False)]
+        )
 
     def _sum(self, flow: Flow, weighted: list[tuple[Any, float]]) -> Amount:
         terms = []
@@ -84,9 +96,13 @@ def _in_force(
         reader.findings.add(reader.file, kind, registry.unknown(kind, name))
     for name, cls in classes.items():
         place = f"{kind}.{name}"
-        setting = settings.get(name, getattr(cls, "default", True) and not keys_of(cls, required=True))
+        setting = settings.get(
+            name, getattr(cls, "default", True) and not keys_of(cls, required=True)
+        )
         if setting is False and getattr(cls, "essential", False):
-            reader.findings.add(reader.file, place, "no plan makes sense without it, so it stays on")
+            reader.findings.add(
+                reader.file, place, "no plan makes sense without it, so it stays on"
+            )
         elif setting is not False:
             with blaming(cls):
                 parts.append(reader.fill(cls, {} if setting is True else setting, place))

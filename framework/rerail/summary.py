@@ -41,7 +41,9 @@ class Summary:
 
         body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in self.rows)
         table = f"<table><tr>{tagged('th', HEADER)}</tr>{body}</table>" if body else ""
-        return tagged("h3", [self.title]) + tagged("p", self.lines) + table + tagged("p", self.alerts)
+        return (
+            tagged("h3", [self.title]) + tagged("p", self.lines) + table + tagged("p", self.alerts)
+        )
 
 
 def percent(share: float) -> str:
@@ -59,8 +61,12 @@ def worst_by_place(violations: Iterable[Violation]) -> list[str]:
         times = sorted({v.time for v in found if v.time is not None})
         line = str(evolve(worst, fairness=None) if worst.unavoidable else worst)
         if len(times) > 1:
-            line += f"; {len(times)} times from {format_clock(times[0])} to {format_clock(times[-1])}"
-        lines.append(("Unavoidable even with the gates shut: " if worst.unavoidable else "BROKEN: ") + line)
+            line += (
+                f"; {len(times)} times from {format_clock(times[0])} to {format_clock(times[-1])}"
+            )
+        lines.append(
+            ("Unavoidable even with the gates shut: " if worst.unavoidable else "BROKEN: ") + line
+        )
     return lines
 
 
@@ -68,20 +74,30 @@ def _lines(plan: Plan) -> Iterator[str]:
     if plan.recovery is None:
         yield "Total delay 0 s: every train runs on time."
     else:
-        worst, trains = max(plan.delays, key=plan.delays.__getitem__), {e.train for e in plan.delays}
+        worst, trains = (
+            max(plan.delays, key=plan.delays.__getitem__),
+            {e.train for e in plan.delays},
+        )
         yield f"Total delay {plan.total_delay:,} s over {len(trains):,} train(s)."
         yield f"Largest delay {plan.largest_delay:,} s ({worst})."
         last = plan.recovery >= max(plan.times.values())
         moment = format_clock(plan.recovery)
-        yield f"Trains run late until the timetable ends, at {moment}." if last else f"Back on time after {moment}."
-    if plan.options:
-        window = "from {} on".format(format_clock(plan.scenario.control_window[0]))
-        yield f"Demand {plan.options[0].demand:,.0f} passengers, {window}."
-    if free := [percent(o.fairness) for o in plan.options if not o.control_needed]:
-        if not any(not violation.unavoidable for violation in plan.violations):
-            yield f"Fairness {', '.join(free)}: no control needed."
+        yield (
+            f"Trains run late until the timetable ends, at {moment}."
+            if last
+            else f"Back on time after {moment}."
+        )
+    if plan.options and (demand := plan.scenario.demand):
+        since = format_clock(plan.control_start)
+        yield f"Demand {plan.options[0].demand:,.0f} passengers in the gate periods from {since}."
+        left_out = demand.left_out * demand.scale
+        yield f"Of the day's counts, {demand.used:,.0f} were used and {left_out:,.0f} left out."
+    free = [percent(option.fairness) for option in plan.options if not option.control_needed]
+    if free and all(violation.unavoidable for violation in plan.violations):
+        yield f"Fairness {', '.join(free)}: no control needed."
     if plan.gap is not None:
-        yield f"Objective {plan.objective:,.1f}, bound {plan.objective_bound:,.1f}, gap {plan.gap:.2%}."
+        bound = f"bound {plan.objective_bound:,.1f}, gap {plan.gap:.2%}"
+        yield f"Objective {plan.objective:,.1f}, {bound}."
     method = f"{plan.strategy} on {plan.solver}" if plan.solver else plan.strategy
     yield f"Method {method}: {plan.status}, {plan.seconds:.2f} s."
 

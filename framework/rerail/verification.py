@@ -23,14 +23,20 @@ def check_plan(problem: Problem, plan: Plan) -> list[Violation]:
         detail = f"the plan states a total delay of {plan.total_delay:,} s, and has {delay:,} s"
         violations.append(Violation("figures", detail, abs(delay - plan.total_delay), "s"))
     if bool(plan.options) != bool(problem.fairness_values):
-        cause = "gates but the scenario no demand" if plan.options else "no gates for the scenario's demand"
+        cause = (
+            "gates but the scenario no demand"
+            if plan.options
+            else "no gates for the scenario's demand"
+        )
         return [*violations, Violation("gate-control", f"the plan has {cause}")]
     start, period = problem.scenario.control_window[0], problem.scenario.control.period
     if plan.options and (plan.control_start, plan.period) != (start, period):
         detail = f"the scenario's gate periods are {period} s long from {format_clock(start)}"
         violations.append(Violation("gate-control", detail, time=plan.control_start))
     for option in plan.options:
-        violations += (evolve(v, fairness=option.fairness) for v in _check_option(problem, plan, option))
+        violations += (
+            evolve(v, fairness=option.fairness) for v in _check_option(problem, plan, option)
+        )
     return violations
 
 

@@ -13,7 +13,9 @@ Solver = Annotated[
 ]
 TimeLimit = Annotated[
     float | None,
-    Option("--time-limit", metavar="S", help="Stop after these seconds, with the best plan so far."),
+    Option(
+        "--time-limit", metavar="S", help="Stop after these seconds, with the best plan so far."
+    ),
 ]
 Gap = Annotated[float, Option("--gap", metavar="SHARE", help="Stop this close to the bound.")]
 Threads = Annotated[int | None, Option("--threads", metavar="N", help="Threads for the solver.")]

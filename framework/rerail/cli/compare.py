@@ -12,12 +12,21 @@ from rerail.errors import RerailError
 if TYPE_CHECKING:
     from rerail.data.plan import Plan
 
-USUAL_PAIRS = ("two-stage:highs", "two-stage:scip", "two-stage:gurobi", "monolithic:highs", "cp-sat", "propagate")
+USUAL_PAIRS = (
+    "two-stage:highs",
+    "two-stage:scip",
+    "two-stage:gurobi",
+    "monolithic:highs",
+    "cp-sat",
+    "propagate",
+)
 HEADER = ("Strategy", "Solver", "Fairness", "Delay (s)", "Served", "Gap", "Time (s)", "Outcome")
 
 Pairs = Annotated[
     list[str] | None,
-    Option("--pair", metavar="STRATEGY[:SOLVER]", help="Repeatable. By default, the built-in ones."),
+    Option(
+        "--pair", metavar="STRATEGY[:SOLVER]", help="Repeatable. By default, the built-in ones."
+    ),
 ]
 
 
@@ -46,7 +55,13 @@ def compare(
             say(f"Solving with {strategy} {solver}".rstrip())
             try:
                 plan = rerail.solve(
-                    loaded, strategy, solver or None, time_limit=time_limit, gap=gap, threads=threads, seed=seed
+                    loaded,
+                    strategy,
+                    solver or None,
+                    time_limit=time_limit,
+                    gap=gap,
+                    threads=threads,
+                    seed=seed,
                 )
             except RerailError as error:
                 errors.append(error)
@@ -67,8 +82,17 @@ def _rows(plan: "Plan") -> Iterator[tuple[str, ...]]:
     if plan.gap is not None:
         outcome += f"; objective {plan.objective:,.0f}, gap {plan.gap:.2%}"
     figures = [
-        (percent(o.fairness), f"{o.served:,.0f}", "" if broken else f"{o.gap:.2%}") for o in plan.options
+        (percent(o.fairness), f"{o.served:,.0f}", "" if broken else f"{o.gap:.2%}")
+        for o in plan.options
     ]
     for at, (fairness, served, gap) in enumerate(figures or [("", "", "")]):
         once = ("", "") if at else (f"{plan.seconds:.2f}", outcome)
-        yield plan.strategy, plan.solver or "", fairness, f"{plan.total_delay:,}", served, gap, *once
+        yield (
+            plan.strategy,
+            plan.solver or "",
+            fairness,
+            f"{plan.total_delay:,}",
+            served,
+            gap,
+            *once,
+        )

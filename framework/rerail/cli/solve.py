@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 Formats = Annotated[
     list[str] | None,
-    Option("--format", metavar="NAME", help="json, csv, html or gtfs-rt; repeatable. All by default."),
+    Option(
+        "--format", metavar="NAME", help="json, csv, html or gtfs-rt; repeatable. All by default."
+    ),
 ]
 Now = Annotated[str | None, Option(metavar="HH:MM", help="What is due by then has happened.")]
 Previous = Annotated[

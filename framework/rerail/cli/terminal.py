@@ -22,7 +22,9 @@ def warn(messages: Iterable[str]) -> None:
         err.print(plain(f"Note: {message}"), style="yellow")
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], numbers: Container[int] = ()) -> None:
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], numbers: Container[int] = ()
+) -> None:
     """A table on standard output. The columns in `numbers` align right; nothing is cut off."""
     from rich import box
     from rich.table import Table

@@ -26,7 +26,7 @@ def verify(
     violations = rerail.verify(loaded, stored)
     warn(loaded.warnings)
     if history := stored.scenario.history:
-        warn([f"The plan was made at {rerail.format_clock(history.now)}; what came before is taken as given."])
+        warn([f"What came before {rerail.format_clock(history.now)} is taken as the plan has it."])
     counts: Counter[str] = Counter()
     for violation in violations:
         counts[violation.rule] += 1
@@ -34,7 +34,9 @@ def verify(
             out.print(plain(str(violation)))
     if violations:
         by_rule = ", ".join(f"{rule} {count:,}" for rule, count in counts.items())
-        cut = f" The first {MOST_PER_RULE} of each rule are shown." * (max(counts.values()) > MOST_PER_RULE)
+        cut = f" The first {MOST_PER_RULE} of each rule are shown." * (
+            max(counts.values()) > MOST_PER_RULE
+        )
         out.print(plain(f"{len(violations):,} violation(s): {by_rule}.{cut}"), style="bold red")
         raise Exit(1)
     announced = worst_by_place(v for v in stored.violations if v.unavoidable)

@@ -47,6 +47,11 @@ class Demand:
     scale: float = 1.0
     left_out: float = 0.0
 
+    @property
+    def used(self) -> float:
+        """The passengers of all streams, scaled."""
+        return self.scale * sum(c.passengers for stream in self.streams for c in stream.counts)
+
     def with_arrivals(self, station: str, count: Count, otherwise: Shares) -> "Demand":
         """Add passengers at a station's gates, whatever the scale.
 
@@ -59,7 +64,9 @@ class Demand:
             counts=(*(own.counts if own else ()), count),
             destinations=own.destinations if own and own.destinations else (otherwise,),
         )
-        return evolve(self, streams=(*(s for s in streams if s is not own), grown), scale=1.0)
+        return Demand(
+            (*(s for s in streams if s is not own), grown), 1.0, self.left_out * self.scale
+        )
 
     def _scaled(self, stream: Stream) -> Stream:
         counts = (evolve(c, passengers=c.passengers * self.scale) for c in stream.counts)

@@ -68,7 +68,7 @@ class Proposal:
     """What a strategy returns. No plan for the first option has an objective below `bound`."""
 
     times: Times = field(repr=False)
-    options: tuple[Option, ...] = field(default=(), converter=tuple)
+    options: tuple[Option, ...] = ()
     bound: float | None = None
 
 

@@ -30,7 +30,7 @@ class Control:
 
     start: Clock | None = None
     end: Clock | None = None
-    period: Seconds = field(default=Seconds(60), validator=validators.gt(0))
+    period: Seconds = field(default=60, validator=validators.gt(0))
     max_entries: int | None = None
     max_change: int | None = None
     fairness: tuple[float, ...] | None = field(default=None, validator=_shares)

@@ -89,7 +89,9 @@ class LineTable:
         for ends, shortest in _shortest_runs(line, schedule).items():
             # One row serves both directions, unless the other has its own.
             place, row = rows.get(ends) or rows.get((ends[1], ends[0])) or ("", {})
-            section = sections[ends] = Section(row.get("min_run", shortest), row.get("restricted_run"))
+            section = sections[ends] = Section(
+                row.get("min_run", shortest), row.get("restricted_run")
+            )
             if section.restricted_run is not None and section.restricted_run < section.min_run:
                 cause = f"restricted_run is shorter than the normal {section.min_run} s"
                 reader.findings.add(reader.file, place, cause)
@@ -100,12 +102,16 @@ class LineTable:
     ) -> dict[tuple[str, str], tuple[str, dict[str, Any]]]:
         rows = {}
         for place, row in self.sections:
-            known = [_check_known(row[k], schedule, place, reader) for k in ("from_", "to") if k in row]
+            known = [
+                _check_known(row[k], schedule, place, reader) for k in ("from_", "to") if k in row
+            ]
             if known != [True, True]:
                 continue
             ends = row["from_"], row["to"]
             if len(line.path(*ends)) != 1:
-                reader.findings.add(reader.file, place, f"{ends[0]} and {ends[1]} are not neighbours")
+                reader.findings.add(
+                    reader.file, place, f"{ends[0]} and {ends[1]} are not neighbours"
+                )
             elif ends in rows:
                 reader.findings.add(reader.file, place, f"{ends[0]} to {ends[1]} is listed twice")
             rows[ends] = place, row
@@ -120,7 +126,7 @@ def _check_known(id: str, schedule: Schedule, place: str, reader: OptionReader) 
 
 
 def _shortest_runs(line: Line, schedule: Schedule) -> dict[tuple[str, str], int]:
-    """Each section's shortest planned run. Where all trains skip a stop, they share a run evenly."""
+    """Each section's shortest planned run. Around a stop that all skip, a run is split evenly."""
     runs: dict[tuple[str, str], int] = {}
     for train in schedule.trains:
         for stop, following in pairwise(train.stops):

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -89,7 +89,9 @@ def _history_document(history: History) -> dict[str, Any]:
         "now": format_clock(history.now),
         "control_start": _clock(history.control_start),
         "times": [[*event, format_clock(time)] for event, time in history.times.items()],
-        "options": [{"fairness": value, "gates": dict(gates)} for value, gates in history.gates.items()],
+        "options": [
+            {"fairness": value, "gates": dict(gates)} for value, gates in history.gates.items()
+        ],
     }
 
 
@@ -141,13 +143,17 @@ class _Node:
         return InputError(": ".join(filter(None, [str(self.path), self.place, cause])))
 
     def expect(self, kinds: Any, what: str) -> Any:
-        if not isinstance(self.value, kinds) or (isinstance(self.value, bool) and kinds is not bool):
+        if not isinstance(self.value, kinds) or (
+            isinstance(self.value, bool) and kinds is not bool
+        ):
             raise self.wrong(f"expected {what}, found {json.dumps(self.value)[:60]}")
         return self.value
 
     def get(self, key: str, default: Any = None) -> "_Node":
         value = self.expect(dict, "an object").get(key)
-        return _Node(self.path, f"{self.place}.{key}".lstrip("."), default if value is None else value)
+        return _Node(
+            self.path, f"{self.place}.{key}".lstrip("."), default if value is None else value
+        )
 
     def __getitem__(self, key: str) -> "_Node":
         if (node := self.get(key)).value is None:
@@ -179,6 +185,7 @@ class _Node:
             raise self.wrong(str(error)) from None
 
     def record(self, cls: Any) -> Any:
+        readers: dict[str, Callable[[_Node], Any]]
         readers = {"time": _Node.clock, "direction": lambda node: round(node.number())}
         readers |= {"unavoidable": lambda node: node.expect(bool, "true or false")}
         values = {}
@@ -206,7 +213,8 @@ def _times(timetable: _Node) -> dict[Event, int]:
 def _gates(node: _Node) -> Gates:
     """Fractions are kept, for verify to name."""
     counts: Mapping[str, list[Any]] = {
-        station: [item.number() for item in entries.items()] for station, entries in node.pairs().items()
+        station: [item.number() for item in entries.items()]
+        for station, entries in node.pairs().items()
     }
     return {id: tuple(int(n) if n.is_integer() else n for n in row) for id, row in counts.items()}
 

@@ -80,7 +80,9 @@ def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
 
     if "observed" in running:
         with findings.collecting():
-            running["observed"] = read_observed(running["observed"], schedule.trains, names, findings)
+            running["observed"] = read_observed(
+                running["observed"], schedule.trains, names, findings
+            )
     scenario = Scenario(
         name=document.get("name") or path.stem,
         line=line,
@@ -100,7 +102,9 @@ def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
     return scenario
 
 
-def read_failures(tables: Iterable[Any], reader: OptionReader, registry: Registry) -> tuple[Any, ...]:
+def read_failures(
+    tables: Iterable[Any], reader: OptionReader, registry: Registry
+) -> tuple[Any, ...]:
     failures = []
     for number, table in enumerate(tables, start=1):
         place = f"failures[{number}]"

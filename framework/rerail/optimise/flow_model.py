@@ -38,8 +38,14 @@ class FlowModel(Flow):
         self.choices: list[tuple[int, int]] = []
         self.yielding: list[int] = []
         self.families: dict[tuple[str, str], list[int]] = defaultdict(list)
+        self.ceilings: dict[Call, list[int]] = defaultdict(list)
         self.slots: dict[Call, list[Slot]] = {}
-        self._inflow, self._service, self._start, self._horizon = service.inflow, service, start, horizon
+        self._inflow, self._service, self._start, self._horizon = (
+            service.inflow,
+            service,
+            start,
+            horizon,
+        )
         self._loads: dict[Call, Any] = {}
         self._floors: list[tuple[Any, list[Any]]] = []
         self.inside = {station: self._gate(station) for station in self._inflow.periods}
@@ -73,13 +79,18 @@ class FlowModel(Flow):
     def admitted(self, step: Step) -> tuple[Amount, Amount]:
         """Those who have entered, and those who have changed here, in time for a call."""
         station = step.call.station
-        return self.inside[station][step.periods], float(self._inflow.changed[station][step.periods])
+        return self.inside[station][step.periods], float(
+            self._inflow.changed[station][step.periods]
+        )
 
     def _board(self, step: Step) -> None:
         platform, call = step.platform, step.call
         entered, changed = self._counted.get(platform, (0.0, 0.0))
         self._counted[platform] = entered_now, changed_now = self.admitted(step)
-        come, changers = self._inflow.whole[call.station][-1], self._inflow.changed[call.station][-1]
+        come, changers = (
+            self._inflow.whole[call.station][-1],
+            self._inflow.changed[call.station][-1],
+        )
         slots = self.slots[call] = []
         for at, group in enumerate(platform.groups):
             most = float(self._most[group] + group.of_entries * come + group.of_changers * changers)
@@ -88,8 +99,12 @@ class FlowModel(Flow):
             waiting = self._waiting.get(group, 0.0) + group.of_changers * (changed_now - changed)
             if group.of_entries and entered_now is not entered:
                 waiting += group.of_entries * (entered_now - entered)
-            left = self._waiting[group] = self.model.add_variable(lb=0, ub=most + 1e6 * bool(self.scenario.history))
-            boards = self.model.add_variable(lb=0, ub=call.capacity) if group in step.takes else None
+            left = self._waiting[group] = self.model.add_variable(
+                lb=0, ub=most + 1e6 * bool(self.scenario.history)
+            )
+            boards = (
+                self.model.add_variable(lb=0, ub=call.capacity) if group in step.takes else None
+            )
             if boards is not None:
                 self._riders[call.train].append((boards, group.beyond.tolist()))
             self._row(left + (0.0 if boards is None else boards) - waiting, 0, 0)
@@ -114,9 +129,13 @@ class FlowModel(Flow):
             if (end := group.through) is not None:
                 carried = 0.0 if earlier is None else float(earlier[end - 1] - earlier[end])
                 riders = self._riders[step.call.train]
-                bound_there = [b * (go[end - 1] - go[end]) for b, go in riders if go[end - 1] > go[end]]
+                bound_there = [
+                    b * (go[end - 1] - go[end]) for b, go in riders if go[end - 1] > go[end]
+                ]
                 if bound_there or carried:
-                    self._waiting[group] = LinearSum([self._waiting.get(group, 0.0), carried, *bound_there])
+                    self._waiting[group] = LinearSum(
+                        [self._waiting.get(group, 0.0), carried, *bound_there]
+                    )
                     self._most[group] += step.call.capacity
 
     def boarders(self, call: Call) -> Amount:
@@ -160,6 +179,8 @@ class FlowModel(Flow):
         self.families[self._rule, unit].append(row)
         if unless_unavoidable:
             self.yielding.append(row)
+        if isinstance(at, Call) and at_most is not None:
+            self.ceilings[at].append(row)
 
     def require_either_zero(self, one: Amount, other: Amount, *, at: Place = None) -> None:
         self.choices.append((self._row(one, 0, math.inf), self._row(other, 0, math.inf)))
@@ -203,7 +224,10 @@ class FlowModel(Flow):
             for at, left, boards in slots:
                 x[left.id] = waiting = outcome.waiting[at]
                 if boards is not None:
-                    x[boards.id], x[left.id] = waiting * outcome.share, waiting * (1 - outcome.share)
+                    x[boards.id], x[left.id] = (
+                        waiting * outcome.share,
+                        waiting * (1 - outcome.share),
+                    )
         for call, load in self._loads.items():
             x[load.id] = replay.load(call)
         for floor, amounts in self._floors:

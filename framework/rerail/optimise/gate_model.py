@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
-from attrs import define, evolve, frozen
+from attrs import define, evolve
 
 from rerail.data.scenario import Gates
 from rerail.optimise.flow_model import FlowModel
 from rerail.optimise.program import Indices, Linear, Mask, Program
+from rerail.optimise.rounding import round_entries
 from rerail.passengers.inflow import Floats
 from rerail.passengers.replay import Simulator, cumulative
+from rerail.passengers.service import Call
 from rerail.rulebook import Rulebook
 
 ZERO = 1e-6
@@ -62,9 +64,15 @@ class GateModel:
         return entered | {station: [0.0, *x[at].tolist()] for station, at in self.columns.items()}
 
     def rounded(self, x: Floats) -> Gates:
-        """Whole entries. Rounding the running totals keeps every error below one passenger."""
-        whole = {id: np.floor(np.add(inside, 1e-4)) for id, inside in self.entered(x).items()}
-        return {id: tuple(np.diff(inside).astype(int).tolist()) for id, inside in whole.items()}
+        return round_entries(self.simulator.inflow, self.entered(x), self._read)
+
+    @cached_property
+    def _read(self) -> Mapping[str, set[int]]:
+        """For each station, the running totals that a departure, or the number served, goes by."""
+        read = {id: {len(periods)} for id, periods in self.simulator.inflow.periods.items()}
+        for step in self.simulator.service.steps:
+            read[step.call.station].add(step.periods)
+        return read
 
     def for_option(self, fairness: float, kept: Gates, shut: Floats) -> Program:
         """The program with the past fixed, and yielding rows eased to what shut gates give."""
@@ -79,10 +87,47 @@ class GateModel:
         lower[rows], upper[rows] = np.minimum(lower, floor)[rows], np.maximum(upper, floor)[rows]
         return evolve(program, row_lower=lower, row_upper=upper)
 
+    def with_cuts(self, program: Program) -> Program:
+        """Add rows that every real plan keeps, and that make the relaxation much closer.
+
+        Only a full train refuses anyone. Where at most P may be waiting, and the train holds C,
+
+            refused <= min(P / C, 1) * load on arrival + max(P / C - 1, 0) * load
+
+        and where only those left behind are limited to P, refused <= P / C * load.
+        """
+        rows, starts = [], program.row_starts()
+        for call in self.flow.calls:
+            lefts, boards = self._boarding[call]
+            for row in self.flow.ceilings[call] if lefts else ():
+                span = slice(starts[row], starts[row + 1])
+                terms = dict(
+                    zip(program.columns[span].tolist(), program.weights[span].tolist(), strict=True)
+                )
+                if (
+                    not terms.keys() >= set(lefts)
+                    or set(terms.values()) != {1}
+                    or program.lower[list(terms)].any()
+                ):
+                    continue
+                ratio = program.row_upper[row] / call.capacity
+                credit = min(ratio, 1) if terms.keys() >= set(boards) else 0.0
+                columns = [*lefts, *boards, self.flow.load(call).id]
+                rows.append(
+                    (columns, [1.0] * len(lefts) + [credit] * len(boards) + [-ratio], -np.inf, 0.0)
+                )
+        return program.with_rows(rows)
+
     def sides(self, program: Program, x: Floats) -> tuple[Floats, Floats]:
         """How far each pair's two rows are above their lower bounds."""
         room = program.activity(x) - program.row_lower
         return room[self.ones], room[self.others]
+
+    def keeps(self, program: Program, x: Floats) -> bool:
+        """Whether `x` is within all bounds, and has a zero in every pair."""
+        inside = (program.lower - ZERO <= x) & (x <= program.upper + ZERO)
+        misses = np.concatenate([program.excess(x), np.minimum(*self.sides(program, x))])
+        return bool(inside.all() and misses.max(initial=0) <= ZERO)
 
     def with_pattern(self, program: Program, pattern: Mask) -> Program:
         rows, upper = np.where(pattern, self.others, self.ones), program.row_upper.copy()
@@ -93,54 +138,29 @@ class GateModel:
         """Add that groups on one platform board in proportion, made linear around `near`.
 
         For each group, left / (left + boards) is the platform's ratio. Without these rows the
-        model may choose who boards, which is a relaxation.
+        model may choose who boards, which is a relaxation. Away from `near` a tangent can pass
+        below zero, so only the platform's totals keep their sign.
         """
-        rows = []
-        for lefts, boards in self._mixed:
+        rows, signless = [], []
+        for lefts, boards in (pair for pair in self._boarding.values() if len(pair[0]) > 1):
             waiting = near[lefts] + near[boards]
             total = waiting.sum()
             mix = waiting / total if total > ZERO else np.full(len(lefts), 1 / len(lefts))
             stay = near[lefts].sum() / total if total > ZERO else 0.0
+            signless += lefts + boards
+            rows.append((boards, [1.0] * len(boards), 0.0, np.inf))
             for own in (np.eye(len(lefts)) - mix[:, None])[1:]:
                 rows.append((lefts + boards, [*((1 - stay) * own), *(-stay * own)], 0.0, 0.0))
-        return program.with_rows(rows)
+        upper = program.upper[signless]
+        return program.with_rows(rows).bounded(signless, -upper, upper)
 
     @cached_property
-    def _mixed(self) -> list[tuple[list[int], list[int]]]:
-        boarding = ([s for s in slots if s.boards is not None] for slots in self.flow.slots.values())
-        return [
-            ([slot.left.id for slot in slots], [slot.boards.id for slot in slots if slot.boards is not None])
-            for slots in boarding
-            if len(slots) > 1
-        ]
-
-
-@frozen(eq=False)
-class Margins:
-    """How far each row is kept inside its bounds, so that it survives rounding the entries."""
-
-    model: GateModel
-    sizes: Floats
-
-    @classmethod
-    def first(cls, model: GateModel) -> "Margins":
-        """Rounding moves each total by less than 1, which settles the rows of entries alone."""
-        program = model.program
-        plain = program.whole[program.columns] & (program.weights == np.round(program.weights))
-        reach = np.maximum(*(program.by_row(np.maximum(s * program.weights, 0)) for s in (1, -1)))
-        return cls(model, np.where(program.by_row(~plain) == 0, np.maximum(reach - 1, 0), 0))
-
-    def widen(self, excess: Floats) -> None:
-        """Learn from a rounded plan that broke rows: what hit one may hit the rest of its rule."""
-        for rows in self.model.flow.families.values():
-            if (broken := excess[rows][excess[rows] > ZERO]).size:
-                self.sizes[rows] += 1.2 * np.maximum(excess[rows], np.median(broken))
-
-    def apply(self, program: Program, safe: Floats) -> Program:
-        """Narrow the rows, but never so far as to shut out the point `safe`."""
-        activity, lower, upper = program.activity(safe), program.row_lower, program.row_upper
-        kept = program.excess(safe) <= ZERO
-        high = np.minimum(upper, np.maximum(upper - self.sizes, np.where(kept, activity, -np.inf)))
-        low = np.maximum(lower, np.minimum(lower + self.sizes, np.where(kept, activity, np.inf)))
-        crossed = low > high
-        return evolve(program, row_lower=np.where(crossed, lower, low), row_upper=np.where(crossed, upper, high))
+    def _boarding(self) -> dict[Call, tuple[list[int], list[int]]]:
+        """At each call, the variables of the groups that may board: those left, and those taken."""
+        return {
+            call: (
+                [slot.left.id for slot in slots if slot.boards is not None],
+                [slot.boards.id for slot in slots if slot.boards is not None],
+            )
+            for call, slots in self.flow.slots.items()
+        }

@@ -36,6 +36,15 @@ class Linear:
     def plus(self, other: "Linear", times: float = 1.0) -> "Linear":
         return Linear(self.weights + times * other.weights, self.offset + times * other.offset)
 
+    def times(self, factor: float) -> "Linear":
+        return Linear(self.weights * factor, self.offset * factor)
+
+    def span(self, program: "Program") -> tuple[float, float]:
+        """Its least and its most, by the variables' bounds alone."""
+        rising = self.weights > 0
+        low, high = program.lower[: len(rising)], program.upper[: len(rising)]
+        return self(np.where(rising, low, high)), self(np.where(rising, high, low))
+
 
 @frozen(eq=False)
 class Program:
@@ -53,7 +62,11 @@ class Program:
     @classmethod
     def of(cls, model: Any) -> "Program":
         proto = model.export_model()
-        variables, rows, matrix = proto.variables, proto.linear_constraints, proto.linear_constraint_matrix
+        variables, rows, matrix = (
+            proto.variables,
+            proto.linear_constraints,
+            proto.linear_constraint_matrix,
+        )
         return cls(
             np.array(variables.lower_bounds, dtype=float),
             np.array(variables.upper_bounds, dtype=float),
@@ -69,6 +82,11 @@ class Program:
         """For each row, the sum of a value given for each matrix entry."""
         return np.bincount(self.rows, np.asarray(entries), len(self.row_lower)).astype(float)
 
+    def row_starts(self) -> list[int]:
+        """Where each row's entries begin, and where the last row's end."""
+        starts: list[int] = np.searchsorted(self.rows, np.arange(len(self.row_lower) + 1)).tolist()
+        return starts
+
     def activity(self, x: Floats) -> Floats:
         return self.by_row(self.weights * x[self.columns])
 
@@ -83,8 +101,10 @@ class Program:
         return self.by_row(self.weights * ends)
 
     def sum_of(self, rows: Indices) -> Linear:
+        """How far these rows are above their lower bounds, in all."""
         chosen = np.isin(self.rows, rows)
-        return Linear(np.bincount(self.columns[chosen], self.weights[chosen], len(self.lower)).astype(float))
+        weights = np.bincount(self.columns[chosen], self.weights[chosen], len(self.lower))
+        return Linear(weights.astype(float), -float(self.row_lower[rows].sum()))
 
     def relaxed(self) -> "Program":
         return evolve(self, whole=np.zeros_like(self.whole))
@@ -94,7 +114,9 @@ class Program:
         lows[places], highs[places] = lower, upper
         return evolve(self, lower=lows, upper=highs)
 
-    def with_rows(self, rows: Sequence[tuple[Sequence[int], Sequence[float], float, float]]) -> "Program":
+    def with_rows(
+        self, rows: Sequence[tuple[Sequence[int], Sequence[float], float, float]]
+    ) -> "Program":
         """Add rows, each as its columns, their weights, and its lower and upper bound."""
         if not rows:
             return self
@@ -115,10 +137,9 @@ class Program:
         return self.with_rows([row])
 
     def with_choices(self, ones: Indices, others: Indices) -> "Program":
-        """Add a binary for each pair of rows: at 0 the one is at its lower bound, at 1 the other."""
+        """Add a binary for each pair of rows, which says which is at its lower bound."""
         first, count, room = len(self.lower), len(ones), self.highest() - self.row_lower
-        starts = np.searchsorted(self.rows, np.arange(len(self.row_lower) + 1))
-        rows = []
+        starts, rows = self.row_starts(), []
         for side, sign in (ones, -1), (others, 1):
             for choice, row in enumerate(side.tolist(), start=first):
                 span = slice(starts[row], starts[row + 1])
@@ -156,12 +177,19 @@ class Program:
         free, sizes = lower < upper, self.by_row(live)
         fixed = np.where(free, 0, lower)
         shift, live = self.activity(fixed), live & free[self.columns]
-        row_lower, row_upper, empty = self.row_lower - shift, self.row_upper - shift, self.by_row(live) == 0
+        row_lower, row_upper, empty = (
+            self.row_lower - shift,
+            self.row_upper - shift,
+            self.by_row(live) == 0,
+        )
         if (row_lower[empty] > 10 * SLACK).any() or (row_upper[empty] < -10 * SLACK).any():
             return None
         kept = ~empty & (sizes > 1) & (np.isfinite(row_lower) | np.isfinite(row_upper))
         live &= kept[self.rows]
-        rows, columns = (np.cumsum(kept) - 1)[self.rows[live]], (np.cumsum(free) - 1)[self.columns[live]]
+        rows, columns = (
+            (np.cumsum(kept) - 1)[self.rows[live]],
+            (np.cumsum(free) - 1)[self.columns[live]],
+        )
         order = np.lexsort((columns, rows))
         bounds = lower[free], upper[free], self.whole[free], row_lower[kept], row_upper[kept]
         return Program(*bounds, rows[order], columns[order], self.weights[live][order]), free, fixed

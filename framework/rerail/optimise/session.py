@@ -16,6 +16,8 @@ from rerail.registry import blaming
 if TYPE_CHECKING:
     from rerail.optimise.program import Linear, Program
 
+WHOLE_NUMBER_SECONDS = 4.0
+
 
 class Answer(NamedTuple):
     status: Status
@@ -34,6 +36,10 @@ class Session:
     def time_left(self) -> float:
         return self.deadline - time.monotonic()
 
+    @property
+    def has_fractions(self) -> bool:
+        return "continuous" in getattr(self.solver, "capabilities", ["continuous"])
+
     def out_of_time(self) -> bool:
         return self.time_left <= 0
 
@@ -44,11 +50,28 @@ class Session:
         """This session with one of `parts` equal parts of the time left."""
         return self.within(self.time_left / parts)
 
+    def solve_relaxed(self, program: "Program", cost: "Linear") -> Answer:
+        """Solve without insisting on whole numbers.
+
+        A solver that has nothing else keeps them. It comes close quickly and would take long to
+        prove the rest, so it gets a short time and twice the gap.
+        """
+        if self.has_fractions:
+            return self.solve(program.relaxed(), cost)
+        seconds = WHOLE_NUMBER_SECONDS * max(len(program.lower) / 1000, 1)
+        return self.within(seconds).solve(program, cost, gap=2 * self.request.gap)
+
     def solve(
-        self, program: "Program", cost: "Linear", hint: Floats | None = None, gap: float | None = None
+        self,
+        program: "Program",
+        cost: "Linear",
+        hint: Floats | None = None,
+        gap: float | None = None,
     ) -> Answer:
         if self.solver is None:
-            raise InputError("this step needs a solver, but the strategy declares that it needs none")
+            raise InputError(
+                "this step needs a solver, but the strategy declares that it needs none"
+            )
         if self.out_of_time():
             return Answer(Status.STOPPED)
         if (reduction := program.reduced()) is None:
@@ -70,8 +93,10 @@ class Session:
         if values is None:
             return Answer(status, None, -math.inf if bound is None else bound)
         if len(values) != free.sum():
-            raise PluginError(f"plugin {self.solver.name!r} did not give one value for each variable")
+            raise PluginError(
+                f"plugin {self.solver.name!r} did not give one value for each variable"
+            )
         x[free] = values
-        if not small.whole.any():  # What solvers call the bound of an unfinished LP is not one.
-            bound = cost(x) if status is Status.OPTIMAL else None
+        if bound is None and status is Status.OPTIMAL and not small.whole.any():
+            bound = cost(x)
         return Answer(status, x, -math.inf if bound is None else bound)

@@ -143,4 +143,6 @@ def check_gates(inflow: Inflow, gates: Gates, kept: Gates) -> Iterator[Violation
                 rule, due, cause = "gate-control", round(count), "entries are whole numbers"
             if count != due:
                 detail = f"{count:g} enter, but {cause}"
-                yield Violation(rule, detail, abs(count - due), "passengers", None, station, period.start)
+                yield Violation(
+                    rule, detail, abs(count - due), "passengers", None, station, period.start
+                )

@@ -89,15 +89,27 @@ class Inflow:
         """`come` in whole passengers."""
         return {station: np.floor(come + 1e-7) for station, come in self.come.items()}
 
-    def open_gates(self, kept: Gates, most: int | None = None) -> Gates:
-        """After the periods in `kept`, everyone enters on arrival, up to `most` a period."""
-        return self.admit(kept, 1.0, most)
+    @cached_property
+    def most_served(self) -> float:
+        """All who change onto the line, and all whole passengers who come to its gates."""
+        return float(sum(self.whole[id][-1] + self.changed[id][-1] for id in self.stations))
 
-    def admit(self, kept: Gates, share: float, most: int | None) -> Gates:
-        """After the periods in `kept`, let in a fixed share of those who have come."""
+    def open_gates(self, kept: Gates) -> Gates:
+        """After the periods in `kept`, everyone enters on arrival."""
+        return self._admit(kept, 1.0, None)
+
+    def even_gates(self, kept: Gates, share: float) -> Gates:
+        """After the periods in `kept`, every station lets in the same share of those who come."""
+        return self._admit(kept, share, self.scenario.control.max_entries)
+
+    def continued(self, gates: Gates) -> Gates:
+        """Gates cut to these periods, or carried on with open gates within `max_entries`."""
+        return self.even_gates(gates, 1.0)
+
+    def _admit(self, kept: Gates, share: float, most: int | None) -> Gates:
         gates = {}
         for station, periods in self.periods.items():
-            entries = list(kept.get(station, ()))
+            entries = list(kept.get(station, ())[: len(periods)])
             inside, due = sum(entries), (self.whole[station] * share).astype(int).tolist()
             for period in periods[len(entries) :]:
                 queue = 0 if period.shut else max(due[period.index + 1] - inside, 0)
@@ -128,7 +140,7 @@ class Inflow:
         if not any(past.values()):
             return {}
         known = {station: earlier.get(station, ())[:count] for station, count in past.items()}
-        filled = self.open_gates(known, self.scenario.control.max_entries)
+        filled = self.continued(known)
         return {station: filled[station][:count] for station, count in past.items()}
 
     def earlier_gates(self, fairness: float | None) -> Gates:
@@ -174,7 +186,14 @@ def _periods(scenario: Scenario) -> dict[str, tuple[Period, ...]]:
         closures = [c for c in scenario.closures if c.station == id and c.start < c.end]
         begins = range(start, min(end, last[id]) - step + 1, step)
         periods[id] = tuple(
-            Period(id, index, t, t + step, any(c.start - step < t < c.end for c in closures), t < settled)
+            Period(
+                id,
+                index,
+                t,
+                t + step,
+                any(c.start - step < t < c.end for c in closures),
+                t < settled,
+            )
             for index, t in enumerate(begins)
         )
     return periods

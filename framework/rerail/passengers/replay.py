@@ -30,7 +30,7 @@ class Outcome(NamedTuple):
 
 @define
 class State:
-    """Who is on each platform, by group, and on each train, as the number going past each position."""
+    """Who is on each platform, by group, and how many on each train go past each position."""
 
     waiting: dict[Group, float] = field(factory=lambda: defaultdict(float))
     aboard: dict[str | None, Floats] = field(factory=dict)
@@ -60,7 +60,9 @@ class State:
         if boarders > 0:
             for group in step.takes:
                 riders = group.beyond * (share * waiting[group])
-                aboard = self.aboard[step.call.train] = riders if aboard is None else aboard + riders
+                aboard = self.aboard[step.call.train] = (
+                    riders if aboard is None else aboard + riders
+                )
                 waiting[group] *= 1 - share
         left = max(sum(before) - boarders, 0.0)
         return Outcome(boarders, left, wanting - boarders, load + boarders, share, before)
@@ -106,7 +108,9 @@ def _by_platform(steps: Iterable[Step]) -> dict[Platform, list[Step]]:
 class Replay(Passengers):
     """What happens to the passengers. All amounts are numbers."""
 
-    def __init__(self, service: Service, start: State, entered: Mapping[str, Sequence[float]]) -> None:
+    def __init__(
+        self, service: Service, start: State, entered: Mapping[str, Sequence[float]]
+    ) -> None:
         self._inflow = service.inflow
         self._cumulative = entered
         self._outcomes: dict[Call, Outcome] = {}
@@ -126,7 +130,10 @@ class Replay(Passengers):
                 continue
             platform, since = step.platform, counted[step.platform]
             if step.periods > since:
-                entered, changed = self._entered(platform.station), self._inflow.changed[platform.station]
+                entered, changed = (
+                    self._entered(platform.station),
+                    self._inflow.changed[platform.station],
+                )
                 changers = float(changed[step.periods] - changed[since])
                 state.join(platform, entered[step.periods] - entered[since], changers)
                 counted[platform] = step.periods
@@ -147,7 +154,9 @@ class Replay(Passengers):
     def served(self, station: str) -> float:
         groups = (g for direction in (1, -1) for g in self._platforms[station, direction].groups)
         left = sum(self._state.waiting[group] for group in groups if group.through is None)
-        return max(self._entered(station)[-1] + float(self._inflow.changed[station][-1]) - left, 0.0)
+        return max(
+            self._entered(station)[-1] + float(self._inflow.changed[station][-1]) - left, 0.0
+        )
 
     def total(self, amounts: Iterable[float]) -> float:
         return sum(amounts, 0.0)

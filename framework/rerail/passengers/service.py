@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from attrs import define, field, frozen
 
-from rerail.data.timetable import Times, Train
+from rerail.data.timetable import Event, Times, Train
 from rerail.passengers.inflow import Floats, Inflow
 
 
@@ -93,7 +93,11 @@ class Service:
             for step in _steps(inflow, platforms, train, routes[train.id], times)
         ]
         steps.sort(
-            key=lambda s: (s.call.time, s.platform.position, ranks[s.call.train or "", s.call.station])
+            key=lambda s: (
+                s.call.time,
+                s.platform.position,
+                ranks[s.call.train or "", s.call.station],
+            )
         )
         during = [step for step in steps if step.call.time >= start]
         before = steps[: len(steps) - len(during)] if scenario.control.warm_up else []
@@ -169,11 +173,16 @@ def _steps(
     for at, position in enumerate(route.positions):
         arrival, departure = train.events[2 * at : 2 * at + 2]
         station, terminates = arrival.station, position == route.positions[-1]
-        platform, time = platforms[station, train.direction], times[arrival if terminates else departure]
+        platform, time = (
+            platforms[station, train.direction],
+            times[arrival if terminates else departure],
+        )
         shut = terminates or (bool(scenario.closures) and closed(station, time))
         if terminates or not (shut and closed(station, times[arrival])):
             cleared = position
-        takes = tuple(g for g in platform.groups if not shut and route.skipped.isdisjoint(g.destinations))
+        takes = tuple(
+            g for g in platform.groups if not shut and route.skipped.isdisjoint(g.destinations)
+        )
         periods = min((time - start) // period, len(inflow.periods[station]))
         call = Call(train.id, station, train.direction, time, capacity)
         yield Step(call, platform, periods, cleared, takes, terminates)
@@ -186,8 +195,16 @@ def _stranded(
     last = {step.platform: step for step in steps}
     for platform in platforms.values():
         step, periods = last.get(platform), inflow.periods[platform.station]
-        gone = step.periods if step and not step.terminates else -1
-        if platform.groups and gone < len(periods) and (step or periods):
+        # By the planned time, so that it holds for every timetable that the joint model may choose.
+        departure = (
+            step
+            and not step.terminates
+            and Event(step.call.train or "", platform.station, "departure")
+        )
+        cleared = departure and (
+            not periods or inflow.scenario.planned[departure] >= periods[-1].end
+        )
+        if platform.groups and not cleared and (step or periods):
             time = max(step.call.time if step else 0, periods[-1].end if periods else 0)
             call = Call(None, platform.station, platform.direction, time, 0)
             yield Step(call, platform, len(periods), 0, (), False)

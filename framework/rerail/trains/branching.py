@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from attrs import frozen
 
-from rerail.data.timetable import Times
+from rerail.data.timetable import Event, Times
 from rerail.trains.graph import Arc
 from rerail.trains.propagation import ClashError, Propagation
 
@@ -69,7 +69,7 @@ def _branches(
 
 def _bound(state: Propagation) -> float:
     """The cost so far, plus the cheapest mending of each broken arc that shares no event."""
-    total, used, price = state.cost, set(), state.index.price
+    total, used, price = state.cost, set[Event](), state.index.price
     for arc in state.broken_arcs():
         ways = {arc.later: -arc.slack(state.times)}
         for event, _, end in filter(state.can_outwait, arc.when):

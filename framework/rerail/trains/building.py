@@ -12,7 +12,7 @@ from rerail.trains.past import assumed_past, settled_past
 
 
 def build_graph(scenario: Scenario, constraints: Iterable[Any]) -> EventGraph:
-    """Failures go before constraint sets, unless a class's `order` (0 by default) says otherwise."""
+    """Failures go before constraint sets, unless their `order` (0 by default) says otherwise."""
     parts = [part for part in (*scenario.failures, *constraints) if hasattr(part, "restrict")]
     parts.sort(key=lambda part: getattr(part, "order", 0))
     if scenario.observed:

@@ -13,7 +13,9 @@ def missing_events(graph: EventGraph, times: Times) -> list[Violation]:
     """Events that the timetable lacks, or has beyond the scenario's."""
     planned = graph.scenario.planned
     causes = [(event, "the plan has no time at which") for event in planned if event not in times]
-    causes += [(event, "the scenario has no event in which") for event in times if event not in planned]
+    causes += [
+        (event, "the scenario has no event in which") for event in times if event not in planned
+    ]
     return [
         Violation("timetable", f"{cause} {event}", train=event.train, station=event.station)
         for event, cause in causes

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 
@@ -108,14 +108,15 @@ class EventGraph:
 
     def arcs(self, earlier: Event | None = None, later: Event | None = None) -> list[Arc]:
         """All arcs, or those out of `earlier`, into `later`, or between the two."""
-        if earlier is None and later is None:
-            return self._arcs
+        bundles: Iterable[Any]
         if earlier is not None and later is not None:
             bundles = [self.network.get_edge_data(earlier, later, default={})]
         elif earlier is not None:
-            bundles = list(self.network.succ.get(earlier, {}).values())
+            bundles = self.network.succ.get(earlier, {}).values()
+        elif later is not None:
+            bundles = self.network.pred.get(later, {}).values()
         else:
-            bundles = list(self.network.pred.get(later, {}).values())
+            return self._arcs
         return [edge["arc"] for bundle in bundles for edge in bundle.values()]
 
     def binding(self, event: Event, times: Times) -> list[Arc]:

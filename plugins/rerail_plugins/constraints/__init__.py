@@ -16,4 +16,16 @@ from rerail_plugins.constraints.turnaround import Turnaround
 
 @hookimpl
 def register_constraints() -> list[type]:
-    return [TrackingInterval, RmSpacing, Dwell, RunningTime, ModeSwitch, Turnaround, HoldAtPlatforms, Boarding, PlatformCapacity, Fairness, GateControl]
+    return [
+        TrackingInterval,
+        RmSpacing,
+        Dwell,
+        RunningTime,
+        ModeSwitch,
+        Turnaround,
+        HoldAtPlatforms,
+        Boarding,
+        PlatformCapacity,
+        Fairness,
+        GateControl,
+    ]

@@ -17,7 +17,9 @@ class Dwell:
         scenario = graph.scenario
         for train in scenario.trains:
             for arrival, departure in zip(train.events[::2], train.events[1::2], strict=True):
-                graph.keep_apart(arrival, departure, scenario.line.station(arrival.station).min_dwell)
+                graph.keep_apart(
+                    arrival, departure, scenario.line.station(arrival.station).min_dwell
+                )
         for zone in graph.restrictions:
             if zone.min_dwell is None:
                 continue

@@ -19,7 +19,9 @@ class Fairness:
         stations = [id for id in flow.stations if flow.demand(id) > 0 and not _ends_shut(flow, id)]
         if len(stations) > 1:
             shares = {id: flow.served(id) * (100 / flow.demand(id)) for id in stations}
-            flow.require_spread(shares, at_most=100 * flow.fairness, what="the served share", unit="%")
+            flow.require_spread(
+                shares, at_most=100 * flow.fairness, what="the served share", unit="%"
+            )
 
 
 def _ends_shut(flow: Flow, station: str) -> bool:

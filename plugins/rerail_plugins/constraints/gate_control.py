@@ -25,7 +25,9 @@ class GateControl:
             periods = flow.periods(station)
             for period in (period for period in periods if not period.past):
                 most = 0 if period.shut else control.max_entries
-                flow.require(flow.entries(period), at_least=0, at_most=most, at=period, what="entries")
+                flow.require(
+                    flow.entries(period), at_least=0, at_most=most, at=period, what="entries"
+                )
                 flow.require(flow.queue(period), at_least=0, at=period, what="the queue outside")
             if control.max_change is None:
                 continue

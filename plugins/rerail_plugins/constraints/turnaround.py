@@ -21,7 +21,7 @@ class Turnaround:
 
     name = "turnaround"
 
-    max_layover: Seconds = Seconds(1800)
+    max_layover: Seconds = 1800
 
     def restrict(self, graph: EventGraph) -> None:
         scenario = graph.scenario

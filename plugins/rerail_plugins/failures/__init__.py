@@ -12,4 +12,12 @@ from rerail_plugins.failures.train_delay import TrainDelay
 
 @hookimpl
 def register_failures() -> list[type]:
-    return [RestrictedManual, SpeedRestriction, Blockage, TrainDelay, SlowTrain, StationClosure, DemandSurge]
+    return [
+        RestrictedManual,
+        SpeedRestriction,
+        Blockage,
+        TrainDelay,
+        SlowTrain,
+        StationClosure,
+        DemandSurge,
+    ]

@@ -14,10 +14,10 @@ class RestrictedManual:
     duration: Seconds
     direction: Direction | None = None
     run_factor: float = field(default=2.0, validator=validators.ge(1))
-    min_dwell: Seconds = Seconds(30)
-    clearance: Seconds = Seconds(30)
-    switch_in_section: Seconds = Seconds(30)
-    switch_at_station: Seconds = Seconds(30)
+    min_dwell: Seconds = 30
+    clearance: Seconds = 30
+    switch_in_section: Seconds = 30
+    switch_at_station: Seconds = 30
     slow_remainder: bool = True
 
     def restrict(self, graph: EventGraph) -> None:

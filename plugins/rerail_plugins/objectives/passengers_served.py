@@ -1,3 +1,5 @@
+import math
+
 from attrs import frozen
 
 from rerail import Amount, Flow
@@ -13,3 +15,9 @@ class PassengersServed:
 
     def cost(self, flow: Flow) -> Amount:
         return -flow.total(flow.served(station) for station in flow.stations)
+
+    def least(self, flow: Flow) -> float:
+        """Everyone is served, but for the fractions of a passenger that no gate can let in."""
+        come = (sum(map(flow.arrivals, flow.periods(station))) for station in flow.stations)
+        fractions = sum(max(count - math.floor(count + 1e-7), 0) for count in come)
+        return fractions - sum(map(flow.demand, flow.stations))

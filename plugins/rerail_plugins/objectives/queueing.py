@@ -15,3 +15,6 @@ class Queueing:
     def cost(self, flow: Flow) -> Amount:
         periods = (period for station in flow.stations for period in flow.periods(station))
         return flow.total(map(flow.queue, periods)) * (flow.scenario.control.period / 3600)
+
+    def least(self, flow: Flow) -> float:
+        return 0.0

@@ -19,7 +19,8 @@ class Gurobi:
 
     def missing(self) -> str | None:
         if find_spec("gurobipy") is None:
-            return f"gurobipy is not installed; run pip install gurobipy (the extra `gurobi`), {OPEN_SOLVERS}"
+            way_out = f"run pip install gurobipy (the extra rerail[gurobi]), {OPEN_SOLVERS}"
+            return f"gurobipy is not installed; {way_out}"
         return None
 
     def solve(self, model: Any, request: Request) -> Solution:
@@ -34,7 +35,8 @@ class Gurobi:
                 return _solution(target, variables)
         except gp.GurobiError as error:
             if error.errno == gp.GRB.Error.SIZE_LIMIT_EXCEEDED:
-                size = f"{len(model.variables.ids):,} variables, {len(model.linear_constraints.ids):,} rows"
+                rows = len(model.linear_constraints.ids)
+                size = f"{len(model.variables.ids):,} variables, {rows:,} rows"
                 cause = f"the model ({size}) is too large for this Gurobi licence"
             elif error.errno == gp.GRB.Error.NO_LICENSE:
                 cause = f"Gurobi is installed but has no valid licence ({error})"
@@ -57,9 +59,15 @@ def _parameters(request: Request) -> dict[str, Any]:
 def _copy(model: Any, target: Any) -> list[Any]:
     import gurobipy as gp
 
-    columns, rows, matrix = model.variables, model.linear_constraints, model.linear_constraint_matrix
+    columns, rows, matrix = (
+        model.variables,
+        model.linear_constraints,
+        model.linear_constraint_matrix,
+    )
     costs = np.zeros(len(columns.ids))
-    costs[list(model.objective.linear_coefficients.ids)] = model.objective.linear_coefficients.values
+    costs[list(model.objective.linear_coefficients.ids)] = (
+        model.objective.linear_coefficients.values
+    )
     variables: list[Any] = target.addMVar(
         len(costs),
         lb=list(columns.lower_bounds),

@@ -1,11 +1,9 @@
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from rerail import Request, Solution
+from rerail import Request, Solution, Status
 from rerail_plugins.solvers import mathopt
-
-INTERIOR_POINT_FROM = 2500
 
 
 @frozen
@@ -20,6 +18,10 @@ class Highs:
         # MathOpt refuses its own `threads` for HiGHS. HiGHS keeps a pool for each calling
         # thread, and every solve has a new one, so its own option is safe.
         settings.highs.int_options["threads"] = request.threads or 1
-        if not any(model.variables.integers) and len(model.variables.ids) > INTERIOR_POINT_FROM:
-            settings.highs.string_options["solver"] = "ipm"
-        return mathopt.run("HIGHS", model, settings, request)
+        if not any(model.variables.integers):
+            # Devex pricing: on these staircase models steepest edge costs more than it saves.
+            settings.highs.int_options["simplex_dual_edge_weight_strategy"] = 1
+        found = mathopt.run("HIGHS", model, settings, request)
+        # For a linear program MathOpt passes on the current objective, which bounds nothing yet.
+        unfinished = found.status is not Status.OPTIMAL and not any(model.variables.integers)
+        return evolve(found, bound=None) if unfinished else found

@@ -14,7 +14,7 @@ from rerail import Request, Solution, Status
 
 
 def parameters(request: Request) -> Any:
-    """The request as MathOpt's parameters, less the threads, which each solver takes its own way."""
+    """The request as MathOpt's parameters, less the threads, which differ by solver."""
     from ortools.math_opt.parameters_pb2 import SolveParametersProto
 
     settings = SolveParametersProto(random_seed=request.seed, relative_gap_tolerance=request.gap)
@@ -45,7 +45,8 @@ def run(solver_type: str, model: Any, settings: Any, request: Request) -> Soluti
         None,
         callback_pb2.CallbackRegistrationProto(),
         None,
-        interrupter.pybind_interrupter,
+        # HiGHS takes no notice of an interrupter, and SCIP prints errors when given one.
+        interrupter.pybind_interrupter if solver_type == "CP_SAT" else None,
     )
     with _silence():
         return _solution(_interruptibly(lambda: solver.solve(*arguments), interrupter.interrupt))
@@ -96,7 +97,7 @@ _lock = threading.Lock()
 
 @contextmanager
 def _silence() -> Iterator[None]:
-    """HiGHS and SCIP print some lines whatever their settings, so shut standard output meanwhile."""
+    """HiGHS and SCIP print some lines whatever their settings, so shut standard output."""
     with _lock:
         if not _silenced:
             sys.stdout.flush()

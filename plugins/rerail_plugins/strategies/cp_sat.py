@@ -11,6 +11,7 @@ class CpSatBaseline:
     name = "cp-sat"
     solver = "cp-sat"
     needs = frozenset({"integer"})
+    time_limit = 25.0  # Unless one is given: CP-SAT seldom closes the gap on a line of real size.
 
     def propose(self, problem: Problem) -> Proposal:
         return Monolithic().propose(problem)

@@ -14,4 +14,6 @@ class Propagate:
     def propose(self, problem: Problem) -> Proposal:
         times = problem.earliest_timetable()
         values = problem.fairness_values
-        return Proposal(times, tuple(problem.option(times, problem.open_gates(v), v) for v in values))
+        return Proposal(
+            times, tuple(problem.option(times, problem.open_gates(v), v) for v in values)
+        )

@@ -1,0 +1,88 @@
+"""The best gates found so far for one fairness value, and the bound that they are judged by."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from attrs import define, frozen
+
+from rerail.data.scenario import Gates
+from rerail.optimise.gate_model import ZERO, GateModel
+from rerail.optimise.program import Linear, Mask, Program
+from rerail.passengers.inflow import Floats
+
+TIE_WEIGHT = 0.003
+"""A passenger served outweighs some 300 person-hours of queueing."""
+
+
+@frozen(eq=False)
+class Candidate:
+    """Whole-number gates, and the model's variables as their replay sets them."""
+
+    gates: Gates
+    x: Floats
+    cost: float
+    tie: float
+    keeps_rules: bool
+
+    @property
+    def score(self) -> float:
+        return self.cost + TIE_WEIGHT * self.tie
+
+
+@define
+class Contest:
+    """`best` keeps every rule and costs at most `ceiling`. No gates cost less than `bound`."""
+
+    model: GateModel
+    fairness: float
+    kept: Gates
+    bound: float = -math.inf
+    ceiling: float = math.inf
+    best: Candidate | None = None
+
+    @cached_property
+    def shut(self) -> Floats:
+        """The variables with the gates shut, which is as far as yielding rules give way."""
+        return self.model.point(self.model.simulator.inflow.shut_gates(self.kept), self.fairness)
+
+    @cached_property
+    def program(self) -> Program:
+        return self.model.for_option(self.fairness, self.kept, self.shut)
+
+    @cached_property
+    def blend(self) -> Linear:
+        return self.model.cost.plus(self.model.tie, TIE_WEIGHT)
+
+    @property
+    def impossible(self) -> bool:
+        return self.bound == math.inf
+
+    def rule_out(self) -> None:
+        """A solver says that there is no plan. A plan in hand outweighs its word."""
+        if self.best is None:
+            self.bound = math.inf
+
+    def close(self, cost: float, gap: float) -> bool:
+        return math.isfinite(self.bound) and cost - self.bound <= gap * abs(self.bound) + ZERO
+
+    def within(self, gap: float) -> bool:
+        return self.best is not None and self.close(self.best.cost, gap)
+
+    def consider(self, gates: Gates) -> Candidate:
+        """Replay gates, and keep them if they are the best yet."""
+        model = self.model
+        x = model.point(gates, self.fairness)
+        candidate = Candidate(gates, x, model.cost(x), model.tie(x), model.keeps(self.program, x))
+        better = self.best is None or candidate.score < self.best.score
+        if candidate.keeps_rules and better and candidate.cost <= self.ceiling + ZERO:
+            self.best = candidate
+        return candidate
+
+    def pattern_at(self, x: Floats) -> Mask:
+        ones, others = self.model.sides(self.program, x)
+        return (others <= ones) | (others <= ZERO)
+
+    def hint(self) -> Floats | None:
+        """The best candidate as a solution of the exact model."""
+        return None if self.best is None else np.append(self.best.x, self.pattern_at(self.best.x))
