@@ -27,7 +27,7 @@ def plotly_script() -> Markup:
 def script_json(value: object) -> Markup:
     """JSON for the inside of a `<script type="application/json">` element."""
     text = json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
-    return Markup(text.replace("<", r"\u003c"))
+    return Markup(_ENDS_SCRIPT.sub(r"\\u003c", text))
 
 
 def visible(text: str) -> str:

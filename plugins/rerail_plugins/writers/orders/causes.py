@@ -34,7 +34,7 @@ class Causes:
         self._outwaited: dict[Event, list[Arc]] = defaultdict(list)
         for arc in self._graph.arcs():
             for event, _, end in arc.when:
-                if end == plan.times[event] and arc.rule != "hold-at-platforms":
+                if end == plan.times.get(event) and arc.rule != "hold-at-platforms":
                     self._outwaited[event].append(arc)
 
     def of(self, event: Event) -> list[Cause]:
@@ -68,9 +68,7 @@ class Causes:
             if arc.rule != "hold-at-platforms":
                 yield Cause(arc.rule, self._reason(arc))
             elif ahead := self._in_the_way(arc):
-                yield Cause(
-                    arc.rule, f"{self._obstacle(ahead[0])}, so it would stop between stations"
-                )
+                yield Cause(arc.rule, f"It would stop between stations: {self._obstacle(ahead[0])}")
 
     def _in_the_way(self, hold: Arc) -> list[Arc]:
         """What holds back the next arrival, other than this very departure."""
@@ -80,8 +78,8 @@ class Causes:
     def _obstacle(self, arc: Arc) -> str:
         station = self._plan.scenario.line.station(arc.later.station).name
         if arc.rule == "tracking-interval":
-            return f"Train {arc.earlier.train} is not clear of {station} in time"
-        return f"The rule {arc.rule} delays its arrival at {station}"
+            return f"train {arc.earlier.train} must clear {station} first"
+        return f"the rule {arc.rule} delays its arrival at {station}"
 
     def _reason(self, arc: Arc) -> str:
         if arc.rule in REASONS:

@@ -18,6 +18,11 @@ class Report:
 
         return {"report.html": page(plan).encode()}
 
+    def write_playbook(self, overview: dict[str, Any]) -> dict[str, bytes | None]:
+        from rerail_plugins.writers.playbook.page import page
+
+        return {"playbook.html": page(overview).encode()}
+
     def tables(self, plan: Plan) -> dict[str, tuple[list[str], list[list[Any]]]]:
         from rerail_plugins.writers.report.stations import stations_table
 

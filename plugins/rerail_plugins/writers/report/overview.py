@@ -91,7 +91,7 @@ def alerts(plan: Plan, option: Option | None) -> Iterator[Alert]:
 def _alert(plan: Plan, violations: Sequence[Violation]) -> Alert:
     worst, line = max(violations, key=lambda violation: violation.shortfall), plan.scenario.line
     what = "Platform overflow" if worst.rule == "platform-capacity" else f"Rule {worst.rule} broken"
-    where = f" at {line.station(worst.station).name}" if worst.station in line.position else ""
+    where = "".join(f" at {s.name}" for s in line.stations if s.id == worst.station)
     text = worst.detail[:1].upper() + worst.detail[1:]
     text += "" if worst.time is None else f", at {clock(worst.time)}"
     text += f" (train {worst.train})." if worst.train else "."

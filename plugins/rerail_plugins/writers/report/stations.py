@@ -33,6 +33,10 @@ class StationOutcome:
         return self.largest_crowd / max(self.station.platform_capacity, 1)
 
     @property
+    def overfull(self) -> bool:
+        return round(self.largest_crowd) > self.station.platform_capacity
+
+    @property
     def controlled(self) -> list[Band]:
         return [band for band in self.bands if band.action is not Action.OPEN]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import accumulate, groupby, pairwise
 from statistics import median
+from textwrap import wrap
 from typing import Any
 
 from rerail import Event, Line, Plan, Times, Train
@@ -37,7 +38,7 @@ class Diagram:
         self._heights = _heights(self._line)
         self._causes = Causes(plan)
         self._late = {event.train for event in plan.delays}
-        self._label = cache(label)
+        self._label, self._wrapped = cache(label), cache(_wrapped)
 
     def of(self, outcome: Outcome | None) -> style.Chart:
         loads = _loads(self._plan, outcome) if outcome else {}
@@ -125,7 +126,7 @@ class Diagram:
             return story + "On time"
         due, cause = self._plan.scenario.planned[event], self._causes.of(event)[0]
         story += f"<b>{duration(self._plan.delays[event])} late</b> (planned {clock(due)})<br>"
-        return story + f"{self._label(cause.reason)}<br>Rule: {self._label(cause.rule)}"
+        return story + f"{self._wrapped(cause.reason)}<br>Rule: {self._label(cause.rule)}"
 
     def _names(self, direction: int) -> Trace:
         """Late trains are named where they end, while they are few enough to be read."""
@@ -190,6 +191,11 @@ class Diagram:
 
 _HOLD_MARKER = {"symbol": "diamond", "size": 8, "color": style.INK}
 _FAILURE_FILL = "rgba(240, 228, 66, 0.45)"
+
+
+def _wrapped(text: str) -> str:
+    """Plotly breaks no lines itself, and a hover label must fit a phone."""
+    return "<br>".join(map(label, wrap(text, 40)))
 
 
 def _heights(line: Line) -> Mapping[str, float]:

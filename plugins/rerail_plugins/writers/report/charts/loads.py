@@ -10,6 +10,17 @@ from rerail_plugins.writers.report.stations import Outcome
 
 # Lightness falls all the way, so the scale also reads in grey.
 SCALE = [[0, "#fbf7d5"], [0.4, "#9ad3bb"], [0.7, "#2f9bc1"], [0.9, "#24479a"], [1, "#0b1744"]]
+BAR = {
+    "title": {"text": "Load (% of capacity)", "side": "top"},
+    "orientation": "h",
+    "thickness": 10,
+    "lenmode": "pixels",
+    "len": 220,
+    "x": 0,
+    "xanchor": "left",
+    "y": 1,
+    "outlinewidth": 0,
+}
 HOVER = "Train %{x} leaves %{y}<br>%{z}% full<extra></extra>"
 
 
@@ -29,14 +40,14 @@ def loads_chart(outcome: Outcome, direction: int) -> style.Chart | None:
         "xgap": 1,
         "ygap": 1,
         "colorscale": SCALE,
-        "colorbar": {"title": {"text": "Load (% of capacity)", "side": "right"}, "thickness": 10},
+        "colorbar": BAR,
         "hoverongaps": False,
         "hovertemplate": HOVER,
     }
     layout = style.station_layout("Leaving station", line.stations, range(len(line.stations)))
     layout["yaxis"] |= {"showgrid": False, "fixedrange": True}
     across = style.axis("Train, in running order", type="category", showgrid=False)
-    return style.chart([heat], max(320, 130 + 16 * len(line.stations)), xaxis=across, **layout)
+    return style.chart([heat], max(360, 170 + 16 * len(line.stations)), xaxis=across, **layout)
 
 
 def _in_running_order(scenario: Scenario, calls: Sequence[Call]) -> list[str]:

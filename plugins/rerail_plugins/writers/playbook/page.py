@@ -1,0 +1,93 @@
+"""Filling in the page's template. Its script draws the heat maps, since the reader filters them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from rerail_plugins.writers import embedding, wording
+from rerail_plugins.writers.playbook.grid import Grid
+from rerail_plugins.writers.report.charts.style import axis, chart
+
+MEASURES = {
+    "total_delay": ("Total delay", "minutes", "Summed over all arrivals and departures."),
+    "queueing": ("Queueing", "person-hours", "Spent outside the gates, under the plan."),
+    "overflow": (
+        "Overflow with the plan",
+        "people",
+        "The most by which a platform passes its safe capacity {moment}, despite the plan.",
+    ),
+    "overflow_gates_open": (
+        "Overflow with open gates",
+        "people",
+        "The same on the plan's timetable, if nobody is held at the gates.",
+    ),
+}
+MOMENTS = {"peak": "just before a train comes", "after-departure": "after a train has left"}
+OUTCOMES = {
+    "solved": "with a plan",
+    "infeasible": "infeasible",
+    "timed-out": "timed out",
+    "crashed": "crashed",
+    "error": "with an error",
+    "pending": "not solved yet",
+}
+
+
+def page(overview: Mapping[str, Any]) -> str:
+    grid = Grid.of(overview["cases"], list(overview["stations"]), list(MEASURES))
+    moment = MOMENTS[overview["platform_limit"]]
+    measures = [
+        {"key": key, "title": title, "unit": unit, "meaning": meaning.format(moment=moment)}
+        for key, (title, unit, meaning) in MEASURES.items()
+        if key in grid.measured
+    ]
+    data = {
+        **grid.data(),
+        "measures": measures,
+        "command": embedding.visible(overview["command"]),
+        "layout": _layout(),
+        "config": embedding.OFFLINE_CONFIG,
+    }
+    return _template().render(
+        name=overview["name"],
+        notes=overview["notes"],
+        tally=_tally(grid.outcomes),
+        measures=measures,
+        filters=grid.filters(),
+        band=grid.band and wording.duration(grid.band),
+        policy=embedding.OFFLINE_POLICY,
+        css=_asset("report", "report.css") + _asset("playbook", "playbook.css"),
+        data=embedding.script_json(data),
+        plotly=embedding.plotly_script(),
+        script=_asset("playbook", "playbook.js"),
+    )
+
+
+def _tally(outcomes: Counter[str]) -> str:
+    parts = (f"{outcomes[key]:,} {words}" for key, words in OUTCOMES.items() if outcomes[key])
+    return f"{wording.counted(outcomes.total(), 'case')}: {', '.join(parts)}."
+
+
+def _layout() -> Any:
+    fixed = {"showgrid": False, "fixedrange": True, "ticks": ""}
+    xaxis = axis("Failure starts", type="category", **fixed)
+    return chart([], 0, xaxis=xaxis, yaxis=axis("", **fixed))["layout"]
+
+
+def _asset(package: str, name: str) -> Markup:
+    path = files("rerail_plugins.writers") / package / "templates" / name
+    return Markup(path.read_text(encoding="utf-8"))
+
+
+def _template() -> Any:
+    environment = Environment(
+        loader=PackageLoader("rerail_plugins.writers.playbook"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: embedding.visible(value) if type(value) is str else value,
+    )
+    return environment.get_template("playbook.html.jinja")
