@@ -9,6 +9,7 @@ import typer
 
 from rerail.cli.compare import compare
 from rerail.cli.init import init
+from rerail.cli.playbook import playbook
 from rerail.cli.plugins import plugins
 from rerail.cli.solve import demo, solve
 from rerail.cli.terminal import err, plain
@@ -24,7 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in solve, verify, demo, init, compare, plugins:
+for command in solve, verify, demo, init, compare, playbook, plugins:
     app.command()(command)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from rerail_plugins.writers import embedding, wording
@@ -18,7 +18,7 @@ MEASURES = {
     "overflow": (
         "Overflow with the plan",
         "people",
-        "The most by which a platform passes its safe capacity {moment}, despite the plan.",
+        "The most above a platform's safe capacity, {moment}.",
     ),
     "overflow_gates_open": (
         "Overflow with open gates",
@@ -83,7 +83,7 @@ def _asset(package: str, name: str) -> Markup:
     return Markup(path.read_text(encoding="utf-8"))
 
 
-def _template() -> Any:
+def _template() -> Template:
     environment = Environment(
         loader=PackageLoader("rerail_plugins.writers.playbook"),
         autoescape=True,

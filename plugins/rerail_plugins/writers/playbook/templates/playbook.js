@@ -7,7 +7,8 @@ const one = (selector) => document.querySelector(selector);
 const all = (selector) => [...document.querySelectorAll(selector)];
 const whole = (number) => (number === null ? "" : Math.round(number).toLocaleString("en"));
 const PAGE = 20;
-const SHADES = [[0, "#fdf3e7"], [0.35, "#f6b26b"], [0.7, "#d55e00"], [1, "#6b2100"]];
+const INK = "#1c2430";
+const SHADES = [[0, "#fff8ec"], [0.5, "#fcc77f"], [1, "#ee6a2c"]]; // All light enough to write on.
 
 let cell = null;
 let shown = { worst: PAGE, unsolved: PAGE };
@@ -52,7 +53,7 @@ function draw({ key, unit }, chosen) {
     zmax: grid.flat().reduce((most, spot) => Math.max(most, spot.worst ?? 0), 1),
     text: each((spot) => (roomy ? whole(spot.worst) + (spot.unsolved && spot.worst !== null ? " ✕" : "") : "")),
     texttemplate: "%{text}",
-    textfont: { size: 12 },
+    textfont: { size: 12, color: INK },
     hovertext: each((spot, y, x) => story(spot, rows[y], starts[x], unit)),
     hoverinfo: "text",
     colorscale: SHADES,
@@ -67,7 +68,7 @@ function draw({ key, unit }, chosen) {
     x: crossed.map(({ x }) => starts[x]),
     y: crossed.map(({ y }) => y),
     mode: "markers",
-    marker: { symbol: "x", size: 10, color: "#1c2430", line: { color: "white", width: 1 } },
+    marker: { symbol: "x", size: 10, color: INK, line: { color: "white", width: 1 } },
     hoverinfo: "skip",
   };
   const layout = structuredClone(data.layout);

@@ -1,0 +1,61 @@
+"""What all cases of a playbook share. It goes to each worker once."""
+
+import pickle
+import tempfile
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from types import ModuleType
+
+from attrs import evolve, frozen
+
+from rerail.data.scenario import Scenario
+from rerail.errors import InputError
+from rerail.playbook.case import Case
+from rerail.registry import _import_file
+
+
+@frozen
+class Method:
+    """How each case is solved. `time_limit` is for one case."""
+
+    strategy: str = "two-stage"
+    solver: str | None = None
+    time_limit: float = 300.0
+    gap: float = 0.001
+
+
+@frozen
+class Job:
+    """`plugins` holds the source of each plugin file, since a worker may not see the disk."""
+
+    base: Scenario
+    control_after: int
+    method: Method
+    plugins: Mapping[str, bytes]
+
+    def scenario(self, case: Case) -> Scenario:
+        return case.scenario(self.base, self.control_after)
+
+    def packed(self) -> bytes:
+        """In two layers: the inner one may hold objects whose classes the plugins define."""
+        inner = pickle.dumps(evolve(self, base=evolve(self.base, plugins=()), plugins={}))
+        return pickle.dumps((version("rerail"), dict(self.plugins), inner))
+
+    @staticmethod
+    def unpack(packed: bytes) -> "Job":
+        release, plugins, inner = pickle.loads(packed)
+        if release != version("rerail"):
+            raise InputError(f"it has Rerail {version('rerail')}, and this run needs {release}")
+        modules = tuple(_module(Path(path), source) for path, source in plugins.items())
+        job: Job = pickle.loads(inner)
+        return evolve(job, base=evolve(job.base, plugins=modules))
+
+
+def _module(path: Path, source: bytes) -> ModuleType:
+    """From the file itself if it is here, so that a plugin finds the files beside it."""
+    if path.is_file() and path.read_bytes() == source:
+        return _import_file(path)
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder, path.name)).write_bytes(source)
+        return _import_file(copy)

@@ -1,0 +1,114 @@
+"""What came of a case."""
+
+from collections.abc import Iterable, Mapping
+from enum import StrEnum
+from typing import NamedTuple
+
+from attrs import field, frozen
+
+from rerail.clock import format_clock
+from rerail.data.plan import Option, Plan
+from rerail.data.violation import Violation
+from rerail.summary import percent
+
+PLATFORM_RULE = "platform-capacity"
+FIGURES = (
+    "total_delay",
+    "largest_delay",
+    "late_trains",
+    "recovery",
+    "fairness",
+    "demand",
+    "served",
+    "gap",
+    "queueing",
+    "overflow",
+    "overflow_station",
+    "fullest_platform",
+    "overflow_gates_open",
+    "overflow_station_gates_open",
+    "fullest_platform_gates_open",
+)
+Figure = float | str | None
+
+
+class Outcome(StrEnum):
+    SOLVED = "solved"
+    INFEASIBLE = "infeasible"
+    TIMED_OUT = "timed-out"
+    CRASHED = "crashed"
+    ERROR = "error"
+    PENDING = "pending"
+
+    @property
+    def is_mishap(self) -> bool:
+        """Whether it may be the machine's doing, so that another try could end otherwise."""
+        return self in (Outcome.TIMED_OUT, Outcome.CRASHED, Outcome.ERROR)
+
+
+@frozen
+class Result:
+    """`reason` says why there is no plan, or else what the plan falls short of."""
+
+    outcome: Outcome
+    reason: str = ""
+    seconds: float = 0.0
+    figures: Mapping[str, Figure] = field(factory=dict)
+
+
+class Answer(NamedTuple):
+    """A result, and its `plan.json` if it has one."""
+
+    result: Result
+    plan: bytes | None = None
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Answer":
+        result = Result(Outcome.SOLVED, " ".join(_caveats(plan)), plan.seconds, _figures(plan))
+        return cls(result, plan.to_json().encode())
+
+
+def _caveats(plan: Plan) -> Iterable[str]:
+    yield from (note for note in plan.notes if note.startswith("Time ran out"))
+    for option in (option for option in plan.options if option.requested is not None):
+        yield f"Fairness {percent(option.asked)} cannot be met."
+    if broken := dict.fromkeys(v.rule for v in plan.violations if not v.unavoidable):
+        yield f"The plan breaks {', '.join(broken)}."
+
+
+def _figures(plan: Plan) -> dict[str, Figure]:
+    figures: dict[str, Figure] = {
+        "total_delay": plan.total_delay,
+        "largest_delay": plan.largest_delay,
+        "late_trains": len({event.train for event in plan.delays}),
+        "recovery": None if plan.recovery is None else format_clock(plan.recovery),
+    }
+    if not plan.gates_open:
+        return figures
+    first, left_open = plan.options[0], plan.gates_open
+    figures |= {
+        "fairness": first.fairness,
+        "demand": round(first.demand, 1),
+        "served": round(first.served, 1),
+        "gap": round(first.gap, 5),
+        "queueing": round(first.queueing, 1),
+    }
+    own = [violation for violation in plan.violations if violation.fairness == first.fairness]
+    unchecked = plan.problem._passenger_violations(
+        plan.times, left_open.gates, first.fairness, first.asked
+    )
+    open_figures = _crowding(plan, left_open, unchecked).items()
+    return figures | _crowding(plan, first, own) | {f"{k}_gates_open": v for k, v in open_figures}
+
+
+def _crowding(plan: Plan, option: Option, violations: list[Violation]) -> dict[str, Figure]:
+    """Overflow is the most people by which any platform ever passes its limit."""
+    figures: dict[str, Figure] = {
+        "fullest_platform": round(option.fullest.ratio, 3) if option.fullest else 0
+    }
+    if plan.problem._rulebook.has(PLATFORM_RULE):
+        over = (violation for violation in violations if violation.rule == PLATFORM_RULE)
+        worst = max(over, key=lambda violation: violation.shortfall, default=None)
+        figures["overflow"] = round(worst.shortfall, 1) if worst else 0
+        figures["overflow_station"] = worst.station if worst else None
+    return figures
