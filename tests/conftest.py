@@ -1,15 +1,37 @@
-import os
-from pathlib import Path
+import subprocess
+import sys
 
 import pytest
 
-ROOT = Path(__file__).parent.parent
+import rerail
+from public_cases import DATA
+from tiny import SHANGHAI
 
 
 @pytest.fixture(scope="session")
 def public_data():
     """The folder of public feeds and ridership, which is not part of the repository."""
-    folder = Path(os.environ.get("RERAIL_DATA", ROOT.parent / "shared" / "data"))
-    if not folder.is_dir():
+    if not DATA.is_dir():
         pytest.skip("the public data is absent: set RERAIL_DATA to its folder")
-    return folder
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def shanghai():
+    return rerail.load(SHANGHAI)
+
+
+@pytest.fixture(scope="session")
+def shanghai_plan(shanghai):
+    return rerail.solve(shanghai)
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs the real command in a scratch folder."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "rerail", *map(str, arguments)]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, **options)
+
+    return run

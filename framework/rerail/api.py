@@ -124,6 +124,7 @@ def _verified(problem: Problem, proposal: Proposal, method: Any) -> Plan:
         options=tuple(proposal.options),
         control_start=problem.scenario.control_window[0],
         period=problem.scenario.control.period,
+        rules=tuple(sorted(rule.name for rule in problem._rulebook.constraints)),
         strategy=method.name,
         solver=solver.name if solver else None,
         objective_bound=proposal.bound,

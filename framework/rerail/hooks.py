@@ -16,7 +16,7 @@ def register_constraints() -> Iterable[type]:
 
 @hookspec
 def register_failures() -> Iterable[type]:
-    """Failure types: `restrict(graph)` for trains, `adjust(scenario)` for passengers."""
+    """Failure types: `restrict(graph)`, `adjust(scenario)` or `constrain(flow)`."""
     return ()
 
 

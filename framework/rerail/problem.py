@@ -6,6 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from attrs import evolve
+
 from rerail.data.plan import Crowd, Option, Plan, Proposal
 from rerail.data.scenario import Gates, Scenario
 from rerail.data.timetable import Event, Times
@@ -41,8 +43,9 @@ class Problem:
         self._registry, self._session = registry, session or Session()
         reader = OptionReader(Path(scenario.name), Findings(), scenario.line.position)
         reader.trains = {train.id for train in scenario.trains}
-        self._rulebook = Rulebook.read(registry, reader, scenario.constraints, scenario.objectives)
+        rulebook = Rulebook.read(registry, reader, scenario.constraints, scenario.objectives)
         reader.findings.raise_any()
+        self._rulebook = evolve(rulebook, failures=scenario.failures)
         for failure in (f for f in scenario.failures if hasattr(f, "adjust")):
             with blaming(failure):
                 scenario = failure.adjust(scenario)

@@ -20,7 +20,7 @@ from rerail.errors import InputError, PluginError, RerailError, did_you_mean
 # For each hook: what it registers, and the methods of which a class needs at least one.
 KINDS = {
     "constraints": ("constraint set", ("restrict", "constrain")),
-    "failures": ("failure type", ("restrict", "adjust")),
+    "failures": ("failure type", ("restrict", "adjust", "constrain")),
     "objectives": ("objective", ("delay_cost", "cost")),
     "solvers": ("solver", ("solve",)),
     "strategies": ("strategy", ("propose",)),

@@ -18,6 +18,7 @@ from rerail.registry import Registry, blaming
 class Rulebook:
     constraints: tuple[Any, ...]
     objectives: tuple[Any, ...]
+    failures: tuple[Any, ...] = ()
 
     @classmethod
     def read(
@@ -39,7 +40,9 @@ class Rulebook:
 
     @cached_property
     def passenger_rules(self) -> tuple[Any, ...]:
-        return tuple(rule for rule in self.constraints if hasattr(rule, "constrain"))
+        return tuple(
+            rule for rule in (*self.constraints, *self.failures) if hasattr(rule, "constrain")
+        )
 
     def has(self, name: str) -> bool:
         return any(rule.name == name for rule in self.constraints)

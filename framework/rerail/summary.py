@@ -24,9 +24,11 @@ class Summary:
 
     @classmethod
     def of(cls, plan: Plan) -> "Summary":
-        rows = [_row(f"Fairness {percent(o.fairness)}", o, f"{o.gap:.2%}") for o in plan.options]
+        rows = [
+            _row(plan, f"Fairness {percent(o.fairness)}", o, f"{o.gap:.2%}") for o in plan.options
+        ]
         if plan.gates_open:
-            rows.append(_row("Gates left open", plan.gates_open, ""))
+            rows.append(_row(plan, "Gates left open", plan.gates_open, ""))
         return cls(plan.scenario.name, list(_lines(plan)), rows, list(_alerts(plan)))
 
     def text(self) -> str:
@@ -95,6 +97,8 @@ def _lines(plan: Plan) -> Iterator[str]:
     free = [percent(option.fairness) for option in plan.options if not option.control_needed]
     if free and all(violation.unavoidable for violation in plan.violations):
         yield f"Fairness {', '.join(free)}: no control needed."
+    if plan.options and plan.scenario.control.platform_limit == "after-departure":
+        yield "Only those left behind are limited here, so a platform's peak may pass 100%."
     if plan.gap is not None:
         bound = f"bound {plan.objective_bound:,.1f}, gap {plan.gap:.2%}"
         yield f"Objective {plan.objective:,.1f}, {bound}."
@@ -102,9 +106,11 @@ def _lines(plan: Plan) -> Iterator[str]:
     yield f"Method {method}: {plan.status}, {plan.seconds:.2f} s."
 
 
-def _row(label: str, option: Option, gap: str) -> tuple[str, ...]:
+def _row(plan: Plan, label: str, option: Option, gap: str) -> tuple[str, ...]:
     crowd = option.fullest
-    fullest = f"{crowd.ratio:.0%} at {crowd.station}" if crowd else ""
+    fullest = (
+        f"{crowd.ratio:.0%} at {plan.scenario.line.station(crowd.station).name}" if crowd else ""
+    )
     return label, f"{option.served:,.0f}", gap, f"{option.queueing:,.0f}", fullest
 
 

@@ -65,5 +65,5 @@ def _check_option(problem: Problem, plan: Plan, option: Option) -> Iterator[Viol
     replay = problem.replay(plan.times, option.gates)
     served = sum(map(replay.served, replay.stations))
     if not abs(served - option.served) <= SERVED_TOLERANCE:
-        detail = f"the plan states {figure(option.served)} served, and serves {figure(served)}"
-        yield Violation("figures", detail, abs(served - option.served), "passengers")
+        detail = f"the plan states {figure(option.served)} served, and {figure(served)} board"
+        yield Violation("boarding", detail, abs(served - option.served), "passengers")

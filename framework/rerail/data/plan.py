@@ -88,6 +88,7 @@ class Plan:
     options: tuple[Option, ...] = ()
     control_start: int = 0
     period: int = 60
+    rules: tuple[str, ...] = field(default=(), repr=False)
     strategy: str = ""
     solver: str | None = None
     status: Status = Status.FEASIBLE

@@ -59,11 +59,14 @@ def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
     line_table = LineTable.read(document.get("line", {}), reader)
     tables = _Tables(document, reader, registry)
 
+    before = len(findings.problems)
     schedule: Schedule | None = tables.read("timetable", _TimetableKeys, line_table.names)
-    line = None
+    # A train that could not be read must not also be reported as unknown wherever it is named.
+    line, all_read = None, len(findings.problems) == before
     if schedule and _check_schedule(schedule, reader):
         line = line_table.line(schedule, reader)
-        reader.stations, reader.trains = line.position, {train.id for train in schedule.trains}
+        reader.stations = line.position
+        reader.trains = {train.id for train in schedule.trains} if all_read else None
     elif len(line_table.stations) > 1 and "file" in document.get("timetable", {}):
         reader.stations = {id: at for at, id in enumerate(line_table.stations)}
     names = {s.id: s.name for s in line.stations} if line else line_table.names
@@ -74,7 +77,7 @@ def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
     control = Control(**reader.values(Control, document.get("control", {}), "control"))
     rules = {key: document.get(key, {}) for key in ("constraints", "objectives")}
     Rulebook.read(registry, reader, **rules)
-    if not (schedule and line):
+    if not (schedule and line and all_read):
         findings.raise_any()
         raise InputError(f"{path}: timetable: it could not be read")
 

@@ -72,7 +72,7 @@ class FlowModel(Flow):
 
     def _gate(self, station: str) -> list[Any]:
         come = self._inflow.whole[station].tolist()
-        if not come[-1] and not self._inflow.scenario.history:
+        if not come[-1]:
             return [0.0] * len(come)
         return [0.0, *(self.model.add_integer_variable(lb=0, ub=most) for most in come[1:])]
 
@@ -99,9 +99,7 @@ class FlowModel(Flow):
             waiting = self._waiting.get(group, 0.0) + group.of_changers * (changed_now - changed)
             if group.of_entries and entered_now is not entered:
                 waiting += group.of_entries * (entered_now - entered)
-            left = self._waiting[group] = self.model.add_variable(
-                lb=0, ub=most + 1e6 * bool(self.scenario.history)
-            )
+            left = self._waiting[group] = self.model.add_variable(lb=0, ub=most)
             boards = (
                 self.model.add_variable(lb=0, ub=call.capacity) if group in step.takes else None
             )

@@ -79,8 +79,6 @@ class GateModel:
         program = self.program.bounded([self.flow.fairness.id], fairness, fairness)
         for station, at in self.columns.items():
             if past := np.cumsum(kept.get(station, ()), dtype=float).tolist():
-                # A lowered demand cannot turn back those who have already entered.
-                program.upper[at] = np.maximum(program.upper[at], past[-1])
                 program.lower[at][: len(past)] = program.upper[at][: len(past)] = past
         rows, floor = self.flow.yielding, program.activity(shut)
         lower, upper = program.row_lower.copy(), program.row_upper.copy()

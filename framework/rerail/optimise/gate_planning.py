@@ -23,6 +23,7 @@ from rerail.summary import percent, worst_by_place
 
 SWEEP_SECONDS = 10
 LOOSENED_SECONDS = 10
+FINEST_FAIRNESS = 0.01
 TAIL = 1200
 """The seconds after the last gate period for which the model first follows the trains."""
 
@@ -80,15 +81,19 @@ class GatePlanner:
         problem = self.problem
         if option := self._left_open(asked, session):
             return option
-        search = self._search(asked, asked, session)
+        search = self._search(asked, asked, session.within(2) if asked == 0 else session)
         if self._cannot_meet(search.contest):
-            search = self._loosened(search, asked)
+            try:
+                search = self._loosened(search, asked)
+            except NoPlanError:
+                if not self._left_calls_out(search.contest):
+                    raise
+                return self._over_the_whole_day(asked)
         contest = search.contest
         assert contest.best is not None
         gates = contest.best.gates
         if self._left_calls_out(contest) and self._broken(gates, contest.fairness, asked):
-            self._whole_day, self._margins, self._pattern = True, None, None
-            return self.option(asked, problem._session)
+            return self._over_the_whole_day(asked)
         if not contest.within(session.request.gap) and search.session.out_of_time():
             problem.note(
                 f"Time ran out for fairness {percent(asked)}; this is the best plan so far."
@@ -100,6 +105,10 @@ class GatePlanner:
             requested=None if contest.fairness == asked else asked,
             control_needed=gates != problem.open_gates(asked),
         )
+
+    def _over_the_whole_day(self, asked: float) -> Option:
+        self._whole_day, self._margins, self._pattern = True, None, None
+        return self.option(asked, self.problem._session)
 
     def _left_open(self, asked: float, session: Session) -> Option | None:
         """Open gates, where they break no limit and are plainly the best. No model is needed."""
@@ -151,11 +160,11 @@ class GatePlanner:
         return 3 / max(min(map(inflow.demand, inflow.stations), default=1), 3)
 
     def _cannot_meet(self, contest: Contest) -> bool:
-        """No plan was found, or whole passengers meet so tight a value only if nobody travels."""
-        if contest.best is None:
-            return True
-        nobody = contest.model.served(contest.best.x) <= 1e-6 and not contest.within(0.5)
-        return nobody and contest.fairness < self._resolution()
+        """No plan was found, or the value is finer than whole passengers meet at a fair price."""
+        too_fine = contest.fairness < min(self._resolution(), FINEST_FAIRNESS)
+        return contest.best is None or (
+            too_fine and not (contest.within(0.01) and contest.model.served(contest.best.x) > 0)
+        )
 
     def _loosened(self, failed: GateSearch, asked: float) -> GateSearch:
         """The search for the tightest value that can be met, in growing steps from the least."""
@@ -166,7 +175,11 @@ class GatePlanner:
             self._margins = self._fresh_margins(failed.contest.model)
             search = self._search(value, asked, problem._session.share(2).within(LOOSENED_SECONDS))
             if not self._cannot_meet(search.contest):
-                if not proved and failed.session.out_of_time():
+                if failed.contest.best:
+                    problem.note(
+                        f"Whole passengers meet {percent(asked)} only if many more stay outside."
+                    )
+                elif not proved and failed.session.out_of_time():
                     problem.note(
                         f"Time ran out before fairness {percent(asked)} was met; more may meet it."
                     )

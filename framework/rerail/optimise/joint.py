@@ -104,7 +104,7 @@ class JointSearch:
             least = max(least, self.session.share(3).solve_relaxed(better, model.gates.cost).bound)
 
     def _learn(self, model: JointModel, answer: Answer) -> None:
-        """Take the solver's bound, and its timetable if with the best gates that is a better plan."""
+        """Take the solver's bound, and its timetable if that makes a better plan."""
         if answer.status is not Status.INFEASIBLE:
             self.bound = max(self.bound, answer.bound)
         if answer.x is None or model.cost(answer.x) >= self.value - 1e-6:

@@ -54,7 +54,7 @@ def _shifted(
             np.pad(total, (0, length - len(total)), constant_values=1e12)[:, None] + SHIFTS
         )
         weights = np.array([1 if p.index + 1 in read[station] else UNREAD_WEIGHT for p in periods])
-        barred = values[span, at] > np.maximum(inflow.whole[station], total)[1:, None]
+        barred = values[span, at] > inflow.whole[station][1:, None]
         barred |= np.outer([period.past for period in periods], SHIFTS != 0)
         prices[span, at] = np.where(barred, np.inf, np.outer(weights, SHIFTS**2 + (SHIFTS > 0)))
         changes[span, at] = _change_limits(inflow, station)

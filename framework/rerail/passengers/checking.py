@@ -20,17 +20,17 @@ Place = Call | Period | str | None
 class Check(Flow):
     """A replay seen as a flow: each requirement that fails becomes a violation.
 
-    `violations` is keyed by rule and by the requirement's number within it, which is the same in
+    `violations` is keyed by the rule's number and the requirement's within it, which is the same in
     every replay of one timetable.
     """
 
     def __init__(self, replay: Replay, fairness: float, rules: Iterable[Any] = ()) -> None:
         self._replay, self._inflow, self.fairness = replay, replay._inflow, fairness
         self.calls, self.stranded = replay.calls, replay.stranded
-        self.violations: dict[tuple[str, int], Violation] = {}
-        self.yielding: set[tuple[str, int]] = set()
-        for rule in rules:
-            self._rule, self._number = rule.name, 0
+        self.violations: dict[tuple[int, int], Violation] = {}
+        self.yielding: set[tuple[int, int]] = set()
+        for index, rule in enumerate(rules):
+            self._rule, self._index, self._number = rule.name, index, 0
             with blaming(rule):
                 rule.constrain(self)
 
@@ -76,7 +76,7 @@ class Check(Flow):
         detail = f"{what} is {figure(amount)}, {side} of {figure(limit)}"
         self._record(at, detail, abs(amount - limit), unit)
         if unless_unavoidable:
-            self.yielding.add((self._rule, self._number))
+            self.yielding.add((self._index, self._number))
 
     def require_either_zero(self, one: float, other: float, *, at: Place = None) -> None:
         self.require(min(one, other), at_most=0, at=at, what="the smaller of two amounts")
@@ -108,7 +108,7 @@ class Check(Flow):
             violation = evolve(violation, station=at.station, time=at.start)
         else:
             violation = evolve(violation, station=at)
-        self.violations[self._rule, self._number] = violation
+        self.violations[self._index, self._number] = violation
 
 
 def check_passengers(

@@ -66,6 +66,7 @@ class Inflow:
             for sources, totals in (inflow.gated, inflow.come), (inflow.changing, inflow.changed):
                 by = sources[station].by(ends) if station in sources else np.zeros(len(ends))
                 totals[station] = by - by[0]
+        inflow._believe_the_past()
         if stuck:
             inflow.notes.append(
                 f"No train runs towards some destinations of {', '.join(dict.fromkeys(stuck))}; "
@@ -148,7 +149,25 @@ class Inflow:
         history = self.scenario.history
         if not history or not history.gates:
             return {}
-        return history.gates[min(history.gates, key=lambda value: abs(value - (fairness or 0)))]
+        nearest = min(history.gates, key=lambda value: abs(value - (fairness or 0)))
+        return {id: entries for id, entries in history.gates[nearest].items() if id in self.gated}
+
+    def _believe_the_past(self) -> None:
+        """Those whom an earlier plan has let in had come, even if the counts now say fewer."""
+        history, raised = self.scenario.history, []
+        for gates in history.gates.values() if history else ():
+            for station in (station for station in self.gated if station in gates):
+                periods = zip(self.periods[station], gates[station], strict=False)
+                past = [0, *(count for period, count in periods if period.past)]
+                inside = np.cumsum(np.pad(past, (0, len(self.come[station]) - len(past))))
+                if (inside > self.come[station] + 1e-7).any():
+                    self.come[station] = np.maximum(self.come[station], inside)
+                    raised.append(station)
+        if raised:
+            self.notes.append(
+                f"The earlier plan has let in more at {', '.join(dict.fromkeys(raised))} than the "
+                "counts now say had come; they are taken to have come early."
+            )
 
     def _add_sources(self) -> list[str]:
         """Returns the stations from which some destinations cannot be reached."""

@@ -6,6 +6,7 @@ import numpy as np
 from attrs import frozen
 
 from rerail import Request, Solution, SolverUnavailableError, Status
+from rerail_plugins.solvers.silence import silence
 
 OPEN_SOLVERS = "or use --solver highs or --solver scip"
 
@@ -31,7 +32,8 @@ class Gurobi:
                 variables = _copy(model, target)
                 if request.hint is not None:
                     target.setAttr("Start", variables, list(request.hint))
-                target.optimize()
+                with silence():
+                    target.optimize()
                 return _solution(target, variables)
         except gp.GurobiError as error:
             if error.errno == gp.GRB.Error.SIZE_LIMIT_EXCEEDED:

@@ -1,16 +1,13 @@
 """Running the solvers that come with OR-Tools."""
 
-import ctypes
-import os
-import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future, wait
-from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any
 
 from rerail import Request, Solution, Status
+from rerail_plugins.solvers.silence import silence
 
 
 def parameters(request: Request) -> Any:
@@ -48,7 +45,7 @@ def run(solver_type: str, model: Any, settings: Any, request: Request) -> Soluti
         # HiGHS takes no notice of an interrupter, and SCIP prints errors when given one.
         interrupter.pybind_interrupter if solver_type == "CP_SAT" else None,
     )
-    with _silence():
+    with silence():
         return _solution(_interruptibly(lambda: solver.solve(*arguments), interrupter.interrupt))
 
 
@@ -89,31 +86,3 @@ def _interruptibly(solve: Callable[[], Any], interrupt: Callable[[], None]) -> A
         interrupt()
         raise
     return future.result()
-
-
-_silenced: list[int] = []
-_lock = threading.Lock()
-
-
-@contextmanager
-def _silence() -> Iterator[None]:
-    """HiGHS and SCIP print some lines whatever their settings, so shut standard output."""
-    with _lock:
-        if not _silenced:
-            sys.stdout.flush()
-            _silenced.append(os.dup(1))
-            nowhere = os.open(os.devnull, os.O_WRONLY)
-            os.dup2(nowhere, 1)
-            os.close(nowhere)
-        else:
-            _silenced.append(_silenced[0])
-    try:
-        yield
-    finally:
-        with _lock:
-            original = _silenced.pop()
-            if not _silenced:
-                with suppress(OSError, TypeError):  # Windows has no C library by this name.
-                    ctypes.CDLL(None).fflush(None)
-                os.dup2(original, 1)
-                os.close(original)

@@ -1,0 +1,62 @@
+"""Scenarios on public feeds and ridership. The failures and capacities are assumptions."""
+
+import os
+from pathlib import Path
+
+DATA = Path(os.environ.get("RERAIL_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+
+FEEDS = {
+    # name: feed, route, date, and the trips that the route has on that day
+    "Bengaluru": ("bengaluru/gtfs", "PURPLE", "2024-08-07", 343),
+    "Hyderabad": ("hyderabad/hmrl.zip", "RED", "2026-01-07", 425),
+    "BART": ("bart/bart-2016.zip", "01", "2016-03-31", 192),
+    "Mexico City": ("mexico-city/cdmx.zip", "ROUTE_14243", "2018-06-06", 1108),
+}
+
+
+def undisturbed(folder, name, tables=""):
+    feed, route, date, _ = FEEDS[name]
+    path = Path(folder) / "scenario.toml"
+    path.write_text(
+        f"[timetable]\ngtfs = '{DATA / feed}'\nroutes = ['{route}']\ndate = {date}\n{tables}"
+    )
+    return path
+
+
+def hyderabad(folder, direction=None):
+    tables = f"""
+        [line]
+        min_turnaround = 180
+        [[failures]]
+        type = "restricted-manual"
+        stations = ["AME", "PUN", "IRM"]
+        start = "18:00"
+        duration = 1200
+        {f"direction = '{direction}'" if direction else ""}
+    """
+    return undisturbed(folder, "Hyderabad", tables)
+
+
+def bengaluru(folder, scale=1.0, end="10:30"):
+    tables = f"""
+        [line]
+        platform_capacity = 1500
+        [demand]
+        entries = '{DATA / "bengaluru/station-hourly.csv.zip"}'
+        destinations = '{DATA / "bengaluru/od_2025-08-06.csv"}'
+        date = 2025-08-06
+        station_names = {{ "Pantharapalya - Nayandahalli" = "NYHM" }}
+        interchanges = [{{ station = "KGWA" }}]
+        scale = {scale}
+        [[failures]]
+        type = "restricted-manual"
+        stations = ["VDSA", "CBPK", "MAGR"]
+        start = "09:00"
+        duration = 900
+        [control]
+        end = "{end}"
+        max_entries = 300
+        max_change = 50
+        fairness = [0.15]
+    """
+    return undisturbed(folder, "Bengaluru", tables)

@@ -1,0 +1,116 @@
+import json
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+import rerail
+from rerail.files.output import write_files
+from tiny import ROOT, crowded, signalling
+
+
+def test_the_shape_of_plan_json(shanghai_plan):
+    document = json.loads(shanghai_plan.to_json())
+    assert (document["format"], document["total_delay"], len(document["timetable"])) == (
+        1,
+        26_820,
+        160,
+    )
+    assert document["timetable"][34] == {
+        "train": "T05",
+        "station": "HTL",
+        "arrival": "07:56:00",
+        "departure": "08:02:50",
+        "planned_arrival": "07:56:00",
+        "planned_departure": "07:56:30",
+    }
+    assert document["options"][1].keys() >= {"fairness", "served", "bound", "gates"}
+
+
+@pytest.mark.parametrize("name", ["plan.json", "replanned.json"])
+def test_plans_stored_in_format_1_open_whole(name):
+    folder = ROOT / "tests" / "released" / "format-1"
+    scenario = rerail.load(folder / "scenario.toml")
+    plan = rerail.load_plan(folder / name, scenario)
+    assert rerail.verify(scenario, plan) == []
+    stored, written = json.loads((folder / name).read_text()), json.loads(plan.to_json())
+    assert {key: written[key] for key in stored} == stored
+
+
+@pytest.fixture
+def stored(tmp_path):
+    scenario = crowded({"A": 10}, failures=[signalling()])
+
+    def stored(change):
+        document = json.loads(rerail.solve(scenario).to_json())
+        change(document)
+        (tmp_path / "plan.json").write_text(json.dumps(document))
+        return rerail.verify(scenario, tmp_path / "plan.json")
+
+    return stored
+
+
+def test_a_plan_from_another_tool_needs_few_keys(stored):
+    def strip(document):
+        option = {key: document["options"][0][key] for key in ("fairness", "served")}
+        option["gates"] = {"A": document["options"][0]["gates"]["A"]}
+        timetable = document["timetable"]
+        document.clear()
+        document.update(timetable=timetable, options=[option])
+
+    assert stored(strip) == []
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda d: d.update(format=2), "newer"),
+        (lambda d: d.pop("timetable"), "missing key 'timetable'"),
+        (
+            lambda d: d["timetable"][1].update(arrival="late"),
+            r"timetable\[2\].arrival: 'late' is not a time",
+        ),
+        (lambda d: d["timetable"].append(d["timetable"][0]), "listed twice"),
+        (
+            lambda d: d["options"][0]["gates"].update(A=["x"]),
+            r"options\[1\].gates.A\[1\]: expected a number",
+        ),
+        (lambda d: d["options"][0].update(served=float("nan")), "finite"),
+        (lambda d: d.update(options={}), "expected a list"),
+    ],
+)
+def test_a_malformed_plan_is_bad_input(stored, change, message):
+    with pytest.raises(rerail.InputError, match=message):
+        stored(change)
+
+
+def test_an_interruption_while_writing_spoils_nothing(tmp_path, monkeypatch):
+    write_files(tmp_path, {"a": b"old", "b": b"old"})
+    calls = iter([lambda: None, lambda: signal.raise_signal(signal.SIGINT)])
+    monkeypatch.setattr(os, "fsync", lambda _: next(calls)())
+    with pytest.raises(KeyboardInterrupt):
+        write_files(tmp_path, {"a": b"new", "b": b"new"})
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {
+        "a": b"old",
+        "b": b"old",
+    }
+
+
+def test_an_interruption_while_moving_waits_until_all_files_are_in_place(tmp_path, monkeypatch):
+    replace = Path.replace
+    monkeypatch.setattr(
+        Path, "replace", lambda *paths: signal.raise_signal(signal.SIGINT) or replace(*paths)
+    )
+    with pytest.raises(KeyboardInterrupt):
+        write_files(tmp_path, {"a": b"new", "b": b"new"})
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {
+        "a": b"new",
+        "b": b"new",
+    }
+
+
+def test_a_file_that_the_new_result_lacks_is_removed(tmp_path):
+    write_files(tmp_path, {"a": b"old", "mine": b"kept"})
+    write_files(tmp_path, {"a": None})
+    assert [path.name for path in tmp_path.iterdir()] == ["mine"]

@@ -1,0 +1,141 @@
+"""The docs' code runs, and the docs cover what there is."""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from attrs import evolve, fields
+
+import rerail
+from rerail import Control, Station, hooks
+from rerail.options import keys_of
+from rerail.registry import Registry
+from rerail.testing import check_solver, check_strategy, tiny_line
+from tiny import ROOT, SHANGHAI, crowded, failure, leaves, rules
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+GUIDE = (ROOT / "docs" / "plugins.md").read_text()
+HOOKS = [name for name in vars(hooks) if name.startswith("register_")]
+OPTIMISING = ["two-stage", "monolithic", "cp-sat"]
+
+
+@pytest.fixture
+def recipes(tmp_path, monkeypatch):
+    """The files that the plugin guide shows, in the working folder."""
+    for name, code in re.findall(r"<!-- file: (\S+) -->\n```\w+\n(.*?)```", GUIDE, re.S):
+        (tmp_path / name).write_text(code)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def test_the_tutorial_package_is_found_by_its_entry_point(recipes, run):
+    package = recipes / "package"
+    package.mkdir()
+    for name in "rerail_doors.py", "pyproject.toml":
+        (recipes / name).rename(package / name)
+    pip = [sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-index"]
+    subprocess.run([*pip, "--target", recipes / "site", package], check=True, capture_output=True)
+    scenario = SHANGHAI.read_text().replace('"timetable.csv', f'"{SHANGHAI.parent}/timetable.csv')
+    shown = re.search(r"```toml\n(\[\[failures.*?)```", GUIDE, re.S)[1]
+    (recipes / "doors.toml").write_text(scenario.partition("[demand]")[0] + shown)
+
+    assert "unknown failure type 'door-failure'" in run("solve", "doors.toml").stderr
+    done = run("solve", "doors.toml", "--format", "json", env={**os.environ, "PYTHONPATH": "site"})
+    assert "Largest delay 60 s" in done.stdout
+
+
+def test_the_tutorials_test_passes(recipes):
+    names = {}
+    exec((recipes / "test_doors.py").read_text(), names)
+    names["test_a_stop_takes_90_seconds"]()
+
+
+@pytest.mark.parametrize("strategy", OPTIMISING)
+def test_a_strangers_train_rule_binds_and_is_verified(recipes, strategy):
+    # T1 leaves B at 08:04:10 and takes 200 s to C. T2 could follow 120 s later.
+    late = failure("train-delay", train="T1", station="B", duration=20)
+    scenario = crowded({"A": 100}, platform_capacity=250, run=200, headway=205, failures=[late])
+    plan = rerail.solve(scenario, strategy, plugins=["one_per_tunnel.py"])
+    assert leaves(plan, "T2", "B") == "08:07:30"
+    without = rerail.solve(scenario, strategy)
+    assert leaves(without, "T2", "B") == "08:07:15"
+    assert rules(scenario, without, plugins=["one_per_tunnel.py"]) == {"one-per-tunnel"}
+
+
+@pytest.mark.parametrize("strategy", OPTIMISING)
+def test_a_strangers_passenger_rule_binds_where_open_gates_would_do(recipes, strategy):
+    # Each train would take 250, which breaks no built-in limit. The rule allows 200.
+    room = {"leave-room": {"station": "B", "places": 100}}
+    scenario = crowded({"A": 50}, constraints=room, plugins=["leave_room.py"])
+    assert rerail.solve(scenario, strategy).options[0].served == pytest.approx(600)
+    without = rerail.solve(evolve(scenario, constraints={}), strategy)
+    assert (without.options[0].served, without.options[0].control_needed) == (750, False)
+    assert [(v.rule, v.shortfall) for v in rerail.verify(scenario, without)] == [
+        ("leave-room", 50)
+    ] * 3
+
+
+def test_a_strangers_objective_counts(recipes):
+    def left_behind(**tables):
+        plan = rerail.solve(crowded({"A": 100}, **tables))
+        replay = plan.replay(plan.options[0])
+        return plan.options[0].served, sum(map(replay.left_behind, replay.calls))
+
+    assert left_behind() == pytest.approx((900, 200 + 400 + 600))
+    assert left_behind(plugins=["left_behind.py"]) == pytest.approx((900, 0))
+
+
+def test_the_solver_and_strategy_recipes_conform(recipes):
+    plugins = ["my_scip.py", "better_of_two.py"]
+    check_solver("my-scip", plugins)
+    check_strategy("better-of-two", "my-scip", plugins)
+    assert (
+        rerail.solve(tiny_line(), "better-of-two", "my-scip", plugins=plugins).solver == "my-scip"
+    )
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_python_examples_run(page, tmp_path, monkeypatch, capsys):
+    (tmp_path / "scenarios").symlink_to(ROOT / "scenarios")
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.S)), {})
+    assert "26820" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("hook", HOOKS)
+def test_every_hook_is_documented_and_tested(hook):
+    assert f"### `{hook}`" in GUIDE
+    assert f"def test_{hook}(" in (ROOT / "tests" / "core" / "test_hooks.py").read_text()
+
+
+def test_every_public_name_is_documented():
+    text = (ROOT / "docs" / "python.md").read_text()
+    assert [name for name in rerail.__all__ if not re.search(f"`{name}[`(]", text)] == []
+    assert sorted(rerail.__all__) == sorted(rerail._HOME)
+    assert all(getattr(rerail, name) is not None for name in rerail.__all__)
+
+
+def test_every_key_and_built_in_is_documented():
+    text = "".join(page.read_text() for page in PAGES)
+    classes = [cls for kind in Registry.load().classes.values() for cls in kind.values()]
+    names = [key for cls in (*classes, Control) for key in keys_of(cls)]
+    names += [cls.name for cls in classes if not hasattr(cls, "read")]
+    assert [name for name in names if f"`{name}`" not in text] == []
+
+
+def test_the_documented_line_defaults_are_the_real_ones():
+    text = (ROOT / "docs" / "scenario.md").read_text()
+    for field in fields(Station)[2:]:
+        assert f"| `{field.name}` | {field.default} |" in text
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_toml_parses(page):
+    text = page.read_text()
+    links = [link for link in re.findall(r"\]\(([^)#]+)", text) if "://" not in link]
+    assert [link for link in links if not Path(page.parent, link).exists()] == []
+    assert all(tomllib.loads(block) for block in re.findall(r"```toml\n(.*?)```", text, re.S))

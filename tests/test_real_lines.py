@@ -1,0 +1,40 @@
+import pytest
+from rerail_scenarios.synthetic import write_line
+
+import public_cases
+import rerail
+
+
+@pytest.mark.usefixtures("public_data")
+@pytest.mark.parametrize("name", public_cases.FEEDS)
+def test_a_feed_with_no_failure_has_no_delay(tmp_path, name):
+    plan = rerail.solve(rerail.load(public_cases.undisturbed(tmp_path, name)))
+    assert (len(plan.scenario.trains), plan.total_delay) == (public_cases.FEEDS[name][-1], 0)
+
+
+@pytest.mark.usefixtures("public_data")
+def test_blocks_carry_hyderabads_delay_into_the_other_direction(tmp_path):
+    plan = rerail.solve(rerail.load(public_cases.hyderabad(tmp_path, direction="MYP")))
+    assert {plan.scenario.train(event.train).direction for event in plan.delays} == {1, -1}
+    assert (
+        "Turnarounds: 399 taken from the timetable's blocks." in plan.notes
+    )  # 425 trips, 26 blocks
+
+
+@pytest.mark.usefixtures("public_data")
+@pytest.mark.parametrize("scale", [1, 1.5])
+def test_bengaluru_is_within_half_a_percent_of_its_bound(tmp_path, scale):
+    scenario = rerail.load(public_cases.bengaluru(tmp_path, scale))
+    plan = rerail.solve(scenario)
+    (option,) = plan.options
+    assert (option.gap <= 0.005, option.control_needed, option.requested) == (True, True, None)
+    assert {violation.station for violation in plan.violations} == {"KGWA"}
+    assert rerail.verify(scenario, plan) == []
+
+
+def test_an_overloaded_synthetic_line_in_both_directions(tmp_path):
+    scenario = rerail.load(write_line(tmp_path, stations=10, minutes=60, load=1.2))
+    plan = rerail.solve(scenario)
+    assert (len(scenario.line.stations), plan.status) == (10, "optimal")
+    assert plan.options[0].served < plan.options[0].demand
+    assert rerail.verify(scenario, plan) == []
