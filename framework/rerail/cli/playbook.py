@@ -108,10 +108,10 @@ def _solve_missing(study: "Study", where: "Workplace", retry: bool) -> None:
         return
     results = study.solve(study.missing(retry), where, _warn)
     with counting(missing, terminal.err) as count, closing(results):
-        for done, (case, result) in enumerate(results, start=1):
+        for case, result in results:
             if result.outcome.is_mishap:
                 _warn(f"{case.name}: {result.outcome}: {result.reason}")
-            count(done)
+            count(result.seconds)
 
 
 def _conclude(study: "Study", written: list[Path], command: str) -> None:

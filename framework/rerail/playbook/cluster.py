@@ -20,7 +20,7 @@ import distributed
 
 from rerail.errors import RerailError
 from rerail.playbook.case import Case
-from rerail.playbook.job import Job
+from rerail.playbook.job import RELEASE, Job
 from rerail.playbook.result import Answer, Outcome, Result
 from rerail.playbook.worker import Crew, WorkerError
 
@@ -170,11 +170,10 @@ def _check_releases(client: Any) -> None:
         releases["the scheduler"] = client.run_on_scheduler(version, "rerail")
     except ImportError:
         releases["the scheduler"] = None
-    wanted = version("rerail")
     wrong = [
         f"{host} has {release if isinstance(release, str) else 'none'}"
         for host, release in releases.items()
-        if release != wanted
+        if release != RELEASE
     ]
     if wrong:
-        raise WorkerError(f"the cluster needs Rerail {wanted}, but {', '.join(wrong[:5])}")
+        raise WorkerError(f"the cluster needs Rerail {RELEASE}, but {', '.join(wrong[:5])}")

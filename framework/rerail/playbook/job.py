@@ -11,8 +11,11 @@ from attrs import evolve, frozen
 
 from rerail.data.scenario import Scenario
 from rerail.errors import InputError
+from rerail.pairing import solver_for
 from rerail.playbook.case import Case
-from rerail.registry import _import_file
+from rerail.registry import Registry, _import_file
+
+RELEASE = version("rerail")
 
 
 @frozen
@@ -23,6 +26,10 @@ class Method:
     solver: str | None = None
     time_limit: float = 300.0
     gap: float = 0.001
+
+    def check(self, registry: Registry) -> None:
+        """Raise unless the strategy and the solver can work together on this machine."""
+        solver_for(registry.create("strategies", self.strategy), self.solver, registry)
 
 
 @frozen
@@ -40,13 +47,13 @@ class Job:
     def packed(self) -> bytes:
         """In two layers: the inner one may hold objects whose classes the plugins define."""
         inner = pickle.dumps(evolve(self, base=evolve(self.base, plugins=()), plugins={}))
-        return pickle.dumps((version("rerail"), dict(self.plugins), inner))
+        return pickle.dumps((RELEASE, dict(self.plugins), inner))
 
     @staticmethod
     def unpack(packed: bytes) -> "Job":
         release, plugins, inner = pickle.loads(packed)
-        if release != version("rerail"):
-            raise InputError(f"it has Rerail {version('rerail')}, and this run needs {release}")
+        if release != RELEASE:
+            raise InputError(f"it has Rerail {RELEASE}, and this run needs {release}")
         modules = tuple(_module(Path(path), source) for path, source in plugins.items())
         job: Job = pickle.loads(inner)
         return evolve(job, base=evolve(job.base, plugins=modules))

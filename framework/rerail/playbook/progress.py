@@ -22,17 +22,19 @@ def status(done: int, total: int, seconds: float) -> str:
 
 
 @contextmanager
-def counting(total: int, console: Console) -> Iterator[Callable[[int], None]]:
-    """A way to say how many cases are done: a bar in a terminal, and a line at times in a log."""
-    began = time.monotonic()
-    next_line = began
+def counting(total: int, console: Console) -> Iterator[Callable[[float], None]]:
+    """A way to count a case, given its seconds: a bar in a terminal, a line at times in a log."""
+    done, began = 0, time.monotonic()
+    next_line = began + LOG_EVERY
     columns = BarColumn(), TextColumn("{task.description}")
     bar = Progress(*columns, console=console, refresh_per_second=2)
     task = bar.add_task(status(0, total, 0), total=total)
 
-    def show(done: int) -> None:
-        nonlocal next_line
-        now = time.monotonic()
+    def show(seconds: float) -> None:
+        nonlocal done, began, next_line
+        done, now = done + 1, time.monotonic()
+        if done == 1:
+            began = now - seconds  # Starting the workers says nothing about the rate.
         text = status(done, total, now - began)
         bar.update(task, completed=done, description=text)
         if not console.is_terminal and (now >= next_line or done == total):

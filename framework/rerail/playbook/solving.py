@@ -15,7 +15,6 @@ from typing import BinaryIO
 
 from rerail.api import solve
 from rerail.errors import NoPlanError, RerailError
-from rerail.pairing import solver_for
 from rerail.playbook.case import Case
 from rerail.playbook.job import Job
 from rerail.playbook.result import Answer, Outcome, Result
@@ -71,8 +70,8 @@ def main() -> None:
 
 def _prepared(packed: bytes) -> Job:
     job = Job.unpack(packed)
-    registry = Registry.load(job.base.plugins)
-    if solver_for(registry.create("strategies", job.method.strategy), job.method.solver, registry):
+    job.method.check(Registry.load(job.base.plugins))
+    if job.base.demand:
         import_module("rerail.optimise.gate_planning")  # Not out of the first case's time.
     return job
 

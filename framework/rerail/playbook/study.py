@@ -54,6 +54,7 @@ class Study:
 
             answers = solve_on_cluster(job, iter(cases), where.scheduler, warn)
         else:
+            job.method.check(self.playbook.registry)
             answers = solve_here(job, iter(cases), where.workers or cores())
         with closing(answers):
             for case, answer in answers:
