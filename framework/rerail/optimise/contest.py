@@ -4,10 +4,10 @@ import math
 from functools import cached_property
 
 import numpy as np
-from attrs import define, frozen
+from attrs import define, field, frozen
 
 from rerail.data.scenario import Gates
-from rerail.optimise.gate_model import ZERO, GateModel
+from rerail.optimise.gate_model import ALL, ZERO, GateModel
 from rerail.optimise.program import Linear, Mask, Program
 from rerail.passengers.inflow import Floats
 
@@ -40,6 +40,7 @@ class Contest:
     bound: float = -math.inf
     ceiling: float = math.inf
     best: Candidate | None = None
+    _sound: list[Candidate] = field(factory=list)
 
     @cached_property
     def shut(self) -> Floats:
@@ -75,14 +76,22 @@ class Contest:
         x = model.point(gates, self.fairness)
         candidate = Candidate(gates, x, model.cost(x), model.tie(x), model.keeps(self.program, x))
         better = self.best is None or candidate.score < self.best.score
-        if candidate.keeps_rules and better and candidate.cost <= self.ceiling + ZERO:
-            self.best = candidate
+        if candidate.keeps_rules and candidate.cost <= self.ceiling + ZERO:
+            self._sound.append(candidate)
+            self.best = candidate if better else self.best
         return candidate
+
+    def prefer_less_tie(self, gap: float) -> None:
+        """Within the gap, a few more passengers are not worth a tenth more queueing."""
+        for other in self._sound:
+            allowed = self.close(other.cost, 0.9 * gap) and other.cost <= self.ceiling + ZERO
+            if self.best and allowed and other.tie < 0.9 * self.best.tie:
+                self.best = other
 
     def pattern_at(self, x: Floats) -> Mask:
         ones, others = self.model.sides(self.program, x)
         return (others <= ones) | (others <= ZERO)
 
-    def hint(self) -> Floats | None:
-        """The best candidate as a solution of the exact model."""
-        return None if self.best is None else np.append(self.best.x, self.pattern_at(self.best.x))
+    def hint(self, pairs: Mask | slice = ALL) -> Floats | None:
+        """The best candidate as a solution of the model with binaries for these pairs."""
+        return self.best and np.append(self.best.x, self.pattern_at(self.best.x)[pairs])

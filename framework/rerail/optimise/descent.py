@@ -14,7 +14,7 @@ from rerail.optimise.solver import Status
 from rerail.passengers.inflow import Floats
 
 GENTLE = (0.02, 0.02, 1.0, 50.0, 1000.0)
-BRISK = (0.5, 5.0, 50.0)
+BRISK = (0.5, 5.0, 50.0, 1000.0)
 FIRM = (1000.0,)
 """The penalty for each passenger off the pattern, by how many solutions have strayed so far."""
 MOST_STEPS = 25
@@ -67,7 +67,8 @@ class Descent:
             stalled = not either.any() or (calm and abs(last_cost - cost) <= 1e-5 * abs(cost))
             done = (stalled and not astray.any()) or (calm and contest.close(cost, gap))
             done |= enough is not None and contest.close(cost, enough)
-            if done and candidate.keeps_rules:
+            stuck = astray.any() and strays > len(penalties) and abs(last_cost - cost) <= 1e-6
+            if stuck or (done and candidate.keeps_rules):
                 break
             if not candidate.keeps_rules and not (astray.any() and self.session.has_fractions):
                 self.margins.widen(contest.program, candidate.x, pattern)
@@ -87,7 +88,7 @@ class Descent:
         fine = self.session.has_fractions  # Cuts and tiny weights only slow a whole-number search.
         for program in narrowed, contest.program:
             program = model.with_equal_odds(model.with_cuts(program) if fine else program, near)
-            misfit = program.sum_of(np.where(pattern, model.others, model.ones))
+            misfit = program.sum_of(model.zero_rows(pattern))
             answer = self.session.solve_relaxed(
                 program, (contest.blend if fine else model.cost).plus(misfit, penalty)
             )

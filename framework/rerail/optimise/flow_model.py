@@ -152,7 +152,8 @@ class FlowModel(Flow):
         come = self.inside[station][-1] + float(self._inflow.changed[station][-1])
         groups = (g for way in (1, -1) for g in self._service.platforms[station, way].groups)
         own = (g for g in groups if g.through is None and g not in self._taken_later)
-        return come - self.total(self._waiting.get(group, 0.0) for group in own)
+        left = self.total(self._waiting.get(group, 0.0) for group in own)
+        return come - left + self._start.stuck.get(station, 0.0)
 
     def total(self, amounts: Iterable[Amount]) -> Amount:
         terms = list(amounts)

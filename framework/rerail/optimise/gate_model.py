@@ -16,6 +16,7 @@ from rerail.passengers.service import Call
 from rerail.rulebook import Rulebook
 
 ZERO = 1e-6
+ALL = slice(None)
 
 
 @define(eq=False)
@@ -127,8 +128,12 @@ class GateModel:
         misses = np.concatenate([program.excess(x), np.minimum(*self.sides(program, x))])
         return bool(inside.all() and misses.max(initial=0) <= ZERO)
 
-    def with_pattern(self, program: Program, pattern: Mask) -> Program:
-        rows, upper = np.where(pattern, self.others, self.ones), program.row_upper.copy()
+    def zero_rows(self, pattern: Mask) -> Indices:
+        """The row of each pair that a pattern has at its lower bound."""
+        return np.where(pattern, self.others, self.ones)
+
+    def with_pattern(self, program: Program, pattern: Mask, pairs: Mask | slice = ALL) -> Program:
+        rows, upper = self.zero_rows(pattern)[pairs], program.row_upper.copy()
         upper[rows] = program.row_lower[rows]
         return evolve(program, row_upper=upper)
 

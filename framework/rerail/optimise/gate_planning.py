@@ -172,7 +172,7 @@ class GatePlanner:
         least = evolve(failed, session=problem._session).least_fairness()
         shut = problem._inflow.shut_gates(problem._inflow.kept(asked))
         for value in () if least is None else self._values_from(least, asked, shut):
-            self._margins = self._fresh_margins(failed.contest.model)
+            self._margins = failed.margins.afresh()
             search = self._search(value, asked, problem._session.share(2).within(LOOSENED_SECONDS))
             if not self._cannot_meet(search.contest):
                 if failed.contest.best:

@@ -3,18 +3,19 @@
 What makes the problem hard is that everyone who fits must get on. Once it is settled which
 trains leave full, what remains is a linear program. So the search solves the relaxation for a
 bound, takes the full trains from its replay, and descends from there. Only where that ends short
-of the gap does it hand whole numbers, and then the exact model, to the solver.
+of the gap does it turn to mixed-integer models.
 """
 
 import math
 from collections.abc import Iterable
 
 import numpy as np
-from attrs import define
+from attrs import define, evolve
 
 from rerail.data.scenario import Gates
+from rerail.optimise.closing import EXACT_SECONDS, Closing
 from rerail.optimise.contest import TIE_WEIGHT, Contest
-from rerail.optimise.descent import BRISK, FIRM, TIE_TOLERANCE, Descent
+from rerail.optimise.descent import BRISK, FIRM, Descent
 from rerail.optimise.gate_model import ZERO
 from rerail.optimise.margins import Margins
 from rerail.optimise.program import Linear, Mask
@@ -22,12 +23,8 @@ from rerail.optimise.session import Session
 from rerail.optimise.solver import Status
 from rerail.passengers.inflow import Floats
 
-EXACT_SECONDS = 20.0
-"""What the exact model gets when no time limit is set."""
-MEDIUM = 600
-"""Past this many departures, a plan within five times the gap does without the exact model."""
 LARGE = 1200
-"""Past this many, it also does without a second descent."""
+"""Past this many departures, a plan within five times the gap is good enough."""
 
 
 @define
@@ -61,16 +58,17 @@ class GateSearch:
             return
         if not contest.impossible:
             self._descend(contest.shut if relaxed is None else relaxed)
-        if not contest.impossible and not self._good_enough(MEDIUM):
-            self._solve_exactly()
+        if not contest.impossible and not self._good_enough():
+            Closing(contest, self.margins, self.session).run()
+        contest.prefer_less_tie(gap)
         if not contest.impossible and not contest.best:
             contest.consider(contest.model.simulator.inflow.shut_gates(contest.kept))
 
-    def _good_enough(self, size: int) -> bool:
+    def _good_enough(self) -> bool:
         gap = self.session.request.gap
         if not self.session.has_fractions:
             return self.contest.within(8 * gap)
-        return self.contest.within(gap if len(self.contest.model.ones) <= size else 5 * gap)
+        return self.contest.within(gap if len(self.contest.model.ones) <= LARGE else 5 * gap)
 
     def _find_any(self) -> None:
         """A plan to fall back on if time runs out: the same share of arrivals at every station."""
@@ -124,47 +122,12 @@ class GateSearch:
                 return
         for start in near, contest.shut:
             self._keep(descent.run(start, contest.pattern_at(start)))
-            if self._good_enough(LARGE):
+            if self._good_enough():
                 return
+            descent = evolve(descent, margins=self.margins.afresh())
 
     def _keep(self, pattern: Mask | None) -> None:
         self.pattern = self.pattern if pattern is None else pattern
-
-    def _solve_exactly(self) -> None:
-        contest, model, gap = self.contest, self.contest.model, self.session.request.gap
-        self.session.progress("Closing the gap with whole numbers")
-        session = (
-            self.session if self.session.deadline < math.inf else self.session.within(EXACT_SECONDS)
-        )
-        if best := contest.best:
-            program = model.with_pattern(
-                model.with_equal_odds(contest.program, best.x), contest.pattern_at(best.x)
-            )
-            self._consider(session.share(4).solve(program, contest.blend, best.x, gap / 5).x)
-            if contest.within(gap):
-                return
-        exact, before = (
-            model.with_cuts(contest.program).with_choices(model.ones, model.others),
-            contest.best,
-        )
-        answer = session.share(1.5).solve(exact, model.cost, contest.hint(), gap * 0.9)
-        if answer.status is Status.INFEASIBLE:
-            contest.rule_out()
-        contest.bound = max(contest.bound, answer.bound)
-        if answer.x is not None and (before is None or model.cost(answer.x) < before.cost - ZERO):
-            near = contest.consider(model.rounded(answer.x)).x
-            Descent(contest, self.margins, session).run(near, contest.pattern_at(answer.x))
-        if (best := contest.best) and model.tie.weights.any() and best.tie > 0:
-            as_good = model.with_equal_odds(exact, best.x).at_most(model.cost, best.cost + ZERO)
-            self._consider(
-                session.within(EXACT_SECONDS / 4)
-                .solve(as_good, model.tie, contest.hint(), TIE_TOLERANCE)
-                .x
-            )
-
-    def _consider(self, x: Floats | None) -> None:
-        if x is not None:
-            self.contest.consider(self.contest.model.rounded(x))
 
     def least_fairness(self) -> float | None:
         """A fairness value below which no plan exists, or None if no value has one."""
@@ -173,7 +136,7 @@ class GateSearch:
         program = model.with_cuts(contest.program.bounded([column], contest.fairness, 1.0))
         cost = Linear(np.eye(1, len(program.lower), column)[0])
         answers = [self.session.solve_relaxed(program, cost)]
-        if answers[0].x is not None and len(model.ones) <= MEDIUM:
+        if answers[0].x is not None and len(model.ones) <= LARGE:
             exact = program.with_choices(model.ones, model.others)
             answers.append(self.session.share(2).within(EXACT_SECONDS / 4).solve(exact, cost))
         if any(answer.status is Status.INFEASIBLE for answer in answers):

@@ -13,6 +13,7 @@ class Margins:
     """`sizes` has a margin for each row. `gaps` keeps a pair's other row off zero."""
 
     model: GateModel
+    passengers: float
     sizes: Floats
     gaps: Floats
 
@@ -31,7 +32,11 @@ class Margins:
         safe = (program.highest() <= program.row_upper) & (program.row_lower == -np.inf)
         for rows in model.flow.families.values():
             sizes[rows] = np.where(plain | safe, 0, passengers * worth)[rows]
-        return cls(model, sizes, np.zeros(len(model.ones)))
+        return cls(model, passengers, sizes, np.zeros(len(model.ones)))
+
+    def afresh(self) -> "Margins":
+        """What one descent has learnt mostly costs passengers in another that starts far away."""
+        return self.first(self.model, self.passengers)
 
     def forget_pattern(self) -> None:
         self.gaps[:] = 0

@@ -7,7 +7,7 @@ import numpy as np
 from rerail.data.scenario import Gates
 from rerail.passengers.inflow import Floats, Inflow
 
-SHIFTS = np.arange(-3.0, 3.0)
+SHIFTS = np.arange(-8.0, 4.0)
 UNREAD_WEIGHT = 0.01
 
 

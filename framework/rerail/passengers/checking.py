@@ -47,7 +47,7 @@ class Check(Flow):
         return self._replay.load(call)
 
     def served(self, station: str) -> float:
-        return self._replay.served(station)
+        return self._replay._net_served(station)
 
     def total(self, amounts: Iterable[float]) -> float:
         return self._replay.total(amounts)

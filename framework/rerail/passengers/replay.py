@@ -30,13 +30,17 @@ class Outcome(NamedTuple):
 
 @define
 class State:
-    """Who is on each platform, by group, and how many on each train go past each position."""
+    """Who is on each platform, by group, and how many on each train go past each position.
+
+    `stuck` is how many of those at each station never board, even if the gates stay shut.
+    """
 
     waiting: dict[Group, float] = field(factory=lambda: defaultdict(float))
     aboard: dict[str | None, Floats] = field(factory=dict)
+    stuck: Mapping[str, float] = field(factory=dict)
 
     def copy(self) -> "State":
-        return State(defaultdict(float, self.waiting), dict(self.aboard))
+        return State(defaultdict(float, self.waiting), dict(self.aboard), self.stuck)
 
     def join(self, platform: Platform, entries: float, changers: float) -> None:
         for group in platform.groups:
@@ -152,11 +156,18 @@ class Replay(Passengers):
         return self._outcomes[call].load
 
     def served(self, station: str) -> float:
+        return max(self._net_served(station), 0.0)
+
+    def _net_served(self, station: str) -> float:
+        """Those who came in, less those still waiting at the end. It is linear, as the model needs.
+
+        Those who were inside when control started are taken to board first. So it falls below
+        zero only where entries further up the line take places that some of them would have had.
+        """
         groups = (g for direction in (1, -1) for g in self._platforms[station, direction].groups)
         left = sum(self._state.waiting[group] for group in groups if group.through is None)
-        return max(
-            self._entered(station)[-1] + float(self._inflow.changed[station][-1]) - left, 0.0
-        )
+        come = self._entered(station)[-1] + float(self._inflow.changed[station][-1])
+        return come - left + self._state.stuck.get(station, 0.0)
 
     def total(self, amounts: Iterable[float]) -> float:
         return sum(amounts, 0.0)
@@ -198,7 +209,11 @@ class Simulator:
     @classmethod
     def of(cls, inflow: Inflow, times: Times) -> "Simulator":
         service = Service.of(inflow, times)
-        return cls(service, warm_up(service))
+        start = warm_up(service)
+        if any(start.waiting.values()):
+            shut = Replay(service, start, cumulative(inflow, {}))
+            start.stuck = {station: max(-shut._net_served(station), 0) for station in inflow.stations}
+        return cls(service, start)
 
     @property
     def inflow(self) -> Inflow:

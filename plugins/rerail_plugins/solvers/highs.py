@@ -21,7 +21,19 @@ class Highs:
         if not any(model.variables.integers):
             # Devex pricing: on these staircase models steepest edge costs more than it saves.
             settings.highs.int_options["simplex_dual_edge_weight_strategy"] = 1
-        found = mathopt.run("HIGHS", model, settings, request)
+        found = _run(model, settings, request)
         # For a linear program MathOpt passes on the current objective, which bounds nothing yet.
         unfinished = found.status is not Status.OPTIMAL and not any(model.variables.integers)
         return evolve(found, bound=None) if unfinished else found
+
+
+def _run(model: Any, settings: Any, request: Request) -> Solution:
+    """Now and then HiGHS cannot clean up after presolve, which MathOpt raises as an error."""
+    for presolve in "on", "off":
+        settings.highs.string_options["presolve"] = presolve
+        try:
+            return mathopt.run("HIGHS", model, settings, request)
+        except Exception as error:
+            if "HighsModelStatus was Unknown" not in str(error):
+                raise
+    return Solution(Status.STOPPED)
