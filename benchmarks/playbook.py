@@ -7,7 +7,6 @@ Each figure is of the whole command, from its start to the last file. It needs t
 
 import csv
 import math
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -40,12 +39,15 @@ duration = {durations}
 class Run(NamedTuple):
     """Memory is the peak resident size in MB."""
 
-    cases: int
     seconds: float
-    case_seconds: list[float]
+    rows: list[dict[str, str]]
     main_memory: float
     worker_memory: float
     disk: float
+
+    @property
+    def cases(self) -> int:
+        return len(self.rows)
 
 
 class Row(NamedTuple):
@@ -67,7 +69,7 @@ def run(playbook: Path, workers: int) -> Run:
         if {row["outcome"] for row in rows} != {"solved"}:
             sys.exit("some cases have no plan, so the figures would mean nothing")
         disk = sum(path.stat().st_size for path in Path(folder).glob("cases/*/*")) / 1e6
-        return Run(len(rows), seconds, [float(row["seconds"]) for row in rows], main, worker, disk)
+        return Run(seconds, rows, main, worker, disk)
 
 
 def peak_memory(process: psutil.Popen) -> tuple[float, float]:
@@ -98,7 +100,7 @@ def short_line(folder: Path, starts: int, durations: list[int]) -> Path:
 
 
 def speed(folder: Path) -> Iterator[Row]:
-    playbook = short_line(folder, starts=20, durations=[480, 600])
+    playbook = short_line(folder, starts=20, durations=[360, 480, 600])
     one, two = run(playbook, workers=1), run(playbook, workers=2)
     ratio = one.seconds / two.seconds
     yield Row(
@@ -109,7 +111,7 @@ def speed(folder: Path) -> Iterator[Row]:
 
 
 def memory(folder: Path) -> Iterator[Row]:
-    few = run(short_line(folder, starts=5, durations=[480, 600]), workers=2)
+    few = run(short_line(folder, starts=5, durations=[360, 600]), workers=2)
     many = run(short_line(folder, starts=20, durations=[360, 420, 480, 540, 600]), workers=2)
     for what, before, after in (
         ("Main process", few.main_memory, many.main_memory),
@@ -124,19 +126,21 @@ def memory(folder: Path) -> Iterator[Row]:
 
 def year(folder: Path) -> Iterator[Row]:
     write_line(folder, stations=40, minutes=90)
-    ranges = {"zone_step": 7, "last_minute": 0, "start_step": 600, "durations": [600, 900]}
+    ranges = {"zone_step": 5, "last_minute": 10, "start_step": 600, "durations": [600, 1200, 1800]}
     (path := folder / "playbook.toml").write_text(PLAYBOOK.format(control_after=3600, **ranges))
     sample = run(path, workers=2)
-    each, cases = statistics.mean(sample.case_seconds), math.prod(YEAR.values())
+    seconds = [float(row["seconds"]) for row in sample.rows]
+    each, cases = 2 * sample.seconds / sample.cases, math.prod(YEAR.values())
+    controlled = sum(float(row["queueing"]) > 0 for row in sample.rows)
     yield Row(
-        f"40 stations, one case on one core, mean of {sample.cases}",
-        f"{each:.1f} s ({min(sample.case_seconds):.1f} to {max(sample.case_seconds):.1f} s)",
+        f"40 stations, {sample.cases} cases, {controlled} of them with gate control",
+        f"{each:.1f} core-seconds a case (solves of {min(seconds):.1f} to {max(seconds):.1f} s)",
     )
     yield Row("40 stations, peak memory of a worker", f"{sample.worker_memory:.0f} MB")
     hours = cases * each / 3600
     yield Row(
-        f"A year's study: {cases:,} cases at that mean",
-        f"{hours:,.0f} core-hours, or {hours / 64:.1f} h on 64 cores",
+        f"A year's study: {cases:,} cases at that rate",
+        f"{hours:,.0f} core-hours, or {hours * 60 / 64:,.0f} min on 64 cores",
     )
     yield Row("Its results on disk", f"{cases * sample.disk / sample.cases / 1000:.1f} GB")
 

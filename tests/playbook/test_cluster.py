@@ -133,15 +133,23 @@ def test_a_cluster_without_workers_and_then_without_a_scheduler_is_an_error(desk
         cluster.close()
 
 
-def test_an_unreachable_scheduler_is_an_error(desk, monkeypatch):
+@pytest.mark.parametrize("accepts", [False, True])
+def test_a_port_with_no_scheduler_is_an_error(desk, monkeypatch, accepts):
     monkeypatch.setattr(dask_run, "CONNECT_SECONDS", 0.3)
     playbook = read_playbook(desk.write(desk.signalling))
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if accepts:
+            port.listen()
+        address = f"tcp://127.0.0.1:{port.getsockname()[1]}"
         with pytest.raises(RerailError, match=f"no Dask scheduler answers at {address}") as caught:
             next(dask_run.solve_on_cluster(playbook.job, playbook.cases(), address, print))
     assert caught.value.exit_code == 2
+
+
+def test_a_malformed_address_exits_2_without_a_traceback(desk):
+    desk.write(desk.signalling)
+    assert "no Dask scheduler answers" in desk.run("--scheduler", "127.0.0.1:x", code=2).stderr
 
 
 def test_another_release_on_the_cluster_is_refused(desk, cluster, monkeypatch):

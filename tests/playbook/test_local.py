@@ -130,6 +130,18 @@ def test_a_mishap_is_laid_on_its_own_case_and_retried_on_request(desk, capsys):
     assert len(desk.solves("check_threads")) == 3
 
 
+def test_a_plan_that_breaks_a_rule_says_so_and_still_has_a_report(desk, capsys):
+    desk.write(desk.mishaps("nothing"))
+    settings = {"strategy": "propagate", "plugins": [desk.plugin]}
+    playbook(desk.file, desk.out, **settings)
+    [row] = desk.rows()
+    assert "platform-capacity" in row["reason"]
+    assert float(row["overflow"]) == float(row["overflow_gates_open"]) > 0
+    assert "1 plan(s) fall short" in capsys.readouterr().out
+    playbook(desk.file, desk.out, report=row["case"], **settings)
+    assert "BROKEN: platform-capacity" in capsys.readouterr().out
+
+
 def test_with_no_plan_at_all_the_exit_code_is_1(desk):
     desk.write('fixed_trains = ["T1"]', desk.mishaps("nothing"))
     with pytest.raises(rerail.NoPlanError, match="no case has a plan"):

@@ -120,10 +120,12 @@ def _conclude(study: "Study", written: list[Path], command: str) -> None:
 
     outcomes: Counter[str] = Counter()
     worst: list[dict[str, Any]] = []
+    qualified = 0
     for row in rows(study.playbook, study.store):
         outcomes[row["outcome"]] += 1
         if row["outcome"] == Outcome.SOLVED:
             worst = heapq.nlargest(WORST_SHOWN, [*worst, row], key=_harm)
+            qualified += bool(row["reason"])
     if (others := study.store.folders() - outcomes.total()) > 0:
         _warn(
             f"{study.store.folder} also holds {others:,} case(s) that the playbook does not list."
@@ -132,6 +134,8 @@ def _conclude(study: "Study", written: list[Path], command: str) -> None:
     _say(f"{study.playbook.job.base.name}: {counts}.", style="bold")
     if worst:
         _print_worst(worst)
+    if qualified:
+        _say(f"{qualified:,} plan(s) fall short in some way; see `reason` in results.csv.")
     if any(Outcome(kind).is_mishap for kind in outcomes):
         _say("With --retry, the cases that timed out, crashed or raised an error are solved again.")
     _say(f"Wrote {', '.join(path.name for path in written)} and cases/ in {written[0].parent}")

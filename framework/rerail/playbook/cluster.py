@@ -7,10 +7,11 @@ hangs therefore costs neither the Dask worker nor the cases beside it.
 import asyncio
 import logging
 import pickle
+import threading
 import time
 import uuid
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from itertools import islice
@@ -141,11 +142,12 @@ def _solve(crews: str, case: bytes) -> Answer:
 @contextmanager
 def _connected(address: str) -> Iterator[Any]:
     # Dask logs a traceback for each connection that fails; the user gets one message instead.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    for name in "distributed", "distributed.client":
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
-        client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = _connect(address)
     except Exception as error:
-        cause = str(error.__cause__ or error).rpartition(">: ")[2]
+        cause = str(error.__cause__ or error).rpartition(">: ")[2] or "no reply"
         raise WorkerError(f"no Dask scheduler answers at {address}: {cause}") from None
     try:
         with client.as_current():
@@ -161,6 +163,27 @@ def _connected(address: str) -> Iterator[Any]:
     finally:
         with suppress(Exception):
             client.close(timeout=CONNECT_SECONDS)
+
+
+def _connect(address: str) -> Any:
+    """In a thread, since Dask waits for ever on a port that accepts and then says nothing."""
+    client = object.__new__(dask.Client)
+    connected: Future[None] = Future()
+
+    def connect() -> None:
+        try:
+            client.__init__(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            connected.set_result(None)
+        except Exception as error:
+            connected.set_exception(error)
+
+    threading.Thread(target=connect, daemon=True).start()
+    try:
+        connected.result(timeout=1.5 * CONNECT_SECONDS)
+    except BaseException:
+        client.status = "closed"  # Or Dask would wait at exit to close what it never opened.
+        raise
+    return client
 
 
 def _check_releases(client: Any) -> None:

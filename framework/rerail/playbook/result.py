@@ -12,6 +12,7 @@ from rerail.data.violation import Violation
 from rerail.summary import percent
 
 PLATFORM_RULE = "platform-capacity"
+WIDE_GAP = 0.01
 FIGURES = (
     "total_delay",
     "largest_delay",
@@ -74,6 +75,8 @@ def _caveats(plan: Plan) -> Iterable[str]:
         yield f"Fairness {percent(option.asked)} cannot be met."
     if broken := dict.fromkeys(v.rule for v in plan.violations if not v.unavoidable):
         yield f"The plan breaks {', '.join(broken)}."
+    elif plan.options and plan.options[0].gap >= WIDE_GAP:
+        yield f"It may serve up to {plan.options[0].gap:.0%} fewer than the best plan."
 
 
 def _figures(plan: Plan) -> dict[str, Figure]:

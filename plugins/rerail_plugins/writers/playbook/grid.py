@@ -13,7 +13,7 @@ from rerail_plugins.writers.report.charts.style import shortened
 
 MOST_COLUMNS = 48
 BANDS = (300, 600, 900, 1800, 3600, 7200)
-LONGEST_REASON = 600
+MOST_REASON_LINES = 7
 
 
 class Zone(NamedTuple):
@@ -113,16 +113,24 @@ _TEXTS = ("name", "start", "type", "duration", "demand_scale", "options", "outco
 
 
 def _entry(case: Mapping[str, Any], stations: Sequence[str], measures: Sequence[str]) -> Entry:
-    ids, reason = case["stations"], case["reason"]
+    ids = case["stations"]
     delay = None if case["total_delay"] is None else round(case["total_delay"] / 60, 2)
     return Entry(
         name=case["case"],
         zone=Zone(not ids, len(ids), stations.index(ids[0]) if ids else 0, case["zone"]),
         start=parse_clock(case["start"]),
-        reason=reason if len(reason) <= LONGEST_REASON else f"{reason[:LONGEST_REASON]}\u2026",
+        reason=_abridged(case["reason"]),
         values=tuple(delay if key == "total_delay" else case[key] for key in measures),
         **{key: case[key] for key in ("type", "duration", "demand_scale", "options", "outcome")},
     )
+
+
+def _abridged(reason: str) -> str:
+    """A long chain of rules loses its middle: its ends say what clashes with what."""
+    lines, kept = reason.splitlines(), MOST_REASON_LINES // 2
+    if len(lines) <= MOST_REASON_LINES:
+        return reason
+    return "\n".join([*lines[:kept], "  \u2026", *lines[-kept:]])
 
 
 def _worded(key: str, value: Any) -> str:
