@@ -1,3 +1,5 @@
+import os
+import shutil
 import subprocess
 import sys
 
@@ -35,3 +37,19 @@ def run(tmp_path):
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, **options)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = os.environ.get("RERAIL_CHROMIUM") or next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    give_up = pytest.fail if os.environ.get("RERAIL_REQUIRE_BROWSER") else pytest.skip
+    if not path or not shutil.which(path):
+        give_up("no browser: put chromium on PATH, or set RERAIL_CHROMIUM to its program")
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        give_up("Playwright is not installed: pip install 'rerail[dev]'")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which(path))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -41,7 +42,9 @@ class Problem:
         self, scenario: Scenario, registry: Registry, session: Session | None = None
     ) -> None:
         self._registry, self._session = registry, session or Session()
-        reader = OptionReader(Path(scenario.name), Findings(), scenario.line.position)
+        reader = OptionReader(
+            scenario.file or Path(scenario.name), Findings(), scenario.line.position
+        )
         reader.trains = {train.id for train in scenario.trains}
         rulebook = Rulebook.read(registry, reader, scenario.constraints, scenario.objectives)
         reader.findings.raise_any()
@@ -157,10 +160,17 @@ class Problem:
 
     def _simulator(self, times: Times) -> Simulator:
         for known, simulator in self._simulators:
-            if known == times:
+            if known is times or known == times:
                 return simulator
         self._simulators = [(dict(times), Simulator.of(self._inflow, times)), *self._simulators[:1]]
         return self._simulators[0][1]
+
+    def _for_stage(self, times: Times, simulator: Simulator, session: Session) -> "Problem":
+        """This problem with only one stage's passengers. Its notes are dropped."""
+        part = copy(self)
+        part._inflow, part._simulators = simulator.inflow, [(times, simulator)]
+        part._session, part._notes = session, []
+        return part
 
     def _passenger_violations(
         self, times: Times, gates: Gates, fairness: float, asked: float

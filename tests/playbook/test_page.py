@@ -6,12 +6,8 @@ from rerail.playbook.overview import write_overview
 from rerail.playbook.playbook_file import read_playbook
 from rerail.playbook.result import Answer, Outcome, Result
 from rerail.playbook.store import Store
-from writers import conftest as writers
 
 HOSTILE = "=<img src=x onerror=alert(1)></script>%{x}$a$"
-
-# For this module alone, since a process can run only one Playwright at a time.
-browser = pytest.fixture(scope="module")(writers.browser.__wrapped__)
 
 
 def overview(desk, *parts, figures=("queueing", "overflow", "overflow_gates_open")):

@@ -1,6 +1,4 @@
 import json
-import os
-import shutil
 from importlib.resources import files
 
 import pytest
@@ -61,22 +59,6 @@ def small(tmp_path):
 
 def failure_table(failure):
     return "\n".join(["[[failures]]", *(f"{k} = {json.dumps(v)}" for k, v in failure.items())])
-
-
-@pytest.fixture(scope="session")
-def browser():
-    path = os.environ.get("RERAIL_CHROMIUM") or next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    give_up = pytest.fail if os.environ.get("RERAIL_REQUIRE_BROWSER") else pytest.skip
-    if not path or not shutil.which(path):
-        give_up("no browser: put chromium on PATH, or set RERAIL_CHROMIUM to its program")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        give_up("Playwright is not installed: pip install 'rerail[dev]'")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which(path))
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal
 
 from attrs import field, frozen, validators
@@ -80,6 +81,7 @@ class Scenario:
     constraints: Mapping[str, Any] = field(factory=dict)
     objectives: Mapping[str, Any] = field(factory=dict)
     feed: Feed | None = None
+    file: Path | None = field(default=None, eq=False, repr=False)
     plugins: tuple[object, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
 

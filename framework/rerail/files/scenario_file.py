@@ -95,6 +95,7 @@ def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
         control=control,
         given_now=document.get("now"),
         feed=schedule.feed,
+        file=path.absolute(),
         plugins=plugins,
         warnings=(*registry.broken, *findings.warnings),
         **running,

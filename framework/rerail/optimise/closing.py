@@ -11,7 +11,6 @@ from rerail.optimise.gate_model import ZERO
 from rerail.optimise.margins import Margins
 from rerail.optimise.program import Program
 from rerail.optimise.session import Session
-from rerail.optimise.solver import Status
 from rerail.passengers.inflow import Floats
 
 EXACT_SECONDS = 20.0
@@ -29,7 +28,7 @@ class Closing:
         session.progress("Closing the gap with mixed-integer models")
         if session.deadline == math.inf:
             session = session.within(EXACT_SECONDS)
-        cut, before = model.with_cuts(contest.program), contest.best
+        cut, before = contest.with_cuts, contest.best
         if session.has_fractions:
             self._decide_contested(cut.relaxed(), session.share(1.3))
             before = contest.best
@@ -76,9 +75,7 @@ class Closing:
     ) -> Floats | None:
         contest = self.contest
         answer = session.solve(program, contest.model.cost, hint, session.request.gap / 2)
-        if answer.status is Status.INFEASIBLE:
-            contest.rule_out()
-        contest.bound = max(contest.bound, answer.bound)
+        contest.raise_bound(answer.bound)
         return answer.x
 
     def _descend(self, x: Floats) -> None:

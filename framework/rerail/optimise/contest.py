@@ -52,6 +52,10 @@ class Contest:
         return self.model.for_option(self.fairness, self.kept, self.shut)
 
     @cached_property
+    def with_cuts(self) -> Program:
+        return self.model.with_cuts(self.program)
+
+    @cached_property
     def blend(self) -> Linear:
         return self.model.cost.plus(self.model.tie, TIE_WEIGHT)
 
@@ -59,10 +63,10 @@ class Contest:
     def impossible(self) -> bool:
         return self.bound == math.inf
 
-    def rule_out(self) -> None:
-        """A solver says that there is no plan. A plan in hand outweighs its word."""
-        if self.best is None:
-            self.bound = math.inf
+    def raise_bound(self, bound: float) -> None:
+        """A plan in hand outweighs a solver's word that there is none."""
+        if self.best is None or bound < math.inf:
+            self.bound = max(self.bound, bound)
 
     def close(self, cost: float, gap: float) -> bool:
         return math.isfinite(self.bound) and cost - self.bound <= gap * abs(self.bound) + ZERO
@@ -94,4 +98,6 @@ class Contest:
 
     def hint(self, pairs: Mask | slice = ALL) -> Floats | None:
         """The best candidate as a solution of the model with binaries for these pairs."""
-        return self.best and np.append(self.best.x, self.pattern_at(self.best.x)[pairs])
+        if self.best is None:
+            return None
+        return np.append(self.best.x, self.pattern_at(self.best.x)[pairs])

@@ -52,6 +52,9 @@ class Descent:
         safe, strays, winner = contest.pattern_at(contest.shut), 0, None
         # Whole entries fill a train only to within a passenger or two.
         noise = 0.01 if self.session.has_fractions else 2.0
+        still, tolerance = (
+            (1e-5, TIE_TOLERANCE) if self.session.thorough else (gap, 5 * TIE_TOLERANCE)
+        )
         last_cost = last_tie = math.inf
         self.margins.forget_pattern()
         for _ in range(MOST_STEPS):
@@ -63,8 +66,8 @@ class Descent:
             winner = pattern if candidate is contest.best else winner
             astray, either = np.minimum(ones, others) > noise, np.maximum(ones, others) <= noise
             cost, tie = model.cost(x), model.tie(x)
-            calm = min(last_tie, 2 * tie - self.least_tie) - tie <= TIE_TOLERANCE * abs(tie)
-            stalled = not either.any() or (calm and abs(last_cost - cost) <= 1e-5 * abs(cost))
+            calm = min(last_tie, 2 * tie - self.least_tie) - tie <= tolerance * abs(tie)
+            stalled = not either.any() or (calm and abs(last_cost - cost) <= still * abs(cost))
             done = (stalled and not astray.any()) or (calm and contest.close(cost, gap))
             done |= enough is not None and contest.close(cost, enough)
             stuck = astray.any() and strays > len(penalties) and abs(last_cost - cost) <= 1e-6
@@ -84,10 +87,10 @@ class Descent:
     ) -> tuple[Floats, Floats, Floats] | None:
         """The best fractional entries, and how far the two rows of each pair are from zero."""
         contest, model = self.contest, self.contest.model
-        narrowed = self.margins.apply(contest.program, contest.shut, pattern)
         fine = self.session.has_fractions  # Cuts and tiny weights only slow a whole-number search.
-        for program in narrowed, contest.program:
-            program = model.with_equal_odds(model.with_cuts(program) if fine else program, near)
+        whole = contest.with_cuts if fine else contest.program
+        for program in self.margins.apply(whole, contest.shut, pattern), whole:
+            program = model.with_equal_odds(program, near)
             misfit = program.sum_of(model.zero_rows(pattern))
             answer = self.session.solve_relaxed(
                 program, (contest.blend if fine else model.cost).plus(misfit, penalty)

@@ -72,16 +72,14 @@ class FlowModel(Flow):
 
     def _gate(self, station: str) -> list[Any]:
         come = self._inflow.whole[station].tolist()
-        if not come[-1]:
+        if not come[-1] or len(come) == 1:
             return [0.0] * len(come)
         return [0.0, *(self.model.add_integer_variable(lb=0, ub=most) for most in come[1:])]
 
     def admitted(self, step: Step) -> tuple[Amount, Amount]:
         """Those who have entered, and those who have changed here, in time for a call."""
-        station = step.call.station
-        return self.inside[station][step.periods], float(
-            self._inflow.changed[station][step.periods]
-        )
+        inside, changed = self.inside[step.call.station], self._inflow.changed[step.call.station]
+        return inside[min(step.periods, len(inside) - 1)], float(changed[step.periods])
 
     def _board(self, step: Step) -> None:
         platform, call = step.platform, step.call
@@ -153,7 +151,7 @@ class FlowModel(Flow):
         groups = (g for way in (1, -1) for g in self._service.platforms[station, way].groups)
         own = (g for g in groups if g.through is None and g not in self._taken_later)
         left = self.total(self._waiting.get(group, 0.0) for group in own)
-        return come - left + self._start.stuck.get(station, 0.0)
+        return come - left + self._start.credit.get(station, 0.0)
 
     def total(self, amounts: Iterable[Amount]) -> Amount:
         terms = list(amounts)

@@ -86,6 +86,13 @@ class GateModel:
         lower[rows], upper[rows] = np.minimum(lower, floor)[rows], np.maximum(upper, floor)[rows]
         return evolve(program, row_lower=lower, row_upper=upper)
 
+    def overflow_ends(self, shut: Floats) -> int:
+        """When the last limit at a call gives way, even with the gates shut; or 0."""
+        over = self.program.excess(shut) > ZERO
+        return max(
+            (call.time for call, rows in self.flow.ceilings.items() if over[rows].any()), default=0
+        )
+
     def with_cuts(self, program: Program) -> Program:
         """Add rows that every real plan keeps, and that make the relaxation much closer.
 
@@ -98,7 +105,7 @@ class GateModel:
         rows, starts = [], program.row_starts()
         for call in self.flow.calls:
             lefts, boards = self._boarding[call]
-            for row in self.flow.ceilings[call] if lefts else ():
+            for row in self.flow.ceilings.get(call, ()) if lefts else ():
                 span = slice(starts[row], starts[row + 1])
                 terms = dict(
                     zip(program.columns[span].tolist(), program.weights[span].tolist(), strict=True)

@@ -8,23 +8,23 @@ of the gap does it turn to mixed-integer models.
 
 import math
 from collections.abc import Iterable
+from concurrent.futures import Executor, Future
 
-import numpy as np
 from attrs import define, evolve
 
 from rerail.data.scenario import Gates
-from rerail.optimise.closing import EXACT_SECONDS, Closing
-from rerail.optimise.contest import TIE_WEIGHT, Contest
+from rerail.optimise.bounds import LARGE, Relaxation, relax
+from rerail.optimise.closing import Closing
+from rerail.optimise.contest import Contest
 from rerail.optimise.descent import BRISK, FIRM, Descent
 from rerail.optimise.gate_model import ZERO
 from rerail.optimise.margins import Margins
-from rerail.optimise.program import Linear, Mask
+from rerail.optimise.program import Mask
 from rerail.optimise.session import Session
-from rerail.optimise.solver import Status
 from rerail.passengers.inflow import Floats
 
-LARGE = 1200
-"""Past this many departures, a plan within five times the gap is good enough."""
+SWAMPED = 0.25
+"""Where open gates fill more than this share of departures, they are a slow place to start."""
 
 
 @define
@@ -35,6 +35,12 @@ class GateSearch:
     margins: Margins
     session: Session
     pattern: Mask | None = None
+    _ahead: Future[Relaxation] | None = None
+
+    def relax_ahead(self, pool: Executor) -> None:
+        """Have the relaxation solved in the background, since it needs no earlier option."""
+        _ = self.contest.program  # Built here, as only solving may be left to another thread.
+        self._ahead = pool.submit(relax, self.contest, self.session)
 
     def run(self, known: Iterable[Gates], earlier: Gates | None) -> None:
         """`known` gates are worth trying as they are. The result is no worse than `earlier`."""
@@ -48,7 +54,7 @@ class GateSearch:
                 contest.best = candidate
         if self.session.deadline < math.inf and not contest.best:
             self._find_any()
-        relaxed = self._relax()
+        relaxed = self._relaxed() if self.session.thorough else None
         if (
             left_open.keeps_rules
             and contest.close(left_open.cost, gap)
@@ -57,7 +63,7 @@ class GateSearch:
             contest.best = left_open
             return
         if not contest.impossible:
-            self._descend(contest.shut if relaxed is None else relaxed)
+            self._descend(relaxed, left_open.x)
         if not contest.impossible and not self._good_enough():
             Closing(contest, self.margins, self.session).run()
         contest.prefer_less_tie(gap)
@@ -66,6 +72,8 @@ class GateSearch:
 
     def _good_enough(self) -> bool:
         gap = self.session.request.gap
+        if not self.session.thorough:
+            return self.contest.best is not None
         if not self.session.has_fractions:
             return self.contest.within(8 * gap)
         return self.contest.within(gap if len(self.contest.model.ones) <= LARGE else 5 * gap)
@@ -73,49 +81,32 @@ class GateSearch:
     def _find_any(self) -> None:
         """A plan to fall back on if time runs out: the same share of arrivals at every station."""
         contest, low, high = self.contest, 0.0, 1.0
+        opening = contest.model.overflow_ends(contest.shut)
         for _ in range(5):
             share = (low + high) / 2
-            gates = contest.model.simulator.inflow.even_gates(contest.kept, share)
+            gates = contest.model.simulator.inflow.even_gates(contest.kept, share, opening)
             low, high = (share, high) if contest.consider(gates).keeps_rules else (low, share)
         if not contest.best and self.session.has_fractions:
             descent = Descent(contest, self.margins, self.session.share(2))
             descent.run(contest.shut, contest.pattern_at(contest.shut), FIRM, enough=1.0)
 
-    def _relax(self) -> Floats | None:
-        """Let people be left behind by trains with room, which gives the bound.
+    def _relaxed(self) -> Floats | None:
+        x, bound = self._ahead.result() if self._ahead else relax(self.contest, self.session)
+        self.contest.raise_bound(bound)
+        return x
 
-        A trace of the tie cost makes the solution a far better start, and the bound is lowered
-        by the most that the trace could be worth.
-        """
-        contest, model = self.contest, self.contest.model
-        program = (
-            model.with_cuts(contest.program) if self.session.has_fractions else contest.program
-        )
-        least, most = model.tie.span(program)
-        trace = min(0.04 / max(most - least, 1), TIE_WEIGHT)
-        scale = math.sqrt(
-            TIE_WEIGHT / trace
-        )  # It lifts the trace clear of the solver's tolerances.
-        if not self.session.has_fractions:
-            trace, scale = 0.0, 1.0
-        answer = self.session.solve_relaxed(program, model.cost.plus(model.tie, trace).times(scale))
-        if answer.status is Status.INFEASIBLE:
-            contest.rule_out()
-        contest.bound = max(contest.bound, answer.bound / scale - trace * most)
-        return answer.x
-
-    def _descend(self, relaxed: Floats) -> None:
+    def _descend(self, relaxed: Floats | None, left_open: Floats) -> None:
+        """Start from the last pattern, then the relaxation or open gates, then shut ones."""
         contest, model, gap = self.contest, self.contest.model, self.session.request.gap
-        descent = Descent(
-            contest,
-            self.margins,
-            self.session,
-            model.tie(relaxed) if relaxed is not contest.shut else -math.inf,
-        )
+        descent, near = Descent(contest, self.margins, self.session), left_open
         if not self.session.has_fractions:
             descent.run(contest.shut, contest.pattern_at(contest.shut), BRISK, enough=5 * gap)
             return
-        near = model.replayed(model.entered(relaxed), contest.fairness)
+        if relaxed is not None:
+            descent = evolve(descent, least_tie=model.tie(relaxed))
+            near = model.replayed(model.entered(relaxed), contest.fairness)
+        elif contest.pattern_at(left_open).mean() > SWAMPED:
+            near = contest.shut
         if self.pattern is not None:
             self._keep(descent.run(near, self.pattern, enough=gap / 2))
             if contest.within(gap / 2):
@@ -128,29 +119,3 @@ class GateSearch:
 
     def _keep(self, pattern: Mask | None) -> None:
         self.pattern = self.pattern if pattern is None else pattern
-
-    def least_fairness(self) -> float | None:
-        """A fairness value below which no plan exists, or None if no value has one."""
-        contest, model = self.contest, self.contest.model
-        column = model.flow.fairness.id
-        program = model.with_cuts(contest.program.bounded([column], contest.fairness, 1.0))
-        cost = Linear(np.eye(1, len(program.lower), column)[0])
-        answers = [self.session.solve_relaxed(program, cost)]
-        if answers[0].x is not None and len(model.ones) <= LARGE:
-            exact = program.with_choices(model.ones, model.others)
-            answers.append(self.session.share(2).within(EXACT_SECONDS / 4).solve(exact, cost))
-        if any(answer.status is Status.INFEASIBLE for answer in answers):
-            return None
-        return max(contest.fairness, *(answer.bound for answer in answers))
-
-    def served_bound(self) -> float | None:
-        """The most that any gates serve, which is the cost's bound if nothing else is weighted."""
-        contest, cost, served = self.contest, self.contest.model.cost, self.contest.model.served
-        weight = -float((cost.weights * served.weights).sum()) / max(
-            float((served.weights**2).sum()), ZERO
-        )
-        if weight > 0 and np.allclose(cost.weights, -weight * served.weights, rtol=0, atol=1e-12):
-            bound = (cost.offset - contest.bound) / weight + served.offset
-        else:
-            bound = -self.session.solve_relaxed(contest.program, served.times(-1)).bound
-        return bound if math.isfinite(bound) else None

@@ -7,7 +7,7 @@ from attrs import define, evolve
 from rerail.data.plan import Option, Proposal
 from rerail.data.timetable import Times
 from rerail.errors import NoPlanError
-from rerail.optimise.gate_planning import GatePlanner
+from rerail.optimise.gate_planner import GatePlanner
 from rerail.optimise.joint_model import JointModel
 from rerail.optimise.reach import latest_times, pinned_root
 from rerail.optimise.session import Answer, Session
@@ -101,7 +101,8 @@ class JointSearch:
             if self._finished() or spare >= WORTH_ANOTHER_ROUND * last_spare:
                 return model
             better = model.program.at_most(model.cost, self.value + 1e-6)
-            least = max(least, self.session.share(3).solve_relaxed(better, model.gates.cost).bound)
+            bound = self.session.share(3).solve_relaxed(better, model.gates.cost).bound
+            least = max(least, bound) if bound < math.inf else least
 
     def _learn(self, model: JointModel, answer: Answer) -> None:
         """Take the solver's bound, and its timetable if that makes a better plan."""

@@ -10,7 +10,7 @@ from rerail.data.timetable import Event, Times
 from rerail.optimise.contest import Contest
 from rerail.optimise.flow_model import FlowModel
 from rerail.optimise.gate_model import GateModel
-from rerail.optimise.gate_planning import horizon
+from rerail.optimise.gate_planner import horizon
 from rerail.optimise.program import Linear, Program
 from rerail.optimise.timetable_model import TimetableModel
 from rerail.passengers.flow import Amount
@@ -112,7 +112,7 @@ class JointModel:
             flow.timetable.extra_cost(problem._prices) + problem.cost(earliest),
             len(gates.program.lower),
         )
-        return cls(flow, gates, contest, gates.with_cuts(contest.program), gates.cost.plus(delay))
+        return cls(flow, gates, contest, contest.with_cuts, gates.cost.plus(delay))
 
     def with_fractional_entries(self) -> Program:
         """Only the choices of time are whole, and people may miss a train with room."""

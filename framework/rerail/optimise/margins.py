@@ -60,7 +60,7 @@ class Margins:
     def apply(self, program: Program, shut: Floats, pattern: Mask) -> Program:
         """Narrow the rows, but not past where shut gates leave them, if that is within bounds."""
         activity, lower, upper = program.activity(shut), program.row_lower, program.row_upper
-        sizes = self.sizes.copy()
+        sizes = np.pad(self.sizes, (0, len(lower) - len(self.sizes)))
         sizes[self.model.others] = np.where(pattern, 0, self.gaps)
         kept = program.excess(shut) <= ZERO
         high = np.minimum(upper, np.maximum(upper - sizes, np.where(kept, activity, -np.inf)))

@@ -7,7 +7,7 @@ import numpy as np
 from rerail.data.scenario import Gates
 from rerail.passengers.inflow import Floats, Inflow
 
-SHIFTS = np.arange(-8.0, 4.0)
+SHIFT_RANGES = np.arange(-2.0, 2.0), np.arange(-8.0, 4.0)
 UNREAD_WEIGHT = 0.01
 
 
@@ -27,8 +27,9 @@ def round_entries(
         if limit is not None
         and (np.abs(np.diff(total, 2)) > _change_limits(inflow, station)[1:]).any()
     ]
-    if steep:
-        totals |= _shifted(inflow, {station: totals[station] for station in steep}, read)
+    for shifts in SHIFT_RANGES:
+        shifted = _shifted(inflow, {id: totals[id] for id in steep}, read, shifts) if steep else {}
+        totals, steep = totals | shifted, [id for id in steep if id not in shifted]
     return {
         station: tuple(np.diff(total).astype(int).tolist()) for station, total in totals.items()
     }
@@ -41,22 +42,25 @@ def _change_limits(inflow: Inflow, station: str) -> Floats:
 
 
 def _shifted(
-    inflow: Inflow, totals: Mapping[str, Floats], read: Mapping[str, Collection[int]]
+    inflow: Inflow,
+    totals: Mapping[str, Floats],
+    read: Mapping[str, Collection[int]],
+    shifts: Floats,
 ) -> dict[str, Floats]:
     """The cheapest shifts, by dynamic programming over the last two totals, for all stations."""
     length, most = max(map(len, totals.values())), inflow.scenario.control.max_entries
-    values = np.zeros((length, len(totals), len(SHIFTS)))
-    prices = np.tile(np.where(SHIFTS == 0, 0, np.inf), (length, len(totals), 1))
+    values = np.zeros((length, len(totals), len(shifts)))
+    prices = np.tile(np.where(shifts == 0, 0, np.inf), (length, len(totals), 1))
     changes, ceilings = np.full((2, length, len(totals)), np.inf)
     for at, (station, total) in enumerate(totals.items()):
         periods, span = inflow.periods[station], slice(1, len(total))
         values[:, at] = (
-            np.pad(total, (0, length - len(total)), constant_values=1e12)[:, None] + SHIFTS
+            np.pad(total, (0, length - len(total)), constant_values=1e12)[:, None] + shifts
         )
         weights = np.array([1 if p.index + 1 in read[station] else UNREAD_WEIGHT for p in periods])
         barred = values[span, at] > inflow.whole[station][1:, None]
-        barred |= np.outer([period.past for period in periods], SHIFTS != 0)
-        prices[span, at] = np.where(barred, np.inf, np.outer(weights, SHIFTS**2 + (SHIFTS > 0)))
+        barred |= np.outer([period.past for period in periods], shifts != 0)
+        prices[span, at] = np.where(barred, np.inf, np.outer(weights, shifts**2 + (shifts > 0)))
         changes[span, at] = _change_limits(inflow, station)
         ceilings[span, at] = [
             np.inf if p.past else 0 if p.shut else np.inf if most is None else most for p in periods
@@ -78,8 +82,8 @@ def _shifted(
     shifted = {}
     for at, (station, total) in enumerate(totals.items()):
         if np.isfinite(costs[at].min()):
-            path = list(divmod(int(costs[at].argmin()), len(SHIFTS)))[::-1]
+            path = list(divmod(int(costs[at].argmin()), len(shifts)))[::-1]
             for choice in reversed(choices):
                 path.append(int(choice[at, path[-1], path[-2]]))
-            shifted[station] = total + SHIFTS[path[::-1]][: len(total)]
+            shifted[station] = total + shifts[path[::-1]][: len(total)]
     return shifted

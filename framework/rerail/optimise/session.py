@@ -25,12 +25,18 @@ class Answer(NamedTuple):
     bound: float = -math.inf
 
 
+INFEASIBLE = Answer(Status.INFEASIBLE, None, math.inf)
+
+
 @frozen
 class Session:
+    """A search that is not `thorough` takes the first good plan, and proves nothing."""
+
     solver: Any = None
     request: Request = field(factory=Request)
     deadline: float = math.inf
     progress: Callable[[str], None] = lambda message: None
+    thorough: bool = True
 
     @property
     def time_left(self) -> float:
@@ -75,7 +81,7 @@ class Session:
         if self.out_of_time():
             return Answer(Status.STOPPED)
         if (reduction := program.reduced()) is None:
-            return Answer(Status.INFEASIBLE)
+            return INFEASIBLE
         small, free, x = reduction
         if not free.any():
             return Answer(Status.OPTIMAL, x, cost(x))
@@ -90,6 +96,8 @@ class Session:
         with blaming(self.solver):
             solution = self.solver.solve(model, request)
             status, values, bound = Status(solution.status), solution.values, solution.bound
+        if status is Status.INFEASIBLE:
+            return INFEASIBLE
         if values is None:
             return Answer(status, None, -math.inf if bound is None else bound)
         if len(values) != free.sum():

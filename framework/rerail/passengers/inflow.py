@@ -97,41 +97,42 @@ class Inflow:
 
     def open_gates(self, kept: Gates) -> Gates:
         """After the periods in `kept`, everyone enters on arrival."""
-        return self._admit(kept, 1.0, None)
-
-    def even_gates(self, kept: Gates, share: float) -> Gates:
-        """After the periods in `kept`, every station lets in the same share of those who come."""
-        return self._admit(kept, share, self.scenario.control.max_entries)
+        return self._admit(kept, self.whole, None, None)
 
     def continued(self, gates: Gates) -> Gates:
         """Gates cut to these periods, or carried on with open gates within `max_entries`."""
-        return self.even_gates(gates, 1.0)
+        return self._admit(gates, self.whole, self.scenario.control.max_entries, None)
 
-    def _admit(self, kept: Gates, share: float, most: int | None) -> Gates:
-        gates = {}
+    def even_gates(self, kept: Gates, share: float, opening: int = 0) -> Gates:
+        """After `kept`, all stations let in the same share of those who come from `opening` on."""
+        control, due = self.scenario.control, {}
         for station, periods in self.periods.items():
-            entries = list(kept.get(station, ())[: len(periods)])
-            inside, due = sum(entries), (self.whole[station] * share).astype(int).tolist()
-            for period in periods[len(entries) :]:
-                queue = 0 if period.shut else max(due[period.index + 1] - inside, 0)
-                entries.append(queue if most is None else min(queue, most))
-                inside += entries[-1]
-            gates[station] = tuple(entries)
-        return gates
+            past, come = kept.get(station, ()), self.whole[station]
+            closed = max(len(past), sum(period.start < opening for period in periods))
+            due[station] = sum(past) + share * np.maximum(come - come[closed], 0)
+        return self._admit(kept, due, control.max_entries, control.max_change)
 
     def shut_gates(self, kept: Gates) -> Gates:
         """After the periods in `kept`, the gates close as fast as `max_change` allows."""
-        control, gates = self.scenario.control, {}
+        return self.even_gates(kept, 0.0)
+
+    def _admit(
+        self, kept: Gates, due: Mapping[str, Floats], most: int | None, change: int | None
+    ) -> Gates:
+        """Follow running totals as closely as the limits on entries and on their change allow."""
+        gates = {}
         for station, periods in self.periods.items():
-            entries = list(kept.get(station, ()))
-            while entries and entries[-1] and len(entries) < len(periods):
-                period = periods[len(entries)]
-                queue = int(self.whole[station][period.index + 1]) - sum(entries)
-                abrupt = control.max_change is None or period.shut
-                eased = 0 if abrupt else entries[-1] - (control.max_change or 0)
-                most = eased if control.max_entries is None else control.max_entries
-                entries.append(max(min(eased, queue, most), 0))
-            gates[station] = (*entries, *[0] * (len(periods) - len(entries)))
+            entries = list(kept.get(station, ())[: len(periods)])
+            inside, come = sum(entries), self.whole[station].astype(int).tolist()
+            totals = due[station].astype(int).tolist()
+            for index in range(len(entries), len(periods)):
+                count = totals[index + 1] - inside
+                if change is not None and index and not periods[index - 1].shut:
+                    count = min(max(count, entries[-1] - change), entries[-1] + change)
+                count = min(count, come[index + 1] - inside, count if most is None else most)
+                entries.append(0 if periods[index].shut else max(count, 0))
+                inside += entries[-1]
+            gates[station] = tuple(entries)
         return gates
 
     def kept(self, fairness: float | None) -> Gates:

@@ -32,15 +32,16 @@ class Outcome(NamedTuple):
 class State:
     """Who is on each platform, by group, and how many on each train go past each position.
 
-    `stuck` is how many of those at each station never board, even if the gates stay shut.
+    `credit` is added to each station's served. After a warm-up it makes up for those inside who
+    never board, even if the gates stay shut.
     """
 
     waiting: dict[Group, float] = field(factory=lambda: defaultdict(float))
     aboard: dict[str | None, Floats] = field(factory=dict)
-    stuck: Mapping[str, float] = field(factory=dict)
+    credit: Mapping[str, float] = field(factory=dict)
 
     def copy(self) -> "State":
-        return State(defaultdict(float, self.waiting), dict(self.aboard), self.stuck)
+        return State(defaultdict(float, self.waiting), dict(self.aboard), self.credit)
 
     def join(self, platform: Platform, entries: float, changers: float) -> None:
         for group in platform.groups:
@@ -127,21 +128,24 @@ class Replay(Passengers):
         self.stranded = [step.call for step in service.stranded]
 
     def _run(self, steps: Iterable[Step]) -> None:
-        state, counted = self._state, self._counted
         for step in steps:
             if step.terminates:
-                state.set_down(step)
-                continue
-            platform, since = step.platform, counted[step.platform]
-            if step.periods > since:
-                entered, changed = (
-                    self._entered(platform.station),
-                    self._inflow.changed[platform.station],
-                )
-                changers = float(changed[step.periods] - changed[since])
-                state.join(platform, entered[step.periods] - entered[since], changers)
-                counted[platform] = step.periods
-            self._outcomes[step.call] = state.board(step)
+                self._state.set_down(step)
+            else:
+                self._admit(step.platform, step.periods)
+                self._outcomes[step.call] = self._state.board(step)
+
+    def _admit(self, platform: Platform, periods: int) -> None:
+        """Bring onto a platform those who have come in by the end of so many periods."""
+        if periods > (since := self._counted[platform]):
+            entered, changed = (
+                self._entered(platform.station),
+                self._inflow.changed[platform.station],
+            )
+            last = len(entered) - 1  # A stage's gates end before its changers do.
+            entries = entered[min(periods, last)] - entered[min(since, last)]
+            self._state.join(platform, entries, float(changed[periods] - changed[since]))
+            self._counted[platform] = periods
 
     def boarders(self, call: Call) -> float:
         return self._outcomes[call].boarders
@@ -167,7 +171,7 @@ class Replay(Passengers):
         groups = (g for direction in (1, -1) for g in self._platforms[station, direction].groups)
         left = sum(self._state.waiting[group] for group in groups if group.through is None)
         come = self._entered(station)[-1] + float(self._inflow.changed[station][-1])
-        return come - left + self._state.stuck.get(station, 0.0)
+        return come - left + self._state.credit.get(station, 0.0)
 
     def total(self, amounts: Iterable[float]) -> float:
         return sum(amounts, 0.0)
@@ -212,7 +216,9 @@ class Simulator:
         start = warm_up(service)
         if any(start.waiting.values()):
             shut = Replay(service, start, cumulative(inflow, {}))
-            start.stuck = {station: max(-shut._net_served(station), 0) for station in inflow.stations}
+            start.credit = {
+                station: max(-shut._net_served(station), 0) for station in inflow.stations
+            }
         return cls(service, start)
 
     @property

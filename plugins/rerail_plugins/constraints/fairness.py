@@ -25,4 +25,4 @@ class Fairness:
 
 
 def _ends_shut(flow: Flow, station: str) -> bool:
-    return flow.periods(station)[-1].shut
+    return any(period.shut for period in flow.periods(station)[-1:])

@@ -5,6 +5,8 @@ from attrs import evolve, frozen
 from rerail import Request, Solution, Status
 from rerail_plugins.solvers import mathopt
 
+INTERIOR_POINT_FROM = 20_000
+
 
 @frozen
 class Highs:
@@ -12,6 +14,7 @@ class Highs:
 
     name = "highs"
     capabilities = frozenset({"continuous", "integer"})
+    concurrent = True
 
     def solve(self, model: Any, request: Request) -> Solution:
         settings = mathopt.parameters(request)
@@ -21,6 +24,8 @@ class Highs:
         if not any(model.variables.integers):
             # Devex pricing: on these staircase models steepest edge costs more than it saves.
             settings.highs.int_options["simplex_dual_edge_weight_strategy"] = 1
+            if len(model.variables.ids) > INTERIOR_POINT_FROM:
+                settings.highs.string_options.update(solver="ipm", run_crossover="off")
         found = _run(model, settings, request)
         # For a linear program MathOpt passes on the current objective, which bounds nothing yet.
         unfinished = found.status is not Status.OPTIMAL and not any(model.variables.integers)
@@ -28,8 +33,9 @@ class Highs:
 
 
 def _run(model: Any, settings: Any, request: Request) -> Solution:
-    """Now and then HiGHS cannot clean up after presolve, which MathOpt raises as an error."""
-    for presolve in "on", "off":
+    """Now and then HiGHS ends in an unknown state, which the other presolve setting avoids."""
+    # The linear programs come already reduced, and are quicker without it.
+    for presolve in ("on", "off") if any(model.variables.integers) else ("off", "on"):
         settings.highs.string_options["presolve"] = presolve
         try:
             return mathopt.run("HIGHS", model, settings, request)
