@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+
 from rerail_scenarios.synthetic import write_line
 
 LEAST_SPEED_UP = 1.7

@@ -4,10 +4,9 @@ import json
 import tempfile
 from pathlib import Path
 
-from rerail_scenarios.synthetic import write_line
-
 import public_cases
 from measuring import command, table
+from rerail_scenarios.synthetic import write_line
 
 
 def solved(scenario, *options, runs=1):

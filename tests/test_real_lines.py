@@ -1,8 +1,8 @@
 import pytest
-from rerail_scenarios.synthetic import write_line
 
 import public_cases
 import rerail
+from rerail_scenarios.synthetic import write_line
 
 
 @pytest.mark.usefixtures("public_data")

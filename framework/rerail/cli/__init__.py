@@ -33,6 +33,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # A day's timetable is a great many small objects that all live to the end.
     gc.set_threshold(200_000, 20, 20)
+    # Nothing here uses BLAS, whose threads would slow the start and crowd a playbook's cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -45,6 +47,7 @@ def main() -> None:
         sys.exit(error.exit_code)
     except SystemExit as exit:
         if exit.code != INTERRUPTED:
+            gc.freeze()  # Spares the exit a search of them all for cycles.
             raise
         err.print("Interrupted.")
         os._exit(INTERRUPTED)  # HiGHS cannot be told to stop, and may still be at work.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from attrs import frozen
@@ -19,6 +20,17 @@ FIRM = (1000.0,)
 """The penalty for each passenger off the pattern, by how many solutions have strayed so far."""
 MOST_STEPS = 25
 TIE_TOLERANCE = 0.02
+
+
+class _Step(NamedTuple):
+    """A solution. Pairs are `astray` with neither row at zero, and `either` with both."""
+
+    x: Floats
+    cost: float
+    tie: float
+    astray: Mask
+    either: Mask
+    nearer: Mask
 
 
 @frozen
@@ -48,55 +60,60 @@ class Descent:
         It stops once the gates are within half the gap and their tie cost has settled, or as
         soon as they are within `enough`.
         """
-        contest, model, gap = self.contest, self.contest.model, self.session.request.gap / 2
-        safe, strays, winner = contest.pattern_at(contest.shut), 0, None
-        # Whole entries fill a train only to within a passenger or two.
-        noise = 0.01 if self.session.has_fractions else 2.0
-        still, tolerance = (
-            (1e-5, TIE_TOLERANCE) if self.session.thorough else (gap, 5 * TIE_TOLERANCE)
-        )
-        last_cost = last_tie = math.inf
+        contest, safe = self.contest, self.contest.pattern_at(self.contest.shut)
+        last, winner, strays = None, None, 0
         self.margins.forget_pattern()
         for _ in range(MOST_STEPS):
-            step = self._solve(near, pattern, penalties[min(strays, len(penalties) - 1)])
-            if step is None:
+            penalty = penalties[min(strays, len(penalties) - 1)]
+            if (step := self._solve(near, pattern, penalty, last)) is None:
                 break
-            x, ones, others = step
-            candidate = contest.consider(model.rounded(x))
+            candidate = contest.consider(contest.model.rounded(step.x))
             winner = pattern if candidate is contest.best else winner
-            astray, either = np.minimum(ones, others) > noise, np.maximum(ones, others) <= noise
-            cost, tie = model.cost(x), model.tie(x)
-            calm = min(last_tie, 2 * tie - self.least_tie) - tie <= tolerance * abs(tie)
-            stalled = not either.any() or (calm and abs(last_cost - cost) <= still * abs(cost))
-            done = (stalled and not astray.any()) or (calm and contest.close(cost, gap))
-            done |= enough is not None and contest.close(cost, enough)
-            stuck = astray.any() and strays > len(penalties) and abs(last_cost - cost) <= 1e-6
+            strayed, done = bool(step.astray.any()), self._done(step, last, enough)
+            stuck = strayed and strays > len(penalties) and last and step.cost == last.cost
             if stuck or (done and candidate.keeps_rules):
                 break
-            if not candidate.keeps_rules and not (astray.any() and self.session.has_fractions):
+            repair = not candidate.keeps_rules and not (strayed and self.session.has_fractions)
+            if repair:
                 self.margins.widen(contest.program, candidate.x, pattern)
-                either &= not done
-            pattern = np.where(
-                astray & (strays > 0), safe, np.where(either, ~pattern, others < ones)
-            )
-            near, last_cost, last_tie, strays = candidate.x, cost, tie, strays + bool(astray.any())
+            flipped = np.where(step.either, pattern ^ (not (repair and done)), step.nearer)
+            pattern = np.where(step.astray & (strays > 0), safe, flipped)
+            near, last, strays = candidate.x, step, strays + strayed
         return winner
 
+    def _done(self, step: _Step, last: _Step | None, enough: float | None) -> bool:
+        contest, gap = self.contest, self.session.request.gap / 2
+        still, tolerance = gap / 5, TIE_TOLERANCE
+        if not self.session.thorough:
+            still, tolerance = gap, 5 * TIE_TOLERANCE
+        gain = min(last.tie - step.tie if last else math.inf, step.tie - self.least_tie)
+        calm = gain <= tolerance * abs(step.tie)
+        level = last is not None and abs(last.cost - step.cost) <= still * abs(step.cost)
+        stalled = not step.astray.any() and (not step.either.any() or (calm and level))
+        early = enough is not None and contest.close(step.cost, enough)
+        return stalled or early or (calm and contest.close(step.cost, gap))
+
     def _solve(
-        self, near: Floats, pattern: Mask, penalty: float
-    ) -> tuple[Floats, Floats, Floats] | None:
-        """The best fractional entries, and how far the two rows of each pair are from zero."""
+        self, near: Floats, pattern: Mask, penalty: float, last: _Step | None
+    ) -> _Step | None:
+        """The best fractional entries, within the margins unless those leave no room."""
         contest, model = self.contest, self.contest.model
         fine = self.session.has_fractions  # Cuts and tiny weights only slow a whole-number search.
-        whole = contest.with_cuts if fine else contest.program
+        whole, cost = (contest.with_cuts, contest.blend) if fine else (contest.program, model.cost)
         for program in self.margins.apply(whole, contest.shut, pattern), whole:
             program = model.with_equal_odds(program, near)
             misfit = program.sum_of(model.zero_rows(pattern))
-            answer = self.session.solve_relaxed(
-                program, (contest.blend if fine else model.cost).plus(misfit, penalty)
+            status, x, _ = self.session.solve_relaxed(
+                program, cost.plus(misfit, penalty), last.x if last else None
             )
-            if answer.x is not None:
-                return answer.x, *model.sides(program, answer.x)
-            if answer.status is not Status.INFEASIBLE:
+            if x is not None:
+                ones, others = model.sides(program, x)
+                # Whole entries fill a train only to within a passenger or two.
+                noise = 0.01 if fine else 2.0
+                astray, either = np.minimum(ones, others) > noise, np.maximum(ones, others) <= noise
+                return _Step(
+                    x, round(model.cost(x), 6), model.tie(x), astray, either, others < ones
+                )
+            if status is not Status.INFEASIBLE:
                 break
         return None

@@ -6,13 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from attrs import evolve
 from ortools.math_opt.python.model import Model
 from ortools.math_opt.python.variables import LinearSum, as_flat_linear_expression
 
+from rerail.optimise.program import Row
 from rerail.passengers.checking import Place
 from rerail.passengers.flow import Amount, Flow
 from rerail.passengers.inflow import Floats
-from rerail.passengers.replay import Replay, State
+from rerail.passengers.replay import Replay, Simulator, State
 from rerail.passengers.service import Call, Group, Platform, Service, Step
 from rerail.registry import blaming
 
@@ -35,6 +37,7 @@ class FlowModel(Flow):
     def __init__(self, service: Service, start: State, horizon: float = math.inf) -> None:
         self.model = Model()
         self.fairness = self.model.add_variable(lb=0, ub=1)
+        self.rows: list[Row] = []  # Handed over in one go, which is twice as quick as one by one.
         self.choices: list[tuple[int, int]] = []
         self.yielding: list[int] = []
         self.families: dict[tuple[str, str], list[int]] = defaultdict(list)
@@ -55,7 +58,8 @@ class FlowModel(Flow):
         self._most: dict[Group, float] = defaultdict(float, self._start.waiting)
         self._riders: dict[str | None, list[tuple[Any, list[float]]]] = defaultdict(list)
         self._counted: dict[Platform, tuple[Amount, Amount]] = {}
-        for step in (step for step in self._service.steps if step.call.time <= self._horizon):
+        steps = [step for step in self._service.steps if step.call.time <= self._horizon]
+        for step in steps:
             (self._set_down if step.terminates else self._board)(step)
         self.calls = list(self.slots)
         later = [step for step in self._service.steps if step.call.time > self._horizon]
@@ -65,6 +69,9 @@ class FlowModel(Flow):
         for step in closing:
             self._board(step)
         self.stranded = [step.call for step in closing]
+        self.simulator = Simulator(
+            evolve(self._service, steps=steps, stranded=closing), self._start
+        )
         for rule in rules:
             self._rule = rule.name
             with blaming(rule):
@@ -103,7 +110,7 @@ class FlowModel(Flow):
             )
             if boards is not None:
                 self._riders[call.train].append((boards, group.beyond.tolist()))
-            self._row(left + (0.0 if boards is None else boards) - waiting, 0, 0)
+            self.add_row(left + (0.0 if boards is None else boards) - waiting, 0, 0)
             slots.append(Slot(at, left, boards))
         if call.train is not None:
             self._loads[call] = self._load(call, step.cleared)
@@ -112,11 +119,8 @@ class FlowModel(Flow):
         load = self.model.add_variable(lb=0, ub=call.capacity)
         earlier = self._start.aboard.get(call.train)
         carried = 0.0 if earlier is None else float(earlier[cleared])
-        row = self.model.add_linear_constraint(lb=carried, ub=carried)
-        row.set_coefficient(load, 1.0)
-        for boards, beyond in self._riders[call.train]:
-            if beyond[cleared]:
-                row.set_coefficient(boards, -beyond[cleared])
+        terms = {boards.id: -go[cleared] for boards, go in self._riders[call.train] if go[cleared]}
+        self.rows.append(([load.id, *terms], [1.0, *terms.values()], carried, carried))
         return load
 
     def _set_down(self, step: Step) -> None:
@@ -172,7 +176,7 @@ class FlowModel(Flow):
         unless_unavoidable: bool = False,
     ) -> None:
         lower = -math.inf if at_least is None else at_least
-        row = self._row(amount, lower, math.inf if at_most is None else at_most)
+        row = self.add_row(amount, lower, math.inf if at_most is None else at_most)
         self.families[self._rule, unit].append(row)
         if unless_unavoidable:
             self.yielding.append(row)
@@ -180,7 +184,7 @@ class FlowModel(Flow):
             self.ceilings[at].append(row)
 
     def require_either_zero(self, one: Amount, other: Amount, *, at: Place = None) -> None:
-        self.choices.append((self._row(one, 0, math.inf), self._row(other, 0, math.inf)))
+        self.choices.append((self.add_row(one, 0, math.inf), self.add_row(other, 0, math.inf)))
 
     def require_spread(
         self,
@@ -195,15 +199,16 @@ class FlowModel(Flow):
         floor = self.model.add_variable(lb=-1e6, ub=1e6)
         self._floors.append((floor, [as_flat_linear_expression(a) for a in amounts.values()]))
         for amount in amounts.values():
-            self._row(amount - floor, 0, math.inf)
+            self.add_row(amount - floor, 0, math.inf)
             self.require(amount - floor - at_most, at_most=0, unit=unit)
 
-    def _row(self, amount: Amount, lower: float, upper: float) -> int:
+    def add_row(self, amount: Amount, lower: float, upper: float) -> int:
         flat = as_flat_linear_expression(float(amount) if isinstance(amount, np.number) else amount)
-        row = self.model.add_linear_constraint(lb=lower - flat.offset, ub=upper - flat.offset)
-        for variable, weight in flat.terms.items():
-            row.set_coefficient(variable, weight)
-        return int(row.id)
+        terms = {variable.id: weight for variable, weight in flat.terms.items() if weight}
+        self.rows.append(
+            (list(terms), list(terms.values()), lower - flat.offset, upper - flat.offset)
+        )
+        return len(self.rows) - 1
 
     def entry_columns(self) -> dict[str, slice]:
         """Where each gate's cumulative entries stand among the variables."""

@@ -39,7 +39,7 @@ class GateModel:
     @classmethod
     def of(cls, flow: FlowModel, simulator: Simulator, rulebook: Rulebook) -> "GateModel":
         flow.build(rulebook.passenger_rules)
-        program = Program.of(flow.model)
+        program = Program.of(flow.model, flow.rows)
         served = flow.total(map(flow.served, flow.stations))
         cost, tie, served = (
             Linear.of(amount, len(program.lower))
@@ -57,7 +57,7 @@ class GateModel:
         return self.replayed(cumulative(self.simulator.inflow, gates), fairness)
 
     def replayed(self, entered: Mapping[str, Sequence[float]], fairness: float) -> Floats:
-        return self.flow.point(self.simulator.run(entered), fairness)
+        return self.flow.point(self.flow.simulator.run(entered), fairness)
 
     def entered(self, x: Floats) -> dict[str, list[float]]:
         """The cumulative entries in a solution."""
@@ -159,8 +159,9 @@ class GateModel:
             stay = near[lefts].sum() / total if total > ZERO else 0.0
             signless += lefts + boards
             rows.append((boards, [1.0] * len(boards), 0.0, np.inf))
-            for own in (np.eye(len(lefts)) - mix[:, None])[1:]:
-                rows.append((lefts + boards, [*((1 - stay) * own), *(-stay * own)], 0.0, 0.0))
+            own = (np.eye(len(lefts)) - mix[:, None])[1:]
+            for weights in np.hstack([(1 - stay) * own, -stay * own]).tolist():
+                rows.append((lefts + boards, weights, 0.0, 0.0))
         upper = program.upper[signless]
         return program.with_rows(rows).bounded(signless, -upper, upper)
 

@@ -33,7 +33,7 @@ class JointFlow(FlowModel):
     ) -> None:
         simulator = problem._simulator(times)
         super().__init__(simulator.service, simulator.start, horizon(problem))
-        self.timetable = TimetableModel(self.model, problem.graph, earliest, latest)
+        self.timetable = TimetableModel(self, problem.graph, earliest, latest)
         self._times, self._kept = times, kept
         self._products: list[tuple[Any, Any, Any, Any]] = []
 
@@ -69,9 +69,9 @@ class JointFlow(FlowModel):
     def _product(self, reached: Any, station: str, index: int, most: float) -> Any:
         before, after = self.inside[station][index : index + 2]
         product = self.model.add_variable(lb=0, ub=most)
-        self._row(after - before - product, 0, np.inf)
-        self._row(most * reached - product, 0, np.inf)
-        self._row(product - after + before + most * (1 - reached), 0, np.inf)
+        self.add_row(after - before - product, 0, np.inf)
+        self.add_row(most * reached - product, 0, np.inf)
+        self.add_row(product - after + before + most * (1 - reached), 0, np.inf)
         self._products.append((product, reached, before, after))
         return product
 

@@ -1,6 +1,7 @@
 """A MathOpt model as arrays, so that a search can vary it cheaply between solves."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from rerail.passengers.inflow import Floats
 
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Row = tuple[Sequence[int], Sequence[float], float, float]
+"""Columns, their weights, and a lower and an upper bound."""
 SLACK = 1e-7
 
 
@@ -60,23 +63,12 @@ class Program:
     weights: Floats
 
     @classmethod
-    def of(cls, model: Any) -> "Program":
-        proto = model.export_model()
-        variables, rows, matrix = (
-            proto.variables,
-            proto.linear_constraints,
-            proto.linear_constraint_matrix,
-        )
-        return cls(
-            np.array(variables.lower_bounds, dtype=float),
-            np.array(variables.upper_bounds, dtype=float),
-            np.array(variables.integers, dtype=bool),
-            np.array(rows.lower_bounds, dtype=float),
-            np.array(rows.upper_bounds, dtype=float),
-            np.array(matrix.row_ids, dtype=np.int64),
-            np.array(matrix.column_ids, dtype=np.int64),
-            np.array(matrix.coefficients, dtype=float),
-        )
+    def of(cls, model: Any, rows: Sequence[Row]) -> "Program":
+        """A MathOpt model's variables, with these rows."""
+        variables, none = model.export_model().variables, np.zeros(0, dtype=np.int64)
+        bounds = np.array(variables.lower_bounds), np.array(variables.upper_bounds)
+        whole, empty = np.array(variables.integers, dtype=bool), np.zeros(0)
+        return cls(*bounds, whole, empty, empty, none, none, empty).with_rows(rows)
 
     def by_row(self, entries: ArrayLike) -> Floats:
         """For each row, the sum of a value given for each matrix entry."""
@@ -114,10 +106,7 @@ class Program:
         lows[places], highs[places] = lower, upper
         return evolve(self, lower=lows, upper=highs)
 
-    def with_rows(
-        self, rows: Sequence[tuple[Sequence[int], Sequence[float], float, float]]
-    ) -> "Program":
-        """Add rows, each as its columns, their weights, and its lower and upper bound."""
+    def with_rows(self, rows: Sequence[Row]) -> "Program":
         if not rows:
             return self
         columns, weights, lower, upper = zip(*rows, strict=True)
@@ -127,8 +116,8 @@ class Program:
             row_lower=np.concatenate([self.row_lower, lower]),
             row_upper=np.concatenate([self.row_upper, upper]),
             rows=np.concatenate([self.rows, numbers]),
-            columns=np.concatenate([self.columns, *columns]).astype(np.int64),
-            weights=np.concatenate([self.weights, *weights]),
+            columns=np.append(self.columns, np.fromiter(chain(*columns), np.int64)),
+            weights=np.append(self.weights, np.fromiter(chain(*weights), float)),
         )
 
     def at_most(self, amount: Linear, limit: float) -> "Program":

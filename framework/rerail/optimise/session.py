@@ -56,14 +56,16 @@ class Session:
         """This session with one of `parts` equal parts of the time left."""
         return self.within(self.time_left / parts)
 
-    def solve_relaxed(self, program: "Program", cost: "Linear") -> Answer:
+    def solve_relaxed(
+        self, program: "Program", cost: "Linear", hint: Floats | None = None
+    ) -> Answer:
         """Solve without insisting on whole numbers.
 
         A solver that has nothing else keeps them. It comes close quickly and would take long to
         prove the rest, so it gets a short time and twice the gap.
         """
         if self.has_fractions:
-            return self.solve(program.relaxed(), cost)
+            return self.solve(program.relaxed(), cost, hint)
         seconds = WHOLE_NUMBER_SECONDS * max(len(program.lower) / 1000, 1)
         return self.within(seconds).solve(program, cost, gap=2 * self.request.gap)
 

@@ -9,6 +9,7 @@ from typing import Any
 from ortools.math_opt.python.variables import LinearSum
 
 from rerail.data.timetable import Event, Times
+from rerail.optimise.flow_model import FlowModel
 from rerail.passengers.inflow import Floats
 from rerail.trains.graph import Arc, EventGraph
 
@@ -20,10 +21,10 @@ class TimetableModel:
     staircase, which ties them to its time as tightly as can be.
     """
 
-    def __init__(self, model: Any, graph: EventGraph, earliest: Times, latest: Times) -> None:
-        self.model, self.earliest, self.latest = model, earliest, latest
+    def __init__(self, flow: FlowModel, graph: EventGraph, earliest: Times, latest: Times) -> None:
+        self._flow, self.earliest, self.latest = flow, earliest, latest
         self._delays = {
-            event: model.add_variable(lb=0, ub=latest[event] - time)
+            event: flow.model.add_variable(lb=0, ub=latest[event] - time)
             for event, time in earliest.items()
             if latest[event] > time
         }
@@ -40,7 +41,7 @@ class TimetableModel:
             return int(time <= self.earliest[event])
         marks = self._marks[event]
         if int(time) not in marks:
-            marks[int(time)] = self.model.add_binary_variable()
+            marks[int(time)] = self._flow.model.add_binary_variable()
         return marks[int(time)]
 
     def extra_cost(self, prices: Mapping[Event, float]) -> Any:
@@ -53,13 +54,12 @@ class TimetableModel:
             times = [self.earliest[event], *sorted(marks), self.latest[event] + 1]
             rises = [later - earlier for earlier, later in pairwise(times)]
             steps, delay = [marks[time] for time in times[1:-1]], self._delays[event]
-            self.model.add_linear_constraint(
-                delay >= LinearSum(r * s for r, s in zip(rises, steps, strict=False))
-            )
+            floor = LinearSum(r * s for r, s in zip(rises[:-1], steps, strict=True))
             ceiling = LinearSum(r * s for r, s in zip(rises[1:], steps, strict=True))
-            self.model.add_linear_constraint(delay <= rises[0] - 1 + ceiling)
+            self._flow.add_row(delay - floor, 0, math.inf)
+            self._flow.add_row(delay - ceiling, -math.inf, rises[0] - 1)
             for step, following in pairwise(steps):
-                self.model.add_linear_constraint(step >= following)
+                self._flow.add_row(step - following, 0, math.inf)
 
     def _add(self, arc: Arc) -> None:
         most = self.latest[arc.earlier] + arc.seconds - self.earliest[arc.later]
@@ -69,7 +69,7 @@ class TimetableModel:
             return
         outside = [1 - self.reached(e, start) + self.reached(e, end) for e, start, end in arc.when]
         gap = self.time(arc.later) - self.time(arc.earlier)
-        self.model.add_linear_constraint(expr=gap + most * LinearSum(outside), lb=arc.seconds)
+        self._flow.add_row(gap + most * LinearSum(outside), arc.seconds, math.inf)
 
     def fill(self, x: Floats, times: Times) -> None:
         """Set this model's variables in `x` to a timetable."""

@@ -58,6 +58,8 @@ class State:
         """Everyone who fits gets on. Where not all do, each who wants the train has equal odds."""
         waiting, aboard = self.waiting, self.aboard.get(step.call.train)
         before = tuple([waiting[group] for group in step.platform.groups])
+        if aboard is None and not any(before):
+            return Outcome(0.0, 0.0, 0.0, 0.0, 1.0, before)
         load = 0.0 if aboard is None else float(aboard[step.cleared])
         wanting = sum([waiting[group] for group in step.takes])
         boarders = min(wanting, max(step.call.capacity - load, 0.0))
@@ -209,6 +211,7 @@ class Simulator:
 
     service: Service
     start: State
+    _recent: list[tuple[Gates, Replay]] = field(init=False, factory=list)
 
     @classmethod
     def of(cls, inflow: Inflow, times: Times) -> "Simulator":
@@ -229,4 +232,10 @@ class Simulator:
         return Replay(self.service, self.start, entered)
 
     def replay(self, gates: Gates) -> Replay:
-        return self.run(cumulative(self.inflow, gates))
+        """The last few are remembered, as the search, verify and the writers ask for the same."""
+        for known, replay in self._recent:
+            if known == gates:
+                return replay
+        copied = {station: tuple(entries) for station, entries in gates.items()}
+        self._recent[:] = [(copied, self.run(cumulative(self.inflow, gates))), *self._recent[:5]]
+        return self._recent[0][1]
