@@ -14,8 +14,8 @@ from rerail import Request
 BIG = 50_000
 
 
-def solve(model, solver, gap):
-    found = solver.solve(model.export_model(), Request(gap=gap))
+def solve(model, solver, gap, time_limit=None):
+    found = solver.solve(model.export_model(), Request(gap=gap, time_limit=time_limit))
     return dict(zip(model.variables(), found.values, strict=True))
 
 
@@ -62,7 +62,7 @@ def model_3(scenario, solver):
     return [{key: round(values[time]) for key, time in times.items()} for times in (a, d)]
 
 
-def model_4(scenario, departures, fairness, solver, gap=0.001):
+def model_4(scenario, departures, fairness, solver, gap=0.001, time_limit=None):
     """The most passengers served, and the person-hours that this solution queues outside."""
     control, stations = scenario.control, scenario.line.stations
     start, end = scenario.control_window
@@ -106,7 +106,7 @@ def model_4(scenario, departures, fairness, solver, gap=0.001):
         add(expr=one / one_demand - other / other_demand, lb=-fairness, ub=fairness)
     served = mathopt.fast_sum(boarded for boarded, _ in shares)
     model.minimize(-served)
-    values = solve(model, solver, gap)
+    values = solve(model, solver, gap, time_limit)
     queueing = mathopt.evaluate_expression(mathopt.fast_sum(queues), values) * control.period / 3600
     return mathopt.evaluate_expression(served, values), queueing
 

@@ -103,7 +103,8 @@ def test_served_is_within_the_gap_of_the_papers_model_4(scenario):
         for i, train in enumerate(scenario.trains)
         for j, stop in enumerate(train.stops)
     }
-    best, _ = literal.model_4(scenario, departures, option.fairness, Scip(), gap=0.0002)
+    # Now and then the literal model takes minutes to prove what it finds in a moment.
+    best, _ = literal.model_4(scenario, departures, option.fairness, Scip(), 0.0002, time_limit=3)
     assert option.served >= 0.999 * best - 1e-3
     assert option.bound >= best - 1e-2
 
