@@ -250,6 +250,16 @@ def _gaps(scenario, trains, train, slow):
         crawling = crawl * (departure in slow and bool(inside))
         yield normal(departure, next_arrival, sum(line.sections[ends].min_run for ends in path))
         yield departure, next_arrival, crawling
+        least = [line.sections[ends].min_run for ends in path]
+        for at, (skipped, _) in enumerate(path[1:], start=1):
+            passes = stop.departure + run * sum(least[:at]) / sum(least)
+            there = [other for other in trains if other.arrival(skipped) in planned]
+            gone = [o.departure(skipped) for o in there if planned[o.departure(skipped)] <= passes]
+            due = [o.arrival(skipped) for o in there if planned[o.arrival(skipped)] > passes]
+            if gone:
+                yield normal(max(gone, key=planned.get), next_arrival, 60 + sum(least[at:]))
+            if due:
+                yield normal(departure, min(due, key=planned.get), sum(least[:at]) + 60)
         if scenario.hold_at_platforms:
             yield next_arrival, departure, -max(run, crawling)
         if inside and stop.departure <= failure.start < following.arrival:

@@ -301,3 +301,29 @@ def test_passengers_whom_no_train_can_take_are_left_out_and_said_to_be():
     plan = rerail.solve(crowded({"B": 40}, destinations={"B": {"A": 1, "D": 3}}))
     assert plan.options[0].demand == pytest.approx(17 * 30)
     assert any("No train runs towards some destinations of B" in note for note in plan.notes)
+
+
+def test_an_express_does_not_run_through_a_train_at_a_platform(tmp_path):
+    rows = trip("T1", "ABC", "08:00") + trip("X", "AD", "08:05", run=360)
+    late = failure("train-delay", train="T1", station="B", duration=900)
+    plan = rerail.solve(with_timetable(tmp_path, rows, failures=[late]))
+    # T1 leaves C at 08:19:10. X may pass there 60 s later, 120 s from D, and waits for that at A.
+    assert (leaves(plan, "X", "A"), arrives(plan, "X", "D")) == ("08:16:10", "08:22:10")
+
+
+def test_a_nearly_empty_station_does_not_hold_the_line_down():
+    (option,) = rerail.solve(crowded({"A": 10, "B": 0.1}, control={"fairness": [0.1]})).options
+    assert (option.served, option.control_needed) == (151, False)
+
+
+def test_a_failure_that_the_past_overrules_is_noted():
+    late = failure("train-delay", train="T1", station="B", duration=900)
+    plan = rerail.solve(tiny_line(now="08:05", failures=[late]))
+    assert plan.total_delay == 0
+    assert "taken to have happened break train-delay" in plan.notes[0]
+    assert rerail.solve(tiny_line(failures=[late, signalling(start="08:04")])).notes == ()
+
+
+def test_a_failure_outside_the_timetable_is_noted():
+    (note,) = rerail.solve(tiny_line(first="23:55", failures=[signalling(start="00:04")])).notes
+    assert "outside the timetable" in note

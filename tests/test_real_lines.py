@@ -32,6 +32,14 @@ def test_bengaluru_is_within_half_a_percent_of_its_bound(tmp_path, scale):
     assert rerail.verify(scenario, plan) == []
 
 
+@pytest.mark.usefixtures("public_data")
+def test_bengaluru_with_no_time_still_gets_a_useful_plan(tmp_path):
+    scenario = rerail.load(public_cases.bengaluru(tmp_path))
+    plan = rerail.solve(scenario, time_limit=1e-6)
+    assert (plan.options[0].gap < 0.05, plan.options[0].out_of_reach) == (True, False)
+    assert rerail.verify(scenario, plan) == []
+
+
 def test_an_overloaded_synthetic_line_in_both_directions(tmp_path):
     scenario = rerail.load(write_line(tmp_path, stations=10, minutes=60, load=1.2))
     plan = rerail.solve(scenario)

@@ -115,10 +115,14 @@ def _row(plan: Plan, label: str, option: Option, gap: str) -> tuple[str, ...]:
 
 
 def _alerts(plan: Plan) -> Iterator[str]:
-    for option in plan.options:
-        if option.requested is not None:
-            yield (
-                f"Fairness {percent(option.requested)} cannot be met; "
-                f"the tightest that can is {percent(option.fairness)}."
-            )
+    yield from unmet_fairness(plan)
     yield from worst_by_place(plan.violations)
+
+
+def unmet_fairness(plan: Plan) -> Iterator[str]:
+    for option in (option for option in plan.options if option.requested is not None):
+        asked, met = percent(option.asked), percent(option.fairness)
+        if option.out_of_reach:
+            yield f"Fairness {asked} cannot be met; the tightest that can is {met}."
+        else:
+            yield f"Fairness {asked} is not met; the tightest that the search met is {met}."

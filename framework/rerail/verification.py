@@ -64,6 +64,13 @@ def _check_option(problem: Problem, plan: Plan, option: Option) -> Iterator[Viol
     yield from problem._passenger_violations(plan.times, option.gates, fairness, option.asked)
     replay = problem.replay(plan.times, option.gates)
     served = sum(map(replay.served, replay.stations))
+    if option.bound < option.served - SERVED_TOLERANCE:
+        yield Violation(
+            "figures",
+            "the bound is below the number served",
+            option.served - option.bound,
+            "passengers",
+        )
     if not abs(served - option.served) <= SERVED_TOLERANCE:
         detail = f"the plan states {figure(option.served)} served, and {figure(served)} board"
         yield Violation("boarding", detail, abs(served - option.served), "passengers")

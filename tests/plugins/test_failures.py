@@ -3,7 +3,7 @@ import pytest
 import rerail
 from rerail.registry import Registry
 from rerail.testing import tiny_line
-from tiny import ROOT, arrives, crowded, failure, leaves, signalling
+from tiny import ROOT, arrives, crowded, failure, leaves, signalling, trip, with_timetable
 
 
 def solved(*failures, **tables):
@@ -128,3 +128,12 @@ def test_each_failure_type_has_a_bundled_scenario_and_a_docs_entry(kind):
     assert (plan.violations, rerail.verify(scenario, plan)) == ((), [])
     assert plan.total_delay > 0 or plan.options[0].control_needed
     assert f"## `{kind}`" in (ROOT / "docs" / "failures.md").read_text()
+
+
+def test_an_express_that_has_not_reached_a_blockage_runs_up_to_it(tmp_path):
+    # X is 60 s out of A when C to D is blocked. From 08:16 it needs that section's 120 s.
+    blockage = failure("blockage", stations=["C", "D"], start="08:06", duration=600)
+    plan = rerail.solve(
+        with_timetable(tmp_path, trip("X", "AD", "08:05", run=360), failures=[blockage])
+    )
+    assert arrives(plan, "X", "D") == "08:18:00"

@@ -103,7 +103,9 @@ def test_unavoidable_overflow_is_said_to_be_so(small):
 
 def test_a_fairness_that_cannot_be_met(small):
     plan = rerail.solve(small(rate=10, control=CONTROL))
-    page = text(evolve(plan, options=(evolve(plan.options[0], requested=0.1),)))
+    loosened = evolve(plan.options[0], requested=0.1)
+    assert "Fairness 10% is not met." in text(evolve(plan, options=(loosened,)))
+    page = text(evolve(plan, options=(evolve(loosened, out_of_reach=True),)))
     assert "Fairness 10% cannot be met. The tightest that can is 50%" in page
     assert "Fairness 50% (10% asked)" in page
 

@@ -65,7 +65,8 @@ def compare(
                 )
             except RerailError as error:
                 errors.append(error)
-                rows.append((strategy, solver, "", "", "", "", "", "no plan"))
+                outcome = "no plan" if error.exit_code == 1 else "not available"
+                rows.append((strategy, solver, "", "", "", "", "", outcome))
                 terminal.warn([f"{strategy} {solver}: {error}"])
             else:
                 rows += _rows(plan)

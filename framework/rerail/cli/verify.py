@@ -19,7 +19,7 @@ def verify(
     plugins: arguments.Plugins = None,
 ) -> None:
     """Check a plan against every rule, with no solver."""
-    from rerail.summary import worst_by_place
+    from rerail.summary import unmet_fairness, worst_by_place
 
     loaded = rerail.load(scenario, plugins or ())
     stored = rerail.load_plan(plan, loaded)
@@ -29,6 +29,8 @@ def verify(
         warn([f"The plan was made with {', '.join(unchecked)}, not in force here and not checked."])
     if history := stored.scenario.history:
         warn([f"What came before {rerail.format_clock(history.now)} is taken as the plan has it."])
+    if history or loaded.given_now is not None or loaded.observed:
+        warn(stored.problem.graph.overruled())
     counts: Counter[str] = Counter()
     for violation in violations:
         counts[violation.rule] += 1
@@ -41,7 +43,10 @@ def verify(
         )
         out.print(plain(f"{len(violations):,} violation(s): {by_rule}.{cut}"), style="bold red")
         raise Exit(1)
-    announced = worst_by_place(v for v in stored.violations if v.unavoidable)
+    announced = [
+        *unmet_fairness(stored),
+        *worst_by_place(v for v in stored.violations if v.unavoidable),
+    ]
     for line in announced:
         out.print(plain(line))
     out.print("No other violations." if announced else "No violations: the plan keeps every rule.")

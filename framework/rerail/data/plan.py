@@ -38,8 +38,8 @@ class Option:
     """Gates for one fairness value, and what replaying them gives.
 
     No gates on this timetable serve more than `bound`. `queueing` is in person-hours outside the
-    gates. Where the value asked for cannot be met, it is in `requested`, and `fairness` is the
-    tightest that can.
+    gates. Where the value asked for is not met, it is in `requested`, and `fairness` is the
+    tightest found; `out_of_reach` says that no gates at all can meet it.
     """
 
     fairness: float
@@ -52,6 +52,7 @@ class Option:
     shares: Mapping[str, float] = field(factory=dict, repr=False)
     control_needed: bool = True
     requested: float | None = None
+    out_of_reach: bool = False
 
     @property
     def asked(self) -> float:

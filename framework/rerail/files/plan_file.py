@@ -74,6 +74,7 @@ def _option_document(option: Option) -> dict[str, Any]:
     return {
         "fairness": option.fairness,
         "requested_fairness": option.requested,
+        "out_of_reach": option.out_of_reach,
         "served": option.served,
         "bound": option.bound,
         "demand": None if math.isnan(option.demand) else option.demand,
@@ -228,6 +229,7 @@ def _option(node: _Node) -> Option:
     return Option(
         fairness=node["fairness"].number(),
         requested=node.get("requested_fairness").number_or_none(),
+        out_of_reach=node.get("out_of_reach", False).expect(bool, "true or false"),
         gates=_gates(node["gates"]),
         served=served,
         bound=node.get("bound", served).number(),

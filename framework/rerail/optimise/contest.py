@@ -32,7 +32,10 @@ class Candidate:
 
 @define
 class Contest:
-    """`best` keeps every rule and costs at most `ceiling`. No gates cost less than `bound`."""
+    """`best` keeps every rule and costs at most `ceiling`. No gates cost less than `bound`.
+
+    Until there is a best, `unfair` is the best that breaks fairness alone.
+    """
 
     model: GateModel
     fairness: float
@@ -40,6 +43,7 @@ class Contest:
     bound: float = -math.inf
     ceiling: float = math.inf
     best: Candidate | None = None
+    unfair: Candidate | None = None
     _sound: list[Candidate] = field(factory=list)
 
     @cached_property
@@ -58,6 +62,11 @@ class Contest:
     @cached_property
     def blend(self) -> Linear:
         return self.model.cost.plus(self.model.tie, TIE_WEIGHT)
+
+    @property
+    def shut_overflows(self) -> bool:
+        rows = self.model.flow.yielding
+        return bool((self.model.program.excess(self.shut)[rows] > ZERO).any())
 
     @property
     def impossible(self) -> bool:
@@ -83,6 +92,10 @@ class Contest:
         if candidate.keeps_rules and candidate.cost <= self.ceiling + ZERO:
             self._sound.append(candidate)
             self.best = candidate if better else self.best
+        elif not self.best and (not self.unfair or candidate.score < self.unfair.score):
+            loose = self.program.bounded([model.flow.fairness.id], 1, 1)
+            if model.keeps(loose, np.where(loose.upper == self.program.upper, x, 1)):
+                self.unfair = candidate
         return candidate
 
     def prefer_less_tie(self, gap: float) -> None:

@@ -86,13 +86,6 @@ class GateModel:
         lower[rows], upper[rows] = np.minimum(lower, floor)[rows], np.maximum(upper, floor)[rows]
         return evolve(program, row_lower=lower, row_upper=upper)
 
-    def overflow_ends(self, shut: Floats) -> int:
-        """When the last limit at a call gives way, even with the gates shut; or 0."""
-        over = self.program.excess(shut) > ZERO
-        return max(
-            (call.time for call, rows in self.flow.ceilings.items() if over[rows].any()), default=0
-        )
-
     def with_cuts(self, program: Program) -> Program:
         """Add rows that every real plan keeps, and that make the relaxation much closer.
 

@@ -118,11 +118,14 @@ class GatePlanner:
         """The model first leaves out the calls long after control, and takes them in if need be."""
         # Shares are hardly ever exactly equal, so little time goes on trying.
         search = self._search(asked, asked, session.within(2) if asked == 0 else session)
+        proved = search.contest.impossible
         steps = search.contest.model.simulator.service.steps
         cut = not self._whole_day and bool(steps) and steps[-1].call.time > horizon(self.problem)
         try:
             if cannot_meet(search.contest):
-                search = Loosening(self.problem, self.times, self._search).run(search, asked)
+                search = Loosening(self.problem, self.times, self.known, self._search).run(
+                    search, asked
+                )
             contest = search.contest
             assert contest.best is not None
             if not cut or self._keeps_rules(contest.best.gates, contest.fairness, asked):
@@ -130,7 +133,11 @@ class GatePlanner:
                 option = self.problem.option(
                     self.times, contest.best.gates, contest.fairness, bound
                 )
-                return evolve(option, requested=None if contest.fairness == asked else asked)
+                return evolve(
+                    option,
+                    requested=None if contest.fairness == asked else asked,
+                    out_of_reach=proved,
+                )
         except NoPlanError:
             if not cut:
                 raise

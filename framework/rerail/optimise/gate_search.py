@@ -6,7 +6,6 @@ bound, takes the full trains from its replay, and descends from there. Only wher
 of the gap does it turn to mixed-integer models.
 """
 
-import math
 from collections.abc import Iterable
 from concurrent.futures import Executor, Future
 
@@ -16,7 +15,8 @@ from rerail.data.scenario import Gates
 from rerail.optimise.bounds import LARGE, Relaxation, relax
 from rerail.optimise.closing import Closing
 from rerail.optimise.contest import Contest
-from rerail.optimise.descent import BRISK, FIRM, Descent
+from rerail.optimise.descent import BRISK, Descent
+from rerail.optimise.fallback import fall_back
 from rerail.optimise.gate_model import ZERO
 from rerail.optimise.margins import Margins
 from rerail.optimise.program import Mask
@@ -52,8 +52,6 @@ class GateSearch:
             contest.ceiling = candidate.cost
             if contest.best and contest.best.cost > contest.ceiling:
                 contest.best = candidate
-        if self.session.deadline < math.inf and not contest.best:
-            self._find_any()
         relaxed = self._relaxed() if self.session.thorough else None
         if (
             left_open.keeps_rules
@@ -62,13 +60,13 @@ class GateSearch:
         ):
             contest.best = left_open
             return
-        if not contest.impossible:
+        if not (contest.impossible or self.session.out_of_time()):
             self._descend(relaxed, left_open.x)
-        if not contest.impossible and not self._good_enough():
+        if not (contest.impossible or self._good_enough() or self.session.out_of_time()):
             Closing(contest, self.margins, self.session).run()
         contest.prefer_less_tie(gap)
-        if not contest.impossible and not contest.best:
-            contest.consider(contest.model.simulator.inflow.shut_gates(contest.kept))
+        if not (contest.impossible or contest.best):
+            fall_back(contest)
 
     def _good_enough(self) -> bool:
         gap = self.session.request.gap
@@ -77,18 +75,6 @@ class GateSearch:
         if not self.session.has_fractions:
             return self.contest.within(8 * gap)
         return self.contest.within(gap if len(self.contest.model.ones) <= LARGE else 5 * gap)
-
-    def _find_any(self) -> None:
-        """A plan to fall back on if time runs out: the same share of arrivals at every station."""
-        contest, low, high = self.contest, 0.0, 1.0
-        opening = contest.model.overflow_ends(contest.shut)
-        for _ in range(5):
-            share = (low + high) / 2
-            gates = contest.model.simulator.inflow.even_gates(contest.kept, share, opening)
-            low, high = (share, high) if contest.consider(gates).keeps_rules else (low, share)
-        if not contest.best and self.session.has_fractions:
-            descent = Descent(contest, self.margins, self.session.share(2))
-            descent.run(contest.shut, contest.pattern_at(contest.shut), FIRM, enough=1.0)
 
     def _relaxed(self) -> Floats | None:
         x, bound = self._ahead.result() if self._ahead else relax(self.contest, self.session)

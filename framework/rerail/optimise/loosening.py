@@ -43,13 +43,22 @@ class Loosening:
 
     problem: Problem
     times: Times
+    known: list[Gates]
     search: Callable[[float, float, Session], GateSearch]
 
     def run(self, failed: GateSearch, asked: float) -> GateSearch:
         problem, session = self.problem, self.problem._session
         least = least_fairness(failed.contest, session)
-        shut = problem._inflow.shut_gates(problem._inflow.kept(asked))
-        for value in self._values_from(least, asked, shut) if least < math.inf else ():
+        shut, unfair = (
+            problem._inflow.shut_gates(problem._inflow.kept(asked)),
+            failed.contest.unfair,
+        )
+        self.known.extend([unfair.gates] if unfair else [])
+        for value in (
+            self._values_from(least, asked, unfair.gates if unfair else shut)
+            if least < math.inf
+            else ()
+        ):
             search = self.search(value, asked, session.share(2).within(SECONDS_EACH))
             if not cannot_meet(search.contest):
                 self._explain(failed, asked)
@@ -73,18 +82,18 @@ class Loosening:
             )
         elif not failed.contest.impossible:
             self.problem.note(
-                f"Time ran out before fairness {percent(asked)} was met; more may meet it."
+                f"Time ran out before fairness {percent(asked)} was met; more time may meet it."
             )
 
-    def _values_from(self, least: float, asked: float, shut: Gates) -> Iterator[float]:
-        """Values in growing steps. Once time is up, only what shut gates surely meet is left."""
+    def _values_from(self, least: float, asked: float, sure: Gates) -> Iterator[float]:
+        """Values in growing steps. Once time is up, only what the `sure` gates meet is left."""
         step, tried = 0.0, asked
         while tried < 1 and not self.problem._session.out_of_time():
             if (value := _rounded_up(least + step)) > tried:
                 yield (tried := value)
             step = 3 * step or 0.0005
         if tried < 1:
-            yield _rounded_up(max(spread(self.problem.replay(self.times, shut).shares), asked))
+            yield _rounded_up(max(spread(self.problem.replay(self.times, sure).shares), asked))
             yield 1.0
 
 

@@ -1,7 +1,7 @@
 """Demand laid out on the gate periods. Nothing here depends on the rescheduled timetable."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -97,27 +97,46 @@ class Inflow:
 
     def open_gates(self, kept: Gates) -> Gates:
         """After the periods in `kept`, everyone enters on arrival."""
-        return self._admit(kept, self.whole, None, None)
+        return self._admit(kept, self.whole, np.inf, None)
 
     def continued(self, gates: Gates) -> Gates:
         """Gates cut to these periods, or carried on with open gates within `max_entries`."""
-        return self._admit(gates, self.whole, self.scenario.control.max_entries, None)
+        return self._admit(gates, self.whole, self._most, None)
 
-    def even_gates(self, kept: Gates, share: float, opening: int = 0) -> Gates:
-        """After `kept`, all stations let in the same share of those who come from `opening` on."""
+    def even_gates(self, kept: Gates, share: float) -> Gates:
+        """After `kept`, all stations let in the same share of those who come."""
         control, due = self.scenario.control, {}
-        for station, periods in self.periods.items():
-            past, come = kept.get(station, ()), self.whole[station]
-            closed = max(len(past), sum(period.start < opening for period in periods))
-            due[station] = sum(past) + share * np.maximum(come - come[closed], 0)
-        return self._admit(kept, due, control.max_entries, control.max_change)
+        for station, come in self.whole.items():
+            past = kept.get(station, ())
+            due[station] = sum(past) + share * np.maximum(come - come[len(past)], 0)
+        return self._admit(kept, due, self._most, control.max_change)
+
+    def paused_gates(self, kept: Gates, pauses: Mapping[str, Collection[int]]) -> Gates:
+        """Open gates that ease down to nothing in some periods, and clear their queues gently."""
+        control, ceilings = self.scenario.control, {}
+        change = np.inf if control.max_change is None else control.max_change
+        for station, come in self.whole.items():
+            rates = ceilings[station] = np.minimum(np.diff(come) + 0.8 * change, self._most)
+            rates[list(pauses.get(station, ()))] = 0
+            for index in reversed(range(len(rates) - 1)):
+                rates[index] = min(rates[index], rates[index + 1] + change)
+        return self._admit(kept, self.whole, ceilings, control.max_change)
+
+    @property
+    def _most(self) -> float:
+        limit = self.scenario.control.max_entries
+        return np.inf if limit is None else limit
 
     def shut_gates(self, kept: Gates) -> Gates:
         """After the periods in `kept`, the gates close as fast as `max_change` allows."""
         return self.even_gates(kept, 0.0)
 
     def _admit(
-        self, kept: Gates, due: Mapping[str, Floats], most: int | None, change: int | None
+        self,
+        kept: Gates,
+        due: Mapping[str, Floats],
+        most: float | Mapping[str, Floats],
+        change: int | None,
     ) -> Gates:
         """Follow running totals as closely as the limits on entries and on their change allow."""
         gates = {}
@@ -125,11 +144,13 @@ class Inflow:
             entries = list(kept.get(station, ())[: len(periods)])
             inside, come = sum(entries), self.whole[station].astype(int).tolist()
             totals = due[station].astype(int).tolist()
+            own = most[station] if isinstance(most, Mapping) else most
+            limits = np.minimum(np.broadcast_to(own, len(periods)), come[-1]).astype(int).tolist()
             for index in range(len(entries), len(periods)):
                 count = totals[index + 1] - inside
                 if change is not None and index and not periods[index - 1].shut:
                     count = min(max(count, entries[-1] - change), entries[-1] + change)
-                count = min(count, come[index + 1] - inside, count if most is None else most)
+                count = min(count, come[index + 1] - inside, limits[index])
                 entries.append(0 if periods[index].shut else max(count, 0))
                 inside += entries[-1]
             gates[station] = tuple(entries)

@@ -72,7 +72,8 @@ class Answer(NamedTuple):
 def _caveats(plan: Plan) -> Iterable[str]:
     yield from (note for note in plan.notes if note.startswith("Time ran out"))
     for option in (option for option in plan.options if option.requested is not None):
-        yield f"Fairness {percent(option.asked)} cannot be met."
+        verdict = "cannot be" if option.out_of_reach else "is not"
+        yield f"Fairness {percent(option.asked)} {verdict} met."
     if broken := dict.fromkeys(v.rule for v in plan.violations if not v.unavoidable):
         yield f"The plan breaks {', '.join(broken)}."
     elif plan.options and plan.options[0].gap >= WIDE_GAP:

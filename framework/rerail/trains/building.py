@@ -1,9 +1,10 @@
 """Building the event graph from a scenario's failures and constraint sets."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
+from rerail.clock import format_clock
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Times
 from rerail.registry import blaming
@@ -19,7 +20,23 @@ def build_graph(scenario: Scenario, constraints: Iterable[Any]) -> EventGraph:
         past = settled_past(scenario, lambda past: _apply(scenario, past, parts))
     else:
         past = assumed_past(scenario)
-    return _apply(scenario, past, parts)
+    graph = _apply(scenario, past, parts)
+    graph.notes += [*graph.overruled(), *_untimely(scenario)]
+    return graph
+
+
+def _untimely(scenario: Scenario) -> Iterator[str]:
+    """Notes on times that are legal but more likely a slip."""
+    first, last = min(scenario.planned.values()), max(scenario.planned.values())
+    for failure in scenario.failures:
+        start, end = scenario.span(failure)
+        if end < first or start > last:
+            yield (
+                f"The {failure.name} at {format_clock(start)} lies outside the timetable "
+                f"({format_clock(first)} to {format_clock(last)}). Night times pass 24:00."
+            )
+    if late := sum(time > scenario.now for time in scenario.observed.values()):
+        yield f"{late:,} observed time(s) are after now, {format_clock(scenario.now)}."
 
 
 def _apply(scenario: Scenario, past: Times, parts: Sequence[Any]) -> EventGraph:

@@ -34,9 +34,9 @@ def check_timetable(graph: EventGraph, times: Times) -> Iterator[Violation]:
                 yield violation("past", event, detail, abs(time - earliest))
         elif time < earliest:
             rule = "planned-time" if earliest == planned else "past"
-            detail = f"{event} no earlier than {format_clock(earliest)}"
+            detail = f"the rule is that {event} no earlier than {format_clock(earliest)}"
             yield violation(rule, event, detail, earliest - time)
     for arc in graph.arcs():
         if (slack := arc.slack(times)) < 0 and arc.holds(times):
             event = arc.earlier if arc.later == MIDNIGHT else arc.later
-            yield violation(arc.rule, event, requirement(arc), -slack)
+            yield violation(arc.rule, event, f"the rule is that {requirement(arc)}", -slack)

@@ -1,7 +1,7 @@
 """The event graph, to which train rules and failures add their arcs and bounds."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -56,6 +56,7 @@ class EventGraph:
         self.notes: list[str] = []
         self._rule = ""
         self._arcs: list[Arc] = []
+        self._overruled: dict[str, set[Event]] = defaultdict(set)
         self._eased: Counter[str] = Counter()
         self._planned = scenario.planned
         self._soonest = scenario.now + 1
@@ -66,6 +67,7 @@ class EventGraph:
             if event not in self._planned and event != MIDNIGHT:
                 raise KeyError(f"the timetable has no event in which {event}")
         if (earlier if later == MIDNIGHT else later) in self.past:
+            self._note_if_broken(Arc(earlier, later, math.ceil(seconds - 1e-9), self._rule, when))
             return
         if when and not all(map(self._may_hold, when)):
             return
@@ -123,6 +125,22 @@ class EventGraph:
         """The arcs that keep an event from being any earlier in this timetable."""
         arcs = self.arcs(later=event)
         return [arc for arc in arcs if arc.slack(times) <= 0 and arc.holds(times)]
+
+    def overruled(self) -> list[str]:
+        """A note for each rule that events which have happened did not keep."""
+        return [
+            f"{len(events):,} event(s) taken to have happened break {rule}, such as the one "
+            f"in which {min(events)}. If the trains ran otherwise, give the plan that was followed "
+            "(--previous) or the actual times ([timetable] observed)."
+            for rule, events in self._overruled.items()
+        ]
+
+    def _note_if_broken(self, arc: Arc) -> None:
+        past = self.past
+        if arc.earlier in past or arc.earlier == MIDNIGHT:
+            known = arc.slack(past) < 0 and all(window.event in past for window in arc.when)
+            if known and arc.holds(past):
+                self._overruled[arc.rule].add(arc.earlier if arc.later == MIDNIGHT else arc.later)
 
     def _may_hold(self, window: Window) -> bool:
         time = self.earliest(window.event)

@@ -9,14 +9,15 @@ class Fairness:
 
     largest served share - smallest served share <= fairness
 
-    A station that is still closed when its gate periods end is left out, since nothing could
-    raise its share and every other station would be held down to it.
+    Two kinds of station are left out, since nothing could raise their share and all others would
+    be held down to it: one that is still closed when its gate periods end, and one so quiet that
+    a tenth of its demand is a fraction of a passenger, which no gate can let in.
     """
 
     name = "fairness"
 
     def constrain(self, flow: Flow) -> None:
-        stations = [id for id in flow.stations if flow.demand(id) > 0 and not _ends_shut(flow, id)]
+        stations = [id for id in flow.stations if _counts(flow, id)]
         if len(stations) > 1:
             shares = {id: flow.served(id) * (100 / flow.demand(id)) for id in stations}
             flow.require_spread(
@@ -24,5 +25,7 @@ class Fairness:
             )
 
 
-def _ends_shut(flow: Flow, station: str) -> bool:
-    return any(period.shut for period in flow.periods(station)[-1:])
+def _counts(flow: Flow, station: str) -> bool:
+    periods, demand = flow.periods(station), flow.demand(station)
+    fraction = (sum(map(flow.arrivals, periods)) + 1e-7) % 1
+    return fraction < 0.1 * demand and not any(period.shut for period in periods[-1:])

@@ -1,6 +1,6 @@
 from attrs import field, frozen, validators
 
-from rerail import Clock, Direction, EventGraph, Seconds, Window, Zone
+from rerail import Clock, Direction, Event, EventGraph, Seconds, Window, Zone
 
 
 @frozen
@@ -20,18 +20,30 @@ class Blockage:
     direction: Direction | None = None
 
     def restrict(self, graph: EventGraph) -> None:
-        line, planned, end = graph.scenario.line, graph.scenario.planned, self.start + self.duration
+        line = graph.scenario.line
         trains = (t for t in graph.scenario.trains if self.direction in (None, t.direction))
         for _, departure, arrival in graph.runs(trains):
             path = line.path(departure.station, arrival.station)
-            if not any(a in self.stations and b in self.stations for a, b in path):
-                continue
-            graph.not_before(departure, end, Window(departure, self.start + 1, end))
-            inside = Window(departure, end=self.start + 1), Window(arrival, self.start + 1)
-            for arc in graph.arcs(departure, arrival):
-                seconds = max(arc.seconds, planned[arrival] - planned[departure])
-                graph.add_arc(departure, arrival, seconds + self.duration, *arc.when, *inside)
-            graph.not_before(arrival, end, *inside)
+            if blocked := [at for at, ends in enumerate(path) if set(ends) <= set(self.stations)]:
+                runs = [line.sections[ends].min_run for ends in path]
+                self._block(
+                    graph, departure, arrival, sum(runs[: blocked[0]]), sum(runs[blocked[-1] + 1 :])
+                )
+
+    def _block(
+        self, graph: EventGraph, departure: Event, arrival: Event, before: int, after: int
+    ) -> None:
+        """A train that skips stops runs `before` the zone and `after` it, for so many seconds."""
+        planned, first, end = graph.scenario.planned, self.start + 1, self.start + self.duration
+        run = planned[arrival] - planned[departure]
+        graph.not_before(departure, end, Window(departure, first, end))
+        graph.not_before(arrival, end + run - before, Window(departure, first - before, first))
+        inside = Window(departure, end=first - before), Window(arrival, first + after)
+        for arc in graph.arcs(departure, arrival):
+            graph.add_arc(
+                departure, arrival, max(arc.seconds, run) + self.duration, *arc.when, *inside
+            )
+        graph.not_before(arrival, end, *inside)
 
     def __str__(self) -> str:
         return f"The line is blocked between {self.stations[0]} and {self.stations[-1]}"

@@ -78,8 +78,9 @@ def _fullest(plan: Plan, option: Option) -> tuple[str, str]:
 def alerts(plan: Plan, option: Option | None) -> Iterator[Alert]:
     """One for each rule and station that the plan is known to break."""
     if option and option.requested is not None:
-        tightest = f"The tightest that can is {percent(option.fairness)}, which this option keeps."
-        yield Alert(None, f"Fairness {percent(option.requested)} cannot be met.", tightest)
+        verdict, found = ("cannot be", "that can") if option.out_of_reach else ("is not", "found")
+        tightest = f"The tightest {found} is {percent(option.fairness)}, which this option keeps."
+        yield Alert(None, f"Fairness {percent(option.requested)} {verdict} met.", tightest)
     places = defaultdict(list)
     for violation in plan.violations:
         if option is None or violation.fairness in (None, option.fairness):

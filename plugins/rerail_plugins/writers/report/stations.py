@@ -79,7 +79,7 @@ def with_figures(plan: Plan, option: Option) -> Option:
     if not math.isnan(option.demand + option.queueing):
         return option
     replayed = plan.problem.option(plan.times, option.gates, option.fairness, option.bound)
-    return evolve(replayed, requested=option.requested)
+    return evolve(replayed, requested=option.requested, out_of_reach=option.out_of_reach)
 
 
 def stations_table(plan: Plan) -> tuple[list[str], list[list[Any]]]:
