@@ -148,7 +148,7 @@ def test_claiming_more_boarders_than_the_trains_hold_is_named():
     scenario = crowded({"A": 100})
     plan = rerail.solve(scenario)
     (violation,) = rerail.verify(
-        scenario, evolve(plan, options=(evolve(plan.options[0], served=1000),))
+        scenario, evolve(plan, options=(evolve(plan.options[0], served=1000, bound=1000),))
     )
     assert (violation.rule, violation.shortfall) == ("boarding", pytest.approx(100))
 
