@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from functools import lru_cache
 from typing import NewType
 
 Clock = NewType("Clock", int)
@@ -26,6 +27,7 @@ def parse_clock(value: object) -> Clock:
     return Clock(hours * 3600 + minutes * 60 + seconds)
 
 
+@lru_cache(maxsize=100_000)
 def format_clock(seconds: int) -> str:
     """`HH:MM:SS`, with hours past 24 for the night after the service day."""
     minutes, second = divmod(seconds, 60)

@@ -11,9 +11,6 @@ from rerail.optimise.program import Linear
 from rerail.optimise.session import Session
 from rerail.passengers.inflow import Floats
 
-LARGE = 1200
-"""Past this many departures, the exact model is too slow to be worth a small gain."""
-
 
 class Relaxation(NamedTuple):
     x: Floats | None
@@ -58,7 +55,7 @@ def least_fairness(contest: Contest, session: Session) -> float:
     program = contest.with_cuts.bounded([column], contest.fairness, 1.0)
     cost = Linear(np.eye(1, len(program.lower), column)[0])
     least = max(contest.fairness, session.solve_relaxed(program, cost).bound)
-    if least < math.inf and len(model.ones) <= LARGE:
+    if least < math.inf and not contest.large:
         exact = program.with_choices(model.ones, model.others)
         least = max(least, session.share(2).within(5).solve(exact, cost).bound)
     return least

@@ -11,6 +11,7 @@ from rerail.optimise.gate_model import ALL, ZERO, GateModel
 from rerail.optimise.program import Linear, Mask, Program
 from rerail.passengers.inflow import Floats
 
+LARGE = 1200
 TIE_WEIGHT = 0.003
 """A passenger served outweighs some 300 person-hours of queueing."""
 
@@ -62,6 +63,11 @@ class Contest:
     @cached_property
     def blend(self) -> Linear:
         return self.model.cost.plus(self.model.tie, TIE_WEIGHT)
+
+    @property
+    def large(self) -> bool:
+        """Whether the exact model is too slow to be worth a gain of a few times the gap."""
+        return len(self.model.ones) > LARGE
 
     @property
     def shut_overflows(self) -> bool:

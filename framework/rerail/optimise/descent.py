@@ -91,7 +91,10 @@ class Descent:
         level = last is not None and abs(last.cost - step.cost) <= still * abs(step.cost)
         stalled = not step.astray.any() and (not step.either.any() or (calm and level))
         early = enough is not None and contest.close(step.cost, enough)
-        return stalled or early or (calm and contest.close(step.cost, gap))
+        allowed = (
+            9 * gap if contest.large and self.session.thorough and not step.astray.any() else gap
+        )
+        return stalled or early or (calm and contest.close(step.cost, allowed))
 
     def _solve(
         self, near: Floats, pattern: Mask, penalty: float, last: _Step | None

@@ -116,10 +116,14 @@ def check_passengers(
 ) -> list[Violation]:
     """The violations. Those that shutting the gates would not lessen are marked unavoidable."""
     check = Check(replay, fairness, rules)
-    if check.yielding:
-        floor = Check(with_gates_shut(), fairness, rules).violations
-        for key in check.yielding & floor.keys():
-            if check.violations[key].shortfall <= floor[key].shortfall + TOLERANCE:
+    for index in {index for index, _ in check.yielding}:
+        floors = Check(with_gates_shut(), fairness, [rules[index]]).violations
+        for (_, number), floor in floors.items():
+            key = index, number
+            if (
+                key in check.yielding
+                and check.violations[key].shortfall <= floor.shortfall + TOLERANCE
+            ):
                 check.violations[key] = evolve(check.violations[key], unavoidable=True)
     return list(check.violations.values())
 
