@@ -23,8 +23,8 @@ from rerail.problem import Problem
 from rerail.registry import Registry, blaming
 from rerail.replanning import with_history
 from rerail.summary import worst_by_place
-from rerail.trains.checking import missing_events
-from rerail.verification import check_plan, total_delay, unannounced
+from rerail.trains.checking import total_delay
+from rerail.verification import check_plan, unannounced
 
 Location = str | PathLike[str]
 
@@ -120,7 +120,7 @@ def _verified(problem: Problem, proposal: Proposal, method: Any) -> Plan:
     plan = Plan(
         problem=problem,
         times=proposal.times,
-        total_delay=0,
+        total_delay=total_delay(problem.scenario.planned, proposal.times),
         options=tuple(proposal.options),
         control_start=problem.scenario.control_window[0],
         period=problem.scenario.control.period,
@@ -129,8 +129,6 @@ def _verified(problem: Problem, proposal: Proposal, method: Any) -> Plan:
         solver=solver.name if solver else None,
         objective_bound=proposal.bound,
     )
-    if not missing_events(problem.graph, plan.times):
-        plan = evolve(plan, total_delay=total_delay(problem, plan))
     violations = check_plan(problem, plan)
     broken = [violation for violation in violations if not violation.unavoidable]
     if broken and not (

@@ -9,7 +9,7 @@ from rerail.data.plan import Option, Plan
 from rerail.data.violation import Violation, figure
 from rerail.passengers.checking import check_gates
 from rerail.problem import Problem
-from rerail.trains.checking import check_timetable, missing_events
+from rerail.trains.checking import check_timetable, missing_events, total_delay
 
 SERVED_TOLERANCE = 0.1
 
@@ -19,7 +19,7 @@ def check_plan(problem: Problem, plan: Plan) -> list[Violation]:
     if missing := missing_events(problem.graph, plan.times):
         return missing
     violations = list(check_timetable(problem.graph, plan.times))
-    if (delay := total_delay(problem, plan)) != plan.total_delay:
+    if (delay := total_delay(problem.scenario.planned, plan.times)) != plan.total_delay:
         detail = f"the plan states a total delay of {plan.total_delay:,} s, and has {delay:,} s"
         violations.append(Violation("figures", detail, abs(delay - plan.total_delay), "s"))
     if bool(plan.options) != bool(problem.fairness_values):
@@ -38,11 +38,6 @@ def check_plan(problem: Problem, plan: Plan) -> list[Violation]:
             evolve(v, fairness=option.fairness) for v in _check_option(problem, plan, option)
         )
     return violations
-
-
-def total_delay(problem: Problem, plan: Plan) -> int:
-    """A train that was seen to run early does not make up for one that is late."""
-    return sum(max(plan.times[event] - due, 0) for event, due in problem.scenario.planned.items())
 
 
 def unannounced(violations: list[Violation], plan: Plan) -> list[Violation]:

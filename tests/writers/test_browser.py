@@ -3,32 +3,10 @@
 import re
 from itertools import pairwise
 
+import public_cases
 import rerail
 
 DOOR_FAULT = {"type": "train-delay", "train": "T1", "station": "B", "duration": 300}
-BENGALURU = """
-format = 1
-[line]
-platform_capacity = 1500
-[timetable]
-gtfs = '{folder}/gtfs'
-routes = ["PURPLE"]
-date = 2024-08-07
-[demand]
-entries = '{folder}/station-hourly.csv.zip'
-destinations = '{folder}/od_2025-08-06.csv'
-date = 2025-08-06
-station_names = {{ "Pantharapalya - Nayandahalli" = "NYHM" }}
-interchanges = [{{ station = "KGWA" }}]
-[[failures]]
-type = "restricted-manual"
-stations = ["VDSA", "CBPK", "MAGR"]
-start = "09:00"
-duration = 900
-[control]
-end = "10:30"
-fairness = [0.15]
-"""
 
 
 def series(page, chart, name):
@@ -142,8 +120,7 @@ def test_a_night_without_demand_on_a_phone(show, small):
 
 
 def test_bengaluru_is_small_and_legible_on_a_phone(show, public_data, tmp_path):
-    (tmp_path / "scenario.toml").write_text(BENGALURU.format(folder=public_data / "bengaluru"))
-    page = show(rerail.solve(rerail.load(tmp_path / "scenario.toml"), "propagate"), 390)
+    page = show(rerail.solve(rerail.load(public_cases.bengaluru(tmp_path)), "propagate"), 390)
     assert (tmp_path / "out" / "report.html").stat().st_size < 8_000_000
     assert_fits(page, 390)
     middles = "(all) => all.map((tick) => tick.getBoundingClientRect().y)"

@@ -18,6 +18,7 @@ from rerail.files.toml import check_format, read_text
 from rerail.optimise.solver import Status
 from rerail.problem import Problem
 from rerail.registry import Registry
+from rerail.trains.checking import total_delay
 
 FORMAT = 1
 
@@ -116,12 +117,11 @@ def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
     if (history := top.get("history")).value is not None:
         scenario = evolve(scenario, history=_history(history))
     times = _times(top["timetable"])
-    late = (time - scenario.planned.get(event, time) for event, time in times.items())
     statuses = {status.value: status for status in Status}
     return Plan(
         problem=Problem(scenario, registry),
         times=times,
-        total_delay=round(top.get("total_delay", sum(max(s, 0) for s in late)).number()),
+        total_delay=round(top.get("total_delay", total_delay(scenario.planned, times)).number()),
         options=tuple(map(_option, top.get("options", []).items())),
         control_start=top.get("control_start", format_clock(scenario.control_window[0])).clock(),
         period=round(top.get("period", scenario.control.period).number()),

@@ -1,7 +1,5 @@
 """Closing the gap that the descent leaves, with mixed-integer models from loose to exact."""
 
-import math
-
 import numpy as np
 from attrs import frozen
 
@@ -24,10 +22,9 @@ class Closing:
     session: Session
 
     def run(self) -> None:
-        contest, model, session = self.contest, self.contest.model, self.session
+        contest, model = self.contest, self.contest.model
+        session = self.session.by_default_within(EXACT_SECONDS)
         session.progress("Closing the gap with mixed-integer models")
-        if session.deadline == math.inf:
-            session = session.within(EXACT_SECONDS)
         cut, before = contest.with_cuts, contest.best
         if session.has_fractions:
             self._decide_contested(cut.relaxed(), session.share(1.3))

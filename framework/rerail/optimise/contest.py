@@ -12,6 +12,8 @@ from rerail.optimise.program import Linear, Mask, Program
 from rerail.passengers.inflow import Floats
 
 LARGE = 1200
+LARGE_GAPS = 5
+"""With more than `LARGE` departures, a plan within this many times the gap is good enough."""
 TIE_WEIGHT = 0.003
 """A passenger served outweighs some 300 person-hours of queueing."""
 
@@ -99,10 +101,13 @@ class Contest:
             self._sound.append(candidate)
             self.best = candidate if better else self.best
         elif not self.best and (not self.unfair or candidate.score < self.unfair.score):
-            loose = self.program.bounded([model.flow.fairness.id], 1, 1)
-            if model.keeps(loose, np.where(loose.upper == self.program.upper, x, 1)):
-                self.unfair = candidate
+            self.unfair = candidate if self._keeps_all_but_fairness(x) else self.unfair
         return candidate
+
+    def _keeps_all_but_fairness(self, x: Floats) -> bool:
+        column, unlimited = self.model.flow.fairness.id, x.copy()
+        unlimited[column] = 1
+        return self.model.keeps(self.program.bounded([column], 1, 1), unlimited)
 
     def prefer_less_tie(self, gap: float) -> None:
         """Within the gap, a few more passengers are not worth a tenth more queueing."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from attrs import frozen
 
-from rerail.optimise.contest import Contest
+from rerail.optimise.contest import LARGE_GAPS, Contest
 from rerail.optimise.margins import Margins
 from rerail.optimise.program import Mask
 from rerail.optimise.session import Session
@@ -57,8 +57,8 @@ class Descent:
     ) -> Mask | None:
         """Returns the pattern that gave the best gates, if one did.
 
-        It stops once the gates are within half the gap and their tie cost has settled, or as
-        soon as they are within `enough`.
+        It stops once the tie cost has settled and the gates are within half the gap, or a few
+        gaps in a large model; or as soon as they are within `enough`.
         """
         contest, safe = self.contest, self.contest.pattern_at(self.contest.shut)
         last, winner, strays = None, None, 0
@@ -91,9 +91,10 @@ class Descent:
         level = last is not None and abs(last.cost - step.cost) <= still * abs(step.cost)
         stalled = not step.astray.any() and (not step.either.any() or (calm and level))
         early = enough is not None and contest.close(step.cost, enough)
-        allowed = (
-            9 * gap if contest.large and self.session.thorough and not step.astray.any() else gap
-        )
+        allowed = gap
+        if contest.large and self.session.thorough and not step.astray.any():
+            # Half a gap short of what is good enough, which leaves room for rounding.
+            allowed = (2 * LARGE_GAPS - 1) * gap
         return stalled or early or (calm and contest.close(step.cost, allowed))
 
     def _solve(

@@ -14,7 +14,7 @@ from attrs import define, evolve
 from rerail.data.scenario import Gates
 from rerail.optimise.bounds import Relaxation, relax
 from rerail.optimise.closing import Closing
-from rerail.optimise.contest import Contest
+from rerail.optimise.contest import LARGE_GAPS, Contest
 from rerail.optimise.descent import BRISK, Descent
 from rerail.optimise.fallback import fall_back
 from rerail.optimise.gate_model import ZERO
@@ -74,7 +74,7 @@ class GateSearch:
             return self.contest.best is not None
         if not self.session.has_fractions:
             return self.contest.within(8 * gap)
-        return self.contest.within(5 * gap if self.contest.large else gap)
+        return self.contest.within(LARGE_GAPS * gap if self.contest.large else gap)
 
     def _relaxed(self) -> Floats | None:
         x, bound = self._ahead.result() if self._ahead else relax(self.contest, self.session)

@@ -33,9 +33,7 @@ def plan_jointly(problem: Problem, start: Proposal) -> Proposal:
         return evolve(start, bound=problem._least_delay_cost)
     session = problem._session
     session.progress("Deciding times and gates together")
-    search = JointSearch(
-        problem, session if session.deadline < math.inf else session.within(JOINT_SECONDS), start
-    )
+    search = JointSearch(problem, session.by_default_within(JOINT_SECONDS), start)
     search.run()
     return evolve(
         search.best, bound=min(search.bound, search.value) if math.isfinite(search.bound) else None

@@ -49,16 +49,11 @@ class Loosening:
     def run(self, failed: GateSearch, asked: float) -> GateSearch:
         problem, session = self.problem, self.problem._session
         least = least_fairness(failed.contest, session)
-        shut, unfair = (
-            problem._inflow.shut_gates(problem._inflow.kept(asked)),
-            failed.contest.unfair,
-        )
-        self.known.extend([unfair.gates] if unfair else [])
-        for value in (
-            self._values_from(least, asked, unfair.gates if unfair else shut)
-            if least < math.inf
-            else ()
-        ):
+        sure = shut = problem._inflow.shut_gates(failed.contest.kept)
+        if failed.contest.unfair:
+            sure = failed.contest.unfair.gates
+            self.known.append(sure)
+        for value in self._values_from(least, asked, sure) if least < math.inf else ():
             search = self.search(value, asked, session.share(2).within(SECONDS_EACH))
             if not cannot_meet(search.contest):
                 self._explain(failed, asked)

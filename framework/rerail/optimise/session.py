@@ -52,6 +52,10 @@ class Session:
     def within(self, seconds: float) -> "Session":
         return evolve(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
+    def by_default_within(self, seconds: float) -> "Session":
+        """This session, with a time limit if the user has set none."""
+        return self.within(seconds) if self.deadline == math.inf else self
+
     def share(self, parts: float) -> "Session":
         """This session with one of `parts` equal parts of the time left."""
         return self.within(self.time_left / parts)

@@ -40,3 +40,8 @@ def check_timetable(graph: EventGraph, times: Times) -> Iterator[Violation]:
         if (slack := arc.slack(times)) < 0 and arc.holds(times):
             event = arc.earlier if arc.later == MIDNIGHT else arc.later
             yield violation(arc.rule, event, f"the rule is that {requirement(arc)}", -slack)
+
+
+def total_delay(planned: Times, times: Times) -> int:
+    """A train that was seen to run early does not make up for one that is late."""
+    return sum(max(times.get(event, due) - due, 0) for event, due in planned.items())

@@ -1,7 +1,5 @@
 """Which events have happened, and when."""
 
-from __future__ import annotations
-
 import heapq
 from collections import ChainMap
 from collections.abc import Callable
