@@ -12,7 +12,7 @@ from attrs import evolve, fields
 
 import rerail
 from rerail import Control, Station, hooks
-from rerail.options import keys_of
+from rerail.reading.options import keys_of
 from rerail.registry import Registry
 from rerail.testing import check_solver, check_strategy, tiny_line
 from tiny import ROOT, SHANGHAI, crowded, failure, leaves, rules

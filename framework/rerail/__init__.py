@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rerail.api import load, load_plan, solve, verify, write
-    from rerail.clock import Clock, format_clock, parse_clock
+    from rerail.data.clock import Clock, format_clock, parse_clock
     from rerail.data.demand import Count, Demand, Shares, Stream
+    from rerail.data.limits import LIMITS
     from rerail.data.line import Line, Section, Station
-    from rerail.data.plan import Crowd, Option, Plan, Proposal
     from rerail.data.scenario import Closure, Control, Gates, Scenario
     from rerail.data.timetable import Event, Feed, Schedule, Stop, Times, Train
     from rerail.data.violation import Violation
@@ -24,16 +24,16 @@ if TYPE_CHECKING:
         did_you_mean,
     )
     from rerail.hooks import hookimpl
-    from rerail.limits import LIMITS
-    from rerail.optimise.solver import Request, Solution, Status
-    from rerail.options import Direction, Seconds, StationId, TrainId, Zone
+    from rerail.model.solver import Request, Solution, Status
     from rerail.passengers.flow import Amount, Flow
     from rerail.passengers.inflow import Period
     from rerail.passengers.replay import Replay
     from rerail.passengers.service import Call
-    from rerail.problem import Problem
-    from rerail.reading import Reading
-    from rerail.tables import Table, csv_bytes, read_table
+    from rerail.problem.problem import Problem
+    from rerail.reading.context import Reading
+    from rerail.reading.options import Direction, Seconds, StationId, TrainId, Zone
+    from rerail.reading.tables import Table, csv_bytes, read_table
+    from rerail.results.plan import Crowd, Option, Plan, Proposal
     from rerail.trains.graph import Arc, EventGraph, Window
     from rerail.trains.restriction import Restriction
 
@@ -102,25 +102,25 @@ __all__ = [
 
 _MODULES = {
     "api": "load load_plan solve verify write",
-    "clock": "Clock format_clock parse_clock",
+    "data.clock": "Clock format_clock parse_clock",
     "data.demand": "Count Demand Shares Stream",
     "data.line": "Line Section Station",
-    "data.plan": "Crowd Option Plan Proposal",
+    "results.plan": "Crowd Option Plan Proposal",
     "data.violation": "Violation",
     "data.scenario": "Closure Control Gates Scenario",
     "data.timetable": "Event Feed Schedule Stop Times Train",
     "errors": "InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean",
     "hooks": "hookimpl",
-    "limits": "LIMITS",
-    "optimise.solver": "Request Solution Status",
-    "options": "Direction Seconds StationId TrainId Zone",
+    "data.limits": "LIMITS",
+    "model.solver": "Request Solution Status",
+    "reading.options": "Direction Seconds StationId TrainId Zone",
     "passengers.flow": "Amount Flow",
     "passengers.inflow": "Period",
     "passengers.replay": "Replay",
     "passengers.service": "Call",
-    "problem": "Problem",
-    "reading": "Reading",
-    "tables": "Table csv_bytes read_table",
+    "problem.problem": "Problem",
+    "reading.context": "Reading",
+    "reading.tables": "Table csv_bytes read_table",
     "trains.graph": "Arc EventGraph Window",
     "trains.restriction": "Restriction",
 }

@@ -9,22 +9,22 @@ from typing import Any
 
 from attrs import evolve
 
-from rerail.data.plan import Plan, Proposal
 from rerail.data.scenario import Scenario
 from rerail.data.violation import Violation
 from rerail.errors import InputError, NoPlanError
-from rerail.files.output import write_files, writers_for
-from rerail.files.plan_file import read_plan
-from rerail.files.scenario_file import read_scenario
+from rerail.model.solver import Request, Status
 from rerail.optimise.session import Session
-from rerail.optimise.solver import Request, Status
-from rerail.pairing import solver_for
-from rerail.problem import Problem
+from rerail.problem.pairing import solver_for
+from rerail.problem.problem import Problem
+from rerail.reading.scenario_file import read_scenario
 from rerail.registry import Registry, blaming
-from rerail.replanning import with_history
-from rerail.summary import worst_by_place
+from rerail.results.output import write_files, writers_for
+from rerail.results.plan import Plan, Proposal
+from rerail.results.plan_file import read_plan
+from rerail.results.replanning import with_history
+from rerail.results.summary import worst_by_place
+from rerail.results.verification import check_plan, unannounced
 from rerail.trains.checking import total_delay
-from rerail.verification import check_plan, unannounced
 
 Location = str | PathLike[str]
 

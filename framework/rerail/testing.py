@@ -9,12 +9,12 @@ from typing import Any
 from ortools.math_opt.python.model import Model
 
 from rerail.api import load, solve, verify
-from rerail.clock import format_clock, parse_clock
+from rerail.data.clock import format_clock, parse_clock
 from rerail.data.scenario import Scenario
 from rerail.errors import NoPlanError
-from rerail.optimise.solver import Request, Status
+from rerail.model.solver import Request, Status
+from rerail.reading.tables import csv_bytes
 from rerail.registry import Registry
-from rerail.tables import csv_bytes
 
 __all__ = ["check_solver", "check_strategy", "tiny_line"]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import rerail
-from rerail.files.output import write_files
+from rerail.results.output import write_files
 from tiny import ROOT, crowded, signalling
 
 

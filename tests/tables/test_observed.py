@@ -2,7 +2,7 @@ import pytest
 
 from rerail import Event, Stop, Train
 from rerail.errors import Findings
-from rerail.tables.observed import read_observed
+from rerail.reading.tables.observed import read_observed
 
 STATIONS = {"A": "Alder", "B": "Birch", "C": "Cedar"}
 TRAINS = [

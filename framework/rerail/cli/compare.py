@@ -10,7 +10,7 @@ from rerail.cli import arguments, terminal
 from rerail.errors import RerailError
 
 if TYPE_CHECKING:
-    from rerail.data.plan import Plan
+    from rerail.results.plan import Plan
 
 USUAL_PAIRS = (
     "two-stage:highs",
@@ -40,7 +40,7 @@ def compare(
     plugins: arguments.Plugins = None,
 ) -> None:
     """Run several strategies and solvers on one scenario, and set them side by side."""
-    from rerail.pairing import solver_for
+    from rerail.problem.pairing import solver_for
     from rerail.registry import Registry
 
     chosen = [pair.partition(":")[::2] for pair in pairs or USUAL_PAIRS]
@@ -76,7 +76,7 @@ def compare(
 
 
 def _rows(plan: "Plan") -> Iterator[tuple[str, ...]]:
-    from rerail.summary import percent
+    from rerail.results.summary import percent
 
     broken = dict.fromkeys(v.rule for v in plan.violations if not v.unavoidable)
     outcome = f"breaks {', '.join(broken)}" if broken else str(plan.status)

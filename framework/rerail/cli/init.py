@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from rerail.reading import Reading
+    from rerail.reading.context import Reading
 
 
 def init(
@@ -32,7 +32,7 @@ def init(
     """List a GTFS feed's rail routes and dates, or write a scenario for a route and a date."""
     from rerail.cli import terminal
     from rerail.errors import Findings, InputError
-    from rerail.reading import Reading
+    from rerail.reading.context import Reading
     from rerail.registry import Registry, blaming
 
     if not gtfs.exists():

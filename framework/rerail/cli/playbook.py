@@ -17,9 +17,9 @@ from rerail.cli.solve import show
 from rerail.errors import InputError, NoPlanError
 
 if TYPE_CHECKING:
-    from rerail.data.plan import Plan
     from rerail.playbook.case import Case
     from rerail.playbook.study import Study, Workplace
+    from rerail.results.plan import Plan
 
 WORST_SHOWN = 5
 WORST_COLUMNS = {
@@ -61,11 +61,11 @@ def playbook(
     plugins: arguments.Plugins = None,
 ) -> None:
     """Solve many failures in advance, and rank them. Run it again to resume."""
-    from rerail.files.output import check_folder
     from rerail.playbook.overview import write_overview
     from rerail.playbook.playbook_file import read_playbook
     from rerail.playbook.store import Store
     from rerail.playbook.study import Study, Workplace
+    from rerail.results.output import check_folder
 
     if report is not None and verify is not None:
         raise InputError("give --report or --verify, not both; a report is verified too")
@@ -176,7 +176,7 @@ def _report(study: "Study", case: "Case", where: "Workplace", retry: bool) -> No
 
 
 def _verify(study: "Study", case: "Case") -> None:
-    from rerail.summary import worst_by_place
+    from rerail.results.summary import worst_by_place
 
     if not study.store.plan_file(case).is_file():
         raise InputError(f"{study.store.plan_file(case)}: no plan is stored for this case")
@@ -191,7 +191,7 @@ def _verify(study: "Study", case: "Case") -> None:
 
 def _verified(study: "Study", case: "Case", announced: bool) -> "Plan":
     """The stored plan. With `announced`, it may break the rules that it says it breaks."""
-    from rerail.summary import worst_by_place
+    from rerail.results.summary import worst_by_place
 
     scenario = study.playbook.job.scenario(case)
     plan = rerail.load_plan(study.store.plan_file(case), scenario)

@@ -11,7 +11,7 @@ import rerail
 from rerail.cli import arguments, terminal
 
 if TYPE_CHECKING:
-    from rerail.data.plan import Plan
+    from rerail.results.plan import Plan
 
 Formats = Annotated[
     list[str] | None,
@@ -41,8 +41,8 @@ def solve(
 ) -> None:
     """Reschedule the trains and plan the gates."""
     began = time.monotonic()
-    from rerail.files.output import check_folder, writers_for
     from rerail.registry import Registry
+    from rerail.results.output import check_folder, writers_for
 
     names = formats and [name.strip() for given in formats for name in given.split(",")]
     check_folder(out)
@@ -77,7 +77,7 @@ def demo(out: arguments.Out = Path("out")) -> None:
 
 
 def show(plan: "Plan") -> None:
-    from rerail.summary import HEADER, Summary
+    from rerail.results.summary import HEADER, Summary
 
     summary = Summary.of(plan)
     terminal.warn(plan.notes)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from rerail.clock import format_clock
+from rerail.data.clock import format_clock
 from rerail.data.line import Station
 from rerail.data.timetable import Schedule
 

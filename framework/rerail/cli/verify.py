@@ -19,7 +19,7 @@ def verify(
     plugins: arguments.Plugins = None,
 ) -> None:
     """Check a plan against every rule, with no solver."""
-    from rerail.summary import unmet_fairness, worst_by_place
+    from rerail.results.summary import unmet_fairness, worst_by_place
 
     loaded = rerail.load(scenario, plugins or ())
     stored = rerail.load_plan(plan, loaded)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from attrs import evolve, frozen
 
-from rerail.clock import LATEST
+from rerail.data.clock import LATEST
 
 
 @frozen

@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 from attrs import field, frozen, validators
 
-from rerail.clock import Clock
+from rerail.data.clock import Clock
 from rerail.data.demand import Demand
 from rerail.data.line import Line
 from rerail.data.timetable import Event, Feed, Times, Train
-from rerail.options import Seconds
+from rerail.reading.options import Seconds
 
 Gates = Mapping[str, tuple[int, ...]]
 """For each station, the passengers let in during each gate period from the start of control."""

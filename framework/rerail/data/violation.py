@@ -2,7 +2,7 @@
 
 from attrs import frozen
 
-from rerail.clock import format_clock
+from rerail.data.clock import format_clock
 
 
 @frozen

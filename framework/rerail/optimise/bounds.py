@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rerail.model.program import Linear
 from rerail.optimise.contest import TIE_WEIGHT, Contest
 from rerail.optimise.gate_model import ZERO
-from rerail.optimise.program import Linear
 from rerail.optimise.session import Session
 from rerail.passengers.inflow import Floats
 

@@ -3,11 +3,11 @@
 import numpy as np
 from attrs import frozen
 
+from rerail.model.program import Program
 from rerail.optimise.contest import Contest
 from rerail.optimise.descent import FIRM, GENTLE, TIE_TOLERANCE, Descent
 from rerail.optimise.gate_model import ZERO
 from rerail.optimise.margins import Margins
-from rerail.optimise.program import Program
 from rerail.optimise.session import Session
 from rerail.passengers.inflow import Floats
 

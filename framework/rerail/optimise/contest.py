@@ -7,8 +7,8 @@ import numpy as np
 from attrs import define, field, frozen
 
 from rerail.data.scenario import Gates
+from rerail.model.program import Linear, Mask, Program
 from rerail.optimise.gate_model import ALL, ZERO, GateModel
-from rerail.optimise.program import Linear, Mask, Program
 from rerail.passengers.inflow import Floats
 
 LARGE = 1200

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from attrs import frozen
 
+from rerail.model.program import Mask
+from rerail.model.solver import Status
 from rerail.optimise.contest import LARGE_GAPS, Contest
 from rerail.optimise.margins import Margins
-from rerail.optimise.program import Mask
 from rerail.optimise.session import Session
-from rerail.optimise.solver import Status
 from rerail.passengers.inflow import Floats
 
 GENTLE = (0.02, 0.02, 1.0, 50.0, 1000.0)

@@ -10,7 +10,7 @@ from attrs import evolve
 from ortools.math_opt.python.model import Model
 from ortools.math_opt.python.variables import LinearSum, as_flat_linear_expression
 
-from rerail.optimise.program import Row
+from rerail.model.program import Row
 from rerail.passengers.checking import Place
 from rerail.passengers.flow import Amount, Flow
 from rerail.passengers.inflow import Floats

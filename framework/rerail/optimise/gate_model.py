@@ -7,13 +7,13 @@ import numpy as np
 from attrs import define, evolve
 
 from rerail.data.scenario import Gates
+from rerail.model.program import Indices, Linear, Mask, Program
 from rerail.optimise.flow_model import FlowModel
-from rerail.optimise.program import Indices, Linear, Mask, Program
 from rerail.optimise.rounding import round_entries
 from rerail.passengers.inflow import Floats
 from rerail.passengers.replay import Simulator, cumulative
 from rerail.passengers.service import Call
-from rerail.rulebook import Rulebook
+from rerail.problem.rulebook import Rulebook
 
 ZERO = 1e-6
 ALL = slice(None)

@@ -5,10 +5,10 @@ from concurrent.futures import Executor
 
 from attrs import define, evolve, field
 
-from rerail.data.plan import Option
 from rerail.data.scenario import Gates
 from rerail.data.timetable import Times
 from rerail.errors import NoPlanError
+from rerail.model.program import Mask
 from rerail.optimise.bounds import most_served, relaxed_most_served
 from rerail.optimise.contest import Contest
 from rerail.optimise.flow_model import FlowModel
@@ -16,14 +16,14 @@ from rerail.optimise.gate_model import GateModel
 from rerail.optimise.gate_search import GateSearch
 from rerail.optimise.loosening import Loosening, cannot_meet
 from rerail.optimise.margins import Margins
-from rerail.optimise.program import Mask
 from rerail.optimise.rolling import Rolling, is_long
 from rerail.optimise.session import Session
 from rerail.passengers.checking import Check
 from rerail.passengers.replay import Simulator
 from rerail.passengers.stage import StageInflow
-from rerail.problem import Problem
-from rerail.summary import percent
+from rerail.problem.problem import Problem
+from rerail.results.plan import Option
+from rerail.results.summary import percent
 
 TAIL = 1200
 """The seconds after the last gate period for which the model first follows the trains."""

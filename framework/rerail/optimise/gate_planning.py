@@ -5,11 +5,11 @@ import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from rerail.data.plan import Option
 from rerail.data.timetable import Times
 from rerail.optimise.gate_planner import GatePlanner
 from rerail.optimise.loosening import resolution, spread
-from rerail.problem import SWEEP, Problem
+from rerail.problem.problem import SWEEP, Problem
+from rerail.results.plan import Option
 
 SWEEP_SECONDS = 10
 

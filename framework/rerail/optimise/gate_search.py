@@ -12,6 +12,7 @@ from concurrent.futures import Executor, Future
 from attrs import define, evolve
 
 from rerail.data.scenario import Gates
+from rerail.model.program import Mask
 from rerail.optimise.bounds import Relaxation, relax
 from rerail.optimise.closing import Closing
 from rerail.optimise.contest import LARGE_GAPS, Contest
@@ -19,7 +20,6 @@ from rerail.optimise.descent import BRISK, Descent
 from rerail.optimise.fallback import fall_back
 from rerail.optimise.gate_model import ZERO
 from rerail.optimise.margins import Margins
-from rerail.optimise.program import Mask
 from rerail.optimise.session import Session
 from rerail.passengers.inflow import Floats
 

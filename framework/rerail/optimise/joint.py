@@ -4,17 +4,17 @@ import math
 
 from attrs import define, evolve
 
-from rerail.data.plan import Option, Proposal
 from rerail.data.timetable import Times
 from rerail.errors import NoPlanError
+from rerail.model.solver import Status
 from rerail.optimise.gate_planner import GatePlanner
 from rerail.optimise.joint_model import JointModel
 from rerail.optimise.reach import latest_times, pinned_root
 from rerail.optimise.session import Answer, Session
-from rerail.optimise.solver import Status
 from rerail.passengers.checking import Check
-from rerail.problem import Problem
-from rerail.summary import percent
+from rerail.problem.problem import Problem
+from rerail.results.plan import Option, Proposal
+from rerail.results.summary import percent
 from rerail.trains.checking import check_timetable
 
 JOINT_SECONDS = 60.0

@@ -7,17 +7,17 @@ from attrs import evolve, frozen
 
 from rerail.data.scenario import Gates
 from rerail.data.timetable import Event, Times
+from rerail.model.program import Linear, Program
 from rerail.optimise.contest import Contest
 from rerail.optimise.flow_model import FlowModel
 from rerail.optimise.gate_model import GateModel
 from rerail.optimise.gate_planner import horizon
-from rerail.optimise.program import Linear, Program
 from rerail.optimise.timetable_model import TimetableModel
 from rerail.passengers.flow import Amount
 from rerail.passengers.inflow import Floats
 from rerail.passengers.replay import Replay
 from rerail.passengers.service import Step
-from rerail.problem import Problem
+from rerail.problem.problem import Problem
 
 
 class JointFlow(FlowModel):

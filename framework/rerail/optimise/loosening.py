@@ -13,8 +13,8 @@ from rerail.optimise.contest import Contest
 from rerail.optimise.gate_search import GateSearch
 from rerail.optimise.session import Session
 from rerail.passengers.inflow import Inflow
-from rerail.problem import Problem
-from rerail.summary import percent, worst_by_place
+from rerail.problem.problem import Problem
+from rerail.results.summary import percent, worst_by_place
 
 SECONDS_EACH = 10
 FINEST_FAIRNESS = 0.01

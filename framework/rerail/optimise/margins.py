@@ -3,8 +3,8 @@
 import numpy as np
 from attrs import evolve, frozen
 
+from rerail.model.program import Mask, Program
 from rerail.optimise.gate_model import ZERO, GateModel
-from rerail.optimise.program import Mask, Program
 from rerail.passengers.inflow import Floats
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from rerail.data.timetable import Event, Times
 from rerail.optimise.gate_planner import horizon
-from rerail.problem import Problem
+from rerail.problem.problem import Problem
 from rerail.trains.graph import MIDNIGHT
 from rerail.trains.propagation import ClashError, Propagation
 

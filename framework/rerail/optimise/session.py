@@ -9,12 +9,12 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from rerail.errors import InputError, PluginError
-from rerail.optimise.solver import Request, Status
+from rerail.model.solver import Request, Status
 from rerail.passengers.inflow import Floats
 from rerail.registry import blaming
 
 if TYPE_CHECKING:
-    from rerail.optimise.program import Linear, Program
+    from rerail.model.program import Linear, Program
 
 WHOLE_NUMBER_SECONDS = 4.0
 

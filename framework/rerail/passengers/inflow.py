@@ -8,11 +8,11 @@ import numpy as np
 from attrs import define, frozen
 from numpy.typing import ArrayLike, NDArray
 
-from rerail.clock import format_clock
+from rerail.data.clock import format_clock
 from rerail.data.demand import Stream
+from rerail.data.limits import LIMITS
 from rerail.data.scenario import Gates, Scenario
 from rerail.errors import InputError
-from rerail.limits import LIMITS
 
 Floats = NDArray[np.float64]
 

@@ -8,12 +8,12 @@ from typing import Any
 import attrs
 from attrs import evolve, frozen
 
-from rerail.clock import Clock, format_clock
+from rerail.data.clock import Clock, format_clock
 from rerail.data.line import Line
 from rerail.data.scenario import Scenario
-from rerail.options import StationId, TrainId, Zone
 from rerail.playbook.fingerprint import fingerprint
 from rerail.playbook.ranges import required
+from rerail.reading.options import StationId, TrainId, Zone
 
 
 @frozen

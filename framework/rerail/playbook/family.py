@@ -10,9 +10,9 @@ from attrs import frozen
 
 from rerail.data.scenario import Scenario
 from rerail.errors import InputError, did_you_mean
-from rerail.options import OptionReader, keys_of
 from rerail.playbook.case import Case
 from rerail.playbook.ranges import alternatives
+from rerail.reading.options import OptionReader, keys_of
 from rerail.registry import Registry, blaming
 
 OWN_KEYS = ("type", "demand_scale")

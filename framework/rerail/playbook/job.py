@@ -11,8 +11,8 @@ from attrs import evolve, frozen
 
 from rerail.data.scenario import Scenario
 from rerail.errors import InputError
-from rerail.pairing import solver_for
 from rerail.playbook.case import Case
+from rerail.problem.pairing import solver_for
 from rerail.registry import Registry, _import_file
 
 RELEASE = version("rerail")

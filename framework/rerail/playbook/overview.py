@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from rerail.clock import format_clock
-from rerail.files.output import write_files, writers_for
+from rerail.data.clock import format_clock
 from rerail.playbook.playbook_file import Playbook
 from rerail.playbook.result import FIGURES, Outcome, Result
 from rerail.playbook.store import Store
+from rerail.reading.tables import csv_bytes
 from rerail.registry import blaming
-from rerail.tables import csv_bytes
+from rerail.results.output import write_files, writers_for
 
 CASE_COLUMNS = ("case", "type", "zone", "start", "duration", "demand_scale", "options")
 COLUMNS = (*CASE_COLUMNS, "outcome", *FIGURES, "seconds", "reason")

@@ -9,13 +9,13 @@ from attrs import evolve, field, frozen, validators
 
 from rerail.data.scenario import Control, Scenario
 from rerail.errors import Findings, InputError
-from rerail.files.scenario_file import read_scenario
-from rerail.files.toml import read_toml
-from rerail.options import OptionReader, Seconds, TrainId, keys_of
 from rerail.playbook.case import Case
 from rerail.playbook.family import Family, read_families
 from rerail.playbook.job import Job, Method
 from rerail.playbook.ranges import MOST_CASES
+from rerail.reading.options import OptionReader, Seconds, TrainId, keys_of
+from rerail.reading.scenario_file import read_scenario
+from rerail.reading.toml import read_toml
 from rerail.registry import Registry
 
 FORMAT = 1

@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 from attrs import field, frozen, validators
 
-from rerail.clock import Clock, format_clock
-from rerail.options import OptionReader, Seconds, StationId, TrainId, Zone
+from rerail.data.clock import Clock, format_clock
+from rerail.reading.options import OptionReader, Seconds, StationId, TrainId, Zone
 
 MOST_CASES = 100_000
 ALL = "all"

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from attrs import field, frozen
 
-from rerail.clock import format_clock
-from rerail.data.plan import Option, Plan
+from rerail.data.clock import format_clock
 from rerail.data.violation import Violation
-from rerail.summary import percent
+from rerail.results.plan import Option, Plan
+from rerail.results.summary import percent
 
 PLATFORM_RULE = "platform-capacity"
 WIDE_GAP = 0.01

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from attrs import asdict, evolve, frozen
 
-from rerail.files.output import write_files
-from rerail.files.toml import check_format
 from rerail.playbook.case import Case
 from rerail.playbook.fingerprint import fingerprint, software
 from rerail.playbook.playbook_file import Playbook
 from rerail.playbook.result import Answer, Outcome, Result
+from rerail.reading.toml import check_format
+from rerail.results.output import write_files
 
 FORMAT = 1
 

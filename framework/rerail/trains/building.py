@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from rerail.clock import format_clock
+from rerail.data.clock import format_clock
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Times
 from rerail.registry import blaming

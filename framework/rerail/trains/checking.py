@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rerail.clock import format_clock
+from rerail.data.clock import format_clock
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation
 from rerail.trains.graph import MIDNIGHT, EventGraph

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 
 from attrs import define, evolve, field
 
-from rerail.clock import format_clock
+from rerail.data.clock import format_clock
 from rerail.data.timetable import Event
 from rerail.errors import NoPlanError
 from rerail.trains.graph import MIDNIGHT, Arc, EventGraph, Window

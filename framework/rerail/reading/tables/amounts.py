@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
-from rerail.limits import LIMITS
+from rerail.data.limits import LIMITS
 
 _OTHER = {".": ",", ",": "."}
 _SPACERS = " '\u2019"

@@ -9,18 +9,18 @@ from typing import Any
 
 from attrs import evolve
 
-from rerail.data.plan import Crowd, Option, Plan, Proposal
 from rerail.data.scenario import Gates, Scenario
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation
 from rerail.errors import Findings, InputError
 from rerail.optimise.session import Session
-from rerail.options import OptionReader
 from rerail.passengers.checking import Check, check_passengers
 from rerail.passengers.inflow import Inflow
 from rerail.passengers.replay import Replay, Simulator
+from rerail.problem.rulebook import Rulebook
+from rerail.reading.options import OptionReader
 from rerail.registry import Registry, blaming
-from rerail.rulebook import Rulebook
+from rerail.results.plan import Crowd, Option, Plan, Proposal
 from rerail.trains.branching import least_delay, without_holding
 from rerail.trains.building import build_graph
 from rerail.trains.checking import check_timetable

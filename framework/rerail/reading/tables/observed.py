@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from rerail.clock import DAY, format_clock
+from rerail.data.clock import DAY, format_clock
 from rerail.data.timetable import Event, Train
 from rerail.errors import Findings, InputError
-from rerail.tables.loading import read_table
-from rerail.tables.table import Table
+from rerail.reading.tables.loading import read_table
+from rerail.reading.tables.table import Table
 
 _TRAIN = ("train", "train id", "trip", "trip id")
 _STATION = ("station", "station id", "station name", "stop", "stop id", "stop name")

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Literal
 
 from rerail.errors import Findings, InputError
-from rerail.tables.decoding import find_encoding
-from rerail.tables.delimited import delimited_sheet
-from rerail.tables.header import Vocabulary, fold
-from rerail.tables.packing import MissingPartError, unpack
-from rerail.tables.sheet import Row, Sheet
-from rerail.tables.table import Origin, Table
-from rerail.tables.writing import unescape
+from rerail.reading.tables.decoding import find_encoding
+from rerail.reading.tables.delimited import delimited_sheet
+from rerail.reading.tables.header import Vocabulary, fold
+from rerail.reading.tables.packing import MissingPartError, unpack
+from rerail.reading.tables.sheet import Row, Sheet
+from rerail.reading.tables.table import Origin, Table
+from rerail.reading.tables.writing import unescape
 
 _ROWS_AT_ONCE = 500
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
@@ -47,7 +47,9 @@ def read_table(
     try:
         for content in unpack(Path(path), part):
             if content.is_workbook:
-                from rerail.tables.workbook import workbook_sheets  # Most runs need no calamine.
+                from rerail.reading.tables.workbook import (
+                    workbook_sheets,  # Most runs need no calamine.
+                )
 
                 wanted = part if content.source == str(Path(path)) else None
                 sheets += workbook_sheets(content, wanted, vocabulary, findings)

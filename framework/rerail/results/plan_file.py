@@ -8,16 +8,16 @@ from typing import Any
 
 from attrs import asdict, evolve, fields
 
-from rerail.clock import format_clock, parse_clock
-from rerail.data.plan import Crowd, Option, Plan
+from rerail.data.clock import format_clock, parse_clock
 from rerail.data.scenario import Gates, History, Scenario
 from rerail.data.timetable import Event
 from rerail.data.violation import Violation
 from rerail.errors import InputError
-from rerail.files.toml import check_format, read_text
-from rerail.optimise.solver import Status
-from rerail.problem import Problem
+from rerail.model.solver import Status
+from rerail.problem.problem import Problem
+from rerail.reading.toml import check_format, read_text
 from rerail.registry import Registry
+from rerail.results.plan import Crowd, Option, Plan
 from rerail.trains.checking import total_delay
 
 FORMAT = 1

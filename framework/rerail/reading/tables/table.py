@@ -8,11 +8,11 @@ from typing import Literal, TypeVar
 from attrs import define, field
 
 from rerail.errors import Findings, InputError, did_you_mean
-from rerail.tables.amounts import mark_shown, parse_amount
-from rerail.tables.dates import order_shown, parse_date
-from rerail.tables.header import fold
-from rerail.tables.sheet import Form
-from rerail.tables.times import days_of, is_day_fraction, parse_time
+from rerail.reading.tables.amounts import mark_shown, parse_amount
+from rerail.reading.tables.dates import order_shown, parse_date
+from rerail.reading.tables.header import fold
+from rerail.reading.tables.sheet import Form
+from rerail.reading.tables.times import days_of, is_day_fraction, parse_time
 
 T = TypeVar("T")
 

@@ -2,10 +2,10 @@
 
 from attrs import evolve
 
-from rerail.clock import LATEST, format_clock, parse_clock
-from rerail.data.plan import Plan
+from rerail.data.clock import LATEST, format_clock, parse_clock
 from rerail.data.scenario import History, Scenario
 from rerail.errors import InputError
+from rerail.results.plan import Plan
 
 
 def with_history(scenario: Scenario, now: int | str | None, previous: Plan | None) -> Scenario:

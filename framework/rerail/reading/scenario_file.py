@@ -7,19 +7,19 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from rerail.clock import Clock, format_clock
+from rerail.data.clock import Clock, format_clock
 from rerail.data.demand import Demand
+from rerail.data.limits import LIMITS
 from rerail.data.scenario import Control, Scenario
 from rerail.data.timetable import Schedule
 from rerail.errors import Findings, InputError
-from rerail.files.line_table import LineTable
-from rerail.files.toml import read_toml
-from rerail.limits import LIMITS
-from rerail.options import OptionReader, TrainId, keys_of
-from rerail.reading import Reading
+from rerail.problem.rulebook import Rulebook
+from rerail.reading.context import Reading
+from rerail.reading.line_table import LineTable
+from rerail.reading.options import OptionReader, TrainId, keys_of
+from rerail.reading.tables.observed import read_observed
+from rerail.reading.toml import read_toml
 from rerail.registry import Registry, blaming
-from rerail.rulebook import Rulebook
-from rerail.tables.observed import read_observed
 
 FORMAT = 1
 

@@ -6,9 +6,9 @@ from html import escape
 
 from attrs import evolve, frozen
 
-from rerail.clock import format_clock
-from rerail.data.plan import Option, Plan
+from rerail.data.clock import format_clock
 from rerail.data.violation import Violation
+from rerail.results.plan import Option, Plan
 
 HEADER = ("Option", "Served", "Gap", "Queueing (person-h)", "Fullest platform")
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
-from rerail.clock import format_clock
-from rerail.data.plan import Option, Plan
+from rerail.data.clock import format_clock
 from rerail.data.violation import Violation, figure
 from rerail.passengers.checking import check_gates
-from rerail.problem import Problem
+from rerail.problem.problem import Problem
+from rerail.results.plan import Option, Plan
 from rerail.trains.checking import check_timetable, missing_events, total_delay
 
 SERVED_TOLERANCE = 0.1

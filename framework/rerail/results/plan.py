@@ -10,11 +10,11 @@ from attrs import field, frozen
 from rerail.data.scenario import Gates, Scenario
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation
-from rerail.optimise.solver import Status
+from rerail.model.solver import Status
 
 if TYPE_CHECKING:
     from rerail.passengers.replay import Replay
-    from rerail.problem import Problem
+    from rerail.problem.problem import Problem
 
 
 @frozen
@@ -149,16 +149,16 @@ class Plan:
 
     def to_json(self) -> str:
         """The text of `plan.json`."""
-        from rerail.files.plan_file import plan_text
+        from rerail.results.plan_file import plan_text
 
         return plan_text(self)
 
     def __str__(self) -> str:
-        from rerail.summary import Summary
+        from rerail.results.summary import Summary
 
         return Summary.of(self).text()
 
     def _repr_html_(self) -> str:
-        from rerail.summary import Summary
+        from rerail.results.summary import Summary
 
         return Summary.of(self).html()

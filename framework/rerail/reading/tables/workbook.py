@@ -10,11 +10,11 @@ from functools import reduce
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from rerail.clock import format_clock
+from rerail.data.clock import format_clock
 from rerail.errors import Findings, InputError, did_you_mean
-from rerail.tables.header import SAMPLE_ROWS, Vocabulary
-from rerail.tables.packing import DAMAGE, Content, MissingPartError
-from rerail.tables.sheet import Sheet
+from rerail.reading.tables.header import SAMPLE_ROWS, Vocabulary
+from rerail.reading.tables.packing import DAMAGE, Content, MissingPartError
+from rerail.reading.tables.sheet import Sheet
 
 MOST_CELLS = 50_000_000
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')

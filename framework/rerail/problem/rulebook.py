@@ -9,8 +9,8 @@ from attrs import frozen
 
 from rerail.data.timetable import Event
 from rerail.errors import PluginError
-from rerail.options import OptionReader, keys_of
 from rerail.passengers.flow import Amount, Flow
+from rerail.reading.options import OptionReader, keys_of
 from rerail.registry import Registry, blaming
 
 

@@ -12,9 +12,9 @@ from typing import Annotated, Any, Literal, NewType, TypeVar
 import attrs
 import cattrs
 
-from rerail.clock import LATEST, Clock, format_clock, parse_clock
+from rerail.data.clock import LATEST, Clock, format_clock, parse_clock
+from rerail.data.limits import LIMITS
 from rerail.errors import Findings, did_you_mean
-from rerail.limits import LIMITS
 
 T = TypeVar("T")
 

@@ -6,8 +6,14 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 
-from rerail.clock import DAY, LATEST, format_clock, parse_clock
-from rerail.tables.dates import EXCEL_EPOCH, Order, order_shown, parse_date, split_dated_time
+from rerail.data.clock import DAY, LATEST, format_clock, parse_clock
+from rerail.reading.tables.dates import (
+    EXCEL_EPOCH,
+    Order,
+    order_shown,
+    parse_date,
+    split_dated_time,
+)
 
 _DAYS = re.compile(r"([0-2]|[2-7]\d{4})(?:[.,](\d+))?")
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")  # Excel's date and time in one number

@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import PurePath
 
 from rerail.errors import InputError
-from rerail.tables.header import SAMPLE_ROWS, Vocabulary
-from rerail.tables.packing import Content
-from rerail.tables.sheet import MOST_ROWS, Form, Row, Sheet
+from rerail.reading.tables.header import SAMPLE_ROWS, Vocabulary
+from rerail.reading.tables.packing import Content
+from rerail.reading.tables.sheet import MOST_ROWS, Form, Row, Sheet
 
 _SEPARATORS = ",;\t|"
 

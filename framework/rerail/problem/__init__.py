@@ -1,0 +1,1 @@
+"""What a strategy or a step may ask for."""

@@ -1,0 +1,1 @@
+"""Reading what users give: scenario files, their options, and tables."""

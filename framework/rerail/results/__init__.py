@@ -1,0 +1,1 @@
+"""A plan, its verification, its files and its summary."""

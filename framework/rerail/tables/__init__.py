@@ -1,7 +1,0 @@
-"""The one reading layer for every table, and the writing of our own."""
-
-from rerail.tables.loading import read_table
-from rerail.tables.table import Table
-from rerail.tables.writing import csv_bytes
-
-__all__ = ["Table", "csv_bytes", "read_table"]
