@@ -7,123 +7,38 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rerail.api import load, load_plan, solve, verify, write
+    from rerail.api import build, load, load_plan, solve, verify, write
     from rerail.data.clock import Clock, format_clock, parse_clock
     from rerail.data.demand import Count, Demand, Shares, Stream
     from rerail.data.limits import LIMITS
     from rerail.data.line import Line, Section, Station
-    from rerail.data.scenario import Closure, Control, Gates, Scenario
+    from rerail.data.option_types import Direction, Seconds, StationId, TrainId, Zone
+    from rerail.data.proposal import Crowd, Option, Proposal
+    from rerail.data.scenario import Closure, Control, Gates, Reduction, Scenario
     from rerail.data.timetable import Event, Feed, Schedule, Stop, Times, Train
     from rerail.data.violation import Violation
-    from rerail.errors import (
-        InputError,
-        NoPlanError,
-        PluginError,
-        RerailError,
-        SolverUnavailableError,
-        did_you_mean,
-    )
+    from rerail.errors import InputError, NoPlanError, PluginError, RerailError, SolverUnavailableError, did_you_mean
     from rerail.hooks import hookimpl
+    from rerail.model.model import Model
+    from rerail.model.program import Program
+    from rerail.model.runner import Runner
     from rerail.model.solver import Request, Solution, Status
     from rerail.passengers.flow import Amount, Flow
     from rerail.passengers.inflow import Period
     from rerail.passengers.replay import Replay
-    from rerail.passengers.service import Call
+    from rerail.passengers.steps import Call
     from rerail.problem.problem import Problem
     from rerail.reading.context import Reading
-    from rerail.reading.options import Direction, Seconds, StationId, TrainId, Zone
     from rerail.reading.tables import Table, csv_bytes, read_table
-    from rerail.results.plan import Crowd, Option, Plan, Proposal
-    from rerail.trains.graph import Arc, EventGraph, Window
+    from rerail.results.plan import Plan
+    from rerail.trains.arcs import Arc, Window
+    from rerail.trains.graph import EventGraph
+    from rerail.trains.propagation import Propagation
     from rerail.trains.restriction import Restriction
 
-__all__ = [
-    "LIMITS",
-    "Amount",
-    "Arc",
-    "Call",
-    "Clock",
-    "Closure",
-    "Control",
-    "Count",
-    "Crowd",
-    "Demand",
-    "Direction",
-    "Event",
-    "EventGraph",
-    "Feed",
-    "Flow",
-    "Gates",
-    "InputError",
-    "Line",
-    "NoPlanError",
-    "Option",
-    "Period",
-    "Plan",
-    "PluginError",
-    "Problem",
-    "Proposal",
-    "Reading",
-    "Replay",
-    "Request",
-    "RerailError",
-    "Restriction",
-    "Scenario",
-    "Schedule",
-    "Seconds",
-    "Section",
-    "Shares",
-    "Solution",
-    "SolverUnavailableError",
-    "Station",
-    "StationId",
-    "Status",
-    "Stop",
-    "Stream",
-    "Table",
-    "Times",
-    "Train",
-    "TrainId",
-    "Violation",
-    "Window",
-    "Zone",
-    "csv_bytes",
-    "did_you_mean",
-    "format_clock",
-    "hookimpl",
-    "load",
-    "load_plan",
-    "parse_clock",
-    "read_table",
-    "solve",
-    "verify",
-    "write",
-]
+__all__ = ['Amount', 'Arc', 'Call', 'Clock', 'Closure', 'Control', 'Count', 'Crowd', 'Demand', 'Direction', 'Event', 'EventGraph', 'Feed', 'Flow', 'Gates', 'InputError', 'LIMITS', 'Line', 'Model', 'NoPlanError', 'Option', 'Period', 'Plan', 'PluginError', 'Problem', 'Program', 'Propagation', 'Proposal', 'Reading', 'Reduction', 'Replay', 'Request', 'RerailError', 'Restriction', 'Runner', 'Scenario', 'Schedule', 'Seconds', 'Section', 'Shares', 'Solution', 'SolverUnavailableError', 'Station', 'StationId', 'Status', 'Stop', 'Stream', 'Table', 'Times', 'Train', 'TrainId', 'Violation', 'Window', 'Zone', 'build', 'csv_bytes', 'did_you_mean', 'format_clock', 'hookimpl', 'load', 'load_plan', 'parse_clock', 'read_table', 'solve', 'verify', 'write']
 
-_MODULES = {
-    "api": "load load_plan solve verify write",
-    "data.clock": "Clock format_clock parse_clock",
-    "data.demand": "Count Demand Shares Stream",
-    "data.line": "Line Section Station",
-    "results.plan": "Crowd Option Plan Proposal",
-    "data.violation": "Violation",
-    "data.scenario": "Closure Control Gates Scenario",
-    "data.timetable": "Event Feed Schedule Stop Times Train",
-    "errors": "InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean",
-    "hooks": "hookimpl",
-    "data.limits": "LIMITS",
-    "model.solver": "Request Solution Status",
-    "reading.options": "Direction Seconds StationId TrainId Zone",
-    "passengers.flow": "Amount Flow",
-    "passengers.inflow": "Period",
-    "passengers.replay": "Replay",
-    "passengers.service": "Call",
-    "problem.problem": "Problem",
-    "reading.context": "Reading",
-    "reading.tables": "Table csv_bytes read_table",
-    "trains.graph": "Arc EventGraph Window",
-    "trains.restriction": "Restriction",
-}
+_MODULES = {'api': 'build load load_plan solve verify write', 'data.clock': 'Clock format_clock parse_clock', 'data.demand': 'Count Demand Shares Stream', 'data.limits': 'LIMITS', 'data.line': 'Line Section Station', 'data.option_types': 'Direction Seconds StationId TrainId Zone', 'data.proposal': 'Crowd Option Proposal', 'data.scenario': 'Closure Control Gates Reduction Scenario', 'data.timetable': 'Event Feed Schedule Stop Times Train', 'data.violation': 'Violation', 'errors': 'InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean', 'hooks': 'hookimpl', 'model.model': 'Model', 'model.program': 'Program', 'model.runner': 'Runner', 'model.solver': 'Request Solution Status', 'passengers.flow': 'Amount Flow', 'passengers.inflow': 'Period', 'passengers.replay': 'Replay', 'passengers.steps': 'Call', 'problem.problem': 'Problem', 'reading.context': 'Reading', 'reading.tables': 'Table csv_bytes read_table', 'results.plan': 'Plan', 'trains.arcs': 'Arc Window', 'trains.graph': 'EventGraph', 'trains.propagation': 'Propagation', 'trains.restriction': 'Restriction'}
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,17 @@ from rerail.data.scenario import Scenario
 from rerail.data.violation import Violation
 from rerail.errors import InputError, NoPlanError
 from rerail.model.solver import Request, Status
-from rerail.optimise.session import Session
+from rerail.model.runner import Runner
+from rerail.data.demand import Demand
+from rerail.data.timetable import Train
+from rerail.problem.setting import Setting
+from rerail.results.concluding import conclude
 from rerail.problem.pairing import solver_for
 from rerail.problem.problem import Problem
-from rerail.reading.scenario_file import read_scenario
+from rerail.reading.scenario_file import build_scenario, read_scenario
 from rerail.registry import Registry, blaming
 from rerail.results.output import write_files, writers_for
-from rerail.results.plan import Plan, Proposal
+from rerail.results.plan import Plan
 from rerail.results.plan_file import read_plan
 from rerail.results.replanning import with_history
 from rerail.results.summary import worst_by_place
@@ -32,6 +36,13 @@ Location = str | PathLike[str]
 def load(path: Location, plugins: Iterable[object] = ()) -> Scenario:
     """Read a scenario file. `plugins` are modules, objects or paths, and stay with the scenario."""
     return read_scenario(Path(path), plugins)
+
+
+def build(
+    trains: Iterable[Train], demand: Demand | None = None, /, plugins: Iterable[object] = (), **tables: Any
+) -> Scenario:
+    """A scenario with no files. The keywords are the file's tables, and `line` lists the stations."""
+    return build_scenario(trains, demand, plugins, tables)
 
 
 def load_plan(path: Location, scenario: Scenario, plugins: Iterable[object] = ()) -> Plan:
@@ -52,17 +63,19 @@ def solve(
     previous: Plan | Location | None = None,
     plugins: Iterable[object] = (),
     progress: Callable[[str], None] | None = None,
+    steps: Mapping[str, Any] | None = None,
 ) -> Plan:
     """A verified plan. `solver` defaults to the strategy's own, or HiGHS.
 
-    With `now` and `previous`, everything in the earlier plan up to then is kept.
+    With `now` and `previous`, everything in the earlier plan up to then is kept. `steps` takes the
+    place of the same keys in the scenario's `[steps]`.
     """
     began = time.monotonic()
     _check_settings(time_limit, gap, threads, seed)
     registry = _registry(scenario, plugins)
     method = registry.create("strategies", strategy)
     time_limit = time_limit or getattr(method, "time_limit", None)
-    session = Session(
+    runner = Runner(
         solver_for(method, solver, registry),
         Request(gap=gap, threads=threads, seed=seed),
         math.inf if time_limit is None else began + time_limit,
@@ -70,29 +83,36 @@ def solve(
     )
     if isinstance(previous, str | PathLike):
         previous = read_plan(Path(previous), scenario, registry)
-    problem = Problem(with_history(scenario, now, previous), registry, session)
-    with blaming(method):
-        proposal = method.propose(problem)
-        session.progress("Verifying")
-        plan = _verified(problem, proposal, method)
+    if steps:
+        scenario = evolve(scenario, steps={**scenario.steps, **steps})
+    problem = Problem(Setting(with_history(scenario, now, previous), registry), runner)
+    try:
+        with blaming(method):
+            proposal = method.propose(problem)
+            runner.progress("Verifying")
+            plan = conclude(problem, proposal, method)
+    finally:
+        if hasattr(runner.solver, "close"):
+            with blaming(runner.solver):
+                runner.solver.close()
     return evolve(plan, seconds=time.monotonic() - began)
 
 
 def verify(
     scenario: Scenario, plan: Plan | Location, plugins: Iterable[object] = ()
 ) -> list[Violation]:
-    """The rules that a plan breaks, less any unavoidable overflow that it announces."""
+    """The rules that a plan breaks, less those with an excuse that it announces."""
     registry = _registry(scenario, plugins)
     if not isinstance(plan, Plan):
         plan = read_plan(Path(plan), scenario, registry)
-    problem = Problem(evolve(scenario, history=plan.scenario.history), registry)
+    problem = Problem(Setting(evolve(scenario, history=plan.scenario.history), registry))
     return unannounced(check_plan(problem, plan), plan)
 
 
 def write(plan: Plan, folder: Location, formats: Iterable[str] | None = None) -> list[Path]:
     """Write a plan's files, all or none, in every format by default. Returns their paths."""
     files: dict[str, bytes | None] = {}
-    for writer in writers_for(plan.problem._registry, formats):
+    for writer in writers_for(plan.problem.setting.registry, formats):
         with blaming(writer):
             files |= writer.write(plan)
     return write_files(Path(folder), files)
@@ -113,42 +133,3 @@ def _check_settings(time_limit: float | None, gap: float, threads: int | None, s
     }
     if problems := [problem for problem, fine in checks.items() if not fine]:
         raise InputError(*problems)
-
-
-def _verified(problem: Problem, proposal: Proposal, method: Any) -> Plan:
-    solver = problem._session.solver
-    plan = Plan(
-        problem=problem,
-        times=proposal.times,
-        total_delay=total_delay(problem.scenario.planned, proposal.times),
-        options=tuple(proposal.options),
-        control_start=problem.scenario.control_window[0],
-        period=problem.scenario.control.period,
-        rules=tuple(sorted(rule.name for rule in problem._rulebook.constraints)),
-        strategy=method.name,
-        solver=solver.name if solver else None,
-        objective_bound=proposal.bound,
-    )
-    violations = check_plan(problem, plan)
-    broken = [violation for violation in violations if not violation.unavoidable]
-    if broken and not (
-        getattr(method, "reports_violations", False) and broken[0].rule != "timetable"
-    ):
-        lines = "\n  ".join(worst_by_place(broken)[:20])
-        raise NoPlanError(f"Strategy {method.name!r} gave a plan that breaks rules:\n  {lines}")
-    plan = evolve(plan, objective=problem.cost(plan.times, next(iter(plan.options), None)))
-    notes = [*problem.scenario.warnings, *problem._registry.broken, *problem.graph.notes]
-    notes += [*(problem._inflow.notes if plan.options else ()), *problem._notes]
-    status = Status.OPTIMAL if not broken and _proved(problem, plan) else Status.FEASIBLE
-    return evolve(
-        plan, status=status, violations=tuple(violations), notes=tuple(dict.fromkeys(notes))
-    )
-
-
-def _proved(problem: Problem, plan: Plan) -> bool:
-    """Whether the plan is within the gap of the best, by the strategy's own measure."""
-    allowed = problem._session.request.gap + 1e-9
-    if plan.gap is not None:
-        return plan.gap <= allowed
-    least_delay = problem.cost(plan.times) <= problem._least_delay_cost + 1e-6
-    return least_delay and all(option.gap <= allowed for option in plan.options)

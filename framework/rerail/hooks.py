@@ -33,6 +33,12 @@ def register_solvers() -> Iterable[type]:
 
 
 @hookspec
+def register_steps() -> Iterable[type]:
+    """Searches: `find_timetable`, `plan_gates` or `plan_jointly`, each given the problem."""
+    return ()
+
+
+@hookspec
 def register_strategies() -> Iterable[type]:
     """Strategies: `propose(problem)`."""
     return ()

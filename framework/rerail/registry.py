@@ -3,7 +3,7 @@
 import hashlib
 import sys
 import traceback
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Coroutine, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib.metadata import entry_points
 from os import PathLike
@@ -23,6 +23,7 @@ KINDS = {
     "failures": ("failure type", ("restrict", "adjust", "constrain")),
     "objectives": ("objective", ("delay_cost", "cost")),
     "solvers": ("solver", ("solve",)),
+    "steps": ("step", ("find_timetable", "plan_gates", "plan_jointly")),
     "strategies": ("strategy", ("propose",)),
     "readers": ("reader", ("read",)),
     "writers": ("writer", ("write",)),
@@ -52,13 +53,13 @@ class Registry:
             except PluginError as error:
                 registry.broken.append(str(error))
             else:
-                registry._add(point.value, offered)
+                registry.add(point.value, offered)
         for plugin in plugins:
             origin = _origin(plugin)
             with _loading(origin):
                 is_file = isinstance(plugin, str | PathLike)
-                offered = _offered(_import_file(Path(origin)) if is_file else plugin)
-            registry._add(origin, offered)
+                offered = _offered(import_file(Path(origin)) if is_file else plugin)
+            registry.add(origin, offered)
         return registry
 
     @property
@@ -79,7 +80,7 @@ class Registry:
         cause = f"unknown {KINDS[kind][0]} {name!r}{did_you_mean(name, self.classes[kind])}"
         return cause + "".join(f" ({reason})" for reason in self.broken)
 
-    def _add(self, origin: str, offered: list[tuple[str, Any]]) -> None:
+    def add(self, origin: str, offered: list[tuple[str, Any]]) -> None:
         for kind, cls in offered:
             if self.classes[kind].setdefault(cls.name, cls) is not cls:
                 raise PluginError(
@@ -97,7 +98,17 @@ def blaming(part: Any) -> Iterator[None]:
     except RerailError:
         raise
     except Exception as error:
-        raise PluginError(f"plugin {part.name!r} raised {_describe(error)}") from error
+        raise PluginError(f"plugin {part.name!r} raised {describe(error)}") from error
+
+
+def refuse_if_idle(part: Any, method: str, result: object, acted: bool, advice: str) -> None:
+    """A rule that hands its limits back, and does not set them, would count as in force."""
+    items = result if isinstance(result, Collection) else [result]
+    handed_back = any(item is not None and (item is False or item != 0) for item in items)
+    if isinstance(result, Iterator | Coroutine) or (handed_back and not acted):
+        raise PluginError(
+            f"plugin {part.name!r}: what `{method}` returns or yields has no effect; {advice}"
+        )
 
 
 @contextmanager
@@ -105,10 +116,10 @@ def _loading(origin: str) -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        raise PluginError(f"plugin {origin} failed to load: {_describe(error)}") from error
+        raise PluginError(f"plugin {origin} failed to load: {describe(error)}") from error
 
 
-def _describe(error: BaseException) -> str:
+def describe(error: BaseException) -> str:
     frame = traceback.extract_tb(error.__traceback__)[-1]
     ours = frame.filename == __file__ or frame.filename.startswith("<")
     where = "" if ours else f" ({Path(frame.filename).name}, line {frame.lineno})"
@@ -143,7 +154,7 @@ def _offered(plugin: object) -> list[tuple[str, Any]]:
     return offered
 
 
-def _import_file(path: Path) -> ModuleType:
+def import_file(path: Path) -> ModuleType:
     """Run a plugin file once for each content, so that its classes keep their identity."""
     if not path.is_file():
         raise FileNotFoundError("no such file")

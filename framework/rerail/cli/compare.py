@@ -78,7 +78,7 @@ def compare(
 def _rows(plan: "Plan") -> Iterator[tuple[str, ...]]:
     from rerail.results.summary import percent
 
-    broken = dict.fromkeys(v.rule for v in plan.violations if not v.unavoidable)
+    broken = dict.fromkeys(v.rule for v in plan.violations if not v.excused)
     outcome = f"breaks {', '.join(broken)}" if broken else str(plan.status)
     if plan.gap is not None:
         outcome += f"; objective {plan.objective:,.0f}, gap {plan.gap:.2%}"

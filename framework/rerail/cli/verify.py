@@ -20,17 +20,20 @@ def verify(
 ) -> None:
     """Check a plan against every rule, with no solver."""
     from rerail.results.summary import unmet_fairness, worst_by_place
+    from rerail.results.verification import older_figures
 
     loaded = rerail.load(scenario, plugins or ())
     stored = rerail.load_plan(plan, loaded)
     violations = rerail.verify(loaded, stored)
     warn(loaded.warnings)
-    if unchecked := [name for name in stored.rules if not stored.problem._rulebook.has(name)]:
+    if unchecked := [name for name in stored.rules if not stored.problem.setting.rulebook.has(name)]:
         warn([f"The plan was made with {', '.join(unchecked)}, not in force here and not checked."])
     if history := stored.scenario.history:
         warn([f"What came before {rerail.format_clock(history.now)} is taken as the plan has it."])
     if history or loaded.given_now is not None or loaded.observed:
         warn(stored.problem.graph.overruled())
+    if not any(violation.rule == "timetable" for violation in violations):
+        warn(older_figures(stored))
     counts: Counter[str] = Counter()
     for violation in violations:
         counts[violation.rule] += 1
@@ -45,7 +48,7 @@ def verify(
         raise Exit(1)
     announced = [
         *unmet_fairness(stored),
-        *worst_by_place(v for v in stored.violations if v.unavoidable),
+        *worst_by_place(v for v in stored.violations if v.excused),
     ]
     for line in announced:
         out.print(plain(line))

@@ -11,8 +11,9 @@ from attrs import field, frozen, validators
 from rerail.data.clock import Clock
 from rerail.data.demand import Demand
 from rerail.data.line import Line
-from rerail.data.timetable import Event, Feed, Times, Train
-from rerail.reading.options import Seconds
+from rerail.data.timetable import Feed, Times, Train
+from rerail.data.option_types import Seconds
+from rerail.data.events import Events
 
 Gates = Mapping[str, tuple[int, ...]]
 """For each station, the passengers let in during each gate period from the start of control."""
@@ -46,6 +47,28 @@ class Closure:
     station: str
     start: int
     end: int
+
+
+@frozen(kw_only=True)
+class Reduction:
+    """From `start` until `end`, a `train` or a `station` copes with fewer people than usual.
+
+    `train_capacity` goes with a train. `platform_capacity` and `max_entries` go with a station.
+    """
+
+    start: int
+    end: int
+    train: str | None = None
+    station: str | None = None
+    train_capacity: float | None = None
+    platform_capacity: float | None = None
+    max_entries: int | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if (self.train is None) != (self.train_capacity is None):
+            raise ValueError("give `train` and `train_capacity` together")
+        if (self.station is None) != (self.platform_capacity is None and self.max_entries is None):
+            raise ValueError("give `station` together with `platform_capacity` or `max_entries`")
 
 
 @frozen
@@ -84,6 +107,8 @@ class Scenario:
     file: Path | None = field(default=None, eq=False, repr=False)
     plugins: tuple[object, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    reductions: tuple[Reduction, ...] = ()
+    steps: Mapping[str, Any] = field(factory=dict)
 
     def train(self, id: str) -> Train:
         return self._trains_by_id[id]
@@ -93,13 +118,13 @@ class Scenario:
         return {train.id: train for train in self.trains}
 
     @cached_property
+    def events(self) -> Events:
+        return Events(self.trains)
+
+    @cached_property
     def planned(self) -> Times:
         """The planned time of every event, each train's in running order."""
-        times: dict[Event, int] = {}
-        for train in self.trains:
-            moments = (time for stop in train.stops for time in (stop.arrival, stop.departure))
-            times.update(zip(train.events, moments, strict=True))
-        return times
+        return self.events.times(self.events.planned)
 
     @cached_property
     def platforms(self) -> Mapping[tuple[str, int], tuple[Train, ...]]:
@@ -136,7 +161,7 @@ class Scenario:
 
     @cached_property
     def control_window(self) -> tuple[int, int]:
-        """When gate control starts and ends."""
+        """When gate control starts and ends. With no `control.end`, a plan may prolong it."""
         start: int | None = self.control.start
         if self.history and self.history.control_start is not None:
             start = self.history.control_start

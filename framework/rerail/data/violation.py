@@ -9,8 +9,8 @@ from rerail.data.clock import format_clock
 class Violation:
     """Which rule is broken, where, when and by how much.
 
-    `unavoidable` marks a limit that is passed even with the gates shut, and by no more here.
-    `fairness` says which option of a plan it belongs to.
+    `unavoidable` marks a limit that no gates can keep, nor come closer to. `after_control` marks
+    one that is passed only because the gates open when control ends. `fairness` says which option of a plan it belongs to.
     """
 
     rule: str
@@ -22,6 +22,12 @@ class Violation:
     time: int | None = None
     fairness: float | None = None
     unavoidable: bool = False
+    after_control: bool = False
+
+    @property
+    def excused(self) -> bool:
+        """Whether a plan may stand with it, provided that the plan says so."""
+        return self.unavoidable or self.after_control
 
     def __str__(self) -> str:
         place = [

@@ -6,6 +6,9 @@ from enum import StrEnum
 from attrs import frozen
 
 
+EVERY_KIND = frozenset({"continuous", "integer"})
+
+
 class Status(StrEnum):
     OPTIMAL = "optimal"
     FEASIBLE = "stopped with a plan"

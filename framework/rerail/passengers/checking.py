@@ -1,59 +1,42 @@
 """Checking a replay against the passenger rules."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from attrs import evolve
 
+from rerail.data.arrays import Floats
 from rerail.data.scenario import Gates
 from rerail.data.violation import Violation, figure
-from rerail.passengers.flow import Flow
+from rerail.passengers.flow import Amounts, Flow, Place
 from rerail.passengers.inflow import Inflow, Period
-from rerail.passengers.replay import Replay
-from rerail.passengers.service import Call
-from rerail.registry import blaming
+from rerail.passengers.replay import amounts
+from rerail.passengers.simulation import Simulation
+from rerail.passengers.steps import Call
 
 TOLERANCE = 1e-6
-Place = Call | Period | str | None
 
 
 class Check(Flow):
-    """A replay seen as a flow: each requirement that fails becomes a violation.
+    """A simulation seen as a flow: each requirement that fails becomes a violation.
 
-    `violations` is keyed by the rule's number and the requirement's within it, which is the same in
-    every replay of one timetable.
+    `violations` is keyed by the rule's number and the requirement's within it.
     """
 
-    def __init__(self, replay: Replay, fairness: float, rules: Iterable[Any] = ()) -> None:
-        self._replay, self._inflow, self.fairness = replay, replay._inflow, fairness
-        self.calls, self.stranded = replay.calls, replay.stranded
+    def __init__(
+        self, run: Simulation, served: Floats, fairness: float, rules: Iterable[Any] = ()
+    ) -> None:
+        super().__init__(run.steps)
+        self._run, self._served, self.fairness = run, served.tolist(), fairness
         self.violations: dict[tuple[int, int], Violation] = {}
         self.yielding: set[tuple[int, int]] = set()
-        for index, rule in enumerate(rules):
-            self._rule, self._index, self._number = rule.name, index, 0
-            with blaming(rule):
-                rule.constrain(self)
-
-    def boarders(self, call: Call) -> float:
-        return self._replay.boarders(call)
-
-    def left_behind(self, call: Call) -> float:
-        return self._replay.left_behind(call)
-
-    def refused(self, call: Call) -> float:
-        return self._replay.refused(call)
-
-    def load(self, call: Call) -> float:
-        return self._replay.load(call)
+        self._apply(rules)
 
     def served(self, station: str) -> float:
-        return self._replay._net_served(station)
+        return float(self._served[self._position[station]])
 
-    def total(self, amounts: Iterable[float]) -> float:
-        return self._replay.total(amounts)
-
-    def _entered(self, station: str) -> Sequence[float]:
-        return self._replay._entered(station)
+    def _all_amounts(self) -> Amounts:
+        return amounts(self._run)
 
     def require(
         self,
@@ -66,7 +49,7 @@ class Check(Flow):
         unit: str = "passengers",
         unless_unavoidable: bool = False,
     ) -> None:
-        self._number += 1
+        self._next_key()
         if at_most is not None and not amount <= at_most + TOLERANCE:
             side, limit = "above the limit", at_most
         elif at_least is not None and not amount >= at_least - TOLERANCE:
@@ -76,7 +59,7 @@ class Check(Flow):
         detail = f"{what} is {figure(amount)}, {side} of {figure(limit)}"
         self._record(at, detail, abs(amount - limit), unit)
         if unless_unavoidable:
-            self.yielding.add((self._index, self._number))
+            self.yielding.add(self._key)
 
     def require_either_zero(self, one: float, other: float, *, at: Place = None) -> None:
         self.require(min(one, other), at_most=0, at=at, what="the smaller of two amounts")
@@ -89,7 +72,7 @@ class Check(Flow):
         what: str = "the amount",
         unit: str = "passengers",
     ) -> None:
-        self._number += 1
+        self._next_key()
         if not amounts:
             return
         low, high = min(amounts, key=amounts.__getitem__), max(amounts, key=amounts.__getitem__)
@@ -101,31 +84,14 @@ class Check(Flow):
             self._record(low, detail, excess, unit)
 
     def _record(self, at: Place, detail: str, shortfall: float, unit: str) -> None:
-        violation = Violation(self._rule, detail, float(shortfall), unit, fairness=self.fairness)
+        violation = Violation(self._rule.name, detail, float(shortfall), unit, fairness=self.fairness)
         if isinstance(at, Call):
             violation = evolve(violation, train=at.train, station=at.station, time=at.time)
         elif isinstance(at, Period):
             violation = evolve(violation, station=at.station, time=at.start)
         else:
             violation = evolve(violation, station=at)
-        self.violations[self._index, self._number] = violation
-
-
-def check_passengers(
-    replay: Replay, fairness: float, rules: Sequence[Any], with_gates_shut: Callable[[], Replay]
-) -> list[Violation]:
-    """The violations. Those that shutting the gates would not lessen are marked unavoidable."""
-    check = Check(replay, fairness, rules)
-    for index in {index for index, _ in check.yielding}:
-        floors = Check(with_gates_shut(), fairness, [rules[index]]).violations
-        for (_, number), floor in floors.items():
-            key = index, number
-            if (
-                key in check.yielding
-                and check.violations[key].shortfall <= floor.shortfall + TOLERANCE
-            ):
-                check.violations[key] = evolve(check.violations[key], unavoidable=True)
-    return list(check.violations.values())
+        self.violations[self._key] = violation
 
 
 def check_gates(inflow: Inflow, gates: Gates, kept: Gates) -> Iterator[Violation]:

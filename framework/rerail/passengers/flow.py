@@ -2,33 +2,53 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
 
 from rerail.data.scenario import Scenario
-from rerail.passengers.inflow import Inflow, Period
-from rerail.passengers.service import Call
+from rerail.passengers.inflow import Period
+from rerail.passengers.steps import Call, Steps
+from rerail.registry import blaming, refuse_if_idle
 
 Amount: TypeAlias = Any
-"""A number in a replay, and a MathOpt linear expression in a model.
+"""A number in a replay, and a linear expression in a model.
 
 Add and subtract amounts and multiply them by numbers, but never compare them or branch on them.
 """
+Place = Call | Period | str | None
+
+
+class Amounts(NamedTuple):
+    """The first five are by step. `entered` has each station's running totals."""
+
+    waiting: Any
+    boarders: Any
+    left_behind: Any
+    refused: Any
+    load: Any
+    entered: Any
 
 
 class Passengers(ABC):
-    """Passengers from the start of control, as amounts at each call and gate period.
+    """Passengers from the start of control, as amounts at each call and gate period."""
 
-    `calls` are the departures in time order, until everyone has gone. `stranded` has a call with
-    no train for each platform that people can reach after its last departure.
-    """
-
-    calls: Sequence[Call]
-    stranded: Sequence[Call]
-    _inflow: Inflow
+    def __init__(self, steps: Steps) -> None:
+        self._steps, self._inflow = steps, steps.inflow
+        self._position = self.scenario.line.position
 
     @property
     def scenario(self) -> Scenario:
         return self._inflow.scenario
+
+    @property
+    def calls(self) -> Sequence[Call]:
+        """Every departure from the start of control to the end of the day, in time order."""
+        return self._steps.calls
+
+    @property
+    def stranded(self) -> Sequence[Call]:
+        """Calls with no train: a platform after its last one, or as a `Reduction` of it ends."""
+        return self._steps.stranded
 
     @property
     def stations(self) -> Sequence[str]:
@@ -40,60 +60,78 @@ class Passengers(ABC):
 
     def demand(self, station: str) -> float:
         """Those who come to the gates, or change onto the line here, in the gate periods."""
-        return self._inflow.demand(station)
+        return float(self._inflow.demand[self._position[station]])
 
     def arrivals(self, period: Period) -> float:
         """Those who come to the gates in a period."""
-        come = self._inflow.come[period.station]
-        return float(come[period.index + 1] - come[period.index])
+        come, at = self._inflow.come, self._position[period.station]
+        return come.item(at, period.index + 1) - come.item(at, period.index)
 
     def entries(self, period: Period) -> Amount:
         """Those whom the gates let in during a period."""
-        inside = self._entered(period.station)
+        inside = self._amounts.entered[self._position[period.station]]
         return inside[period.index + 1] - inside[period.index]
 
     def queue(self, period: Period) -> Amount:
         """The whole passengers still outside when a period ends."""
-        come = float(self._inflow.whole[period.station][period.index + 1])
-        return come - self._entered(period.station)[period.index + 1]
+        at, end = self._position[period.station], period.index + 1
+        return self._inflow.whole.item(at, end) - self._amounts.entered[at][end]
 
     def waiting(self, call: Call) -> Amount:
         """Those on the platform just before the train takes any."""
-        return self.boarders(call) + self.left_behind(call)
+        return self._amounts.waiting[call.index]
 
-    @abstractmethod
     def boarders(self, call: Call) -> Amount:
         """Those who get on."""
+        return self._amounts.boarders[call.index]
 
-    @abstractmethod
     def left_behind(self, call: Call) -> Amount:
         """Those on the platform when the train has gone."""
+        return self._amounts.left_behind[call.index]
 
-    @abstractmethod
     def refused(self, call: Call) -> Amount:
         """Those left behind who wanted this train."""
+        return self._amounts.refused[call.index]
 
-    @abstractmethod
     def load(self, call: Call) -> Amount:
         """Those on the train as it leaves."""
+        return self._amounts.load[call.index]
 
     @abstractmethod
     def served(self, station: str) -> Amount:
-        """Those of a station's demand who board a train."""
+        """Those of a station's demand who are let in during control, and board a train."""
 
-    @abstractmethod
     def total(self, amounts: Iterable[Amount]) -> Amount:
         """The sum; quicker than `sum` in a model."""
+        return sum(amounts, 0.0)
+
+    @cached_property
+    def _amounts(self) -> Amounts:
+        return self._all_amounts()
 
     @abstractmethod
-    def _entered(self, station: str) -> Sequence[Amount]:
-        """Cumulative entries at the start of control and at the end of each period."""
+    def _all_amounts(self) -> Amounts: ...
 
 
 class Flow(Passengers):
     """Passengers, the `fairness` of the option at hand, and the ways to limit amounts."""
 
     fairness: Amount
+    _rule: Any = None
+    _key = 0, 0
+    """The number of the rule at hand, and of its last requirement; the same in every flow."""
+
+    def _apply(self, rules: Iterable[Any]) -> None:
+        for number, rule in enumerate(rules):
+            self._rule, self._key = rule, (number, 0)
+            with blaming(rule):
+                result = rule.constrain(self)
+            acted = self._key[1] > 0 or result is self
+            refuse_if_idle(rule, "constrain", result, acted, "call flow.require(...) for each limit")
+
+    def _next_key(self) -> tuple[int, int]:
+        self._key = key = self._key[0], self._key[1] + 1
+        return key
 
     @abstractmethod
     def require(
@@ -102,20 +140,20 @@ class Flow(Passengers):
         *,
         at_least: float | None = None,
         at_most: float | None = None,
-        at: Call | Period | str | None = None,
+        at: Place = None,
         what: str = "the amount",
         unit: str = "passengers",
         unless_unavoidable: bool = False,
     ) -> None:
         """Keep an amount within limits. `at`, `what` and `unit` word the violation.
 
-        With `unless_unavoidable`, a limit that is passed even with the gates shut gives way as
-        far as that, and the plan says so.
+        With `unless_unavoidable`, a limit that no gates can keep gives way as far as the best
+        gates need, and the plan says so.
         """
 
     @abstractmethod
     def require_either_zero(
-        self, one: Amount, other: Amount, *, at: Call | Period | str | None = None
+        self, one: Amount, other: Amount, *, at: Place = None
     ) -> None:
         """Of two amounts that cannot be negative, at least one is zero."""
 

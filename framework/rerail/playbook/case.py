@@ -13,7 +13,7 @@ from rerail.data.line import Line
 from rerail.data.scenario import Scenario
 from rerail.playbook.fingerprint import fingerprint
 from rerail.playbook.ranges import required
-from rerail.reading.options import StationId, TrainId, Zone
+from rerail.data.option_types import StationId, TrainId, Zone
 
 
 @frozen

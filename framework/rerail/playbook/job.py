@@ -13,7 +13,7 @@ from rerail.data.scenario import Scenario
 from rerail.errors import InputError
 from rerail.playbook.case import Case
 from rerail.problem.pairing import solver_for
-from rerail.registry import Registry, _import_file
+from rerail.registry import Registry, import_file
 
 RELEASE = version("rerail")
 
@@ -62,7 +62,7 @@ class Job:
 def _module(path: Path, source: bytes) -> ModuleType:
     """From the file itself if it is here, so that a plugin finds the files beside it."""
     if path.is_file() and path.read_bytes() == source:
-        return _import_file(path)
+        return import_file(path)
     with tempfile.TemporaryDirectory() as folder:
         (copy := Path(folder, path.name)).write_bytes(source)
-        return _import_file(copy)
+        return import_file(copy)

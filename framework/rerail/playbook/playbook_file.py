@@ -13,7 +13,8 @@ from rerail.playbook.case import Case
 from rerail.playbook.family import Family, read_families
 from rerail.playbook.job import Job, Method
 from rerail.playbook.ranges import MOST_CASES
-from rerail.reading.options import OptionReader, Seconds, TrainId, keys_of
+from rerail.data.option_types import Seconds, TrainId
+from rerail.reading.options import OptionReader, keys_of
 from rerail.reading.scenario_file import read_scenario
 from rerail.reading.toml import read_toml
 from rerail.registry import Registry

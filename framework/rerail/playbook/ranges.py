@@ -10,7 +10,8 @@ import attrs
 from attrs import field, frozen, validators
 
 from rerail.data.clock import Clock, format_clock
-from rerail.reading.options import OptionReader, Seconds, StationId, TrainId, Zone
+from rerail.data.option_types import Seconds, StationId, TrainId, Zone
+from rerail.reading.options import OptionReader
 
 MOST_CASES = 100_000
 ALL = "all"

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from rerail.data.clock import format_clock
 from rerail.data.violation import Violation
-from rerail.results.plan import Option, Plan
+from rerail.data.proposal import Option
+from rerail.results.plan import Plan
 from rerail.results.summary import percent
 
 PLATFORM_RULE = "platform-capacity"
@@ -74,7 +75,9 @@ def _caveats(plan: Plan) -> Iterable[str]:
     for option in (option for option in plan.options if option.requested is not None):
         verdict = "cannot be" if option.out_of_reach else "is not"
         yield f"Fairness {percent(option.asked)} {verdict} met."
-    if broken := dict.fromkeys(v.rule for v in plan.violations if not v.unavoidable):
+    if any(violation.after_control for violation in plan.violations):
+        yield "A limit is passed after control has ended; a longer control_after may mend that."
+    if broken := dict.fromkeys(v.rule for v in plan.violations if not v.excused):
         yield f"The plan breaks {', '.join(broken)}."
     elif plan.options and plan.options[0].gap >= WIDE_GAP:
         yield f"It may serve up to {plan.options[0].gap:.0%} fewer than the best plan."
@@ -98,9 +101,7 @@ def _figures(plan: Plan) -> dict[str, Figure]:
         "queueing": round(first.queueing, 1),
     }
     own = [violation for violation in plan.violations if violation.fairness == first.fairness]
-    unchecked = plan.problem._passenger_violations(
-        plan.times, left_open.gates, first.fairness, first.asked
-    )
+    unchecked = plan.problem.violations(plan.times, evolve(left_open, requested=first.requested))
     open_figures = _crowding(plan, left_open, unchecked).items()
     return figures | _crowding(plan, first, own) | {f"{k}_gates_open": v for k, v in open_figures}
 
@@ -110,7 +111,7 @@ def _crowding(plan: Plan, option: Option, violations: list[Violation]) -> dict[s
     figures: dict[str, Figure] = {
         "fullest_platform": round(option.fullest.ratio, 3) if option.fullest else 0
     }
-    if plan.problem._rulebook.has(PLATFORM_RULE):
+    if plan.problem.setting.rulebook.has(PLATFORM_RULE):
         over = (violation for violation in violations if violation.rule == PLATFORM_RULE)
         worst = max(over, key=lambda violation: violation.shortfall, default=None)
         figures["overflow"] = round(worst.shortfall, 1) if worst else 0

@@ -3,17 +3,17 @@
 from typing import Any
 
 from rerail.errors import InputError, SolverUnavailableError
+from rerail.model.solver import EVERY_KIND
 from rerail.registry import Registry, blaming
 
 DEFAULT_SOLVER = "highs"
-EVERYTHING = frozenset({"continuous", "integer"})
 
 
 def solver_for(strategy: Any, name: str | None, registry: Registry) -> Any:
     """The solver to use, or None for a strategy that needs none. It is never swapped silently."""
     if name is not None:
         registry.find("solvers", name)
-    if not getattr(strategy, "needs", EVERYTHING):
+    if not getattr(strategy, "needs", EVERY_KIND):
         return None
     solver = registry.create("solvers", name or getattr(strategy, "solver", DEFAULT_SOLVER))
     if reason := mismatch(strategy, solver):
@@ -22,7 +22,7 @@ def solver_for(strategy: Any, name: str | None, registry: Registry) -> Any:
         strategies = [
             n
             for n, cls in classes["strategies"].items()
-            if getattr(cls, "needs", EVERYTHING) and not mismatch(cls, solver)
+            if getattr(cls, "needs", EVERY_KIND) and not mismatch(cls, solver)
         ]
         ways = [f"--solver {' or '.join(solvers)}"] * bool(solvers)
         ways += [f"--strategy {' or '.join(strategies)}"] * bool(strategies)
@@ -35,8 +35,8 @@ def solver_for(strategy: Any, name: str | None, registry: Registry) -> Any:
 def mismatch(strategy: Any, solver: Any) -> str | None:
     if getattr(strategy, "solver", solver.name) != solver.name:
         return f"strategy {strategy.name!r} runs on the solver {strategy.solver!r} alone"
-    can = getattr(solver, "capabilities", EVERYTHING)
-    if lacking := set(getattr(strategy, "needs", EVERYTHING)) - set(can):
+    can = getattr(solver, "capabilities", EVERY_KIND)
+    if lacking := set(getattr(strategy, "needs", EVERY_KIND)) - set(can):
         kinds = " and ".join(sorted(lacking))
         return f"strategy {strategy.name!r} needs {kinds} variables; {solver.name!r} has none"
     return None

@@ -1,203 +1,191 @@
-"""A scenario made ready to solve, and the steps that strategies are built from."""
+"""A scenario made ready to solve: what strategies and steps are built from."""
 
-import math
-from collections.abc import Iterable, Mapping
-from copy import copy
-from functools import cached_property
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+import numpy as np
 from attrs import evolve
 
+from rerail.data.proposal import Option, Proposal
 from rerail.data.scenario import Gates, Scenario
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation
-from rerail.errors import Findings, InputError
-from rerail.optimise.session import Session
-from rerail.passengers.checking import Check, check_passengers
-from rerail.passengers.inflow import Inflow
-from rerail.passengers.replay import Replay, Simulator
-from rerail.problem.rulebook import Rulebook
-from rerail.reading.options import OptionReader
-from rerail.registry import Registry, blaming
-from rerail.results.plan import Crowd, Option, Plan, Proposal
-from rerail.trains.branching import least_delay, without_holding
-from rerail.trains.building import build_graph
+from rerail.errors import NoPlanError
+from rerail.model.model import Model
+from rerail.model.runner import Runner
+from rerail.passengers.checking import check_gates
+from rerail.passengers.gating import Gating
+from rerail.passengers.replay import Replay
+from rerail.problem.audit import Audit
+from rerail.problem.proposals import plain_gates, tidied
+from rerail.problem.setting import Setting
+from rerail.problem.sweep import SWEEP, sweep
+from rerail.problem.window import Window
+from rerail.registry import blaming
 from rerail.trains.checking import check_timetable
 from rerail.trains.graph import EventGraph
 from rerail.trains.past import expected_times
 from rerail.trains.propagation import Propagation
 
 NO_FAIRNESS = 1.0
-SWEEP = tuple(step / 20 for step in range(2, 11))
 
 
 class Problem:
     """A scenario with its rules, objectives and solver. Every step honours every rule in force.
 
-    `scenario` has the failures' effects on demand and stations applied.
+    `setting` is the framework's own, and may change from release to release.
     """
 
-    def __init__(
-        self, scenario: Scenario, registry: Registry, session: Session | None = None
-    ) -> None:
-        self._registry, self._session = registry, session or Session()
-        reader = OptionReader(
-            scenario.file or Path(scenario.name), Findings(), scenario.line.position
-        )
-        reader.trains = {train.id for train in scenario.trains}
-        rulebook = Rulebook.read(registry, reader, scenario.constraints, scenario.objectives)
-        reader.findings.raise_any()
-        self._rulebook = evolve(rulebook, failures=scenario.failures)
-        for failure in (f for f in scenario.failures if hasattr(f, "adjust")):
-            with blaming(failure):
-                scenario = failure.adjust(scenario)
-        self.scenario = scenario
-        self._notes: list[str] = []
-        self._least_delay_cost = -math.inf
-        self._simulators: list[tuple[Times, Simulator]] = []
+    def __init__(self, setting: Setting, runner: Runner | None = None, end: int | None = None) -> None:
+        self.setting, self.runner, self._end = setting, runner or Runner(), end
+        self.notes: list[str] = []
 
-    @cached_property
+    @property
+    def scenario(self) -> Scenario:
+        """With the failures' effects on demand and stations applied."""
+        return self.setting.scenario
+
+    @property
     def graph(self) -> EventGraph:
-        return build_graph(self.scenario, self._rulebook.constraints)
+        return self.setting.graph
 
     @property
     def fairness_values(self) -> tuple[float, ...]:
         """The values to plan for: none without demand, and the start of the sweep by default."""
         if self.scenario.demand is None:
             return ()
-        if not self._rulebook.has("fairness"):
+        if not self.setting.rulebook.has("fairness"):
             return (NO_FAIRNESS,)
         return tuple(dict.fromkeys(self.scenario.control.fairness or SWEEP[:1]))
 
-    def find_timetable(self) -> Times:
-        """The timetable of least delay. It needs no solver."""
-        self._session.progress("Rescheduling the trains")
-        session = self._session.share(2 if self.scenario.demand else 1)
-        found = least_delay(self._root, session.out_of_time)
-        self._least_delay_cost = found.bound
-        if found.bound < found.cost - 1e-6:
-            self.note(f"Time ran out before the delay was proved least (bound {found.bound:,.0f}).")
-        if self.scenario.history:
-            earlier = expected_times(self.scenario)
-            if self.cost(earlier) <= found.cost and not any(check_timetable(self.graph, earlier)):
-                return earlier
-        return found.times
-
-    def earliest_timetable(self) -> Times:
-        """Every train leaves as soon as it may, even where waiting for the repair would pay."""
-        return without_holding(self._root)
-
-    def plan_gates(
-        self, times: Times, fairness: Iterable[float] | None = None
-    ) -> tuple[Option, ...]:
-        """The best gates for a timetable, for each of the scenario's fairness values by default."""
-        from rerail.optimise.gate_planning import plan_gates
-
-        return plan_gates(self, times, fairness) if self.scenario.demand else ()
-
-    def plan_jointly(self, start: Proposal) -> Proposal:
-        """Decide times and gates together for the first option. No option gets worse."""
-        from rerail.optimise.joint import plan_jointly
-
-        return plan_jointly(self, start)
-
-    def open_gates(self, fairness: float | None = None) -> Gates:
-        """Everyone enters on arrival. In re-planning, `fairness` picks the earlier option."""
-        return self._inflow.open_gates(self._inflow.kept(fairness))
-
-    def replay(self, times: Times, gates: Gates) -> Replay:
-        return self._simulator(times).replay(gates)
-
-    def option(
-        self, times: Times, gates: Gates, fairness: float, bound: float | None = None
-    ) -> Option:
-        """Gates with the figures of their replay. The bound is the whole demand unless given."""
-        gates = {station: tuple(entries) for station, entries in gates.items()}
-        replay = self.replay(times, gates)
-        served, demand = (
-            sum(map(replay.served, replay.stations)),
-            sum(map(replay.demand, replay.stations)),
-        )
-        return Option(
-            fairness=fairness,
-            gates=gates,
-            served=served,
-            bound=max(served, demand if bound is None else min(bound, demand)),
-            demand=demand,
-            queueing=replay.queueing,
-            fullest=_fullest(replay),
-            shares=replay.shares,
-            control_needed=gates != self.open_gates(fairness),
-        )
-
-    def cost(self, times: Times, option: Option | None = None) -> float:
-        """The weighted objectives of a timetable, and of one option's passengers if given."""
-        planned = self.scenario.planned
-        cost = sum(price * max(times[e] - planned[e], 0) for e, price in self._prices.items())
-        if option:
-            flow = Check(self.replay(times, option.gates), option.fairness)
-            cost += self._rulebook.passenger_cost(flow)
-        return float(cost)
+    def variant(self, runner: Runner | None = None, like: Option | None = None) -> "Problem":
+        """This problem with another runner, or with control as long as an option's, and no notes."""
+        end = self._end if like is None else self.setting.end_of(like.gates)
+        return Problem(self.setting, runner or self.runner, end)
 
     def note(self, text: str) -> None:
         """Tell the user something about the plan."""
-        self._notes.append(text)
+        self.notes.append(text)
 
-    @cached_property
-    def _prices(self) -> Mapping[Event, float]:
-        return self._rulebook.delay_prices(self.scenario.planned)
+    def find_timetable(self) -> Times:
+        """The timetable of least delay. It needs no solver."""
+        self.runner.progress("Rescheduling the trains")
+        found = self._proposed("timetable", "find_timetable")
+        if found.bound is not None:
+            self.setting.least_delay = found.bound
+        if self.scenario.history:
+            earlier = expected_times(self.scenario)
+            if self.cost(earlier) <= self.cost(found.times) and not self.violations(earlier):
+                return earlier
+        return found.times
 
-    @cached_property
-    def _root(self) -> Propagation:
-        return Propagation.start(self.graph, self._prices.__getitem__)
-
-    @cached_property
-    def _inflow(self) -> Inflow:
+    def plan_gates(self, times: Times, fairness: Iterable[float] | None = None) -> tuple[Option, ...]:
+        """The best gates for a timetable, for each of the scenario's fairness values by default."""
         if self.scenario.demand is None:
-            raise InputError(f"{self.scenario.name}: there are no passengers without [demand]")
-        return Inflow.of(self.scenario)
+            return ()
+        values = None if fairness is None else tuple(fairness)
+        window = Window(self.setting, times)
+        trial = Problem(self.setting, self.runner, self._end or window.first_guess())
+        options = _gates(trial, times, values)
+        while not self._end and not self.runner.out_of_time() and (end := window.longer(options)):
+            try:
+                longer = Problem(self.setting, self.runner, end)
+                trial, options = longer, _gates(longer, times, values)
+            except NoPlanError:
+                break  # What follows control is then announced.
+        self.notes += trial.notes
+        return options if self._end else window.trimmed(options)
 
-    def _simulator(self, times: Times) -> Simulator:
-        for known, simulator in self._simulators:
-            if known is times or known == times:
-                return simulator
-        self._simulators = [(dict(times), Simulator.of(self._inflow, times)), *self._simulators[:1]]
-        return self._simulators[0][1]
+    def plan_jointly(self, start: Proposal) -> Proposal:
+        """Decide times and gates together for the first option. No option gets worse."""
+        return self._proposed("joint", "plan_jointly", start)
 
-    def _for_stage(self, times: Times, simulator: Simulator, session: Session) -> "Problem":
-        """This problem with only one stage's passengers. Its notes are dropped."""
-        part = copy(self)
-        part._inflow, part._simulators = simulator.inflow, [(times, simulator)]
-        part._session, part._notes = session, []
-        return part
+    def propagation(self) -> Propagation:
+        """The earliest times that the rules allow, before anything is decided."""
+        return self.setting.propagation
 
-    def _passenger_violations(
-        self, times: Times, gates: Gates, fairness: float, asked: float
-    ) -> list[Violation]:
-        def with_gates_shut() -> Replay:
-            return self.replay(times, self._inflow.shut_gates(self._inflow.kept(asked)))
+    def earliest_timetable(self, holds: Mapping[Event, int] | None = None) -> Times:
+        """Every train leaves as soon as it may, and no event in `holds` before its time there."""
+        return self.propagation().hold(holds or {}).settled().times
 
-        rules = self._rulebook.passenger_rules
-        return check_passengers(self.replay(times, gates), fairness, rules, with_gates_shut)
+    def model(self, times: Times, fairness: float) -> Model:
+        """The passengers of a timetable as a program in the gates."""
+        audit = self.setting.audit(times, self._end or self.setting.soonest_end)
+        kept = Gating.of(audit.inflow, fairness).kept
+        return Model(audit.formulation, fairness, fairness, kept, audit.formulation.periods)
 
-    def _from_writers(self, method: str, plan: Plan, *arguments: object) -> dict[str, Any]:
-        gathered: dict[str, Any] = {}
-        for name, cls in self._registry.classes["writers"].items():
-            if hasattr(cls, method):
-                with blaming(cls):
-                    gathered |= getattr(self._registry.create("writers", name), method)(
-                        plan, *arguments
-                    )
-        return gathered
+    def open_gates(self, fairness: float | None = None) -> Gates:
+        """Everyone enters on arrival. In re-planning, `fairness` picks the earlier option."""
+        inflow = self.setting.inflow(self._end or self.setting.soonest_end)
+        return Gating.of(inflow, fairness).left_open()
+
+    def replay(self, times: Times, gates: Gates) -> Replay:
+        return Replay(self._audit(times, gates).simulator, gates)
+
+    def option(self, times: Times, gates: Gates, fairness: float, bound: float | None = None) -> Option:
+        """Gates with the figures of their replay. The bound is the whole demand unless given."""
+        return self._audit(times, gates).option(plain_gates(gates), fairness, fairness, bound)
+
+    def restated(self, times: Times, option: Option) -> Option:
+        """The option with every figure but its bound taken from the replay."""
+        audit = self._audit(times, option.gates)
+        fresh = audit.option(option.gates, option.fairness, option.asked, option.bound)
+        bound = max(fresh.bound, min(option.bound, fresh.demand))
+        return evolve(fresh, bound=bound, requested=option.requested, out_of_reach=option.out_of_reach)
+
+    def cost(self, times: Times, option: Option | None = None) -> float:
+        """The weighted objectives of a timetable, and of one option's passengers if given."""
+        events = self.scenario.events
+        cost = float(self.setting.prices @ np.maximum(events.array(times) - events.planned, 0))
+        if option:
+            cost += self._audit(times, option.gates).cost(option.gates, option.fairness)
+        return cost
+
+    def least_costs(self, times: Times) -> tuple[float, float]:
+        """What is known of the least that delay can cost, and the passengers: minus infinity if nothing."""
+        if self.scenario.demand is None:
+            return self.setting.least_delay, 0.0
+        audit = self.setting.audit(times, self._end or self.setting.soonest_end)
+        return self.setting.least_delay, audit.least_cost()
+
+    def violations(self, times: Times, option: Option | None = None) -> list[Violation]:
+        """The train rules that a timetable breaks, or the passenger rules that an option does."""
+        if option is None:
+            return list(check_timetable(self.graph, times))
+        audit, gates = self._audit(times, option.gates), plain_gates(option.gates)
+        kept = Gating.of(audit.inflow, option.asked).kept
+        malformed = (evolve(v, fairness=option.fairness) for v in check_gates(audit.inflow, gates, kept))
+        return [*malformed, *audit.violations(gates, option.fairness, option.asked)]
+
+    def _audit(self, times: Times, gates: Gates) -> Audit:
+        return self.setting.audit(times, self.setting.end_of(gates))
+
+    def _proposed(self, key: str, method: str, *arguments: Any) -> Proposal:
+        step = self.setting.steps[key]
+        with blaming(step):
+            return tidied(getattr(step, method)(self, *arguments), step.name)
 
 
-def _fullest(replay: Replay) -> Crowd | None:
-    line = replay.scenario.line
+def _gates(problem: Problem, times: Times, values: Sequence[float] | None) -> tuple[Option, ...]:
+    control, usual = problem.scenario.control, problem.fairness_values
+    if values is None and control.fairness is None and usual == SWEEP[:1]:
+        return tuple(sweep(partial(_option, problem, times, 1), problem.runner))
+    wanted, found = usual if values is None else values, dict[float, Option]()
+    for value in sorted(set(wanted)):
+        # The first option costs the most, and the others can fall back on its gates.
+        parts = 1 + (len(set(wanted)) - len(found) - 1) / (1 if found else 3)
+        found[value] = _option(problem, times, parts, value, list(found.values()))
+    return tuple(found[value] for value in wanted)
 
-    def crowd(call: Any) -> Crowd:
-        capacity = line.station(call.station).platform_capacity
-        return Crowd(call.station, call.direction, call.time, replay.waiting(call), capacity)
 
-    crowds = (crowd(call) for call in (*replay.calls, *replay.stranded) if replay.waiting(call) > 0)
-    return max(crowds, key=lambda crowd: crowd.ratio, default=None)
+def _option(
+    problem: Problem, times: Times, parts: float, fairness: float, known: Sequence[Option]
+) -> Option:
+    """The step's option, in one of so many `parts` of the time left."""
+    step, part = problem.setting.steps["gates"], problem.variant(problem.runner.share(parts))
+    part.notes = problem.notes
+    part.runner.progress(f"Planning the gates for fairness {round(fairness * 100, 2):g}%")
+    with blaming(step):
+        option = step.plan_gates(part, times, fairness, tuple(known))
+        return problem.restated(times, tidied(Proposal({}, (option,)), step.name).options[0])

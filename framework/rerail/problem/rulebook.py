@@ -1,12 +1,14 @@
 """The constraint sets and objectives that are in force, with their options."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from attrs import frozen
 
+from rerail.data.arrays import Floats
 from rerail.data.timetable import Event
 from rerail.errors import PluginError
 from rerail.passengers.flow import Amount, Flow
@@ -20,24 +22,6 @@ class Rulebook:
     objectives: tuple[Any, ...]
     failures: tuple[Any, ...] = ()
 
-    @classmethod
-    def read(
-        cls,
-        registry: Registry,
-        reader: OptionReader,
-        constraints: Mapping[str, Any],
-        objectives: Mapping[str, Any],
-    ) -> "Rulebook":
-        """Apply the `[constraints]` and `[objectives]` tables. Problems go to the reader."""
-        weighted = {
-            name: {"weight": value} if type(value) in (int, float) else value
-            for name, value in objectives.items()
-        }
-        return cls(
-            _in_force("constraints", constraints, registry, reader),
-            _in_force("objectives", weighted, registry, reader),
-        )
-
     @cached_property
     def passenger_rules(self) -> tuple[Any, ...]:
         return tuple(
@@ -47,15 +31,13 @@ class Rulebook:
     def has(self, name: str) -> bool:
         return any(rule.name == name for rule in self.constraints)
 
-    def delay_prices(self, events: Mapping[Event, int]) -> dict[Event, float]:
-        """What each second of an event's delay costs."""
-        prices = dict.fromkeys(events, 0.0)
+    def delay_prices(self, events: Sequence[Event]) -> Floats:
+        """What each second of an event's delay costs, with nothing for midnight at the end."""
+        prices = np.zeros(len(events) + 1)
         for objective in (o for o in self.objectives if hasattr(o, "delay_cost")):
             with blaming(objective):
-                weight = _weight(objective)
-                for event in events:
-                    prices[event] += weight * objective.delay_cost(event)
-            if not all(price >= 0 for price in prices.values()):
+                prices[:-1] += _weight(objective) * np.array([*map(objective.delay_cost, events)], dtype=float)
+            if not (prices >= 0).all():
                 raise PluginError(f"plugin {objective.name!r}: a delay cost cannot be negative")
         return prices
 
@@ -88,25 +70,3 @@ class Rulebook:
 
 def _weight(objective: Any) -> float:
     return float(getattr(objective, "weight", 1.0))
-
-
-def _in_force(
-    kind: str, settings: Mapping[str, Any], registry: Registry, reader: OptionReader
-) -> tuple[Any, ...]:
-    """A class is in force if the scenario says so, or else unless it sets `default = False`."""
-    classes, parts = registry.classes[kind], []
-    for name in (name for name in settings if name not in classes):
-        reader.findings.add(reader.file, kind, registry.unknown(kind, name))
-    for name, cls in classes.items():
-        place = f"{kind}.{name}"
-        setting = settings.get(
-            name, getattr(cls, "default", True) and not keys_of(cls, required=True)
-        )
-        if setting is False and getattr(cls, "essential", False):
-            reader.findings.add(
-                reader.file, place, "no plan makes sense without it, so it stays on"
-            )
-        elif setting is not False:
-            with blaming(cls):
-                parts.append(reader.fill(cls, {} if setting is True else setting, place))
-    return tuple(part for part in parts if part is not None)

@@ -14,18 +14,10 @@ import cattrs
 
 from rerail.data.clock import LATEST, Clock, format_clock, parse_clock
 from rerail.data.limits import LIMITS
+from rerail.data.option_types import Direction, Seconds, StationId, TrainId, Zone
 from rerail.errors import Findings, did_you_mean
 
 T = TypeVar("T")
-
-StationId = NewType("StationId", str)
-TrainId = NewType("TrainId", str)
-Zone = NewType("Zone", tuple[str, ...])
-"""Neighbouring stations, in line order."""
-Seconds = Annotated[int, "seconds"]
-"""A duration of at most a day."""
-Direction = NewType("Direction", int)
-"""+1 along the line order or -1 against it; in a file, "up", "down" or the terminus ahead."""
 
 
 @attrs.define

@@ -11,9 +11,10 @@ from rerail.data.clock import Clock, format_clock
 from rerail.data.demand import Demand
 from rerail.data.limits import LIMITS
 from rerail.data.scenario import Control, Scenario
-from rerail.data.timetable import Schedule
+from rerail.data.timetable import Schedule, Train
 from rerail.errors import Findings, InputError
-from rerail.problem.rulebook import Rulebook
+from rerail.reading.parts import read_parts
+from rerail.reading.validation import check_times, check_trains
 from rerail.reading.context import Reading
 from rerail.reading.line_table import LineTable
 from rerail.reading.options import OptionReader, TrainId, keys_of
@@ -36,6 +37,7 @@ class _Document:
     control: Any = None
     constraints: dict[str, Any] = field(factory=dict)
     objectives: dict[str, Any] = field(factory=dict)
+    steps: dict[str, Any] = field(factory=dict)
 
 
 @frozen
@@ -52,12 +54,28 @@ class _DemandKeys:
 
 def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
     """The scenario, or an `InputError` that lists every problem found."""
-    plugins = tuple(plugins)
+    return _scenario(read_toml(path, FORMAT), path, tuple(plugins), {})
+
+
+def build_scenario(
+    trains: Iterable[Train], demand: Demand | None, plugins: Iterable[object], tables: Mapping[str, Any]
+) -> Scenario:
+    """The scenario of a file with these `tables`, whose trains and demand have been read."""
+    tables = {"name": "Scenario", "timetable": {}, **({"demand": {}} if demand else {}), **tables}
+    given = {"timetable": tuple(trains), "demand": demand}
+    return evolve(_scenario(tables, Path("scenario"), tuple(plugins), given), file=None)
+
+
+def _scenario(
+    source: Mapping[str, Any], path: Path, plugins: tuple[object, ...], given: Mapping[str, Any]
+) -> Scenario:
     registry, findings = Registry.load(plugins), Findings()
     reader = OptionReader(path, findings)
-    document = reader.values(_Document, read_toml(path, FORMAT), "")
+    document = reader.values(_Document, source, "")
     line_table = LineTable.read(document.get("line", {}), reader)
-    tables = _Tables(document, reader, registry)
+    if "timetable" in given:
+        given = {**given, "timetable": Schedule(line_table.names, given["timetable"])}
+    tables = _Tables(document, reader, registry, given)
 
     before = len(findings.problems)
     schedule: Schedule | None = tables.read("timetable", _TimetableKeys, line_table.names)
@@ -75,8 +93,8 @@ def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
     scaling = tables.own_keys("demand", _DemandKeys)
     failures = read_failures(document.get("failures", ()), reader, registry)
     control = Control(**reader.values(Control, document.get("control", {}), "control"))
-    rules = {key: document.get(key, {}) for key in ("constraints", "objectives")}
-    Rulebook.read(registry, reader, **rules)
+    rules = {key: document.get(key, {}) for key in ("constraints", "objectives", "steps")}
+    read_parts(rules, registry, reader)
     if not (schedule and line and all_read):
         findings.raise_any()
         raise InputError(f"{path}: timetable: it could not be read")
@@ -125,23 +143,6 @@ def read_failures(
     return tuple(failure for failure in failures if failure is not None)
 
 
-def check_times(scenario: Scenario, reader: OptionReader) -> None:
-    """Each failure has a span, and control ends after it starts."""
-    findings, before = reader.findings, len(reader.findings.problems)
-    for failure in scenario.failures:
-        try:
-            with blaming(failure):
-                scenario.span(failure)
-        except InputError as error:
-            findings.add(reader.file, f"failures ({failure.name})", str(error))
-    control = scenario.control
-    if control.end is not None and len(findings.problems) == before:
-        start, end = scenario.control_window
-        if end <= start and (control.start is not None or scenario.demand):
-            cause = f"{format_clock(end)} is not after the start, {format_clock(start)}"
-            findings.add(reader.file, "control.end", cause)
-
-
 @frozen
 class _Tables:
     """Hands `[timetable]` and `[demand]` to the reader plugin that their keys call for."""
@@ -149,6 +150,8 @@ class _Tables:
     document: Mapping[str, Any]
     reader: OptionReader
     registry: Registry
+    given: Mapping[str, Any]
+    """What needs no reading, by the name of its table."""
 
     def own_keys(self, name: str, own: type) -> dict[str, Any]:
         given = {k: v for k, v in self.document.get(name, {}).items() if k in keys_of(own)}
@@ -160,6 +163,9 @@ class _Tables:
             return None
         reader, findings = self.reader, self.reader.findings
         table = {k: v for k, v in self.document[name].items() if k not in keys_of(own)}
+        if self.given.get(name):
+            reader.values(own, table, name)
+            return self.given[name]
         if (cls := self._reader_for(name, table)) is None:
             return None
         with blaming(cls), findings.collecting():
@@ -182,27 +188,7 @@ class _Tables:
 
 
 def _check_schedule(schedule: Schedule, reader: OptionReader) -> bool:
-    """What holds for every timetable, whichever reader made it."""
-    trains, causes = schedule.trains, []
-    for what, count, most in (
-        ("stations", len(schedule.stations), LIMITS.stations),
-        ("trains", len(trains), LIMITS.trains),
-        ("stops", sum(len(train.stops) for train in trains), LIMITS.stops),
-    ):
-        if count > most:
-            causes.append(f"{count:,} {what} are more than the limit of {most:,}")
-    if len({train.id for train in trains}) < len(trains):
-        causes.append("two trains have the same id")
-    position = {id: at for at, id in enumerate(schedule.stations)}
-    for train in trains:
-        times = [time for stop in train.stops for time in (stop.arrival, stop.departure)]
-        places = [position[stop.station] * train.direction for stop in train.stops]
-        if len(places) < 2 or any(a >= b for a, b in pairwise(places)):
-            causes.append(f"train {train.id} does not run along the line in one direction")
-        elif times != sorted(times):
-            causes.append(f"train {train.id} runs backwards in time")
-    if not trains:
-        causes.append("it has no trains")
+    causes = list(check_trains(schedule.stations, schedule.trains))
     if not reader.findings.problems or any("limit" in cause for cause in causes):
         for cause in causes:
             reader.findings.add(reader.file, "timetable", cause)

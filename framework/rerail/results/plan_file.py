@@ -1,4 +1,4 @@
-"""`plan.json`, written and read."""
+"""Reading `plan.json`."""
 
 import json
 import math
@@ -17,93 +17,11 @@ from rerail.model.solver import Status
 from rerail.problem.problem import Problem
 from rerail.reading.toml import check_format, read_text
 from rerail.registry import Registry
-from rerail.results.plan import Crowd, Option, Plan
+from rerail.data.proposal import Crowd, Option
+from rerail.problem.setting import Setting
+from rerail.results.plan import Plan
+from rerail.results.plan_text import FORMAT
 from rerail.trains.checking import total_delay
-
-FORMAT = 1
-
-
-def plan_text(plan: Plan) -> str:
-    """Each stop, option and violation stands on a line of its own."""
-    parts = []
-    for key, value in _document(plan).items():
-        rows = value if isinstance(value, list) and value else [value]
-        text = ",\n  ".join(json.dumps(row, ensure_ascii=False, allow_nan=False) for row in rows)
-        parts.append(f' "{key}": [\n  {text}\n ]' if rows is value else f' "{key}": {text}')
-    return "{\n" + ",\n".join(parts) + "\n}\n"
-
-
-def _document(plan: Plan) -> dict[str, Any]:
-    history = plan.scenario.history
-    return {
-        "format": FORMAT,
-        "name": plan.scenario.name,
-        "strategy": plan.strategy,
-        "solver": plan.solver,
-        "status": plan.status,
-        "total_delay": plan.total_delay,
-        "largest_delay": plan.largest_delay,
-        "recovery": _clock(plan.recovery),
-        "objective": plan.objective,
-        "objective_bound": plan.objective_bound,
-        "gap": plan.gap,
-        "control_start": format_clock(plan.control_start),
-        "period": plan.period,
-        "rules": plan.rules,
-        "notes": list(plan.notes),
-        "violations": [_with_clock(violation) for violation in plan.violations],
-        "options": [_option_document(option) for option in plan.options],
-        "history": _history_document(history) if history else None,
-        "timetable": list(_stops(plan)),
-    }
-
-
-def _stops(plan: Plan) -> Iterator[dict[str, str]]:
-    for train in plan.scenario.trains:
-        for at, stop in enumerate(train.stops):
-            yield {
-                "train": train.id,
-                "station": stop.station,
-                "arrival": format_clock(plan.times[train.events[2 * at]]),
-                "departure": format_clock(plan.times[train.events[2 * at + 1]]),
-                "planned_arrival": format_clock(stop.arrival),
-                "planned_departure": format_clock(stop.departure),
-            }
-
-
-def _option_document(option: Option) -> dict[str, Any]:
-    return {
-        "fairness": option.fairness,
-        "requested_fairness": option.requested,
-        "out_of_reach": option.out_of_reach,
-        "served": option.served,
-        "bound": option.bound,
-        "demand": None if math.isnan(option.demand) else option.demand,
-        "queueing": None if math.isnan(option.queueing) else option.queueing,
-        "control_needed": option.control_needed,
-        "fullest_platform": _with_clock(option.fullest) if option.fullest else None,
-        "shares": dict(option.shares),
-        "gates": dict(option.gates),
-    }
-
-
-def _history_document(history: History) -> dict[str, Any]:
-    return {
-        "now": format_clock(history.now),
-        "control_start": _clock(history.control_start),
-        "times": [[*event, format_clock(time)] for event, time in history.times.items()],
-        "options": [
-            {"fairness": value, "gates": dict(gates)} for value, gates in history.gates.items()
-        ],
-    }
-
-
-def _clock(time: int | None) -> str | None:
-    return None if time is None else format_clock(time)
-
-
-def _with_clock(record: Crowd | Violation) -> dict[str, Any]:
-    return asdict(record) | {"time": _clock(record.time)}
 
 
 def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
@@ -118,11 +36,14 @@ def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
         scenario = evolve(scenario, history=_history(history))
     times = _times(top["timetable"])
     statuses = {status.value: status for status in Status}
+    options, end = tuple(map(_option, top.get("options", []).items())), top.get("control_end")
+    problem = Problem(Setting(scenario, registry))
     return Plan(
-        problem=Problem(scenario, registry),
+        problem=problem.variant(like=options[0]) if options else problem,
+        control_end=None if end.value is None else end.clock(),
         times=times,
         total_delay=round(top.get("total_delay", total_delay(scenario.planned, times)).number()),
-        options=tuple(map(_option, top.get("options", []).items())),
+        options=options,
         control_start=top.get("control_start", format_clock(scenario.control_window[0])).clock(),
         period=round(top.get("period", scenario.control.period).number()),
         rules=tuple(node.text() for node in top.get("rules", []).items()),
@@ -173,6 +94,9 @@ class _Node:
     def text(self) -> str:
         return str(self.expect(str, "text"))
 
+    def flag(self) -> bool:
+        return bool(self.expect(bool, "true or false"))
+
     def number(self) -> float:
         if not abs(value := self.expect(int | float, "a number")) < 1e18:
             raise self.wrong("expected a finite number")
@@ -190,7 +114,7 @@ class _Node:
     def record(self, cls: Any) -> Any:
         readers: dict[str, Callable[[_Node], Any]]
         readers = {"time": _Node.clock, "direction": lambda node: round(node.number())}
-        readers |= {"unavoidable": lambda node: node.expect(bool, "true or false")}
+        readers |= dict.fromkeys(["unavoidable", "after_control"], _Node.flag)
         values = {}
         for field in fields(cls):
             if (node := self.get(field.name)).value is not None:
@@ -229,13 +153,13 @@ def _option(node: _Node) -> Option:
     return Option(
         fairness=node["fairness"].number(),
         requested=node.get("requested_fairness").number_or_none(),
-        out_of_reach=node.get("out_of_reach", False).expect(bool, "true or false"),
+        out_of_reach=node.get("out_of_reach", False).flag(),
         gates=_gates(node["gates"]),
         served=served,
         bound=node.get("bound", served).number(),
         fullest=None if fullest.value is None else fullest.record(Crowd),
         shares={id: share.number() for id, share in node.get("shares", {}).pairs().items()},
-        control_needed=node.get("control_needed", True).expect(bool, "true or false"),
+        control_needed=node.get("control_needed", True).flag(),
         **known,
     )
 

@@ -8,7 +8,8 @@ from attrs import evolve, frozen
 
 from rerail.data.clock import format_clock
 from rerail.data.violation import Violation
-from rerail.results.plan import Option, Plan
+from rerail.data.proposal import Option
+from rerail.results.facts import Facts
 
 HEADER = ("Option", "Served", "Gap", "Queueing (person-h)", "Fullest platform")
 
@@ -23,7 +24,7 @@ class Summary:
     alerts: list[str]
 
     @classmethod
-    def of(cls, plan: Plan) -> "Summary":
+    def of(cls, plan: Facts) -> "Summary":
         rows = [
             _row(plan, f"Fairness {percent(o.fairness)}", o, f"{o.gap:.2%}") for o in plan.options
         ]
@@ -56,23 +57,27 @@ def worst_by_place(violations: Iterable[Violation]) -> list[str]:
     """A line for each rule and station: the worst violation, and how many more there are."""
     places = defaultdict(list)
     for violation in violations:
-        places[violation.rule, violation.station, violation.unavoidable].append(violation)
+        places[violation.rule, violation.station, _heading(violation)].append(violation)
     lines = []
     for found in places.values():
         worst = max(found, key=lambda violation: violation.shortfall)
         times = sorted({v.time for v in found if v.time is not None})
-        line = str(evolve(worst, fairness=None) if worst.unavoidable else worst)
+        line = str(evolve(worst, fairness=None) if worst.excused else worst)
         if len(times) > 1:
             line += (
                 f"; {len(times)} times from {format_clock(times[0])} to {format_clock(times[-1])}"
             )
-        lines.append(
-            ("Unavoidable even with the gates shut: " if worst.unavoidable else "BROKEN: ") + line
-        )
+        lines.append(f"{_heading(worst)}: {line}")
     return lines
 
 
-def _lines(plan: Plan) -> Iterator[str]:
+def _heading(violation: Violation) -> str:
+    if violation.after_control:
+        return "After control has ended and the gates have opened"
+    return "Unavoidable whatever the gates do" if violation.unavoidable else "BROKEN"
+
+
+def _lines(plan: Facts) -> Iterator[str]:
     if plan.recovery is None:
         yield "Total delay 0 s: every train runs on time."
     else:
@@ -91,6 +96,7 @@ def _lines(plan: Plan) -> Iterator[str]:
         )
     if plan.options and (demand := plan.scenario.demand):
         since = format_clock(plan.control_start)
+        since += f" to {format_clock(plan.control_end)}" if plan.control_end else ""
         yield f"Demand {plan.options[0].demand:,.0f} passengers in the gate periods from {since}."
         left_out = demand.left_out * demand.scale
         yield f"Of the day's counts, {demand.used:,.0f} were used and {left_out:,.0f} left out."
@@ -106,7 +112,7 @@ def _lines(plan: Plan) -> Iterator[str]:
     yield f"Method {method}: {plan.status}, {plan.seconds:.2f} s."
 
 
-def _row(plan: Plan, label: str, option: Option, gap: str) -> tuple[str, ...]:
+def _row(plan: Facts, label: str, option: Option, gap: str) -> tuple[str, ...]:
     crowd = option.fullest
     fullest = (
         f"{crowd.ratio:.0%} at {plan.scenario.line.station(crowd.station).name}" if crowd else ""
@@ -114,12 +120,14 @@ def _row(plan: Plan, label: str, option: Option, gap: str) -> tuple[str, ...]:
     return label, f"{option.served:,.0f}", gap, f"{option.queueing:,.0f}", fullest
 
 
-def _alerts(plan: Plan) -> Iterator[str]:
+def _alerts(plan: Facts) -> Iterator[str]:
     yield from unmet_fairness(plan)
     yield from worst_by_place(plan.violations)
+    if plan.scenario.control.end is not None and any(v.after_control for v in plan.violations):
+        yield "Leave out [control] end, and control lasts until it is safe to open the gates."
 
 
-def unmet_fairness(plan: Plan) -> Iterator[str]:
+def unmet_fairness(plan: Facts) -> Iterator[str]:
     for option in (option for option in plan.options if option.requested is not None):
         asked, met = percent(option.asked), percent(option.fairness)
         if option.out_of_reach:

@@ -1,27 +1,29 @@
 """Checking a whole plan. No solver is involved."""
 
+import math
 from collections.abc import Iterator
 
 from attrs import evolve
 
 from rerail.data.clock import format_clock
+from rerail.data.proposal import Option
 from rerail.data.violation import Violation, figure
-from rerail.passengers.checking import check_gates
+from rerail.problem.audit import SERVED_TOLERANCE
 from rerail.problem.problem import Problem
-from rerail.results.plan import Option, Plan
-from rerail.trains.checking import check_timetable, missing_events, total_delay
-
-SERVED_TOLERANCE = 0.1
+from rerail.results.facts import Facts
+from rerail.trains.checking import missing_events, total_delay
 
 
-def check_plan(problem: Problem, plan: Plan) -> list[Violation]:
-    """Every violation, the unavoidable ones included."""
-    if missing := missing_events(problem.graph, plan.times):
+def check_plan(problem: Problem, plan: Facts) -> list[Violation]:
+    """Every violation, the excused ones included."""
+    if missing := missing_events(problem.scenario, plan.times):
         return missing
-    violations = list(check_timetable(problem.graph, plan.times))
+    violations = problem.violations(plan.times)
     if (delay := total_delay(problem.scenario.planned, plan.times)) != plan.total_delay:
         detail = f"the plan states a total delay of {plan.total_delay:,} s, and has {delay:,} s"
         violations.append(Violation("figures", detail, abs(delay - plan.total_delay), "s"))
+    if None not in (plan.objective, plan.objective_bound):
+        violations += _check_bound(plan.objective or 0, plan.objective_bound or 0)
     if bool(plan.options) != bool(problem.fairness_values):
         cause = (
             "gates but the scenario no demand"
@@ -40,32 +42,71 @@ def check_plan(problem: Problem, plan: Plan) -> list[Violation]:
     return violations
 
 
-def unannounced(violations: list[Violation], plan: Plan) -> list[Violation]:
-    """Less the unavoidable violations that the plan itself tells of."""
+def unannounced(violations: list[Violation], plan: Facts) -> list[Violation]:
+    """Less the excused violations that the plan itself tells of, and at their full size."""
 
     def place(violation: Violation) -> tuple[object, ...]:
         return violation.rule, violation.train, violation.station, violation.time
 
-    told = {place(violation) for violation in plan.violations}
-    return [v for v in violations if not (v.unavoidable and place(v) in told)]
+    told: dict[tuple[object, ...], float] = {}
+    for violation in plan.violations:
+        told[place(violation)] = max(told.get(place(violation), 0), violation.shortfall)
+    return [
+        v
+        for v in violations
+        if not (v.excused and v.shortfall <= told.get(place(v), -math.inf) + SERVED_TOLERANCE)
+    ]
 
 
-def _check_option(problem: Problem, plan: Plan, option: Option) -> Iterator[Violation]:
-    inflow = problem._inflow
-    yield from check_gates(inflow, option.gates, inflow.kept(option.asked))
+def older_figures(plan: Facts) -> Iterator[str]:
+    """A note for each figure that an earlier way of counting has made untrue."""
+    for option in plan.options if _has_older_figures(plan) and plan.scenario.demand else ():
+        for violation in _misstated(option, plan.problem.restated(plan.times, option)):
+            yield f"Option {option.fairness * 100:g}%, counted second by second: {violation.detail}."
+
+
+def _has_older_figures(plan: Facts) -> bool:
+    """Whether the plan is from before crowds were counted second by second, or from another tool."""
+    return plan.control_end is None and plan.scenario.control.platform_limit == "peak"
+
+
+def _misstated(stated: Option, true: Option) -> Iterator[Violation]:
+    """Each figure, other than the number served, that is given and is not the replay's."""
+    figures = [
+        ("demand", stated.demand, true.demand, "passengers"),
+        ("queueing", stated.queueing, true.queueing, "person-hours"),
+        *(
+            (f"served share at {id}", 100 * share, 100 * true.shares.get(id, 0), "%")
+            for id, share in stated.shares.items()
+        ),
+    ]
+    if stated.fullest:
+        ratio = true.fullest.ratio if true.fullest else 0
+        figures.append(("fullest platform", 100 * stated.fullest.ratio, 100 * ratio, "%"))
+    for what, said, found, unit in figures:
+        if abs(said - found) > SERVED_TOLERANCE:
+            detail = f"the {what} is {figure(found)} {unit}, and the plan states {figure(said)}"
+            yield Violation("figures", detail, abs(said - found), unit)
+    if true.control_needed and not stated.control_needed:
+        yield Violation("figures", "the plan states that no control is needed, and limits the gates")
+
+
+def _check_bound(objective: float, bound: float) -> Iterator[Violation]:
+    if bound > objective + 1e-6 * max(abs(objective), 1):
+        detail = f"the bound of {figure(bound)} is above the objective of {figure(objective)}"
+        yield Violation("figures", detail, bound - objective)
+
+
+def _check_option(problem: Problem, plan: Facts, option: Option) -> Iterator[Violation]:
     # An option cannot excuse itself by naming a looser value than the scenario allows.
     loosest = max(problem.scenario.control.fairness or [option.asked])
     fairness = loosest if option.asked > loosest else option.fairness
-    yield from problem._passenger_violations(plan.times, option.gates, fairness, option.asked)
-    replay = problem.replay(plan.times, option.gates)
-    served = sum(map(replay.served, replay.stations))
-    if option.bound < option.served - SERVED_TOLERANCE:
-        yield Violation(
-            "figures",
-            "the bound is below the number served",
-            option.served - option.bound,
-            "passengers",
-        )
-    if not abs(served - option.served) <= SERVED_TOLERANCE:
-        detail = f"the plan states {figure(option.served)} served, and {figure(served)} board"
-        yield Violation("boarding", detail, abs(served - option.served), "passengers")
+    yield from problem.violations(plan.times, evolve(option, fairness=fairness, requested=option.asked))
+    true = problem.restated(plan.times, option)
+    if (short := option.served - option.bound) > SERVED_TOLERANCE:
+        yield Violation("figures", "the bound is below the number served", short, "passengers")
+    if not abs(true.served - option.served) <= SERVED_TOLERANCE:
+        detail = f"the plan states {figure(option.served)} served, and {figure(true.served)} board"
+        yield Violation("boarding", detail, abs(true.served - option.served), "passengers")
+    if not _has_older_figures(plan):
+        yield from _misstated(option, true)

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
+from attrs import frozen
+
 from rerail.data.clock import format_clock
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Times
@@ -16,11 +18,12 @@ def build_graph(scenario: Scenario, constraints: Iterable[Any]) -> EventGraph:
     """Failures go before constraint sets, unless their `order` (0 by default) says otherwise."""
     parts = [part for part in (*scenario.failures, *constraints) if hasattr(part, "restrict")]
     parts.sort(key=lambda part: getattr(part, "order", 0))
+    rules = [_FixedTrains(), *parts, _Order({part.name for part in parts})]
     if scenario.observed:
-        past = settled_past(scenario, lambda past: _apply(scenario, past, parts))
+        past = settled_past(scenario, lambda past: EventGraph(scenario, past, rules))
     else:
         past = assumed_past(scenario)
-    graph = _apply(scenario, past, parts)
+    graph = EventGraph(scenario, past, rules)
     graph.notes += [*graph.overruled(), *_untimely(scenario)]
     return graph
 
@@ -39,38 +42,33 @@ def _untimely(scenario: Scenario) -> Iterator[str]:
         yield f"{late:,} observed time(s) are after now, {format_clock(scenario.now)}."
 
 
-def _apply(scenario: Scenario, past: Times, parts: Sequence[Any]) -> EventGraph:
-    graph = EventGraph(scenario, past)
-    graph._rule = "fixed-trains"
-    for id in scenario.fixed_trains:
-        for event in scenario.train(id).events:
-            graph.not_after(event, scenario.planned[event])
-    for part in parts:
-        graph._rule = part.name
-        with blaming(part):
-            part.restrict(graph)
-    _keep_order(graph, {part.name for part in parts})
-    if graph._eased:
-        counts = ", ".join(f"{rule} {count:,}" for rule, count in graph._eased.items())
-        graph.notes.append(
-            f"The planned timetable is tighter than the line's minimums in "
-            f"{graph._eased.total():,} places ({counts}); there the planned gap is the minimum."
-        )
-    return graph
+class _FixedTrains:
+    name = "fixed-trains"
+
+    def restrict(self, graph: EventGraph) -> None:
+        for id in graph.scenario.fixed_trains:
+            for event in graph.scenario.train(id).events:
+                graph.not_after(event, graph.scenario.planned[event])
 
 
-def _keep_order(graph: EventGraph, active: set[str]) -> None:
+@frozen
+class _Order:
     """Time runs forwards and trains keep their order, even with those rules turned off."""
-    graph._rule = "order"
-    planned = graph.scenario.planned
-    if not {"dwell", "running-time"} <= active:
-        for train in graph.scenario.trains:
-            for earlier, later in pairwise(train.events):
-                graph.add_arc(earlier, later, 0)
-    if "tracking-interval" not in active:
-        for station, leader, follower in graph.successions():
-            for earlier, later in (
-                (leader.arrival(station), follower.arrival(station)),
-                (leader.departure(station), follower.departure(station)),
-            ):
-                graph.add_arc(earlier, later, min(0, planned[later] - planned[earlier]))
+
+    name = "order"
+
+    active: set[str]
+
+    def restrict(self, graph: EventGraph) -> None:
+        planned = graph.scenario.planned
+        if not {"dwell", "running-time"} <= self.active:
+            for train in graph.scenario.trains:
+                for earlier, later in pairwise(train.events):
+                    graph.add_arc(earlier, later, 0)
+        if "tracking-interval" not in self.active:
+            for station, leader, follower in graph.successions():
+                for earlier, later in (
+                    (leader.arrival(station), follower.arrival(station)),
+                    (leader.departure(station), follower.departure(station)),
+                ):
+                    graph.add_arc(earlier, later, min(0, planned[later] - planned[earlier]))

@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from rerail.data.arrays import Indices
 from rerail.data.clock import format_clock
+from rerail.data.events import MIDNIGHT
+from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation
-from rerail.trains.graph import MIDNIGHT, EventGraph
-from rerail.trains.propagation import requirement
+from rerail.trains.arcs import requirement
+from rerail.trains.graph import EventGraph
 
 
-def missing_events(graph: EventGraph, times: Times) -> list[Violation]:
+def missing_events(scenario: Scenario, times: Times) -> list[Violation]:
     """Events that the timetable lacks, or has beyond the scenario's."""
-    planned = graph.scenario.planned
+    planned = scenario.planned
     causes = [(event, "the plan has no time at which") for event in planned if event not in times]
     causes += [
         (event, "the scenario has no event in which") for event in times if event not in planned
@@ -22,24 +27,32 @@ def missing_events(graph: EventGraph, times: Times) -> list[Violation]:
     ]
 
 
+def earliest_times(graph: EventGraph) -> Indices:
+    """`graph.earliest` for every event."""
+    events = graph.scenario.events
+    times = np.maximum(events.planned, graph.scenario.now + 1)
+    times[[events.number[event] for event in (*graph.past, MIDNIGHT)]] = *graph.past.values(), 0
+    return times
+
+
 def check_timetable(graph: EventGraph, times: Times) -> Iterator[Violation]:
     def violation(rule: str, event: Event, detail: str, seconds: int) -> Violation:
         return Violation(rule, detail, seconds, "s", event.train, event.station, times[event])
 
-    for event, planned in graph.scenario.planned.items():
+    events = graph.scenario.events
+    array = events.array(times)
+    for event in (events.listed[at] for at in np.flatnonzero(array != earliest_times(graph))):
         time, earliest = times[event], graph.earliest(event)
         if event in graph.past:
-            if time != earliest:
-                detail = f"{event} at {format_clock(earliest)}, which has happened and cannot move"
-                yield violation("past", event, detail, abs(time - earliest))
+            detail = f"{event} at {format_clock(earliest)}, which has happened and cannot move"
+            yield violation("past", event, detail, abs(time - earliest))
         elif time < earliest:
-            rule = "planned-time" if earliest == planned else "past"
+            rule = "planned-time" if earliest == graph.scenario.planned[event] else "past"
             detail = f"the rule is that {event} no earlier than {format_clock(earliest)}"
             yield violation(rule, event, detail, earliest - time)
-    for arc in graph.arcs():
-        if (slack := arc.slack(times)) < 0 and arc.holds(times):
-            event = arc.earlier if arc.later == MIDNIGHT else arc.later
-            yield violation(arc.rule, event, f"the rule is that {requirement(arc)}", -slack)
+    for arc in map(graph.arc, np.flatnonzero(graph.arrays.broken(array)).tolist()):
+        event = arc.earlier if arc.later == MIDNIGHT else arc.later
+        yield violation(arc.rule, event, f"the rule is that {requirement(arc)}", -arc.slack(times))
 
 
 def total_delay(planned: Times, times: Times) -> int:

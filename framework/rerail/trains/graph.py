@@ -4,85 +4,66 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
-import networkx as nx
-
+from rerail.data.events import MIDNIGHT
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times, Train
+from rerail.registry import blaming, refuse_if_idle
+from rerail.trains.arcs import Arc, Arcs, Window
 from rerail.trains.restriction import Restriction
-
-MIDNIGHT = Event("", "", "departure")
-"""The event at time 0. A bound on an event is an arc from or to it."""
-
-
-class Window(NamedTuple):
-    """The condition that an event takes place at `start` or later, and before `end`."""
-
-    event: Event
-    start: float = -math.inf
-    end: float = math.inf
-
-
-class Arc(NamedTuple):
-    """`later` comes at least `seconds` after `earlier`, while all conditions in `when` hold."""
-
-    earlier: Event
-    later: Event
-    seconds: int
-    rule: str
-    when: tuple[Window, ...] = ()
-
-    def holds(self, times: Times) -> bool:
-        return all(start <= times[event] < end for event, start, end in self.when)
-
-    def slack(self, times: Times) -> int:
-        """The seconds to spare, which are negative where the arc is not kept."""
-        return times.get(self.later, 0) - times.get(self.earlier, 0) - self.seconds
 
 
 class EventGraph:
-    """Arrivals and departures, and the arcs between them.
+    """Arrivals and departures, and the arcs that `rules` put between them.
 
-    No rule can move an event in `past`, so arcs into those are left out. `network` is the
-    networkx graph, with each `Arc` under the edge attribute "arc".
+    No rule can move an event in `past`, so arcs into those are left out.
     """
 
-    def __init__(self, scenario: Scenario, past: Times) -> None:
+    def __init__(self, scenario: Scenario, past: Times, rules: Iterable[Any] = ()) -> None:
         self.scenario = scenario
         self.past = past
-        self.network: nx.MultiDiGraph[Event] = nx.MultiDiGraph()
         self.restrictions: list[Restriction] = []
         self.notes: list[str] = []
-        self._rule = ""
-        self._arcs: list[Arc] = []
+        self._events, self._number = [*scenario.events.listed, MIDNIGHT], scenario.events.number
+        self._planned = scenario.events.planned.tolist()
+        self._happened = [event in past for event in self._events]
+        self._gaps: list[tuple[int, int, int]] = []
+        self._rules: list[str] = []
+        self._when: dict[int, tuple[Window, ...]] = {}
+        self._rule, self._offered = "", 0
         self._overruled: dict[str, set[Event]] = defaultdict(set)
         self._eased: Counter[str] = Counter()
-        self._planned = scenario.planned
-        self._soonest = scenario.now + 1
+        self._views: dict[str, tuple[int, Any]] = {}
+        for rule in rules:
+            self._apply(rule)
+        self._note_easing()
 
     def add_arc(self, earlier: Event, later: Event, seconds: float, *when: Window) -> None:
         """`later` comes at least `seconds` after `earlier`, while every window in `when` holds."""
-        for event in earlier, later, *(window.event for window in when):
-            if event not in self._planned and event != MIDNIGHT:
-                raise KeyError(f"the timetable has no event in which {event}")
-        if (earlier if later == MIDNIGHT else later) in self.past:
-            self._note_if_broken(Arc(earlier, later, math.ceil(seconds - 1e-9), self._rule, when))
-            return
-        if when and not all(map(self._may_hold, when)):
-            return
-        undecided = tuple(window for window in when if not self._must_hold(window))
-        arc = Arc(earlier, later, math.ceil(seconds - 1e-9), self._rule, undecided)
-        self._arcs.append(arc)
-        self.network.add_edge(earlier, later, arc=arc)
+        first, second = self._numbered(earlier), self._numbered(later)
+        seconds = math.ceil(seconds - 1e-9)
+        self._offered += 1
+        for window in when:
+            self._numbered(window.event)
+        if self._happened[first if later == MIDNIGHT else second]:
+            self._note_if_broken(Arc(earlier, later, seconds, self._rule, when))
+        elif not when or all(map(self._may_hold, when)):
+            if when and (undecided := tuple(w for w in when if not self._must_hold(w))):
+                self._when[len(self._gaps)] = undecided
+            self._gaps.append((first, second, seconds))
+            self._rules.append(self._rule)
 
     def keep_apart(self, earlier: Event, later: Event, seconds: int) -> None:
         """An arc for a normal rule, which is never stricter than the planned timetable."""
-        planned = self._planned[later] - self._planned[earlier]
-        if planned < seconds:
+        first, second = self._number[earlier], self._number[later]
+        self._offered += 1
+        if (planned := self._planned[second] - self._planned[first]) < seconds:
             self._eased[self._rule] += 1
-        if later not in self.past:
-            self.add_arc(earlier, later, min(seconds, planned))
+            seconds = planned
+        if not self._happened[second]:
+            self._gaps.append((first, second, math.ceil(seconds - 1e-9)))
+            self._rules.append(self._rule)
 
     def not_before(self, event: Event, time: int, *when: Window) -> None:
         self.add_arc(MIDNIGHT, event, time, *when)
@@ -92,9 +73,9 @@ class EventGraph:
 
     def earliest(self, event: Event) -> int:
         """When an event happened, or else the soonest that it can, whatever the rules."""
-        if event in self.past:
+        if self._happened[number := self._number[event]]:
             return self.past[event]
-        return max(self._planned[event], self._soonest)
+        return int(max(self._planned[number], self.scenario.now + 1))
 
     def runs(self, trains: Iterable[Train] | None = None) -> Iterator[tuple[Train, Event, Event]]:
         """Each train with each of its departures and the arrival that follows."""
@@ -110,21 +91,45 @@ class EventGraph:
 
     def arcs(self, earlier: Event | None = None, later: Event | None = None) -> list[Arc]:
         """All arcs, or those out of `earlier`, into `later`, or between the two."""
-        bundles: Iterable[Any]
-        if earlier is not None and later is not None:
-            bundles = [self.network.get_edge_data(earlier, later, default={})]
+        if later is not None:
+            found = self._by_end(1).get(self._number.get(later, -1), ())
+            if earlier is not None:
+                first = self._number.get(earlier)
+                found = [number for number in found if self._gaps[number][0] == first]
         elif earlier is not None:
-            bundles = self.network.succ.get(earlier, {}).values()
-        elif later is not None:
-            bundles = self.network.pred.get(later, {}).values()
+            found = self._by_end(0).get(self._number.get(earlier, -1), ())
         else:
-            return self._arcs
-        return [edge["arc"] for bundle in bundles for edge in bundle.values()]
+            return self._all_arcs()
+        return [self.arc(number) for number in found]
 
     def binding(self, event: Event, times: Times) -> list[Arc]:
         """The arcs that keep an event from being any earlier in this timetable."""
         arcs = self.arcs(later=event)
         return [arc for arc in arcs if arc.slack(times) <= 0 and arc.holds(times)]
+
+    @property
+    def network(self) -> Any:
+        """The networkx `MultiDiGraph`, with each `Arc` under the edge attribute "arc"."""
+        import networkx as nx
+
+        done, network = self._views.get("network") or (0, nx.MultiDiGraph())
+        network.add_edges_from((arc.earlier, arc.later, {"arc": arc}) for arc in self.arcs()[done:])
+        self._views["network"] = len(self._gaps), network
+        return network
+
+    @property
+    def arrays(self) -> Arcs:
+        if self._views.get("arrays", (-1,))[0] != len(self._gaps):
+            arrays = Arcs(self.scenario.events, self._gaps, self._when)
+            self._views["arrays"] = len(self._gaps), arrays
+        found: Arcs = self._views["arrays"][1]
+        return found
+
+    def arc(self, number: int) -> Arc:
+        """The arc at this place in `arrays`."""
+        first, second, seconds = self._gaps[number]
+        rule, when = self._rules[number], self._when.get(number, ())
+        return Arc(self._events[first], self._events[second], seconds, rule, when)
 
     def overruled(self) -> list[str]:
         """A note for each rule that events which have happened did not keep."""
@@ -134,6 +139,39 @@ class EventGraph:
             "(--previous) or the actual times ([timetable] observed)."
             for rule, events in self._overruled.items()
         ]
+
+    def _apply(self, rule: Any) -> None:
+        self._rule, before = rule.name, (self._offered, len(self.restrictions))
+        with blaming(rule):
+            result = rule.restrict(self)
+        acted = result is self or before != (self._offered, len(self.restrictions))
+        refuse_if_idle(rule, "restrict", result, acted, "call graph.add_arc(...) for each arc")
+
+    def _numbered(self, event: Event) -> int:
+        if (number := self._number.get(event)) is None:
+            raise KeyError(f"the timetable has no event in which {event}")
+        return number
+
+    def _all_arcs(self) -> list[Arc]:
+        arcs: list[Arc] = self._views.setdefault("arcs", (0, []))[1]
+        arcs += map(self.arc, range(len(arcs), len(self._gaps)))
+        return arcs
+
+    def _by_end(self, end: int) -> dict[int, Any]:
+        """The arcs' numbers by their earlier (0) or their later (1) event, brought up to date."""
+        done, index = self._views.get(f"end {end}") or (0, defaultdict(list))
+        for number in range(done, len(self._gaps)):
+            index[self._gaps[number][end]].append(number)
+        self._views[f"end {end}"] = len(self._gaps), index
+        return index
+
+    def _note_easing(self) -> None:
+        if self._eased:
+            counts = ", ".join(f"{rule} {count:,}" for rule, count in self._eased.items())
+            self.notes.append(
+                f"The planned timetable is tighter than the line's minimums in "
+                f"{self._eased.total():,} places ({counts}); there the planned gap is the minimum."
+            )
 
     def _note_if_broken(self, arc: Arc) -> None:
         past = self.past

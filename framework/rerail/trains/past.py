@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times
-from rerail.trains.graph import MIDNIGHT, EventGraph
+from rerail.data.events import MIDNIGHT
+from rerail.trains.graph import EventGraph
 
 
 def expected_times(scenario: Scenario) -> dict[Event, int]:

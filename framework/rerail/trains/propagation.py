@@ -5,169 +5,160 @@ until its window has passed. Propagation pushes an event only as far as both way
 times are a lower bound on every timetable. Most conditions are settled by that alone.
 """
 
-import heapq
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Mapping
 
-from attrs import define, evolve, field
+import numpy as np
+from attrs import evolve, field, frozen
 
+from rerail.data.arrays import Floats, Indices
 from rerail.data.clock import format_clock
-from rerail.data.timetable import Event
+from rerail.data.events import MIDNIGHT, Events, TimeArray
+from rerail.data.timetable import Event, Times
 from rerail.errors import NoPlanError
-from rerail.trains.graph import MIDNIGHT, Arc, EventGraph, Window
+from rerail.trains.arcs import Arc, Window, requirement
+from rerail.trains.checking import earliest_times
+from rerail.trains.graph import EventGraph
+from rerail.trains.spreading import KEPT, spread
 
-PUSHES_BETWEEN_CYCLE_CHECKS = 64
+NEVER = 10**9
+HOLD = -1
+"""The cause of a time that no arc has pushed."""
 
 
 class ClashError(NoPlanError):
     """No timetable keeps all the arcs."""
 
 
-@define
-class _Index:
-    """What propagation looks up again and again."""
-
-    graph: EventGraph
-    price: Callable[[Event], float]
-    watching: dict[Event, list[Arc]] = field(factory=lambda: defaultdict(list))
-    conditional: list[Arc] = field(factory=list)
-
-    def __attrs_post_init__(self) -> None:
-        for arc in self.graph.arcs():
-            self.watching[arc.earlier].append(arc)
-            if arc.when:
-                self.conditional.append(arc)
-                for event in {window.event for window in arc.when} - {arc.earlier}:
-                    self.watching[event].append(arc)
-
-
-@define
+@frozen(eq=False)
 class Propagation:
-    """Earliest `times`, and their `cost`, under the holds and deadlines chosen so far."""
+    """The earliest `times` under the decisions so far. Each decision gives a new propagation.
 
-    index: _Index
-    times: dict[Event, int]
-    cost: float
-    deadlines: dict[Event, int] = field(factory=dict)
-    causes: dict[Event, Arc] = field(factory=dict)
+    A decision that no timetable allows raises `NoPlanError`.
+    """
+
+    _graph: EventGraph = field(repr=False)
+    _prices: Floats
+    _rank: Indices
+    _times: Indices
+    _deadlines: Indices
+    _causes: Indices
 
     @classmethod
-    def start(cls, graph: EventGraph, price: Callable[[Event], float]) -> "Propagation":
-        planned = graph.scenario.planned
-        times = {event: graph.earliest(event) for event in planned}
-        late = ((event, time - planned[event]) for event, time in times.items())
-        cost = sum(price(event) * delay for event, delay in late if delay > 0)
-        times[MIDNIGHT] = 0
-        state = cls(_Index(graph, price), times, cost)
-        state._spread(graph.arcs())
-        return state
+    def start(cls, graph: EventGraph, prices: Floats) -> "Propagation":
+        floor, deadlines = earliest_times(graph), np.full(len(prices), NEVER)
+        deadlines[-1] = 0
+        fixed = [graph.scenario.events.number[event] for event in graph.past]
+        deadlines[fixed] = floor[fixed]
+        rank = np.argsort(np.argsort(floor, kind="stable"))
+        blank = cls(graph, prices, rank, floor, deadlines, np.full(len(prices), HOLD))
+        arcs = graph.arrays
+        return cls._pushed(blank, np.unique(arcs.earlier[arcs.broken(floor)]), floor.copy(), deadlines)
 
-    def copy(self) -> "Propagation":
-        return evolve(
-            self, times=dict(self.times), deadlines=dict(self.deadlines), causes=dict(self.causes)
-        )
+    @property
+    def times(self) -> Times:
+        return TimeArray(self._events, self._times.copy())
 
-    def timetable(self) -> dict[Event, int]:
-        return {event: time for event, time in self.times.items() if event != MIDNIGHT}
+    @property
+    def cost(self) -> float:
+        """What the delay of `times` costs. No timetable with these decisions costs less."""
+        return float((self._prices * np.maximum(self._times - self._events.planned, 0)).sum())
 
-    def hold(self, event: Event, until: int) -> None:
-        """Decide that `event` takes place at `until` or later."""
-        if until > self.times[event]:
-            self._push(Arc(MIDNIGHT, event, until, "a hold"), until)
-            self._spread(self.index.watching[event])
+    def price(self, event: Event) -> float:
+        """What each second of an event's delay costs."""
+        return self._prices.item(self._events.number[event])
 
-    def send(self, event: Event, before: int) -> None:
+    def deadline(self, event: Event) -> int:
+        """The latest that the past and the decisions let an event be, whatever the arcs."""
+        return self._deadlines.item(self._events.number[event])
+
+    def hold(self, holds: Mapping[Event, int]) -> "Propagation":
+        """Decide that each of these events takes place at its time or later."""
+        times = self._times.copy()
+        for event, until in holds.items():
+            number = self._events.number[event]
+            if until > self._deadlines[number]:
+                latest = format_clock(self.deadline(event))
+                raise ClashError(f"No plan exists: {event} by {latest}, and cannot be held longer.")
+            times[number] = max(times[number], math.ceil(until))
+        return self._pushed(np.flatnonzero(times != self._times), times, self._deadlines)
+
+    def send(self, event: Event, before: int) -> "Propagation":
         """Decide that `event` takes place before `before`."""
-        self.deadlines[event] = min(before - 1, self.deadlines.get(event, before))
-        self._spread(self.index.watching[event])
+        number, deadlines = self._events.number[event], self._deadlines.copy()
+        deadlines[number] = min(before - 1, deadlines[number])
+        if self._times[number] > deadlines[number]:
+            raise ClashError(self._explain(Arc(event, MIDNIGHT, 1 - before, "a decision"), self._times, self._causes))
+        return self._pushed(np.array([number]), self._times.copy(), deadlines)
 
-    def broken_arcs(self) -> list[Arc]:
-        times = self.times
-        return [a for a in self.index.conditional if a.slack(times) < 0 and a.holds(times)]
+    def conflicts(self) -> list[tuple[Arc, list[Window]]]:
+        """Each arc that `times` break, with the windows that could still be waited out."""
+        arcs = self._graph.arrays
+        broken = arcs.conditional[arcs.broken(self._times, arcs.conditional)].tolist()
+        return [
+            (arc, [window for window in arc.when if window.end <= self.deadline(window.event)])
+            for arc in map(self._graph.arc, broken)
+        ]
 
-    def can_outwait(self, window: Window) -> bool:
-        return window.end < math.inf and self.deadlines.get(window.event, math.inf) >= window.end
+    def branches(self) -> list["Propagation"]:
+        """The ways to settle the earliest conflict, the hold before the sending. None if all are."""
+        number, ways, clashes = self._events.number, [], []
+        windows = [window for _, windows in self.conflicts() for window in windows]
+        if not windows:
+            return []
+        event, _, end = min(windows, key=lambda window: self._times[number[window.event]])
+        for decide in lambda: self.hold({event: math.ceil(end)}), lambda: self.send(event, math.ceil(end)):
+            try:
+                ways.append(decide())
+            except ClashError as clash:
+                clashes.append(clash)
+        if not ways:
+            raise clashes[0]
+        return ways
 
-    def _spread(self, arcs: Iterable[Arc]) -> None:
-        times, pushes = self.times, Counter[Event]()
-        waiting: list[tuple[int, Event]] = []
-        while True:
-            for arc in arcs:
-                earlier, later, seconds, _, when = arc
-                time = times[earlier] + seconds
-                if time > times[later] and when:
-                    time = self._agreed(arc, time)
-                if time > times[later]:
-                    self._push(arc, time)
-                    heapq.heappush(waiting, (time, later))
-                    pushes[later] += 1
-                    if pushes[later] % PUSHES_BETWEEN_CYCLE_CHECKS == 0:
-                        self._refuse_endless_cycle(later)
-            while waiting and waiting[0][0] < times[waiting[0][1]]:
-                heapq.heappop(waiting)
-            if not waiting:
-                return
-            arcs = self.index.watching[heapq.heappop(waiting)[1]]
+    def settled(self) -> "Propagation":
+        """With no conflict left: every train leaves as soon as it may, unless a rule forbids it."""
+        stack, clashes = [self], []
+        while stack:
+            state = stack.pop()
+            try:
+                if not (branches := state.branches()):
+                    return state
+                stack += branches
+            except ClashError as clash:
+                clashes.append(clash)
+        raise clashes[0]
 
-    def _agreed(self, arc: Arc, time: int) -> int:
-        """How late `arc.later` must be, whether the gap is kept or a window is waited out."""
-        if not arc.holds(self.times):
-            return self.times[arc.later]
-        for window in filter(self.can_outwait, arc.when):
-            direct = self.index.graph.arcs(window.event, arc.later)
-            gaps = [0] if window.event == arc.later else [a.seconds for a in direct if not a.when]
-            if not gaps:
-                return self.times[arc.later]
-            time = min(time, int(window.end) + max(gaps))
-        return time
+    def _pushed(self, moved: Indices, times: Indices, deadlines: Indices) -> "Propagation":
+        """This propagation with new `times` and `deadlines`, which differ at the `moved` events."""
+        arcs, causes = self._graph.arrays, np.where(times == self._times, self._causes, HOLD)
+        failed = spread(
+            *(moved, times, deadlines, causes, np.zeros_like(times), self._rank, *arcs.watching),
+            *(arcs.earlier, arcs.later, arcs.seconds),
+            *(arcs.windows, arcs.event, arcs.start, arcs.end, arcs.after_waiting),
+            seconds=1e-6 * len(arcs.later) * bool(len(moved)),
+        )
+        if failed != KEPT:
+            raise ClashError(self._explain(self._graph.arc(failed), times, causes))
+        return evolve(self, times=times, deadlines=deadlines, causes=causes)
 
-    def _push(self, arc: Arc, time: int) -> None:
-        event = arc.later
-        if event == MIDNIGHT or time > self.deadlines.get(event, time):
-            raise ClashError(self._explain(arc))
-        self.cost += self.index.price(event) * (time - self.times[event])
-        self.times[event] = time
-        self.causes[event] = arc
+    @property
+    def _events(self) -> Events:
+        return self._graph.scenario.events
 
-    def _chain(self, event: Event) -> list[Arc]:
-        """The arcs that pushed an event to its time, the last push first."""
-        chain: dict[Event, Arc] = {}
-        while event in self.causes and event not in chain:
-            chain[event] = self.causes[event]
+    def _explain(self, last: Arc, times: Indices, causes: Indices) -> str:
+        """The chain of arcs that pushed the last one's earlier event to its time."""
+        number, event, chain = self._events.number, last.earlier, dict[Event, Arc]()
+        while causes[number[event]] != HOLD and event not in chain:
+            chain[event] = self._graph.arc(causes[number[event]])
             event = chain[event].earlier
-        return list(chain.values())
-
-    def _refuse_endless_cycle(self, event: Event) -> None:
-        chain = self._chain(event)
-        heads = [arc.later for arc in chain]
-        if chain[-1].earlier not in heads:
-            return
-        cycle = chain[heads.index(chain[-1].earlier) :]
-        ends = any(window.end < math.inf for arc in cycle for window in arc.when)
-        if not ends and sum(arc.seconds for arc in cycle) > 0:
-            steps = (f"  {describe_arc(arc)}" for arc in reversed(cycle))
-            raise ClashError("\n".join(["No plan exists: these rules go in a circle.", *steps]))
-
-    def _explain(self, last: Arc) -> str:
-        chain = self._chain(last.earlier)[::-1]
-        lines = ["No plan exists: hard rules clash."]
-        if (first := chain[0].earlier if chain else last.earlier) != MIDNIGHT:
-            lines.append(f"  {format_clock(self.times[first])}  {first}")
-        lines += [f"  {format_clock(self.times[a.later])}  {describe_arc(a)}" for a in chain]
-        return "\n".join([*lines, f"  but {describe_arc(last)}"])
+        arcs = list(chain.values())[::-1]
+        if event == last.earlier and chain.get(last.later) == last:
+            return "\n  ".join(["No plan exists: these rules go in a circle.", *map(_told, arcs)])
+        steps = [(event, str(event))] * (event != MIDNIGHT) + [(a.later, _told(a)) for a in arcs]
+        lines = (f"{format_clock(int(times[number[at]]))}  {text}" for at, text in steps)
+        return "\n  ".join(["No plan exists: hard rules clash.", *lines, f"but {_told(last)}"])
 
 
-def describe_arc(arc: Arc) -> str:
+def _told(arc: Arc) -> str:
     return f"{requirement(arc)} [{arc.rule}]"
-
-
-def requirement(arc: Arc) -> str:
-    """What an arc asks for, in words."""
-    if arc.earlier == MIDNIGHT:
-        return f"{arc.later} no earlier than {format_clock(arc.seconds)}"
-    if arc.later == MIDNIGHT:
-        return f"{arc.earlier} no later than {format_clock(-arc.seconds)}"
-    if arc.seconds < 0:
-        return f"{arc.later} at most {-arc.seconds} s before {arc.earlier}"
-    return f"{arc.later} at least {arc.seconds} s after {arc.earlier}"

@@ -18,5 +18,7 @@ class Boarding:
 
     def constrain(self, flow: Flow) -> None:
         for call in flow.calls:
-            flow.require(flow.load(call), at_most=call.capacity, at=call, what="the load")
-            flow.require_either_zero(flow.refused(call), call.capacity - flow.load(call), at=call)
+            load, most = flow.load(call), call.capacity
+            # A train can be over its capacity only if that was lowered with people aboard.
+            flow.require(load, at_most=most, at=call, what="the load", unless_unavoidable=True)
+            flow.require_either_zero(flow.refused(call), most - load, at=call)

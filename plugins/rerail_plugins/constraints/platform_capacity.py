@@ -18,7 +18,7 @@ class PlatformCapacity:
         for call in (*flow.calls, *flow.stranded):
             flow.require(
                 flow.waiting(call) if peak else flow.left_behind(call),
-                at_most=flow.scenario.line.station(call.station).platform_capacity,
+                at_most=call.platform_capacity,
                 at=call,
                 what="the crowd on the platform",
                 unless_unavoidable=True,

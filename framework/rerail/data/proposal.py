@@ -1,0 +1,65 @@
+"""What a strategy proposes: a timetable, and gates for each fairness value."""
+
+import math
+from collections.abc import Mapping
+
+from attrs import field, frozen
+
+from rerail.data.scenario import Gates
+from rerail.data.timetable import Times
+
+
+@frozen
+class Crowd:
+    """A platform just before a train takes anyone."""
+
+    station: str
+    direction: int
+    time: int
+    passengers: float
+    capacity: float
+
+    @property
+    def ratio(self) -> float:
+        """The crowd as a multiple of the safe capacity."""
+        return self.passengers / max(self.capacity, 1)
+
+
+@frozen(kw_only=True)
+class Option:
+    """Gates for one fairness value, and what replaying them gives.
+
+    No gates on this timetable serve more than `bound`. `queueing` is in person-hours outside the
+    gates. Where the value asked for is not met, it is in `requested`, and `fairness` is the
+    tightest found; `out_of_reach` says that no gates at all can meet it.
+    """
+
+    fairness: float
+    gates: Gates = field(repr=False)
+    served: float
+    bound: float
+    demand: float = math.nan
+    queueing: float = math.nan
+    fullest: Crowd | None = None
+    shares: Mapping[str, float] = field(factory=dict, repr=False)
+    control_needed: bool = True
+    requested: float | None = None
+    out_of_reach: bool = False
+
+    @property
+    def asked(self) -> float:
+        return self.fairness if self.requested is None else self.requested
+
+    @property
+    def gap(self) -> float:
+        """The share of the bound that is not served."""
+        return max(1 - self.served / self.bound, 0.0) if self.bound > 0 else 0.0
+
+
+@frozen
+class Proposal:
+    """What a strategy returns. No plan for the first option has an objective below `bound`."""
+
+    times: Times = field(repr=False)
+    options: tuple[Option, ...] = ()
+    bound: float | None = None

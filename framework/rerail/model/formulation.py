@@ -1,0 +1,109 @@
+"""What all models of one timetable share: its rules and objectives, stated over its calls."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+from attrs import evolve
+
+from rerail.data.arrays import Floats
+from rerail.model.floors import least_shortfalls
+from rerail.model.program import Program
+from rerail.model.requirements import Requirements
+from rerail.passengers.flow import Amount, Flow
+from rerail.passengers.gating import Gating
+from rerail.passengers.replay import Simulator
+from rerail.passengers.routing import IS_SET_DOWN
+from rerail.passengers.steps import Call
+
+
+class Rules(Protocol):
+    @property
+    def passenger_rules(self) -> Sequence[Any]: ...
+
+    def passenger_cost(self, flow: Flow) -> Amount: ...
+
+    def tie_cost(self, flow: Flow) -> Amount: ...
+
+
+class Formulation:
+    def __init__(self, simulator: Simulator, rules: Rules) -> None:
+        self.simulator, self._rules = simulator, rules
+        self.periods = len(simulator.steps.inflow.moments) - 1
+        self._limits: dict[float | None, Program] = {}
+
+    @cached_property
+    def flow(self) -> Requirements:
+        return Requirements(self.simulator.steps, self._rules.passenger_rules)
+
+    @cached_property
+    def cost(self) -> Floats:
+        return self.flow.weights(self._rules.passenger_cost(self.flow))
+
+    @cached_property
+    def tie(self) -> Floats:
+        return self.flow.weights(self._rules.tie_cost(self.flow))
+
+    @cached_property
+    def everyone(self) -> float:
+        """No fewer than all who are on the line during control."""
+        shut = self.simulator.run({})
+        return float(shut.joined.sum() + self.simulator.steps.inflow.demand.sum())
+
+    def limits(self, asked: float) -> Program:
+        """The rows as they bind an option.
+
+        Those that are past do not. Those that may yield, and those that the past has settled, are
+        eased by as much as all gates pass them.
+        """
+        inflow, flow = self.simulator.steps.inflow, self.flow
+        history = inflow.scenario.history
+        if (key := asked if history else None) not in self._limits:
+            below, above = least_shortfalls(flow, self.simulator, Gating.of(inflow, asked))
+            settled = max(inflow.moments[inflow.past], history.now) if history else -np.inf
+            eased, program = flow.yielding | (flow.moments <= settled), self._bounded(flow.program)
+            self._limits[key] = evolve(
+                program,
+                row_lower=program.row_lower - below * eased,
+                row_upper=program.row_upper + above * eased,
+            ).without(flow.moments <= (history.now if history else -np.inf))
+        return self._limits[key]
+
+    @cached_property
+    def depends_on_times(self) -> bool:
+        """Whether the rules read a call's time, or change with the order of unrelated calls."""
+        steps, reads = self.simulator.steps, list[str]()
+
+        class Watched(Call):
+            def __getattribute__(self, name: str) -> Any:
+                reads.extend([name] * (name == "time"))
+                return super().__getattribute__(name)
+
+        along = steps.routing.in_turn[np.isin(steps.routing.in_turn, steps.leaving)]
+        flow = Requirements(steps, self._rules.passenger_rules, steps.as_calls(along, Watched))
+        cost = flow.weights(self._rules.passenger_cost(flow))
+        same = flow.size == self.flow.size and np.allclose(cost, self.cost)
+        return bool(reads) or not same or _digest(flow.program) != _digest(self.flow.program)
+
+    def _bounded(self, program: Program) -> Program:
+        """With bounds that no gates and no other times of the same trains can pass."""
+        steps, columns = self.simulator.steps, self.flow.columns
+        inflow, shut = steps.inflow, self.simulator.run({})
+        sets_down = (steps.routing.leaving == IS_SET_DOWN).any(axis=1)[steps.row]
+        joining = shut.joined.sum(axis=0) + sets_down * self.everyone
+        crowd = (np.bincount(steps.platform, joining) + inflow.demand.repeat(2))[steps.platform]
+        upper, whole = program.upper.copy(), program.whole.copy()
+        upper[columns.by_call] = np.minimum(crowd, self.everyone) * ~steps.is_last
+        upper[columns.boarders] = np.minimum(upper[columns.boarders], steps.capacity * steps.boards)
+        upper[columns.load] = np.maximum(steps.capacity, self.everyone * bool(inflow.scenario.reductions))
+        upper[columns.entered], whole[columns.entered] = inflow.whole, True
+        program = evolve(program, upper=upper, whole=whole)
+        return program.bounded(columns.served, -self.everyone, 2 * self.everyone)
+
+
+def _digest(program: Program) -> list[tuple[float, ...]]:
+    """The same for programs that differ only in the order of their rows."""
+    probe = np.sin(np.arange(len(program.lower)))
+    rows = np.array([program.activity(probe), program.row_lower, program.row_upper]).round(6)
+    return sorted(map(tuple, rows.T.tolist()))

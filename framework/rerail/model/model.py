@@ -1,0 +1,253 @@
+"""The passengers of one timetable as a program, for a search to vary and solve."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+from attrs import define, evolve, field
+
+from rerail.data.arrays import Floats, Indices, Mask
+from rerail.data.scenario import Gates, Scenario
+from rerail.model.columns import Columns
+from rerail.model.conservation import between_totals, conservation
+from rerail.model.formulation import Formulation
+from rerail.model.links import Links
+from rerail.model.program import Program
+from rerail.model.shares import Shares, as_replayed, under_any_gates
+from rerail.passengers.gating import Gating, earlier_gates
+from rerail.passengers.inflow import Period
+from rerail.passengers.simulation import Simulation
+from rerail.passengers.sources import CHANGING
+from rerail.passengers.steps import Call, Steps
+
+ZERO = 1e-6
+
+
+@define(eq=False)
+class Model:
+    """The gates of the periods after those `kept`, and before the one numbered `until`.
+
+    All its programs begin with the rows of `limits`, and have the same columns. They follow the
+    calls only as far as it matters: until everyone let in has met a train, and past any limit that
+    the gates which they were made for have broken.
+    """
+
+    _formulation: Formulation = field(repr=False)
+    _asked: float
+    fairness: float
+    kept: Gates = field(repr=False)
+    until: int
+    _horizon: float = field(default=0, init=False)
+
+    def given(self, fairness: float) -> "Model":
+        """The same model for another fairness value."""
+        return evolve(self, fairness=fairness)
+
+    def stage(self, kept: Gates, until: int) -> "Model":
+        """A stretch of the window. It counts all who come after it as served."""
+        return evolve(self, kept=kept, until=min(until, self._formulation.periods))
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._steps.inflow.scenario
+
+    @property
+    def columns(self) -> Columns:
+        return self._formulation.flow.columns
+
+    @property
+    def calls(self) -> Sequence[Call]:
+        return self._steps.calls
+
+    @cached_property
+    def periods(self) -> Mapping[str, Sequence[Period]]:
+        """Each station's gate periods, from the start of control to the end of this model."""
+        return {id: own[: self.until] for id, own in self._steps.inflow.periods.items()}
+
+    @cached_property
+    def entries(self) -> Mapping[str, Indices]:
+        """For each station, the columns of its running total at the start and after each period."""
+        rows = zip(self.periods.items(), self.columns.entered, strict=True)
+        return {id: row[: len(periods) + 1] for (id, periods), row in rows}
+
+    @property
+    def cost(self) -> Floats:
+        """The weighted passenger objectives."""
+        return self._formulation.cost
+
+    @property
+    def tie(self) -> Floats:
+        """What chooses among plans of equal cost."""
+        return self._formulation.tie
+
+    @property
+    def pairs(self) -> Indices:
+        """Two lists of rows. In each pair, at least one must be at its lower bound."""
+        return self._formulation.flow.pairs
+
+    @property
+    def rules(self) -> Sequence[str]:
+        """The name of the rule that each row of `limits` comes from."""
+        return self._formulation.flow.names  # type: ignore[return-value]
+
+    @property
+    def depends_on_times(self) -> bool:
+        """Whether a rule or an objective looks at when the trains leave."""
+        return self._formulation.depends_on_times
+
+    @cached_property
+    def limits(self) -> Program:
+        """The passenger rules alone, eased where no gates can keep them."""
+        flow, inflow, columns = self._formulation.flow, self._steps.inflow, self.columns
+        program = self._formulation.limits(self._asked)
+        program = program.bounded([columns.fairness], self.fairness, self.fairness)
+        kept, later = columns.entered[:, : self._first + 1], columns.entered[:, self.until + 1 :]
+        totals = inflow.entered(self.kept)[:, : self._first + 1]
+        program = program.bounded(kept, totals, totals).bounded(later, 0, 0)
+        settled = (flow.moments < self._since) & (self._first > inflow.past)
+        return program.without(settled | (program.by_row(np.isin(program.columns, later)) > 0))
+
+    def open_gates(self) -> Gates:
+        return self._cut(self._gating.left_open())
+
+    def shut_gates(self) -> Gates:
+        """Closing as fast as `max_change` allows."""
+        return self._cut(self._gating.shut())
+
+    def earlier_gates(self) -> Gates | None:
+        """In a re-plan, the earlier plan's gates, carried on to the end of this model."""
+        inflow = self._steps.inflow
+        earlier = earlier_gates(inflow, self._asked)
+        return self._cut(Gating(inflow, earlier).carried_on()) if earlier else None
+
+    def point(self, gates: Gates) -> Floats:
+        """The values that the variables have when these gates are replayed."""
+        flow, run = self._formulation.flow, self._formulation.simulator.run(gates)
+        x = self.columns.values(run, self._served(run), flow.size)
+        x[self.columns.fairness], x[self.columns.entered[:, self.until + 1 :]] = self.fairness, 0
+        return flow.completed(x)
+
+    def program(self, near: Gates) -> Program:
+        """The limits and the flow, true for these gates and close to it for others.
+
+        Nothing in it says that everyone who fits gets on: that is what `pairs` are for.
+        """
+        return self._with_flow(near, as_replayed, movable=False)
+
+    def relaxation(self, near: Gates, movable: bool = False) -> Program:
+        """A program that all gates which keep the rules satisfy, so that it gives bounds.
+
+        With `movable` that holds for other times too, given `more_entries` and `more_changers`.
+        """
+        return self._with_flow(near, under_any_gates, movable)
+
+    def with_cuts(self, program: Program) -> Program:
+        """Add rows that every real plan keeps, and that make a relaxation much closer.
+
+        Only a full train refuses anyone. Where at most P may be waiting, and the train holds C,
+
+            refused + min(P / C, 1) * boarders <= P / C * load
+
+        and where only those left behind are limited to P, refused <= P / C * load.
+        """
+        columns, steps, upper = self.columns, self._steps, program.tightened().upper
+        calls = steps.leaving[steps.capacity[steps.leaving] > 0]
+        calls = calls[(steps.time[calls] >= self._since) & (steps.time[calls] <= self._horizon)]
+        for crowd, credited in (columns.waiting, 1), (columns.left_behind, 0):
+            at = calls[upper[crowd[calls]] < program.upper[crowd[calls]]]
+            ratio = upper[crowd[at]] / steps.capacity[at]
+            program = program.with_rows(
+                np.arange(len(at)),
+                [columns.refused[at], columns.boarders[at], columns.load[at]],
+                [np.ones(len(at)), credited * np.minimum(ratio, 1), -ratio],
+                -np.inf,
+                np.zeros(len(at)),
+            )
+        return program
+
+    def admitted(self, call: Call, time: int) -> tuple[dict[int, float], float]:
+        """Those who have come in at a call's station by a time: entries, as weights, and changers."""
+        inflow, station = self._steps.inflow, self._steps.station[call.index]
+        time = min(time if inflow.evenly else time - (time - inflow.start) % inflow.step, inflow.ends[station])
+        before, part = between_totals(inflow, np.array(time), inflow.lengths[station])
+        totals = self.columns.entered[station, before : before + 2].tolist()
+        weights = dict(zip(totals, [1 - float(part), float(part)], strict=False))
+        return weights, float(inflow.sources.come[CHANGING].at(station, time))
+
+    @property
+    def _steps(self) -> Steps:
+        return self._formulation.simulator.steps
+
+    @property
+    def _gating(self) -> Gating:
+        return Gating(self._steps.inflow, self.kept)
+
+    @property
+    def _first(self) -> int:
+        return max(map(len, self.kept.values()), default=0)
+
+    @property
+    def _since(self) -> int:
+        """The calls before this are settled."""
+        inflow = self._steps.inflow
+        if self._first > inflow.past:
+            return int(inflow.moments[self._first])
+        return max(inflow.start, inflow.scenario.now + 1) if inflow.scenario.history else inflow.start
+
+    @property
+    def _is_last(self) -> bool:
+        return self.until == self._formulation.periods
+
+    def _cut(self, gates: Gates) -> Gates:
+        return {station: entries[: self.until] for station, entries in gates.items()}
+
+    def _served(self, run: Simulation) -> Floats:
+        if self._is_last:
+            return self._formulation.simulator.served(run)
+        inflow = self._steps.inflow
+        later = inflow.whole[:, -1] - inflow.whole[:, self.until]
+        return np.asarray(run.entered[:, self.until] + later + inflow.changed[:, -1])
+
+    def _with_flow(
+        self, near: Gates, shares_of: Callable[[Simulation, Links], Shares], movable: bool
+    ) -> Program:
+        steps, columns, x = self._steps, self.columns, self.point(near)
+        run = Simulation(steps, steps.inflow.entered(near), by_destination=True)
+        self._reach(run, x)
+        early, late = steps.time < self._since, steps.time > self._horizon
+        program, is_bound = self._leaving_out(late), shares_of is under_any_gates
+        fixed = columns.by_call[:, early if is_bound else early | late]
+        program = program.bounded(fixed, x[fixed], x[fixed])
+        links = Links(steps, ~early & ~late)
+        shares = shares_of(run, links)
+        equations = conservation(columns, run, links, shares, self.until, movable)
+
+        served, stations = equations.define(columns.served), np.arange(len(columns.served))
+        last = np.minimum(steps.inflow.lengths, self.until)
+        closing = np.isin(links.calls, steps.closes) & self._is_last
+        closes = links.calls[closing]
+        constant = x[columns.served] - run.entered[stations, last]
+        constant += np.bincount(steps.station[closes], run.own_left[closes], len(stations))
+        # Some of those at a platform whose last calls are left out may never get a train.
+        unknown = is_bound & self._is_last & late[steps.closes].reshape(-1, 2).any(axis=1)
+        equations.add(served, columns.entered[stations, last], 1.0)
+        equations.add(served, columns.one, [constant - unknown * self._formulation.everyone, constant])
+        equations.add(served[steps.station[closes]], columns.left_behind[closes], -shares.own[::-1, closing])
+        return equations.added_to(program)
+
+    def _reach(self, run: Simulation, x: Floats) -> None:
+        """Move the horizon past all that these gates give reason to look at."""
+        steps, end = self._steps, self._steps.inflow.moments[self.until]
+        after = steps.order[(steps.time[steps.order] >= end) & ~steps.is_last[steps.order]]
+        following = steps.time[after[np.unique(steps.platform[after], return_index=True)[1]]]
+        broken = self._formulation.flow.moments[self.limits.excess(x) > ZERO]
+        unserved = steps.time[steps.closes][(run.own_left[steps.closes] > ZERO) & self._is_last]
+        self._horizon = max([self._horizon, end, *following, *broken[np.isfinite(broken)], *unserved])
+
+    def _leaving_out(self, late: Mask) -> Program:
+        """The limits, less those on late calls alone."""
+        program, matters = self.limits, self.limits.lower < self.limits.upper
+        is_late = np.zeros(len(matters), dtype=bool)
+        is_late[self.columns.by_call[:, late]] = True
+        others = program.by_row((matters & ~is_late)[program.columns])
+        return program.without((program.by_row(is_late[program.columns]) > 0) & (others == 0))

@@ -1,1 +1,0 @@
-"""The solver-neutral model, and the searches that use a solver."""

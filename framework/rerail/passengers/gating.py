@@ -1,0 +1,96 @@
+"""Gate plans that need no search: open, shut, and those that the past has settled."""
+
+import math
+from collections.abc import Sequence
+
+from attrs import frozen
+
+from rerail.data.scenario import Gates
+from rerail.passengers.inflow import Inflow, Period
+
+
+@frozen
+class Gating:
+    """Every plan here begins with the entries in `kept`."""
+
+    inflow: Inflow
+    kept: Gates
+
+    @classmethod
+    def of(cls, inflow: Inflow, fairness: float | None) -> "Gating":
+        """With the past periods kept: the earlier plan's, and open gates where it had none."""
+        if not inflow.past:
+            return cls(inflow, {})
+        filled = cls(inflow, earlier_gates(inflow, fairness)).carried_on()
+        return cls(inflow, {id: entries[: inflow.past] for id, entries in filled.items()})
+
+    def left_open(self) -> Gates:
+        """Everyone enters on arrival."""
+        return self._following(1, limited=False, change=None)
+
+    def carried_on(self) -> Gates:
+        """Open gates, within `max_entries`."""
+        return self._following(1, limited=True, change=None)
+
+    def shut(self) -> Gates:
+        """The gates close as fast as `max_change` allows. No gates let in fewer."""
+        return self._following(0, limited=True, change=self.inflow.scenario.control.max_change)
+
+    def widest(self) -> Gates:
+        """No gates let in more, since these open as fast as they may and never ease down.
+
+        Where even closing gates run out of people too abruptly, more entries only make that worse.
+        """
+        change, shut = self.inflow.scenario.control.max_change, self.shut()
+        gates = {}
+        for id, periods in self.inflow.periods.items():
+            come, entries = self._come(id), shut[id]
+            settled = len(self.kept.get(id, ()))
+            for at in range(max(settled, 1), len(periods)) if change is not None else ():
+                if entries[at] < entries[at - 1] - (change or 0) and not periods[at].shut:
+                    settled = at + 1
+            found, inside = list(entries[:settled]), sum(entries[:settled])
+            rate = found[-1] if found else math.inf
+            for period in periods[settled:]:
+                free = change is None or (period.index and periods[period.index - 1].shut)
+                rate = min(math.inf if free else rate + (change or 0), _most(period))
+                found.append(int(max(min(rate, come[period.index + 1] - inside), 0)))
+                inside += found[-1]
+            gates[id] = tuple(found)
+        return gates
+
+    def _following(self, share: int, limited: bool, change: int | None) -> Gates:
+        gates = {}
+        for id, periods in self.inflow.periods.items():
+            entries, come = list(self.kept.get(id, ())[: len(periods)]), self._come(id)
+            inside = sum(entries)
+            for period in periods[len(entries) :]:
+                outside = come[period.index + 1] - inside
+                count = share * outside
+                if change is not None and period.index and not periods[period.index - 1].shut:
+                    count = min(max(count, entries[-1] - change), outside)
+                if limited or period.shut:
+                    count = int(min(count, _most(period)))
+                entries.append(max(count, 0))
+                inside += entries[-1]
+            gates[id] = tuple(entries)
+        return gates
+
+    def _come(self, station: str) -> Sequence[int]:
+        row = self.inflow.whole[self.inflow.scenario.line.position[station]]
+        whole: list[int] = row.astype(int).tolist()
+        return whole
+
+
+def earlier_gates(inflow: Inflow, fairness: float | None) -> Gates:
+    """The gates of the earlier plan's option that is nearest to `fairness`."""
+    history, sources = inflow.scenario.history, inflow.sources
+    if not history or not history.gates:
+        return {}
+    gates = history.gates[min(history.gates, key=lambda value: abs(value - (fairness or 0)))]
+    places = inflow.scenario.line.position.items()
+    return {id: gates[id] for id, at in places if id in gates and sources.gated[at]}
+
+
+def _most(period: Period) -> float:
+    return math.inf if period.max_entries is None else period.max_entries

@@ -1,0 +1,93 @@
+"""The stops that trains make, as passengers meet them: who may get on, and who gets off.
+
+Stops are numbered as in `Events`. Platform 2s serves station s up the line, and 2s + 1 down it.
+"""
+
+from itertools import chain
+
+import numpy as np
+from attrs import frozen
+
+from rerail.data.arrays import Indices, Mask
+from rerail.data.scenario import Scenario
+
+STAYS, ARRIVES, IS_SET_DOWN = 0, 1, 2
+
+
+@frozen(eq=False)
+class Routing:
+    """Trains that stop alike share their `row` of `takes` and `leaving` at each stop.
+
+    These tables and `bound_for`, which is by platform, have a column for each destination. They
+    are all that the replay and the model know of the line's shape.
+    """
+
+    train: Indices
+    platform: Indices
+    row: Indices
+    is_last: Mask
+    takes: Mask
+    leaving: Indices
+    bound_for: Mask
+    in_turn: Indices
+    """The stops in the order that settles ties: along the line, and as planned at a platform."""
+    departures: tuple[Indices, ...]
+    """For each platform, the stops that go on from it, in their order."""
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Routing":
+        position, size = scenario.line.position, len(scenario.line.stations)
+        places = np.arange(size)
+        bound_for = np.stack([places > places[:, None], places < places[:, None]], axis=1)
+        bound_for = bound_for.reshape(2 * size, size)
+        routes = [
+            tuple(2 * position[stop.station] + (train.direction < 0) for stop in train.stops)
+            for train in scenario.trains
+        ]
+        patterns = dict.fromkeys(routes, 0)
+        takes, leaving = [np.zeros((1, size), dtype=bool)], [np.full((1, size), STAYS)]
+        for route in patterns:
+            patterns[route] = sum(map(len, takes))
+            own_takes, own_leaving = _tables(np.array(route), bound_for)
+            takes.append(own_takes)
+            leaving.append(own_leaving)
+        counts = np.array([len(route) for route in routes])
+        is_last = np.zeros(counts.sum(), dtype=bool)
+        is_last[np.cumsum(counts) - 1] = True
+        queues = _queues(scenario)
+        return cls(
+            train=np.repeat(np.arange(len(routes)), counts),
+            platform=np.fromiter(chain(*routes), np.int64),
+            row=np.concatenate([patterns[route] + np.arange(len(route)) for route in routes]),
+            is_last=is_last,
+            takes=np.vstack(takes),
+            leaving=np.vstack(leaving),
+            bound_for=bound_for,
+            in_turn=np.concatenate([*queues[::2], *queues[::-2]]),
+            departures=tuple(queue[~is_last[queue]] for queue in queues),
+        )
+
+    @property
+    def reachable(self) -> Mask:
+        """For each station, the destinations towards which a train leaves it."""
+        served = self.bound_for & np.array([[len(stops) > 0] for stops in self.departures])
+        return served[::2] | served[1::2]
+
+
+def _tables(route: Indices, bound_for: Mask) -> tuple[Mask, Indices]:
+    """People take a train unless it runs through their station, and ride as far as it goes."""
+    ahead = bound_for[route]
+    skipped = ahead[0] & ~ahead[-1]
+    skipped[route // 2] = False
+    takes, leaving = ahead & ~skipped, np.where(ahead, STAYS, ARRIVES)
+    takes[-1], leaving[-1] = False, np.where(ahead[-1], IS_SET_DOWN, ARRIVES)
+    return takes, leaving
+
+
+def _queues(scenario: Scenario) -> list[Indices]:
+    number, listed = scenario.events.number, scenario.platforms
+    return [
+        np.array([number[t.arrival(id)] // 2 for t in listed.get((id, way), ())], dtype=np.int64)
+        for id in scenario.line.position
+        for way in (1, -1)
+    ]

@@ -1,0 +1,62 @@
+"""Running passengers through a timetable and a gate plan. Every reported figure comes from here."""
+
+import numpy as np
+
+from rerail.data.arrays import Floats
+from rerail.passengers import carrying
+from rerail.passengers.curves import Curves
+from rerail.passengers.sources import CHANGING, GATED
+from rerail.passengers.steps import Steps
+
+
+class Simulation:
+    """The amounts at each step, given the running totals of those who have `entered`.
+
+    It follows the *cohort*: those who are inside by the end of control, and for whom the gates are
+    planned. With `newcomers`, the gates open after that, the queue goes in, and people keep coming.
+    """
+
+    def __init__(
+        self, steps: Steps, entered: Floats, newcomers: bool = False, by_destination: bool = False
+    ) -> None:
+        self.steps, self.entered, self.newcomers = steps, entered, newcomers
+        inflow, routing = steps.inflow, steps.routing
+        size, count = len(entered), len(steps.time)
+        self.admitted = self._admitted()
+        stations = np.arange(2 * size) // 2
+        self.first = np.array([come.at(stations, steps.opens) for come in inflow.sources.come])
+        results = np.zeros((count, carrying.JOINED + 2))
+        self.crowds = np.zeros((count if by_destination else 1, size))
+        carrying.carry(
+            *(steps.order, steps.platform, steps.train, steps.row, steps.is_last),
+            *(steps.boards, steps.alights, steps.capacity),
+            *(routing.bound_for, routing.takes, routing.leaving),
+            *(inflow.sources.edges, inflow.sources.mixes, self.admitted),
+            *(self.first.copy(), inflow.sources.first.repeat(2, axis=1)),
+            *(np.zeros((size, size)), np.zeros((size, size))),
+            *(np.zeros((len(inflow.scenario.trains), size)), results, self.crowds),
+            seconds=1e-6 * len(steps.order) * size,
+        )
+        self.waiting, self.boarders, self.refused, self.load, self.set_down, self.own_left = (
+            results.T[: carrying.JOINED]
+        )
+        self.joined = results.T[carrying.JOINED :]
+        self.left_behind = np.maximum(self.waiting - self.boarders, 0)
+
+    @property
+    def net_inside(self) -> Floats:
+        """For each station, those who came in during control less those who are there at the end."""
+        left = self.own_left[self.steps.closes].reshape(-1, 2).sum(axis=1)
+        return np.asarray(self.entered[:, -1] + self.steps.inflow.changed[:, -1] - left)
+
+    def _admitted(self) -> Floats:
+        steps, inflow = self.steps, self.steps.inflow
+        station, time, come = steps.station, steps.reached, inflow.sources.come
+        until = inflow.ends[station]
+        if self.newcomers:
+            until = np.where(inflow.released[station], np.maximum(time, until), until)
+        totals = Curves.on_grid(inflow.moments, inflow.before[GATED][:, None] + self.entered)
+        let_in, come_by = totals.at(station, time), come[GATED].at(station, time)
+        let_in = np.where(until > inflow.ends[station], np.maximum(come_by, let_in), let_in)
+        gated = np.where(time < inflow.start, come_by, let_in)
+        return np.array([gated, come[CHANGING].at(station, np.minimum(time, until))])

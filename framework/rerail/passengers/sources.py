@@ -1,0 +1,126 @@
+"""Who comes to each station, and where they are bound. Nothing here depends on a plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+from attrs import frozen
+from numpy.typing import ArrayLike
+
+from rerail.data.arrays import Floats, Indices, Mask
+from rerail.data.demand import Stream
+from rerail.data.scenario import Scenario
+from rerail.passengers.curves import Curves
+
+GATED, CHANGING = 0, 1
+MOST = 2.0**36
+"""More passengers than any stream has."""
+
+
+class _Source(NamedTuple):
+    """`totals` have come by the `moments`. Those between two moments have one of the `mixes`."""
+
+    moments: Floats
+    totals: Floats
+    mixes: Floats
+
+
+@frozen(eq=False)
+class Sources:
+    """The two streams of each station: `GATED` and `CHANGING`.
+
+    A stream's passengers are numbered as they come, and go in in that order, so their number says
+    where they are bound. From `first[stream, station]` on, each row of `mixes` has the shares by
+    destination of those up to the number in `edges`.
+    """
+
+    come: tuple[Curves, Curves]
+    first: Indices
+    edges: Floats
+    mixes: Floats
+    stuck: tuple[str, ...]
+
+    @classmethod
+    def of(cls, scenario: Scenario, reachable: Mask) -> "Sources":
+        """Those bound for where is not `reachable` are left out, and their stations are `stuck`."""
+        assert scenario.demand is not None
+        size, stuck = len(reachable), []
+        sources = [_Source(np.arange(2.0), np.zeros(2), np.zeros((1, size)))] * (2 * size)
+        for stream in scenario.demand.streams:
+            at = scenario.line.position[stream.station]
+            moments, gains = _gains(stream)
+            mixes = _mixes(scenario, stream, moments) * reachable[at]
+            kept = mixes.sum(axis=1)
+            stuck += [stream.station] * bool((gains * (kept < 1 - 1e-9)).any())
+            gains *= scenario.demand.scale * np.where(kept < 1 - 1e-9, kept, 1)
+            source = _Source(moments, np.r_[0, np.cumsum(gains)], _normalised(mixes))
+            sources[at + size * (not stream.gated)] = source
+        gated, changing = (
+            Curves.of(source[:2] for source in half) for half in (sources[:size], sources[size:])
+        )
+        edges, mixes_by_source = zip(*map(_by_number, sources), strict=True)
+        counts = np.array([len(own) for own in edges])
+        first = (np.cumsum(counts) - counts).reshape(2, size)
+        return cls(
+            (gated, changing),
+            first,
+            np.concatenate(edges),
+            np.vstack(mixes_by_source),
+            tuple(dict.fromkeys(stuck)),
+        )
+
+    @property
+    def gated(self) -> Mask:
+        """The stations at whose gates anyone is counted."""
+        return np.asarray(self.mixes[self.first[GATED]].any(axis=1))
+
+    def row(self, stream: int, stations: ArrayLike, numbers: ArrayLike) -> Indices:
+        """The row of `mixes` for whoever comes next after the passengers with these numbers."""
+        sources = np.searchsorted(self.first.ravel(), np.arange(len(self.edges)), side="right") - 1
+        edges = sources * MOST + np.minimum(self.edges, MOST - 1)
+        wanted = np.add(stations, stream * self.first.shape[1]) * MOST + np.maximum(numbers, 0)
+        return np.asarray(np.searchsorted(edges, wanted, side="right"))
+
+
+def _gains(stream: Stream) -> tuple[Floats, Floats]:
+    """The moments at which anything changes, and how many come between each two."""
+    spans = (*stream.counts, *stream.destinations)
+    moments = np.unique([0.0, 1.0, *(max(t, 0) for span in spans for t in (span.start, span.end))])
+    gains, lengths = np.zeros(len(moments) - 1), np.diff(moments)
+    places = np.searchsorted(moments, [(count.start, count.end) for count in stream.counts])
+    for count, (first, last) in zip(stream.counts, places.tolist(), strict=True):
+        gains[first:last] += count.passengers * lengths[first:last] / (count.end - count.start)
+    return moments, gains
+
+
+def _mixes(scenario: Scenario, stream: Stream, moments: Floats) -> Floats:
+    """The shares by destination between each two moments; where none are given, the whole day's.
+
+    The paper's method has one mix, which is that of the control window.
+    """
+    position = scenario.line.position
+    weights = np.zeros((len(stream.destinations), len(position)))
+    for row, shares in zip(weights, stream.destinations, strict=True):
+        row[[position[id] for id in shares.weights]] = list(shares.weights.values())
+    weights[:, position[stream.station]] = 0
+    starts, ends = np.array([(s.start, s.end) for s in stream.destinations]).reshape(-1, 2).T
+    since, until = moments[:-1, None], moments[1:, None]
+    if scenario.control.platform_limit == "after-departure":
+        since, until = (np.full_like(since, time) for time in scenario.control_window)
+    overlaps = np.maximum(np.minimum(until, ends) - np.maximum(since, starts), 0)
+    mixes = (overlaps / np.maximum(ends - starts, 1)) @ weights
+    return _normalised(np.where(mixes.any(axis=1, keepdims=True), mixes, weights.sum(axis=0)))
+
+
+def _normalised(weights: Floats) -> Floats:
+    totals = weights.sum(axis=1, keepdims=True)
+    shares: Floats = weights / np.where(totals > 0, totals, 1)
+    return shares
+
+
+def _by_number(source: _Source) -> tuple[Floats, Floats]:
+    """Each run of passengers who have one mix: the number of its last, and the mix."""
+    used = np.diff(source.totals) > 0
+    used[0] |= not used.any()
+    edges, mixes = source.totals[1:][used], source.mixes[used]
+    changes = np.abs(np.diff(mixes, axis=0)).max(axis=1, initial=0) > 1e-12
+    return np.r_[edges[:-1][changes], np.inf], mixes[np.r_[changes, True]]

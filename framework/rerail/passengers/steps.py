@@ -1,0 +1,167 @@
+"""A timetable as a series of steps, at each of which a platform's crowd is counted."""
+
+from functools import cached_property
+
+import numpy as np
+from attrs import field, frozen
+
+from rerail.data.arrays import Floats, Indices, Mask
+from rerail.passengers.inflow import Inflow
+from rerail.passengers.routing import Routing
+
+LONGEST_FIRST_WAIT = 600
+
+
+@frozen(eq=False)
+class Call:
+    """A train leaving a platform; or with no `train`, a platform at a moment when none leaves.
+
+    `capacity` is the train's and `platform_capacity` the platform's, at that time.
+    """
+
+    train: str | None
+    station: str
+    direction: int
+    time: int
+    capacity: float
+    platform_capacity: float = 0.0
+    index: int = field(default=-1, repr=False)
+
+
+class Steps:
+    """Every array has an entry for each step, and `order` lists those that take place, in turn.
+
+    First come the stops: a departure, or the arrival at a train's last stop. Then comes each
+    platform's close, after all its trains, and last the moments at which a platform that has held
+    fewer than usual is back to normal.
+    """
+
+    def __init__(self, routing: Routing, inflow: Inflow, times: Indices) -> None:
+        self.routing, self.inflow, scenario = routing, inflow, inflow.scenario
+        self.arrival, self.departure = times[:-1:2], times[1::2]
+        stops = np.where(routing.is_last, self.arrival, self.departure)
+        platforms = np.arange(len(routing.bound_for))
+        checks = [
+            (2 * scenario.line.position[r.station] + way, r.end)
+            for r in scenario.reductions
+            if r.station and r.platform_capacity is not None and r.end > max(r.start, inflow.start)
+            for way in (0, 1)
+        ]
+        checked, moments = np.array(checks, dtype=np.int64).reshape(-1, 2).T
+        closes = inflow.ends[platforms // 2]
+        np.maximum.at(closes, routing.platform, stops)
+        np.maximum.at(closes, checked, moments)
+
+        self.closes = len(stops) + platforms
+        self.checks = len(stops) + len(platforms) + np.arange(len(checks))
+        extra = np.zeros(len(platforms) + len(checks), dtype=np.int64)
+        self.time = np.concatenate([stops, closes, moments])
+        self.platform = np.concatenate([routing.platform, platforms, checked])
+        self.station = self.platform // 2
+        self.train = np.concatenate([routing.train, extra - 1])
+        self.row = np.concatenate([routing.row, extra])
+        self.is_last = np.concatenate([routing.is_last, extra > 0])
+        self.boards, self.alights = self._doors()
+        self.capacity = self._train_capacities()
+
+        in_turn = np.concatenate([self.checks, routing.in_turn])
+        if not scenario.control.warm_up:
+            in_turn = in_turn[self.time[in_turn] >= inflow.start]
+        in_turn = in_turn[np.argsort(self.time[in_turn], kind="stable")]
+        self.order = np.concatenate([in_turn, self.closes])
+        self.opens, self.reached = self._admissions()
+
+    @cached_property
+    def leaving(self) -> Indices:
+        """The departures from the start of control, in turn."""
+        order = self.order
+        going = (self.train[order] >= 0) & ~self.is_last[order]
+        return np.asarray(order[going & (self.time[order] >= self.inflow.start)])
+
+    @cached_property
+    def unserved(self) -> Indices:
+        """The steps with no train at which a platform can be at its fullest."""
+        routing, inflow = self.routing, self.inflow
+        planned = inflow.scenario.events.planned[1::2]
+        last = np.full(len(self.closes), -1)
+        during = self.order[(self.train[self.order] >= 0) & (self.time[self.order] >= inflow.start)]
+        last[self.platform[during]] = during
+        stations = np.arange(len(last)) // 2
+        # By the planned time, so that it holds for every timetable that a joint model may choose.
+        cleared = ~routing.is_last[last] & (planned[last] >= inflow.ends[stations])
+        cleared |= ~routing.is_last[last] & (inflow.lengths[stations] == 0)
+        visited = np.where(last >= 0, ~cleared, inflow.lengths[stations] > 0)
+        in_use = routing.bound_for.any(axis=1) & np.isin(np.arange(len(last)), routing.platform)
+        return np.concatenate([self.checks, self.closes[visited & in_use]])
+
+    @cached_property
+    def platform_capacity(self) -> Floats:
+        scenario = self.inflow.scenario
+        capacities = np.array([s.platform_capacity for s in scenario.line.stations], dtype=float)
+        capacities = capacities[self.station]
+        for r in scenario.reductions:
+            if r.station and r.platform_capacity is not None:
+                here = self.station == scenario.line.position[r.station]
+                here &= (r.start < self.time) & (self.time <= r.end)
+                capacities[here] = np.minimum(capacities[here], r.platform_capacity)
+        return np.asarray(capacities)
+
+    @cached_property
+    def calls(self) -> list[Call]:
+        return self.as_calls(self.leaving)
+
+    @cached_property
+    def stranded(self) -> list[Call]:
+        return self.as_calls(self.unserved)
+
+    def as_calls(self, steps: Indices, kind: type[Call] = Call) -> list[Call]:
+        scenario = self.inflow.scenario
+        trains, stations = [*(t.id for t in scenario.trains), None], list(scenario.line.position)
+        columns = (
+            [trains[train] for train in self.train[steps].tolist()],
+            [stations[station] for station in self.station[steps].tolist()],
+            (1 - 2 * (self.platform[steps] % 2)).tolist(),
+            *(a[steps].tolist() for a in (self.time, self.capacity, self.platform_capacity)),
+            steps.tolist(),
+        )
+        return list(map(kind, *columns))
+
+    def _doors(self) -> tuple[Mask, Mask]:
+        """Nobody boards at a closed station, nor alights if it is closed throughout the stop."""
+        scenario, stops = self.inflow.scenario, slice(len(self.arrival))
+        on_arrival, on_leaving = np.zeros((2, len(self.time)), dtype=bool)
+        for closure in scenario.closures:
+            here = self.station[stops] == scenario.line.position[closure.station]
+            for closed, times in (on_arrival, self.arrival), (on_leaving, self.departure):
+                closed[stops] |= here & (closure.start <= times) & (times < closure.end)
+        is_stop = self.train >= 0
+        return is_stop & ~on_leaving, is_stop & (self.is_last | ~(on_arrival & on_leaving))
+
+    def _train_capacities(self) -> Floats:
+        scenario = self.inflow.scenario
+        usual = np.array([s.train_capacity for s in scenario.line.stations], dtype=float)
+        origins = self.station[np.flatnonzero(np.r_[True, self.routing.is_last[:-1]])]
+        capacities = np.r_[usual[origins], 0][self.train]
+        for r in scenario.reductions:
+            if r.train and r.train_capacity is not None:
+                aboard = self.train == [train.id for train in scenario.trains].index(r.train)
+                aboard &= (r.start <= self.time) & (self.time < r.end)
+                capacities[aboard] = np.minimum(capacities[aboard], r.train_capacity)
+        return np.asarray(capacities)
+
+    def _admissions(self) -> tuple[Indices, Indices]:
+        """When people begin to come to each platform, and until when they have at each step."""
+        inflow, start = self.inflow, self.inflow.start
+        ends = [(own[0], own[:2][-1], own[-1]) if len(own) else (-1,) * 3 for own in self.routing.departures]
+        first, second, last = np.array(ends).T
+        # Nobody has been waiting since before the service began, only for about one headway.
+        following = np.where(second != first, np.minimum(self.time[second], start), start)
+        opens = self.time[first] - np.minimum(following - self.time[first], LONGEST_FIRST_WAIT)
+        warm = (first >= 0) & (self.time[first] < start) & inflow.scenario.control.warm_up
+        opens = np.where(warm, opens, start)
+        # Nor does anyone come after control for a platform whose last train has gone.
+        shuts = np.maximum(inflow.ends.repeat(2), np.where(last >= 0, self.time[last], 0))
+        reached = np.minimum(self.time, shuts[self.platform])
+        if not inflow.evenly:
+            reached -= (reached - start) % inflow.step
+        return opens, np.maximum(reached, opens[self.platform])

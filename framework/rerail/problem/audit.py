@@ -1,0 +1,93 @@
+"""Judging gates on one timetable: their figures, their cost, and the passenger rules they break."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from attrs import evolve
+
+from rerail.data.proposal import Option
+from rerail.data.scenario import Gates
+from rerail.data.violation import Violation
+from rerail.model.formulation import Formulation
+from rerail.passengers.checking import TOLERANCE, Check
+from rerail.passengers.gating import Gating
+from rerail.passengers.replay import Replay, Simulator
+from rerail.passengers.steps import Steps
+from rerail.problem.rulebook import Rulebook
+
+SERVED_TOLERANCE = 0.1
+
+
+class Audit:
+    def __init__(self, steps: Steps, rulebook: Rulebook) -> None:
+        self.inflow, self._rulebook = steps.inflow, rulebook
+        self.simulator = Simulator(steps)
+        self.formulation = Formulation(self.simulator, rulebook)
+        self._checked: dict[tuple[object, ...], list[Violation]] = {}
+
+    def option(self, gates: Gates, fairness: float, asked: float, bound: float | None) -> Option:
+        replay = Replay(self.simulator, gates)
+        served = sum(map(replay.served, replay.stations))
+        demand = sum(map(replay.demand, replay.stations))
+        bound = demand if bound is None else min(bound, self.inflow.most_served)
+        return Option(
+            fairness=fairness,
+            gates=gates,
+            served=served,
+            # A bound that falls short by more than rounding is wrong, and is left for verify.
+            bound=max(bound, served) if bound >= served - SERVED_TOLERANCE else bound,
+            demand=demand,
+            queueing=replay.queueing,
+            fullest=replay.fullest,
+            shares=replay.shares,
+            control_needed=gates != Gating.of(self.inflow, asked).left_open(),
+        )
+
+    def cost(self, gates: Gates, fairness: float) -> float:
+        return float(self._rulebook.passenger_cost(self._check(gates, fairness, ruled=False)))
+
+    def least_cost(self) -> float:
+        return self._rulebook.least_passenger_cost(self._check({}, 1.0, ruled=False))
+
+    def violations(self, gates: Gates, fairness: float, asked: float) -> list[Violation]:
+        """What the replay breaks, less what is past, with all that has an excuse marked."""
+        key = *gates.items(), fairness, asked
+        if key not in self._checked:
+            self._checked[key] = list(self._violations(gates, fairness, asked))
+        return self._checked[key]
+
+    def _violations(self, gates: Gates, fairness: float, asked: float) -> Iterator[Violation]:
+        everyone = cohort = self._check(gates, fairness, newcomers=True)
+        if everyone.violations and self.inflow.released.any():
+            cohort = self._check(gates, fairness)
+        past, unavoidable = self._excuses(cohort, gates, asked)
+        for key, violation in everyone.violations.items():
+            planned = cohort.violations.get(key)
+            if planned and key not in unavoidable and key not in past:
+                yield violation
+            elif not planned or violation.shortfall > planned.shortfall + TOLERANCE:
+                yield evolve(violation, after_control=True)
+            elif key not in past:
+                yield evolve(violation, unavoidable=True)
+
+    def _excuses(self, check: Check, gates: Gates, asked: float) -> tuple[set[object], set[object]]:
+        """The keys of the violations that are past, and of those that no gates lessen."""
+        history = self.inflow.scenario.history
+        if not (check.yielding or (history and check.violations)):
+            return set(), set()
+        flow, eased, run = self.formulation.flow, self.formulation.limits(asked), self.simulator.run(gates)
+        x = flow.columns.values(run, self.simulator.served(run), flow.size)
+        x[flow.columns.fairness] = check.fairness
+        x = flow.completed(x)
+        is_past = flow.moments <= (history.now if history else -math.inf)
+        is_kept = eased.excess(x) <= TOLERANCE
+        passed = np.flatnonzero(flow.program.excess(x) > TOLERANCE).tolist()
+        broken = {flow.keys[row] for row in passed if not is_kept[row]}
+        past: set[object] = {flow.keys[row] for row in np.flatnonzero(is_past).tolist()}
+        return past, {flow.keys[row] for row in passed} - broken
+
+    def _check(self, gates: Gates, fairness: float, newcomers: bool = False, ruled: bool = True) -> Check:
+        served = self.simulator.served(self.simulator.run(gates))
+        rules = self._rulebook.passenger_rules if ruled else ()
+        return Check(self.simulator.run(gates, newcomers), served, fairness, rules)

@@ -1,0 +1,69 @@
+"""How long control lasts where the scenario does not say: until it is safe to open the gates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import evolve, frozen
+
+from rerail.data.proposal import Option
+from rerail.data.scenario import Gates
+from rerail.data.timetable import Times
+from rerail.passengers.gating import Gating
+from rerail.problem.setting import Setting
+
+GROWTH = 1.5
+"""A queue outside takes longer to clear than a crowd inside, and idle periods cost little."""
+
+
+@frozen
+class Window:
+    setting: Setting
+    times: Times
+
+    def first_guess(self) -> int:
+        end = self.setting.soonest_end
+        if end >= self.setting.latest_end:
+            return end
+        gates = Gating.of(self.setting.inflow(end), None).left_open()
+        return self._past(self._last_unsafe(gates, 1.0, 1.0)) or end
+
+    def longer(self, options: Sequence[Option]) -> int | None:
+        """A later end, if these options need one and it can be had."""
+        if self.setting.end_of(*(option.gates for option in options)) >= self.setting.latest_end:
+            return None
+        unsafe = max((self._last_unsafe(o.gates, o.fairness, o.asked) for o in options), default=0)
+        return self._past(unsafe)
+
+    def trimmed(self, options: Sequence[Option]) -> tuple[Option, ...]:
+        """The options without the periods at their end in which nothing is left to control."""
+        setting, period = self.setting, self.setting.scenario.control.period
+        full = setting.end_of(*(option.gates for option in options))
+        if full == setting.soonest_end:
+            return tuple(options)
+        inflow = setting.inflow(full)
+        queueing = np.any([inflow.whole > inflow.entered(o.gates) for o in options], axis=(0, 1))
+        end = max(setting.soonest_end, int(inflow.moments[queueing].max(initial=0)) + period)
+        while end < full:
+            audit = setting.audit(self.times, end)
+            periods = len(audit.inflow.moments) - 1
+            cut = [{id: own[:periods] for id, own in o.gates.items()} for o in options]
+            pairs = list(zip(cut, options, strict=True))
+            found = [v for gates, o in pairs for v in audit.violations(gates, o.fairness, o.asked)]
+            if not (unsafe := [v.time or full for v in found if not v.unavoidable]):
+                return tuple(
+                    evolve(audit.option(gates, o.fairness, o.asked, np.inf), requested=o.requested, out_of_reach=o.out_of_reach)
+                    for gates, o in pairs
+                )
+            end = max(end, *unsafe) + period
+        return tuple(options)
+
+    def _last_unsafe(self, gates: Gates, fairness: float, asked: float) -> int:
+        """When a limit is last passed because control has ended, or 0."""
+        end = self.setting.end_of(gates)
+        violations = self.setting.audit(self.times, end).violations(gates, fairness, asked)
+        return max((max(v.time or 0, end) for v in violations if v.after_control), default=0)
+
+    def _past(self, moment: int) -> int | None:
+        start, period = self.setting.scenario.control_window[0], self.setting.scenario.control.period
+        end = start + round(GROWTH * (moment - start)) + period
+        return min(end, self.setting.latest_end) if moment else None

@@ -1,0 +1,76 @@
+"""From a proposal to a plan. Every figure is worked out afresh, and every rule checked."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from attrs import evolve
+
+from rerail.data.proposal import Proposal
+from rerail.data.violation import Violation
+from rerail.errors import NoPlanError
+from rerail.model.solver import Status
+from rerail.problem.problem import Problem
+from rerail.problem.proposals import tidied
+from rerail.results.plan import Plan
+from rerail.results.summary import worst_by_place
+from rerail.results.verification import check_plan
+from rerail.trains.checking import missing_events, total_delay
+
+
+def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
+    proposal, setting = tidied(proposal, strategy.name), problem.setting
+    _refuse(strategy, missing_events(problem.scenario, proposal.times))
+    solver = problem.runner.solver
+    plan = restated(
+        Plan(
+            problem=problem.variant(like=proposal.options[0]) if proposal.options else problem,
+            times=proposal.times,
+            total_delay=0,
+            options=proposal.options,
+            control_start=problem.scenario.control_window[0],
+            period=problem.scenario.control.period,
+            rules=tuple(sorted(rule.name for rule in setting.rulebook.constraints)),
+            strategy=strategy.name,
+            solver=solver.name if solver else None,
+            objective_bound=proposal.bound,
+        )
+    )
+    broken = [violation for violation in plan.violations if not violation.excused]
+    may_break = getattr(strategy, "reports_violations", False)
+    _refuse(strategy, (v for v in broken if v.rule == "figures" or not may_break))
+    notes = [*problem.scenario.warnings, *setting.registry.broken, *problem.graph.notes]
+    notes += setting.inflow(setting.end_of(plan.options[0].gates)).notes() if plan.options else ()
+    notes += [*problem.notes, *problem.runner.failures]
+    status = Status.OPTIMAL if not broken and _proved(problem, plan) else Status.FEASIBLE
+    return evolve(plan, status=status, notes=tuple(dict.fromkeys(notes)))
+
+
+def restated(plan: Plan) -> Plan:
+    """The plan with the figures and the violations that a replay gives today."""
+    problem, times, end = plan.problem, plan.times, None
+    options = plan.options
+    if options and problem.fairness_values:
+        options = tuple(problem.restated(times, option) for option in options)
+        end = int(problem.setting.inflow(problem.setting.end_of(options[0].gates)).moments[-1])
+    plan = evolve(
+        plan,
+        options=options,
+        control_end=end,
+        total_delay=total_delay(problem.scenario.planned, times),
+        objective=problem.cost(times, options[0] if end is not None else None),
+    )
+    return evolve(plan, violations=tuple(check_plan(problem, plan)))
+
+
+def _refuse(strategy: Any, violations: Iterable[Violation]) -> None:
+    if lines := "\n  ".join(worst_by_place(violations)[:20]):
+        raise NoPlanError(f"Strategy {strategy.name!r} gave a plan that breaks rules:\n  {lines}")
+
+
+def _proved(problem: Problem, plan: Plan) -> bool:
+    """Whether the plan is within the gap of the best, by the strategy's own measure."""
+    allowed = problem.runner.gap + 1e-9
+    if plan.gap is not None:
+        return plan.gap <= allowed
+    least_delay = abs(problem.cost(plan.times) - problem.setting.least_delay) <= 1e-6
+    return least_delay and all(option.gap <= allowed for option in plan.options)

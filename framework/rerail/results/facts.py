@@ -1,0 +1,80 @@
+"""What a plan states: the rescheduled timetable, and a gate plan for each fairness value."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from attrs import field, frozen
+
+from rerail.data.proposal import Option
+from rerail.data.scenario import Scenario
+from rerail.data.timetable import Event, Times
+from rerail.data.violation import Violation
+from rerail.model.solver import Status
+from rerail.passengers.replay import Replay
+from rerail.problem.problem import Problem
+
+
+@frozen(kw_only=True)
+class Facts:
+    """All that a plan states, apart from the ways to show it.
+
+    Gate periods of `period` seconds run from `control_start` to `control_end`. `objective` is the weighted sum of
+    the objectives for the first option, and `objective_bound` what a joint strategy has proved
+    about it. `violations` are the limits that the plan is known to break, and `problem` gives its
+    event graph and replays.
+    """
+
+    problem: Problem = field(repr=False, eq=False)
+    times: Times = field(repr=False)
+    total_delay: int
+    options: tuple[Option, ...] = ()
+    control_start: int = 0
+    period: int = 60
+    rules: tuple[str, ...] = field(default=(), repr=False)
+    strategy: str = ""
+    solver: str | None = None
+    status: Status = Status.FEASIBLE
+    objective: float | None = None
+    objective_bound: float | None = None
+    violations: tuple[Violation, ...] = ()
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    seconds: float = field(default=0.0, eq=False)
+    control_end: int | None = None
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.problem.scenario
+
+    @cached_property
+    def delays(self) -> Mapping[Event, int]:
+        """The seconds by which each late event is late."""
+        late = ((event, self.times[event] - due) for event, due in self.scenario.planned.items())
+        return {event: seconds for event, seconds in late if seconds > 0}
+
+    @property
+    def largest_delay(self) -> int:
+        return max(self.delays.values(), default=0)
+
+    @property
+    def recovery(self) -> int | None:
+        """The time of the last late event, or None if no train is late."""
+        return max((self.times[event] for event in self.delays), default=None)
+
+    @property
+    def gap(self) -> float | None:
+        """How far the objective may be from the best, as a share of it, if a bound is known."""
+        if self.objective is None or self.objective_bound is None:
+            return None
+        return max(self.objective - self.objective_bound, 0) / max(abs(self.objective), 1)
+
+    @cached_property
+    def gates_open(self) -> Option | None:
+        """The figures of this timetable with the gates left open, or None without demand."""
+        if not self.options:
+            return None
+        first = self.options[0]
+        gates = self.problem.variant(like=first).open_gates(first.asked)
+        return self.problem.option(self.times, gates, first.fairness)
+
+    def replay(self, option: Option) -> Replay:
+        return self.problem.replay(self.times, option.gates)

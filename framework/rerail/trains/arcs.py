@@ -1,0 +1,98 @@
+"""Arcs between events: one by one for rules and messages, and all together as arrays."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rerail.data.arrays import Floats, Indices, Mask
+from rerail.data.clock import format_clock
+from rerail.data.events import MIDNIGHT, Events
+from rerail.data.timetable import Event, Times
+
+
+class Window(NamedTuple):
+    """The condition that an event takes place at `start` or later, and before `end`."""
+
+    event: Event
+    start: float = -math.inf
+    end: float = math.inf
+
+
+class Arc(NamedTuple):
+    """`later` comes at least `seconds` after `earlier`, while all conditions in `when` hold."""
+
+    earlier: Event
+    later: Event
+    seconds: int
+    rule: str
+    when: tuple[Window, ...] = ()
+
+    def holds(self, times: Times) -> bool:
+        return not self.when or all(start <= times[e] < end for e, start, end in self.when)
+
+    def slack(self, times: Times) -> int:
+        """The seconds to spare, which are negative where the arc is not kept."""
+        return times.get(self.later, 0) - times.get(self.earlier, 0) - self.seconds
+
+
+def requirement(arc: Arc) -> str:
+    """What an arc asks for, in words."""
+    if arc.earlier == MIDNIGHT:
+        return f"{arc.later} no earlier than {format_clock(arc.seconds)}"
+    if arc.later == MIDNIGHT:
+        return f"{arc.earlier} no later than {format_clock(-arc.seconds)}"
+    if arc.seconds < 0:
+        return f"{arc.later} at most {-arc.seconds} s before {arc.earlier}"
+    return f"{arc.later} at least {arc.seconds} s after {arc.earlier}"
+
+
+class Arcs:
+    """Arcs between numbered events. Arc `a` has the windows `windows[a]` up to `windows[a + 1]`."""
+
+    def __init__(
+        self,
+        events: Events,
+        gaps: Sequence[tuple[int, int, int]],
+        when: Mapping[int, tuple[Window, ...]],
+    ) -> None:
+        self.earlier, self.later, self.seconds = (
+            np.array(gaps, dtype=np.int64).reshape(-1, 3).T.copy()
+        )
+        self._size = len(events.planned)
+        flat = [(a, events.number[w.event], w.start, w.end) for a in when for w in when[a]]
+        owner, event, self.start, self.end = np.array(flat, dtype=float).reshape(-1, 4).T.copy()
+        self.owner, self.event = owner.astype(np.int64), event.astype(np.int64)
+        self.windows = np.searchsorted(self.owner, np.arange(len(gaps) + 1))
+        self.conditional = np.unique(self.owner)
+
+    def broken(self, times: Indices, among: Indices | slice = slice(None)) -> Mask:
+        """Whether each arc applies to these times and is not kept."""
+        at, applies = times[self.event], np.ones(len(self.later), dtype=bool)
+        applies[self.owner[(at < self.start) | (at >= self.end)]] = False
+        slack = times[self.later[among]] - times[self.earlier[among]] - self.seconds[among]
+        return (slack < 0) & applies[among]
+
+    @cached_property
+    def watching(self) -> tuple[Indices, Indices]:
+        """The arcs that each event's time bears on: where its list starts, and all the lists."""
+        others = self.event != self.earlier[self.owner]
+        events = np.concatenate([self.earlier, self.event[others]])
+        arcs = np.concatenate([np.arange(len(self.earlier)), self.owner[others]])
+        order = np.argsort(events, kind="stable")
+        return np.searchsorted(events[order], np.arange(self._size + 1)), arcs[order]
+
+    @cached_property
+    def after_waiting(self) -> Floats:
+        """For each window, the soonest that its arc's later event can be if it is waited out."""
+        plain = self.windows[1:] == self.windows[:-1]
+        pairs = self.earlier[plain] * self._size + self.later[plain]
+        wanted, which = np.unique(
+            self.event * self._size + self.later[self.owner], return_inverse=True
+        )
+        gaps, found = np.full(len(wanted), -np.inf), np.isin(pairs, wanted)
+        np.maximum.at(gaps, np.searchsorted(wanted, pairs[found]), self.seconds[plain][found])
+        gaps = np.where(self.event == self.later[self.owner], 0, gaps[which])
+        return np.ceil(np.where(np.isfinite(self.end), self.end, 0)) + gaps

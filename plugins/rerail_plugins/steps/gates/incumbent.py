@@ -1,0 +1,68 @@
+"""The best gates found so far, and the bound that they are judged by."""
+
+import math
+
+import numpy as np
+from attrs import define, frozen
+from numpy.typing import NDArray
+
+from rerail import Gates, Model, Program
+
+Floats, Mask = NDArray[np.float64], NDArray[np.bool_]
+
+ZERO = 1e-6
+TIE_WEIGHT = 0.003
+"""A passenger served outweighs some 300 person-hours of queueing."""
+
+
+@frozen(eq=False)
+class Candidate:
+    """Whole-number gates, the variables as their replay sets them, and how far each row is passed."""
+
+    gates: Gates
+    x: Floats
+    excess: Floats
+    feasible: bool
+
+
+@define
+class Incumbent:
+    """`best` keeps every rule and costs at most `ceiling`. No gates cost less than `bound`."""
+
+    model: Model
+    bound: float = -math.inf
+    ceiling: float = math.inf
+    best: Candidate | None = None
+
+    @property
+    def objective(self) -> Floats:
+        return self.model.cost + TIE_WEIGHT * self.model.tie
+
+    def offer(self, gates: Gates) -> Candidate:
+        """Replay gates, and keep them if they are the best yet."""
+        model, x = self.model, self.model.point(gates)
+        excess, strays = model.limits.excess(x), slacks(model, model.limits, x).min(axis=0)
+        candidate = Candidate(gates, x, excess, max(excess.max(initial=0), strays.max(initial=0)) <= ZERO)
+        better = self.best is None or self.objective @ (x - self.best.x) < 0
+        if candidate.feasible and better and model.cost @ x <= self.ceiling + ZERO:
+            self.best = candidate
+        return candidate
+
+    def raise_bound(self, bound: float) -> None:
+        """A plan in hand outweighs a solver's word that there is none."""
+        if self.best is None or bound < math.inf:
+            self.bound = max(self.bound, bound)
+
+    def near_bound(self, x: Floats, gap: float) -> bool:
+        distance = self.model.cost @ x[: len(self.model.cost)] - self.bound
+        return math.isfinite(self.bound) and bool(distance <= gap * abs(self.bound) + ZERO)
+
+    def solved(self, gap: float) -> bool:
+        """Whether the best is within the gap, or it is proved that there is none."""
+        return self.near_bound(self.best.x, gap) if self.best else self.bound == math.inf
+
+
+def slacks(model: Model, program: Program, x: Floats) -> Floats:
+    """How far each pair's two rows are above their lower bounds: 0 for a pair that is left out."""
+    room = (program.activity(x) - program.row_lower)[model.pairs]
+    return np.where(np.isfinite(room).all(axis=0), room, 0)
