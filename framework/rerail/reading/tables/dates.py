@@ -12,7 +12,7 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
     *("october", "november", "december"),
 )
-_DATED_TIME = re.compile(r"(.*?[^\s:,]{2}),?(?:\s+|(?<=\d)T)(\d{1,2}:\d\d.*)")
+_DATED_TIME = re.compile(r"([^:\n]*?[^\s:,]{2}),?(?:\s+|(?<=\d)T)(\d{1,2}:\d\d.*)")
 _WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?")  # 1954 to 2119
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?")
@@ -21,7 +21,7 @@ _YEAR_LAST = re.compile(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?")
 def split_dated_time(text: str) -> tuple[str, str] | None:
     """The date and the time of `2025-08-06 07:55`."""
     match = _DATED_TIME.fullmatch(text) if len(text) < 60 else None
-    return (match[1], match[2]) if match and ":" not in match[1] else None
+    return (match[1], match[2]) if match else None
 
 
 def order_shown(cells: Iterable[str]) -> Order | None:

@@ -9,10 +9,20 @@ from attrs import field, frozen
 SAMPLE_ROWS = 100
 
 
+class _Letters(dict[int, int | None]):
+    """A table for `str.translate` that keeps letters, their marks and digits."""
+
+    def __missing__(self, code: int) -> int | None:
+        kept = self[code] = code if unicodedata.category(chr(code))[0] in "LMN" else None
+        return kept
+
+
+_LETTERS = _Letters()
+
+
 def fold(text: str) -> str:
     """`text` without the case, spaces and punctuation in which spellings of a name differ."""
-    letters = unicodedata.normalize("NFKC", text).casefold()
-    return "".join(letter for letter in letters if unicodedata.category(letter)[0] in "LMN")
+    return unicodedata.normalize("NFKC", text).casefold().translate(_LETTERS)
 
 
 def _folded(words: Iterable[str]) -> frozenset[str]:
@@ -35,7 +45,7 @@ class Vocabulary:
 
     def header(self, rows: Sequence[Sequence[str]]) -> int:
         """The place of the first best-scoring row, among those about as wide as the table."""
-        widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
+        widths = [sum(map(bool, map(str.strip, row))) for row in rows]
         usual = median_high([width for width in widths if width] or [0])
         least = max(min(usual, 2), (usual + 1) // 2)
         wide = [place for place, width in enumerate(widths) if width >= least]

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Collection, Iterator, Sequence
-from itertools import islice
+from itertools import compress, count, islice
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -135,7 +135,7 @@ def _idle_rows(
     folded = [fold(name) for name in header]
     telling = {text for text in set(columns[0]) if text[:1] in "#" or fold(text) == folded[0]}
     idle = set()
-    for row in (row for row, text in enumerate(columns[0]) if text in telling):
+    for row in compress(count(), map(telling.__contains__, columns[0])):
         cells = [column[row] for column in columns]
         bare = not any(cells[1:]) and cells[0][:1] in "#"
         if bare or (fold(cells[-1]) == folded[-1] and list(map(fold, cells)) == folded):

@@ -4,6 +4,8 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from functools import cache
+from itertools import chain
 
 # Apostrophes before the risky character count too, so that escaping can be undone exactly.
 _RISKY = re.compile(r"'*[=+\-@\s]")
@@ -16,9 +18,11 @@ def csv_bytes(header: Iterable[object], rows: Iterable[Iterable[object]]) -> byt
     takes off again. Numbers are written as they are, and None as an empty cell.
     """
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_escape, header))
-    writer.writerows(map(_escape, row) for row in rows)
+    escape = cache(_escape)  # Names and times come again and again.
+    csv.writer(text).writerows(
+        [escape(cell) if isinstance(cell, str) else cell for cell in row]
+        for row in chain([header], rows)
+    )
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -27,5 +31,5 @@ def unescape(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _RISKY.match(cell) else cell
 
 
-def _escape(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and _RISKY.match(cell) else cell
+def _escape(text: str) -> str:
+    return f"'{text}" if _RISKY.match(text) else text

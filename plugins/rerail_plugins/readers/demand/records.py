@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 from attrs import frozen
@@ -33,13 +35,13 @@ class Records:
     items: list[Record]
     are_shares: bool = False
 
-    @property
+    @cached_property
     def origins(self) -> dict[str, None]:
-        return dict.fromkeys(record.origin for record in self.items)
+        return dict.fromkeys(map(attrgetter("origin"), self.items))
 
-    @property
+    @cached_property
     def destinations(self) -> dict[str, None]:
-        return dict.fromkeys(record.destination for record in self.items if record.destination)
+        return dict.fromkeys(filter(None, map(attrgetter("destination"), self.items)))
 
     @property
     def are_timed(self) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
+from itertools import compress, count
 from pathlib import Path
 
 from attrs import asdict, evolve, frozen
@@ -99,12 +100,12 @@ class Source:
         for column in filter(None, (*labels, self.column("date"), self.column("start"))):
             cells = source.table.texts(column)
             if totals := set(filter(self.is_total, set(cells))):
-                source = source._keep([cell not in totals for cell in cells])
+                source = source.keeping([cell not in totals for cell in cells])
         if not len(source.table):
             raise self.error("has no rows")
         for column, value in self.options.where.items():
-            source = source._where(column, value)
-        return source._on_date(any_day)
+            source = source.where(column, value)
+        return source.on_date(any_day)
 
     def periods(self, start: str, end: str | None) -> list[Period | None]:
         """The period of each row of a long table."""
@@ -149,30 +150,30 @@ class Source:
             spans[cells[row]] = None if time is None else Span(time)
         return list(map(spans.get, cells))
 
-    def _keep(self, wanted: Iterable[bool]) -> "Source":
-        rows = [row for row, keep in enumerate(wanted) if keep]
+    def keeping(self, wanted: Iterable[bool]) -> "Source":
+        rows = list(compress(count(), wanted))
         return self if len(rows) == len(self.table) else evolve(self, table=self.table.select(rows))
 
-    def _where(self, column: str, value: str) -> "Source":
+    def where(self, column: str, value: str) -> "Source":
         if not self.table.find(column):
             self.warn(f"has no column {column!r}, so `where` leaves out none of its rows")
             return self
         cells = self.table.texts(column)
-        kept = self._keep(cell.casefold() == value.casefold() for cell in cells)
+        kept = self.keeping(cell.casefold() == value.casefold() for cell in cells)
         if not len(kept.table):
             hint = did_you_mean(value, sorted(set(cells)))
             raise self.error(f"no row has {value!r} in the column {column!r}{hint}")
         return kept
 
-    def _on_date(self, any_day: bool) -> "Source":
+    def on_date(self, any_day: bool) -> "Source":
         wanted = self.options.date
         column = self._date_column()
         if not column or (wanted is None and len(set(self.table.texts(column))) == 1):
             return self
         dates = self.table.dates(column, self.options.date_order)
-        held = sorted({date for date in dates if date})
+        held = sorted(filter(None, set(dates)))
         if wanted in held:
-            return self._keep(date == wanted for date in dates)
+            return self.keeping([date == wanted for date in dates])
         if None in dates:
             raise InputError  # The bad dates are reported, and the day may be among them.
         if len(held) == 1 and (wanted is None or any_day):
