@@ -163,7 +163,7 @@ def test_nothing_in_a_script_can_end_it():
     value = {"name": "</SCRIPT><!-- \u2028"}
     assert json.loads(embedding.script_json(value)) == value
     for script in embedding.script_json(value), embedding.plotly_script():
-        assert not re.search("</script|<!--", script, re.IGNORECASE)
+        assert not re.search(b"</script|<!--", script, re.IGNORECASE)
 
 
 def test_loading_the_writers_loads_none_of_their_libraries():

@@ -3,8 +3,7 @@
 import json
 import re
 from importlib.resources import files
-
-from markupsafe import Markup
+from itertools import chain
 
 # As a page's Content-Security-Policy, this makes the browser refuse every network request.
 OFFLINE_POLICY = "default-src 'unsafe-inline' 'unsafe-eval' data: blob:"
@@ -14,20 +13,34 @@ OFFLINE_CONFIG = {"displaylogo": False, "showSendToCloud": False}
 
 # Characters that show as nothing, or that reverse the text after them.
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_ENDS_SCRIPT = re.compile(r"<(?=/[sS][cC][rR][iI][pP][tT]|!--)")
+_ENDS_SCRIPT = re.compile(rb"<(?=/[sS][cC][rR][iI][pP][tT]|!--)")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;"})
 
 
-def plotly_script() -> Markup:
+def with_scripts(html: str, data: object, script: str) -> bytes:
+    """The page, with its data, plotly.js and its own script at the end of the body.
+
+    They run to megabytes, which a template would copy several times over.
+    """
+    body, closing, rest = html.encode().rpartition(b"</body>")
+    elements = (
+        (b'<script type="application/json" id="data">', script_json(data), b"</script>\n"),
+        (b"<script>", plotly_script(), b"</script>\n"),
+        (b"<script>", script.encode(), b"</script>\n"),
+    )
+    return b"".join([body, *chain(*elements), closing, rest])
+
+
+def plotly_script() -> bytes:
     """The installed plotly.js, for the inside of a `<script>` element."""
-    source = (files("plotly") / "package_data" / "plotly.min.js").read_bytes().decode()
-    return Markup(_ENDS_SCRIPT.sub(r"\\x3C", source))
+    source = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    return _ENDS_SCRIPT.sub(rb"\\x3C", source)
 
 
-def script_json(value: object) -> Markup:
+def script_json(value: object) -> bytes:
     """JSON for the inside of a `<script type="application/json">` element."""
     text = json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
-    return Markup(_ENDS_SCRIPT.sub(r"\\u003c", text))
+    return _ENDS_SCRIPT.sub(rb"\\u003c", text.encode())
 
 
 def visible(text: str) -> str:

@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 from attrs import frozen
@@ -41,11 +40,10 @@ class Tables:
 
 
 def _timetable(plan: Plan) -> Iterator[Row]:
-    clock = cache(format_clock)  # Most stops are on time, and so name each moment twice.
     for train in plan.scenario.trains:
         times = [plan.times[event] for event in train.events]
         for stop, arrival, departure in zip(train.stops, times[::2], times[1::2], strict=True):
-            clocks = map(clock, (arrival, departure, stop.arrival, stop.departure))
+            clocks = map(format_clock, (arrival, departure, stop.arrival, stop.departure))
             delays = arrival - stop.arrival, departure - stop.departure
             yield [train.id, stop.station, *clocks, *delays, train.block or ""]
 

@@ -1,7 +1,6 @@
 """Why an event of a plan is late."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from rerail import Arc, Event, Plan
@@ -26,54 +25,63 @@ class Cause(NamedTuple):
 
 
 class Causes:
-    """Reads the reasons off the event graph."""
+    """Reads the reasons off the event graph, in one pass over its arcs."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._graph = plan, plan.problem.graph
+        self._plan, self._graph, times = plan, plan.problem.graph, plan.times
         self._repairs = {plan.scenario.span(failure)[1] for failure in plan.scenario.failures}
+        self._binding: dict[Event, list[Arc]] = {event: [] for event in plan.delays}
         self._outwaited: dict[Event, list[Arc]] = defaultdict(list)
         for arc in self._graph.arcs():
+            binding = self._binding.get(arc.later)
+            if binding is not None and arc.slack(times) <= 0 and (not arc.when or arc.holds(times)):
+                binding.append(arc)
             for event, _, end in arc.when:
-                if end == plan.times.get(event) and arc.rule != "hold-at-platforms":
+                if end == times.get(event) and arc.rule != "hold-at-platforms":
                     self._outwaited[event].append(arc)
 
-    def of(self, event: Event) -> list[Cause]:
-        """At least one cause for a late event, the most telling first."""
+    def rules(self, event: Event) -> set[str]:
+        """The rules that keep a late event from being any earlier."""
+        return {arc.rule for arc in self._binding[event]}
+
+    def of(self, event: Event) -> Cause:
+        """The most telling cause of a late event."""
         if event in self._graph.past:
-            return [Cause("past", "It has already happened")]
-        found = dict.fromkeys([*self._waited_out(event), *self._binding(event)])
-        if found:
-            return list(found)
+            return Cause("past", "It has already happened")
+        if event in self._outwaited:
+            return self._waited_out(event)
+        if cause := self._held_back(event):
+            return cause
         if self._plan.times[event] <= self._graph.earliest(event):
-            return [Cause("past", "It had not happened when the plan was made")]
-        return [Cause("choice", "No rule demands it; the plan chooses to wait")]
+            return Cause("past", "It had not happened when the plan was made")
+        return Cause("choice", "No rule demands it; the plan chooses to wait")
 
-    def _waited_out(self, event: Event) -> Iterator[Cause]:
+    def _waited_out(self, event: Event) -> Cause:
         """The event takes place at the very moment when a rule stops applying to it."""
-        arcs, time = self._outwaited.get(event), self._plan.times[event]
-        if not arcs:
-            return
-        barring = [a for a in arcs if a.later == event and a.slack(self._plan.times) <= 0]
-        if time not in self._repairs:
-            yield Cause(arcs[0].rule, f"The rule {arcs[0].rule} would apply to it any earlier")
-        elif barring:
-            yield Cause(barring[0].rule, f"{self._reason(barring[0])}, so it waits for the repair")
-        else:
-            yield Cause("choice", "Waiting for the repair costs less than going on slowly")
+        arcs, times = self._outwaited[event], self._plan.times
+        if times[event] not in self._repairs:
+            return Cause(arcs[0].rule, f"The rule {arcs[0].rule} would apply to it any earlier")
+        for arc in arcs:
+            if arc.later == event and arc.slack(times) <= 0:
+                return Cause(arc.rule, f"{_reason(arc)}, so it waits for the repair")
+        return Cause("choice", "Waiting for the repair costs less than going on slowly")
 
-    def _binding(self, event: Event) -> Iterator[Cause]:
-        arcs = self._graph.binding(event, self._plan.times)
+    def _held_back(self, event: Event) -> Cause | None:
         # That a train is late because it was late a moment before tells the least.
-        for arc in sorted(arcs, key=lambda arc: arc.earlier.train == event.train):
+        for arc in sorted(self._binding[event], key=lambda arc: arc.earlier.train == event.train):
             if arc.rule != "hold-at-platforms":
-                yield Cause(arc.rule, self._reason(arc))
-            elif ahead := self._in_the_way(arc):
-                yield Cause(arc.rule, f"It would stop between stations: {self._obstacle(ahead[0])}")
+                return Cause(arc.rule, _reason(arc))
+            if ahead := self._in_the_way(arc):
+                return Cause(arc.rule, f"It would stop between stations: {self._obstacle(ahead)}")
+        return None
 
-    def _in_the_way(self, hold: Arc) -> list[Arc]:
+    def _in_the_way(self, hold: Arc) -> Arc | None:
         """What holds back the next arrival, other than this very departure."""
-        arcs = self._graph.binding(hold.earlier, self._plan.times)
-        return [arc for arc in arcs if arc.earlier != hold.later]
+        arrival = hold.earlier
+        for arc in self._binding.get(arrival) or self._graph.binding(arrival, self._plan.times):
+            if arc.earlier != hold.later:
+                return arc
+        return None
 
     def _obstacle(self, arc: Arc) -> str:
         station = self._plan.scenario.line.station(arc.later.station).name
@@ -81,8 +89,9 @@ class Causes:
             return f"train {arc.earlier.train} must clear {station} first"
         return f"the rule {arc.rule} delays its arrival at {station}"
 
-    def _reason(self, arc: Arc) -> str:
-        if arc.rule in REASONS:
-            return REASONS[arc.rule].format(other=arc.earlier.train)
-        other = arc.earlier.train not in ("", arc.later.train)
-        return f"The rule {arc.rule} demands it" + f", behind train {arc.earlier.train}" * other
+
+def _reason(arc: Arc) -> str:
+    if arc.rule in REASONS:
+        return REASONS[arc.rule].format(other=arc.earlier.train)
+    other = arc.earlier.train not in ("", arc.later.train)
+    return f"The rule {arc.rule} demands it" + f", behind train {arc.earlier.train}" * other

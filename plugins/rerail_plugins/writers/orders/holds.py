@@ -41,29 +41,28 @@ class Hold:
         return self.until - self.ready
 
 
-def holds(plan: Plan) -> list[Hold]:
+def holds(plan: Plan, causes: Causes | None = None) -> list[Hold]:
     """The holds still to come, in the order in which they must be given."""
-    causes, found = Causes(plan), []
+    causes, past, found = causes or Causes(plan), plan.problem.graph.past, []
     for event in plan.delays:
-        if event in plan.problem.graph.past:
-            continue
         unasked = _rules_kept_unasked(plan, event)
+        if event in past or unasked & causes.rules(event):
+            continue
         ready, until = _ready(plan, event, unasked), plan.times[event]
         if ready < until:
             direction = plan.scenario.train(event.train).direction
-            found.append(Hold(event, direction, ready, until, *causes.of(event)[0]))
+            found.append(Hold(event, direction, ready, until, *causes.of(event)))
     return sorted(found, key=lambda hold: (hold.ready, hold.event))
 
 
 def _rules_kept_unasked(plan: Plan, event: Event) -> frozenset[str]:
     """Where trains are driven by hand, no signal keeps one from leaving too soon."""
-    train, time = plan.scenario.train(event.train), plan.times[event]
-    by_hand = event.kind == "departure" and any(
-        zone.strikes(train) and zone.covers(event.station) and zone.start < time < zone.end
-        for zone in plan.problem.graph.restrictions
-        if zone.clearance is not None
-    )
-    return SELF_ENFORCING - {"tracking-interval"} if by_hand else SELF_ENFORCING
+    for zone in plan.problem.graph.restrictions:
+        by_hand = zone.clearance is not None and zone.start < plan.times[event] < zone.end
+        leaves = by_hand and event.kind == "departure" and zone.covers(event.station)
+        if leaves and zone.strikes(plan.scenario.train(event.train)):
+            return SELF_ENFORCING - {"tracking-interval"}
+    return SELF_ENFORCING
 
 
 def _ready(plan: Plan, event: Event, rules: frozenset[str]) -> int:

@@ -37,7 +37,7 @@ OUTCOMES = {
 }
 
 
-def page(overview: Mapping[str, Any]) -> str:
+def page(overview: Mapping[str, Any]) -> bytes:
     grid = Grid.of(overview["cases"], list(overview["stations"]), list(MEASURES))
     moment = MOMENTS[overview["platform_limit"]]
     measures = [
@@ -52,7 +52,7 @@ def page(overview: Mapping[str, Any]) -> str:
         "layout": _layout(),
         "config": embedding.OFFLINE_CONFIG,
     }
-    return _template().render(
+    html = _template().render(
         name=overview["name"],
         notes=overview["notes"],
         tally=_tally(grid.outcomes),
@@ -61,10 +61,8 @@ def page(overview: Mapping[str, Any]) -> str:
         band=grid.band and wording.duration(grid.band),
         policy=embedding.OFFLINE_POLICY,
         css=_asset("report", "report.css") + _asset("playbook", "playbook.css"),
-        data=embedding.script_json(data),
-        plotly=embedding.plotly_script(),
-        script=_asset("playbook", "playbook.js"),
     )
+    return embedding.with_scripts(html, data, _asset("playbook", "playbook.js"))
 
 
 def _tally(outcomes: Counter[str]) -> str:

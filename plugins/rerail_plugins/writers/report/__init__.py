@@ -16,12 +16,12 @@ class Report:
     def write(self, plan: Plan) -> dict[str, bytes | None]:
         from rerail_plugins.writers.report.page import page
 
-        return {"report.html": page(plan).encode()}
+        return {"report.html": page(plan)}
 
     def write_playbook(self, overview: dict[str, Any]) -> dict[str, bytes | None]:
         from rerail_plugins.writers.playbook.page import page
 
-        return {"playbook.html": page(overview).encode()}
+        return {"playbook.html": page(overview)}
 
     def tables(self, plan: Plan) -> dict[str, tuple[list[str], list[list[Any]]]]:
         from rerail_plugins.writers.report.stations import stations_table

@@ -61,11 +61,11 @@ def passenger_measures(plan: Plan, option: Option) -> list[Measure]:
 
 
 def _recovery(plan: Plan) -> tuple[str, str]:
-    if plan.recovery is None:
+    if (last := plan.recovery) is None:
         return "Never late", ""
-    if plan.recovery >= max(plan.times.values()):
-        return "Not at all", f"still late when the timetable ends, at {clock(plan.recovery)}"
-    return clock(plan.recovery), ""
+    if last >= max(plan.times.values()):
+        return "Not at all", f"still late when the timetable ends, at {clock(last)}"
+    return clock(last), ""
 
 
 def _fullest(plan: Plan, option: Option) -> tuple[str, str]:

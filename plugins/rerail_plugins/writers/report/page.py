@@ -20,7 +20,7 @@ from rerail_plugins.writers.report.stations import Outcome
 PACKAGE = "rerail_plugins.writers.report"
 
 
-def page(plan: Plan) -> str:
+def page(plan: Plan) -> bytes:
     outcomes = [Outcome.of(plan, index) for index in range(len(plan.options))]
     charts = Charts(plan)
     first, *others = [charts.of(outcome) for outcome in outcomes] or [charts.of(None)]
@@ -30,26 +30,21 @@ def page(plan: Plan) -> str:
         "views": charts.diagram.views,
         "config": embedding.OFFLINE_CONFIG,
     }
-    return (
-        _environment()
-        .get_template("report.html.jinja")
-        .render(
-            plan=plan,
-            line=plan.scenario.line,
-            idle=overview.doing_nothing(plan),
-            incidents=incidents(plan.scenario),
-            holds=charts.holds,
-            outcomes=outcomes,
-            views=charts.diagram.views,
-            context=CONTEXT,
-            loads={direction: name for direction, name in LOADS.items() if name in first},
-            policy=embedding.OFFLINE_POLICY,
-            css=_asset("report.css"),
-            data=embedding.script_json(data),
-            plotly=embedding.plotly_script(),
-            script=_asset("report.js"),
-        )
+    template = _environment().get_template("report.html.jinja")
+    html = template.render(
+        plan=plan,
+        line=plan.scenario.line,
+        idle=overview.doing_nothing(plan),
+        incidents=incidents(plan.scenario),
+        holds=charts.holds,
+        outcomes=outcomes,
+        views=charts.diagram.views,
+        context=CONTEXT,
+        loads={direction: name for direction, name in LOADS.items() if name in first},
+        policy=embedding.OFFLINE_POLICY,
+        css=_asset("report.css"),
     )
+    return embedding.with_scripts(html, data, _asset("report.js"))
 
 
 def _changes(first: Mapping[str, Chart], other: Mapping[str, Chart]) -> dict[str, Any]:
@@ -72,6 +67,7 @@ def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader(PACKAGE),
         autoescape=True,
+        optimized=False,  # Each template is rendered once.
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -1,20 +1,18 @@
 """The time-distance diagram."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import accumulate, groupby, pairwise
 from statistics import median
-from textwrap import wrap
 from typing import Any
 
 from rerail import Event, Line, Plan, Times, Train
-from rerail_plugins.writers.embedding import label
 from rerail_plugins.writers.orders.causes import Causes
 from rerail_plugins.writers.orders.holds import Hold
 from rerail_plugins.writers.report.charts import style
+from rerail_plugins.writers.report.charts.stories import Stories
 from rerail_plugins.writers.report.incidents import Incident, incidents
 from rerail_plugins.writers.report.stations import Outcome
-from rerail_plugins.writers.wording import clock, duration
 
 MARGIN = 600
 NEIGHBOURS = 5
@@ -32,13 +30,12 @@ Points = list[Event | None]
 class Diagram:
     """The lines are made once. Only the loads in their hover text depend on the option."""
 
-    def __init__(self, plan: Plan, holds: Sequence[Hold]) -> None:
+    def __init__(self, plan: Plan, holds: Sequence[Hold], causes: Causes) -> None:
         self._plan, self._holds, self._line = plan, holds, plan.scenario.line
         self._incidents = incidents(plan.scenario)
         self._heights = _heights(self._line)
-        self._causes = Causes(plan)
+        self._stories = Stories(plan, causes)
         self._late = {event.train for event in plan.delays}
-        self._label, self._wrapped = cache(label), cache(_wrapped)
 
     def of(self, outcome: Outcome | None) -> style.Chart:
         loads = _loads(self._plan, outcome) if outcome else {}
@@ -105,7 +102,7 @@ class Diagram:
         yield planned | {"name": "Planned", "line": dotted, "opacity": 0.7, "hoverinfo": "skip"}, []
         for name, points, width, opacity in ("On time", punctual, 1, 0.45), ("Late", late, 2, 1):
             look = {"name": name, "line": {"color": colour, "width": width}, "opacity": opacity}
-            hover = {"text": [e and self._story(e) for e in points], "hovertemplate": HOVER}
+            hover = {"text": [e and self._stories.of(e) for e in points], "hovertemplate": HOVER}
             yield self._path(points, self._plan.times, direction) | look | hover, points
 
     def _path(self, points: Sequence[Event | None], times: Times, direction: int) -> Trace:
@@ -117,16 +114,6 @@ class Diagram:
             "legendgroup": str(direction),
             "showlegend": False,
         }
-
-    def _story(self, event: Event) -> str:
-        verb = "arrives at" if event.kind == "arrival" else "leaves"
-        station = self._label(self._line.station(event.station).name)
-        story = f"Train {self._label(event.train)} {verb} {station}<br>"
-        if event not in self._plan.delays:
-            return story + "On time"
-        due, cause = self._plan.scenario.planned[event], self._causes.of(event)[0]
-        story += f"<b>{duration(self._plan.delays[event])} late</b> (planned {clock(due)})<br>"
-        return story + f"{self._wrapped(cause.reason)}<br>Rule: {self._label(cause.rule)}"
 
     def _names(self, direction: int) -> Trace:
         """Late trains are named where they end, while they are few enough to be read."""
@@ -193,11 +180,6 @@ _HOLD_MARKER = {"symbol": "diamond", "size": 8, "color": style.INK}
 _FAILURE_FILL = "rgba(240, 228, 66, 0.45)"
 
 
-def _wrapped(text: str) -> str:
-    """Plotly breaks no lines itself, and a hover label must fit a phone."""
-    return "<br>".join(map(label, wrap(text, 40)))
-
-
 def _heights(line: Line) -> Mapping[str, float]:
     """Timetables give no distances. A short section is stretched, to keep the names apart."""
     runs = []
@@ -214,10 +196,12 @@ def _stretches(plan: Plan, trains: Sequence[Train]) -> tuple[Points, Points]:
     """The late stretches, each from and to an event that is on time, and the punctual ones."""
     stretches: dict[bool, Points] = {True: [], False: []}
     for train in trains:
-        steps = pairwise(train.events)
-        for late, alike in groupby(steps, lambda step: not plan.delays.keys().isdisjoint(step)):
-            first, *rest = alike
-            stretches[late] += [*first, *(event for _, event in rest), None]
+        events, start = train.events, 0
+        is_late = [event in plan.delays for event in events]
+        for late, steps in groupby(map(any, pairwise(is_late))):
+            end = start + len(list(steps))
+            stretches[late] += [*events[start : end + 1], None]
+            start = end
     return stretches[True], stretches[False]
 
 

@@ -2,9 +2,10 @@
 
 import datetime
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
-from rerail import Station
+from rerail import Station, format_clock
 from rerail_plugins.writers.embedding import label
 
 Chart = dict[str, Any]
@@ -15,12 +16,18 @@ GREEN, PURPLE, AMBER = "#009e73", "#cc79a7", "#e69f00"
 BY_DIRECTION = {1: "#0072b2", -1: "#d55e00"}
 FONT = "system-ui, 'Segoe UI', 'Noto Sans', 'Noto Sans CJK SC', 'Microsoft YaHei', sans-serif"
 
-_ANY_DAY = datetime.datetime(2000, 1, 1)
+DAY = 86_400
 
 
 def moment(time: int) -> str:
     """A time as a date axis takes it. Unlike a number, no browser shifts it to its own zone."""
-    return (_ANY_DAY + datetime.timedelta(seconds=time)).isoformat()
+    day, seconds = divmod(time, DAY)
+    return f"{_date(day)}T{format_clock(seconds)}"
+
+
+@cache
+def _date(day: int) -> str:
+    return (datetime.date(2000, 1, 1) + datetime.timedelta(day)).isoformat()
 
 
 def shortened(name: str, most: int) -> str:
