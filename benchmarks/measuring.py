@@ -6,6 +6,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from typing import NamedTuple
+
+
+class Cost(NamedTuple):
+    seconds: float
+    processor_seconds: float
+    megabytes: float
 
 
 def median_seconds(call, runs):
@@ -18,22 +25,29 @@ def median_seconds(call, runs):
     return statistics.median(times), result
 
 
+def cost(arguments, environment=None):
+    """The time and the peak memory of one whole `rerail` command."""
+    line = [sys.executable, "-m", "rerail", *map(str, arguments)]
+    with tempfile.TemporaryFile() as log:
+        began = time.perf_counter()
+        process = subprocess.Popen(line, stdout=log, stderr=log, env=environment)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            log.seek(0)
+            sys.exit(log.read().decode())
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def median_cost(costs):
+    return Cost(*map(statistics.median, zip(*costs, strict=True)))
+
+
 def command(*arguments, runs=3):
     """The median seconds and the peak megabytes of a whole `rerail` command."""
-
-    def run():
-        with tempfile.TemporaryFile() as log:
-            process = subprocess.Popen(
-                [sys.executable, "-m", "rerail", *map(str, arguments)], stdout=log, stderr=log
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
-            if process.returncode:
-                log.seek(0)
-                sys.exit(log.read().decode())
-        return usage.ru_maxrss / 1024
-
-    return median_seconds(run, runs)
+    median = median_cost([cost(arguments) for _ in range(runs)])
+    return median.seconds, median.megabytes
 
 
 def table(*rows):

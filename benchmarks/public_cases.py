@@ -37,6 +37,20 @@ def hyderabad(folder, direction=None):
     return undisturbed(folder, "Hyderabad", tables)
 
 
+def mexico_city(folder):
+    """Trains run at the least headway, so an hour's blockage makes nine events in ten late."""
+    tables = """
+        [line]
+        min_headway = 130
+        [[failures]]
+        type = "blockage"
+        stations = ["14157", "42338", "14149"]
+        start = "07:00"
+        duration = 3600
+    """
+    return undisturbed(folder, "Mexico City", tables)
+
+
 def bengaluru(folder, scale=1.0, end="10:30"):
     tables = f"""
         [line]
