@@ -2,6 +2,7 @@
 
 from rerail import hookimpl
 from rerail_plugins.solvers.cp_sat import CpSat
+from rerail_plugins.solvers.glop import Glop
 from rerail_plugins.solvers.gurobi import Gurobi
 from rerail_plugins.solvers.highs import Highs
 from rerail_plugins.solvers.scip import Scip
@@ -9,4 +10,4 @@ from rerail_plugins.solvers.scip import Scip
 
 @hookimpl
 def register_solvers() -> list[type]:
-    return [Highs, Gurobi, Scip, CpSat]
+    return [Highs, Gurobi, Scip, CpSat, Glop]

@@ -1,22 +1,26 @@
 import math
+import weakref
+from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
-from attrs import frozen
 
 from rerail import Request, Solution, SolverUnavailableError, Status
-from rerail_plugins.solvers.silence import silence
+from rerail_plugins.solvers.background import interruptibly
 
 OPEN_SOLVERS = "or use --solver highs or --solver scip"
 
 
-@frozen
 class Gurobi:
     """Gurobi, through gurobipy. The licence in its wheel covers 2,000 variables and rows."""
 
     name = "gurobi"
     capabilities = frozenset({"continuous", "integer"})
+
+    def __init__(self) -> None:
+        self._environment: Any = None
+        self._release: Callable[[], object] = lambda: None
 
     def missing(self) -> str | None:
         if find_spec("gurobipy") is None:
@@ -28,31 +32,60 @@ class Gurobi:
         import gurobipy as gp
 
         try:
-            with gp.Env(params=_parameters(request)) as env, gp.Model(env=env) as target:
+            with gp.Model(env=self._started()) as target:
+                for name, value in _parameters(request).items():
+                    target.setParam(name, value)
                 variables = _copy(model, target)
                 if request.hint is not None:
                     target.setAttr("Start", variables, list(request.hint))
-                with silence():
-                    target.optimize()
+                # In the main thread gurobipy would catch Ctrl-C itself, and print that it has.
+                interruptibly(target.optimize, target.terminate)
                 return _solution(target, variables)
         except gp.GurobiError as error:
-            if error.errno == gp.GRB.Error.SIZE_LIMIT_EXCEEDED:
-                rows = len(model.linear_constraints.ids)
-                size = f"{len(model.variables.ids):,} variables, {rows:,} rows"
-                cause = f"the model ({size}) is too large for this Gurobi licence"
-            elif error.errno == gp.GRB.Error.NO_LICENSE:
-                cause = f"Gurobi is installed but has no valid licence ({error})"
-            else:
+            if (advice := _advice(error, model, starting=self._environment is None)) is None:
                 raise
-            raise SolverUnavailableError(
-                f"{cause}; point GRB_LICENSE_FILE at a full licence, {OPEN_SOLVERS}"
-            ) from None
+            self.close()
+            raise SolverUnavailableError(f"{advice}, {OPEN_SOLVERS}") from None
+
+    def close(self) -> None:
+        """Give the licence back. That also happens when the solver is collected, or at exit."""
+        self._release()
+        self._environment = None
+
+    def _started(self) -> Any:
+        """One environment for all solves, since each is a licence checkout."""
+        import gurobipy as gp
+
+        if self._environment is None:
+            # OutputFlag is set before the environment starts, or the licence banner would print.
+            self._environment = gp.Env(params={"OutputFlag": 0})
+            self._release = weakref.finalize(self, self._environment.dispose)
+        return self._environment
+
+
+def _advice(error: Any, model: Any, starting: bool) -> str | None:
+    """The cause and the way out, for an error of the licence or its server."""
+    from gurobipy import GRB
+
+    codes, full_licence = GRB.Error, "point GRB_LICENSE_FILE at a full licence"
+    if error.errno == codes.SIZE_LIMIT_EXCEEDED:
+        size = f"{len(model.variables.ids):,} variables, {len(model.linear_constraints.ids):,} rows"
+        return f"the model ({size}) is too large for this Gurobi licence; {full_licence}"
+    if error.errno == codes.NO_LICENSE:
+        return (
+            f"Gurobi is installed but has no valid licence ({error}); {full_licence}, "
+            "check that any token server it names is running"
+        )
+    if starting or error.errno in (codes.NETWORK, codes.JOB_REJECTED, codes.CLOUD, codes.CSWORKER):
+        return (
+            f"Gurobi could not start or lost its server ({error}); check the "
+            "network, and the server and credentials in gurobi.lic or GRB_LICENSE_FILE"
+        )
+    return None
 
 
 def _parameters(request: Request) -> dict[str, Any]:
-    # OutputFlag is set before the environment starts, or the licence banner would print.
-    settings = {"OutputFlag": 0, "MIPGap": request.gap, "Seed": request.seed}
-    settings["Threads"] = request.threads or 0
+    settings = {"MIPGap": request.gap, "Seed": request.seed, "Threads": request.threads or 0}
     if request.time_limit is not None:
         settings["TimeLimit"] = request.time_limit
     return settings
@@ -97,8 +130,6 @@ def _copy(model: Any, target: Any) -> list[Any]:
 def _solution(target: Any, variables: list[Any]) -> Solution:
     from gurobipy import GRB
 
-    if target.Status == GRB.INTERRUPTED:  # gurobipy catches Ctrl-C itself while it solves.
-        raise KeyboardInterrupt
     if target.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
         return Solution(Status.INFEASIBLE)
     optimal = target.Status == GRB.OPTIMAL

@@ -1,13 +1,16 @@
 """Running the solvers that come with OR-Tools."""
 
-import threading
-from collections.abc import Callable
-from concurrent.futures import Future, wait
 from datetime import timedelta
 from typing import Any
 
+from attrs import evolve
+
 from rerail import Request, Solution, Status
-from rerail_plugins.solvers.silence import silence
+from rerail_plugins.solvers import native, process
+from rerail_plugins.solvers.background import interruptibly
+
+BRIEF_UP_TO = 10_000
+"""A linear program with this many variables takes seconds at most."""
 
 
 def parameters(request: Request) -> Any:
@@ -21,32 +24,32 @@ def parameters(request: Request) -> Any:
 
 
 def run(solver_type: str, model: Any, settings: Any, request: Request) -> Solution:
-    # The protocol-buffer entry point: the usual one wraps each value in Python objects, which
-    # takes longer than solving a model of this kind.
-    from ortools.math_opt import callback_pb2, model_parameters_pb2, parameters_pb2
-    from ortools.math_opt.core.python import solver
-    from ortools.util.python.solve_interrupter import SolveInterrupter
+    """Whatever may take long is solved in a child process, which Ctrl-C can end.
 
-    extras = model_parameters_pb2.ModelSolveParametersProto()
+    MathOpt's interrupter will not do: HiGHS ignores it, SCIP prints errors, and CP-SAT may run on.
+    The child also takes the line that HiGHS prints in branch and bound whatever its settings.
+    """
+    linear = not any(model.variables.integers)
+    brief = linear and len(model.variables.ids) <= BRIEF_UP_TO
+    call = solver_type, model, settings, _extras(model, request)
+    if brief or not process.available():
+        result = interruptibly(lambda: native.solve(*call))
+    else:
+        result = process.solve(*call)
+    found = _solution(result)
+    # For a linear program MathOpt passes on the current objective, which bounds nothing yet.
+    return evolve(found, bound=None) if linear and found.status is not Status.OPTIMAL else found
+
+
+def _extras(model: Any, request: Request) -> Any:
+    from ortools.math_opt.model_parameters_pb2 import ModelSolveParametersProto
+
+    extras = ModelSolveParametersProto()
     if request.hint is not None:
         hint = extras.solution_hints.add().variable_values
         hint.ids.extend(model.variables.ids)
         hint.values.extend(request.hint)
-    interrupter = SolveInterrupter()
-    arguments = (
-        model,
-        parameters_pb2.SolverTypeProto.Value(f"SOLVER_TYPE_{solver_type}"),
-        parameters_pb2.SolverInitializerProto(),
-        settings,
-        extras,
-        None,
-        callback_pb2.CallbackRegistrationProto(),
-        None,
-        # HiGHS takes no notice of an interrupter, and SCIP prints errors when given one.
-        interrupter.pybind_interrupter if solver_type == "CP_SAT" else None,
-    )
-    with silence():
-        return _solution(_interruptibly(lambda: solver.solve(*arguments), interrupter.interrupt))
+    return extras
 
 
 def _solution(result: Any) -> Solution:
@@ -66,23 +69,3 @@ def _solution(result: Any) -> Solution:
             status = Status.OPTIMAL if optimal else Status.FEASIBLE
             return Solution(status, list(found.variable_values.values), bound)
     return Solution(Status.STOPPED, bound=bound)
-
-
-def _interruptibly(solve: Callable[[], Any], interrupt: Callable[[], None]) -> Any:
-    """Solve in another thread, since Python sees Ctrl-C only between its own steps."""
-    future: Future[Any] = Future()
-
-    def work() -> None:
-        try:
-            future.set_result(solve())
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    try:
-        while not wait([future], timeout=0.1).done:
-            pass
-    except KeyboardInterrupt:
-        interrupt()
-        raise
-    return future.result()
