@@ -1,11 +1,12 @@
 """Writing results so that an interrupted run spoils nothing."""
 
 import os
+import shutil
 import signal
-import tempfile
 import threading
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,7 @@ def check_folder(folder: Path) -> None:
 
 
 def write_files(folder: Path, files: Mapping[str, bytes | None]) -> list[Path]:
-    """Write all files aside, then move them into place together.
+    """Write all files aside, then move them into place: all of them, or none.
 
     None stands for a file that this result does not have, so that an earlier one's is removed.
     """
@@ -39,22 +40,75 @@ def write_files(folder: Path, files: Mapping[str, bytes | None]) -> list[Path]:
     if blocked := [folder / name for name in files if (folder / name).is_dir()]:
         raise InputError(f"{blocked[0]}: cannot write there: it is a folder")
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as aside:
+        with _staging(folder) as (new, old):
             for name, data in contents.items():
-                with Path(aside, name).open("wb") as file:
-                    file.write(data)
-                    file.flush()
-                    os.fsync(file.fileno())
+                _write_to_disk(new / name, data)
             with _uninterrupted():
-                for name in files:
-                    if name in contents:
-                        Path(aside, name).replace(folder / name)
-                    else:
-                        (folder / name).unlink(missing_ok=True)
+                _exchange(folder, files, new, old)
     except OSError as error:
         raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
     return [folder / name for name in contents]
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[tuple[Path, Path]]:
+    """Folders for the new files and for the old ones.
+
+    Not from `tempfile`, whose folders are private: on Windows a file keeps that when it moves.
+    """
+    aside = folder / f".writing-{uuid.uuid4().hex[:8]}"
+    aside.mkdir(parents=True)
+    try:
+        for name in "new", "old":
+            (aside / name).mkdir()
+        yield aside / "new", aside / "old"
+    finally:
+        shutil.rmtree(aside, ignore_errors=True)
+
+
+def _write_to_disk(path: Path, data: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _exchange(folder: Path, names: Iterable[str], new: Path, old: Path) -> None:
+    """Each file changes in one step, so a program that reads it meanwhile finds it whole."""
+    done: list[str] = []
+    for name in names:
+        try:
+            with suppress(FileNotFoundError):
+                shutil.copy2(folder / name, old / name, follow_symlinks=False)
+            _put(new / name, folder / name)
+        except OSError as error:
+            raise InputError(
+                f"{folder / name}: cannot replace it: {error.strerror}; close any program that "
+                f"has it open, or choose another folder. {_restore(folder, done, old)}"
+            ) from None
+        done.append(name)
+
+
+def _put(source: Path, target: Path) -> None:
+    """Move `source` over `target`. Where there is no source, there will be no target."""
+    if os.path.lexists(source):
+        source.replace(target)
+    else:
+        target.unlink(missing_ok=True)
+
+
+def _restore(folder: Path, names: Iterable[str], old: Path) -> str:
+    """Put the old files back, and say how that went."""
+    stuck = []
+    for name in names:
+        try:
+            _put(old / name, folder / name)
+        except OSError:
+            stuck.append(name)
+    if not stuck:
+        return "No file was changed."
+    kept = old.rename(folder / old.parent.name.replace(".writing", "earlier"))
+    return f"{', '.join(stuck)} could not be restored; the earlier files are in {kept}."
 
 
 @contextmanager
