@@ -159,6 +159,31 @@ def test_another_release_on_the_cluster_is_refused(desk, cluster, monkeypatch):
         next(dask_run.solve_on_cluster(playbook.job, playbook.cases(), cluster.address, print))
 
 
+def test_a_failure_under_another_dask_says_to_install_the_same(desk, cluster, monkeypatch):
+    def lose(*arguments):
+        raise ConnectionError
+
+    playbook = read_playbook(desk.write(desk.signalling))
+    monkeypatch.setattr(distributed.Client, "register_plugin", lose)
+    for ours, advice in (
+        (distributed.__version__, "the same command solves"),
+        ("2025.1.0.1", f"has Dask {distributed.__version__}, so install the same dask"),
+    ):
+        monkeypatch.setattr(dask_run, "DASK_RELEASE", ours)
+        with pytest.raises(RerailError, match=advice):
+            next(dask_run.solve_on_cluster(playbook.job, playbook.cases(), cluster.address, print))
+
+
+def test_a_scheduler_that_misreads_the_greeting_is_not_called_absent(desk, monkeypatch):
+    def greet(address):
+        raise TypeError("Scheduler.identity() got an unexpected keyword argument 'n_workers'")
+
+    playbook = read_playbook(desk.write(desk.signalling))
+    monkeypatch.setattr(dask_run, "_connect", greet)
+    with pytest.raises(RerailError, match=r"another version.*install the same dask"):
+        next(dask_run.solve_on_cluster(playbook.job, playbook.cases(), "mock", print))
+
+
 def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(RerailError, match=r"pip install 'rerail\[cluster\]'"):

@@ -53,6 +53,8 @@ def first(desk):
         ("playbook.toml", "480", "480\nclearance = 30 # The default.", 0),
         ("playbook.toml", "format = 1", 'name = "Renamed"', 0),
         ("timetable.csv", ",", ";", 0),
+        ("scenario.toml", "name =", "# A comment.\nname =", 0),
+        ("scenario.toml", "Tiny line", "Renamed", 0),
     ],
 )
 def test_what_changes_a_result_is_noticed_and_nothing_else(desk, first, file, old, new, stale):

@@ -50,4 +50,4 @@ def main() -> None:
             gc.freeze()  # Spares the exit a search of them all for cycles.
             raise
         err.print("Interrupted.")
-        os._exit(INTERRUPTED)  # HiGHS cannot be told to stop, and may still be at work.
+        os._exit(INTERRUPTED)  # A usual exit would wait for solves in other threads.

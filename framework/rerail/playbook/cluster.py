@@ -6,7 +6,6 @@ hangs therefore costs neither the Dask worker nor the cases beside it.
 
 import asyncio
 import logging
-import pickle
 import threading
 import time
 import uuid
@@ -22,11 +21,14 @@ import distributed
 from rerail.errors import RerailError
 from rerail.playbook.case import Case
 from rerail.playbook.job import RELEASE, Job
+from rerail.playbook.pickling import portable
 from rerail.playbook.result import Answer, Outcome, Result
 from rerail.playbook.worker import Crew, WorkerError
 
 CONNECT_SECONDS = 10
 NO_WORKERS_SECONDS = 120
+DASK_RELEASE = version("distributed")
+SAME_DASK = f"install the same dask and distributed on every machine (this one has {DASK_RELEASE})"
 Answers = Generator[tuple[Case, Answer], None, None]
 
 # Much of Dask has no type annotations.
@@ -107,7 +109,7 @@ class _Run:
                     lost.append(case)
 
     def _submit(self, case: Case) -> Any:
-        return self._client.submit(_solve, self._crews, pickle.dumps(case), pure=False)
+        return self._client.submit(_solve, self._crews, portable(case), pure=False)
 
     def _room(self) -> int:
         """Enough cases to keep every thread busy, and no more, so that memory stays flat."""
@@ -146,10 +148,17 @@ def _connected(address: str) -> Iterator[Any]:
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         client = _connect(address)
+    except (TypeError, KeyError, AttributeError) as error:
+        # It has answered, but the two do not know the same messages.
+        cause = f"the Dask scheduler at {address} seems to be of another version ({error})"
+        raise WorkerError(f"{cause}; {SAME_DASK}") from None
     except Exception as error:
         cause = str(error.__cause__ or error).rpartition(">: ")[2] or "no reply"
         raise WorkerError(f"no Dask scheduler answers at {address}: {cause}") from None
+    advice = "the same command solves what is missing"
     try:
+        if others := _other_dasks(client):
+            advice = f"the cluster has Dask {', '.join(others)}, so {SAME_DASK}"
         with client.as_current():
             yield client
     except RerailError:
@@ -157,9 +166,7 @@ def _connected(address: str) -> Iterator[Any]:
     except (Exception, CancelledError, asyncio.CancelledError) as error:
         lost = client.status != "running" or isinstance(error, OSError | CancelledError)
         cause = "the connection was lost" if lost else f"{type(error).__name__}: {error}"
-        raise WorkerError(
-            f"the Dask scheduler at {address}: {cause}; the same command solves what is missing"
-        ) from error
+        raise WorkerError(f"the Dask scheduler at {address}: {cause}; {advice}") from error
     finally:
         with suppress(Exception):
             client.close(timeout=CONNECT_SECONDS)
@@ -186,9 +193,19 @@ def _connect(address: str) -> Any:
     return client
 
 
+def _other_dasks(client: Any) -> list[str]:
+    """The cluster's versions of Dask that differ from ours. Near ones may still work together."""
+    found = client.get_versions()
+    hosts = found["scheduler"], *found["workers"].values()
+    return sorted({str(host["packages"]["distributed"]) for host in hosts} - {DASK_RELEASE})
+
+
 def _check_releases(client: Any) -> None:
     """With a function of the standard library, which also runs where Rerail is missing."""
     releases = client.run(version, "rerail", on_error="return")
+    for reply in releases.values():
+        if isinstance(reply, Exception) and not isinstance(reply, ImportError):
+            raise reply
     try:
         releases["the scheduler"] = client.run_on_scheduler(version, "rerail")
     except ImportError:

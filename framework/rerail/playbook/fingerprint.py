@@ -12,6 +12,9 @@ import attrs
 
 from rerail.registry import Registry
 
+# Stored digests count these fields whatever their value. No field is ever added here.
+ALWAYS_COUNTED = {"Scenario": ("control", "observed", "constraints", "objectives")}
+
 
 def fingerprint(*values: object) -> str:
     """A digest that depends on the values alone: not on the process, nor on how they were typed."""
@@ -59,7 +62,18 @@ def _fields(record: Any) -> dict[str, Any]:
     fields = (field for field in attrs.fields(type(record)) if field.init)
     given = ((field, getattr(record, field.name)) for field in fields)
     return {
-        field.name: _plain(value)
-        for field, value in given
-        if not (isinstance(value, str | int | float | tuple | None) and value == field.default)
+        field.name: _plain(value) for field, value in given if not _left_out(record, field, value)
     }
+
+
+def _left_out(record: Any, field: "attrs.Attribute[Any]", value: Any) -> bool:
+    """Stored digests count a plugin's lists, tables and records even where they are defaults."""
+    default: Any = field.default
+    if isinstance(value, str | int | float | tuple | None) and value == default:
+        return True
+    own = type(record).__module__.partition(".")[0] in ("rerail", "rerail_plugins")
+    if not own or field.name in ALWAYS_COUNTED.get(type(record).__name__, ()):
+        return False
+    if hasattr(default, "factory") and not default.takes_self:
+        default = default.factory()
+    return type(value) is type(default) and bool(value == default)

@@ -12,6 +12,7 @@ from attrs import evolve, frozen
 from rerail.data.scenario import Scenario
 from rerail.errors import InputError
 from rerail.playbook.case import Case
+from rerail.playbook.pickling import portable
 from rerail.problem.pairing import solver_for
 from rerail.registry import Registry, _import_file
 
@@ -46,8 +47,8 @@ class Job:
 
     def packed(self) -> bytes:
         """In two layers: the inner one may hold objects whose classes the plugins define."""
-        inner = pickle.dumps(evolve(self, base=evolve(self.base, plugins=()), plugins={}))
-        return pickle.dumps((RELEASE, dict(self.plugins), inner))
+        inner = portable(evolve(self, base=evolve(self.base, plugins=()), plugins={}))
+        return portable((RELEASE, dict(self.plugins), inner))
 
     @staticmethod
     def unpack(packed: bytes) -> "Job":

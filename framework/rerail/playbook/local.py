@@ -2,7 +2,6 @@
 
 import math
 import os
-import pickle
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing, suppress
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from rerail.playbook.case import Case
 from rerail.playbook.job import Job
+from rerail.playbook.pickling import portable
 from rerail.playbook.result import Answer
 from rerail.playbook.worker import Crew
 
@@ -35,7 +35,7 @@ def solve_here(
     with ThreadPoolExecutor(workers) as threads, closing(crew):
         while True:
             for case in islice(cases, 2 * workers - len(running)):
-                running[threads.submit(crew.solve, pickle.dumps(case))] = case
+                running[threads.submit(crew.solve, portable(case))] = case
             if not running:
                 return
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:

@@ -61,7 +61,7 @@ def read_playbook(path: Path, plugins: Sequence[Path] = (), **method: Any) -> Pl
     `method` holds settings that take the place of the file's, unless they are None.
     """
     registry, findings = Registry.load(plugins), Findings()
-    sources = {str(plugin): plugin.read_bytes() for plugin in plugins}
+    sources = {plugin.as_posix(): plugin.read_bytes() for plugin in plugins}
     reader = OptionReader(path, findings)
     document = reader.values(_Document, _tables(path, method), "")
     scenario = None

@@ -28,10 +28,14 @@ class Record(NamedTuple):
 
 @frozen
 class Store:
-    """`inputs` stands for what a plan must fit, and `method` for how it was found."""
+    """`inputs` stands for what a plan must fit, and `method` for how it was found.
+
+    Some stored results also count the bytes of the scenario file, as `inputs_with_file` does.
+    """
 
     folder: Path
     inputs: str
+    inputs_with_file: str
     method: str
 
     @classmethod
@@ -43,6 +47,7 @@ class Store:
         settings = method.strategy, method.solver, method.time_limit, method.gap
         return cls(
             out / "cases",
+            fingerprint(evolve(base, file=None), job.control_after, plugins),
             fingerprint(base, job.control_after, plugins),
             fingerprint(settings, software(playbook.registry)),
         )
@@ -71,8 +76,8 @@ class Store:
     def record(self, case: Case) -> Record | None:
         """What is stored for the present inputs, whichever method or release found it."""
         record = read_record(self.folder / case.name / "result.json")
-        fits = record and record.inputs == fingerprint(self.inputs, case.fingerprint)
-        return record if fits else None
+        fitting = (fingerprint(i, case.fingerprint) for i in (self.inputs, self.inputs_with_file))
+        return record if record and record.inputs in fitting else None
 
     def result(self, case: Case) -> Result | None:
         """The result, if it is whole and solving the case again would give the same."""
