@@ -17,7 +17,14 @@ if TYPE_CHECKING:
     from rerail.data.scenario import Closure, Control, Gates, Reduction, Scenario
     from rerail.data.timetable import Event, Feed, Schedule, Stop, Times, Train
     from rerail.data.violation import Violation
-    from rerail.errors import InputError, NoPlanError, PluginError, RerailError, SolverUnavailableError, did_you_mean
+    from rerail.errors import (
+        InputError,
+        NoPlanError,
+        PluginError,
+        RerailError,
+        SolverUnavailableError,
+        did_you_mean,
+    )
     from rerail.hooks import hookimpl
     from rerail.model.model import Model
     from rerail.model.program import Program
@@ -36,9 +43,105 @@ if TYPE_CHECKING:
     from rerail.trains.propagation import Propagation
     from rerail.trains.restriction import Restriction
 
-__all__ = ['Amount', 'Arc', 'Call', 'Clock', 'Closure', 'Control', 'Count', 'Crowd', 'Demand', 'Direction', 'Event', 'EventGraph', 'Feed', 'Flow', 'Gates', 'InputError', 'LIMITS', 'Line', 'Model', 'NoPlanError', 'Option', 'Period', 'Plan', 'PluginError', 'Problem', 'Program', 'Propagation', 'Proposal', 'Reading', 'Reduction', 'Replay', 'Request', 'RerailError', 'Restriction', 'Runner', 'Scenario', 'Schedule', 'Seconds', 'Section', 'Shares', 'Solution', 'SolverUnavailableError', 'Station', 'StationId', 'Status', 'Stop', 'Stream', 'Table', 'Times', 'Train', 'TrainId', 'Violation', 'Window', 'Zone', 'build', 'csv_bytes', 'did_you_mean', 'format_clock', 'hookimpl', 'load', 'load_plan', 'parse_clock', 'read_table', 'solve', 'verify', 'write']
+__all__ = [
+    "LIMITS",
+    "Amount",
+    "Arc",
+    "Call",
+    "Clock",
+    "Closure",
+    "Control",
+    "Count",
+    "Crowd",
+    "Demand",
+    "Direction",
+    "Event",
+    "EventGraph",
+    "Feed",
+    "Flow",
+    "Gates",
+    "InputError",
+    "Line",
+    "Model",
+    "NoPlanError",
+    "Option",
+    "Period",
+    "Plan",
+    "PluginError",
+    "Problem",
+    "Program",
+    "Propagation",
+    "Proposal",
+    "Reading",
+    "Reduction",
+    "Replay",
+    "Request",
+    "RerailError",
+    "Restriction",
+    "Runner",
+    "Scenario",
+    "Schedule",
+    "Seconds",
+    "Section",
+    "Shares",
+    "Solution",
+    "SolverUnavailableError",
+    "Station",
+    "StationId",
+    "Status",
+    "Stop",
+    "Stream",
+    "Table",
+    "Times",
+    "Train",
+    "TrainId",
+    "Violation",
+    "Window",
+    "Zone",
+    "build",
+    "csv_bytes",
+    "did_you_mean",
+    "format_clock",
+    "hookimpl",
+    "load",
+    "load_plan",
+    "parse_clock",
+    "read_table",
+    "solve",
+    "verify",
+    "write",
+]
 
-_MODULES = {'api': 'build load load_plan solve verify write', 'data.clock': 'Clock format_clock parse_clock', 'data.demand': 'Count Demand Shares Stream', 'data.limits': 'LIMITS', 'data.line': 'Line Section Station', 'data.option_types': 'Direction Seconds StationId TrainId Zone', 'data.proposal': 'Crowd Option Proposal', 'data.scenario': 'Closure Control Gates Reduction Scenario', 'data.timetable': 'Event Feed Schedule Stop Times Train', 'data.violation': 'Violation', 'errors': 'InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean', 'hooks': 'hookimpl', 'model.model': 'Model', 'model.program': 'Program', 'model.runner': 'Runner', 'model.solver': 'Request Solution Status', 'passengers.flow': 'Amount Flow', 'passengers.inflow': 'Period', 'passengers.replay': 'Replay', 'passengers.steps': 'Call', 'problem.problem': 'Problem', 'reading.context': 'Reading', 'reading.tables': 'Table csv_bytes read_table', 'results.plan': 'Plan', 'trains.arcs': 'Arc Window', 'trains.graph': 'EventGraph', 'trains.propagation': 'Propagation', 'trains.restriction': 'Restriction'}
+_MODULES = {
+    "api": "build load load_plan solve verify write",
+    "data.clock": "Clock format_clock parse_clock",
+    "data.demand": "Count Demand Shares Stream",
+    "data.limits": "LIMITS",
+    "data.line": "Line Section Station",
+    "data.option_types": "Direction Seconds StationId TrainId Zone",
+    "data.proposal": "Crowd Option Proposal",
+    "data.scenario": "Closure Control Gates Reduction Scenario",
+    "data.timetable": "Event Feed Schedule Stop Times Train",
+    "data.violation": "Violation",
+    "errors": "InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean",
+    "hooks": "hookimpl",
+    "model.model": "Model",
+    "model.program": "Program",
+    "model.runner": "Runner",
+    "model.solver": "Request Solution Status",
+    "passengers.flow": "Amount Flow",
+    "passengers.inflow": "Period",
+    "passengers.replay": "Replay",
+    "passengers.steps": "Call",
+    "problem.problem": "Problem",
+    "reading.context": "Reading",
+    "reading.tables": "Table csv_bytes read_table",
+    "results.plan": "Plan",
+    "trains.arcs": "Arc Window",
+    "trains.graph": "EventGraph",
+    "trains.propagation": "Propagation",
+    "trains.restriction": "Restriction",
+}
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 

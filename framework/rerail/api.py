@@ -9,26 +9,24 @@ from typing import Any
 
 from attrs import evolve
 
-from rerail.data.scenario import Scenario
-from rerail.data.violation import Violation
-from rerail.errors import InputError, NoPlanError
-from rerail.model.solver import Request, Status
-from rerail.model.runner import Runner
 from rerail.data.demand import Demand
+from rerail.data.scenario import Scenario
 from rerail.data.timetable import Train
-from rerail.problem.setting import Setting
-from rerail.results.concluding import conclude
+from rerail.data.violation import Violation
+from rerail.errors import InputError
+from rerail.model.runner import Runner
+from rerail.model.solver import Request
 from rerail.problem.pairing import solver_for
 from rerail.problem.problem import Problem
+from rerail.problem.setting import Setting
 from rerail.reading.scenario_file import build_scenario, read_scenario
 from rerail.registry import Registry, blaming
+from rerail.results.concluding import conclude
 from rerail.results.output import write_files, writers_for
 from rerail.results.plan import Plan
 from rerail.results.plan_file import read_plan
 from rerail.results.replanning import with_history
-from rerail.results.summary import worst_by_place
 from rerail.results.verification import check_plan, unannounced
-from rerail.trains.checking import total_delay
 
 Location = str | PathLike[str]
 
@@ -39,7 +37,11 @@ def load(path: Location, plugins: Iterable[object] = ()) -> Scenario:
 
 
 def build(
-    trains: Iterable[Train], demand: Demand | None = None, /, plugins: Iterable[object] = (), **tables: Any
+    trains: Iterable[Train],
+    demand: Demand | None = None,
+    /,
+    plugins: Iterable[object] = (),
+    **tables: Any,
 ) -> Scenario:
     """A scenario with no files. The keywords are the file's tables, and `line` lists the stations."""
     return build_scenario(trains, demand, plugins, tables)

@@ -4,7 +4,7 @@ import pytest
 from attrs import evolve
 
 import rerail
-from rerail.optimise import rolling
+from rerail_plugins.steps.gates import rolling
 from rerail_scenarios.synthetic import write_line
 from tiny import crowded, rules
 

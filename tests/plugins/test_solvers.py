@@ -134,7 +134,7 @@ class Endless:
     def propose(self, problem):
         model = market_split(slack=False)
         print("solving", file=sys.stderr, flush=True)
-        problem._session.solver.solve(model, rerail.Request())
+        problem.runner.solver.solve(model, rerail.Request())
 
 @rerail.hookimpl
 def register_strategies():

@@ -26,7 +26,9 @@ def verify(
     stored = rerail.load_plan(plan, loaded)
     violations = rerail.verify(loaded, stored)
     warn(loaded.warnings)
-    if unchecked := [name for name in stored.rules if not stored.problem.setting.rulebook.has(name)]:
+    if unchecked := [
+        name for name in stored.rules if not stored.problem.setting.rulebook.has(name)
+    ]:
         warn([f"The plan was made with {', '.join(unchecked)}, not in force here and not checked."])
     if history := stored.scenario.history:
         warn([f"What came before {rerail.format_clock(history.now)} is taken as the plan has it."])

@@ -10,10 +10,10 @@ from attrs import field, frozen, validators
 
 from rerail.data.clock import Clock
 from rerail.data.demand import Demand
-from rerail.data.line import Line
-from rerail.data.timetable import Feed, Times, Train
-from rerail.data.option_types import Seconds
 from rerail.data.events import Events
+from rerail.data.line import Line
+from rerail.data.option_types import Seconds
+from rerail.data.timetable import Feed, Times, Train
 
 Gates = Mapping[str, tuple[int, ...]]
 """For each station, the passengers let in during each gate period from the start of control."""

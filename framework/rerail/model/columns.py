@@ -21,7 +21,9 @@ class Columns:
         inflow, routing, count = steps.inflow, steps.routing, len(steps.time)
         self.served = self._take(len(inflow.lengths))
         self.entered = self._take(inflow.come.size).reshape(inflow.come.shape)
-        self.waiting, self.boarders, self.left_behind, self.load = self._take(4 * count).reshape(4, -1)
+        self.waiting, self.boarders, self.left_behind, self.load = self._take(4 * count).reshape(
+            4, -1
+        )
         self.more_entries, self.more_changers = self._take(2 * count).reshape(2, -1)
         # Where all who wait want the train, those refused are those left behind.
         self.refused = self.left_behind.copy()

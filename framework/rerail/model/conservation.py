@@ -1,10 +1,10 @@
 """The rows by which no passenger appears or vanishes (10, 13, 18, 24).
 
-    waiting   = left behind by the last train + those who have come since + those set down
-    waiting   = boarders + left behind
-    wanting   = boarders + refused
-    load      = those who have boarded and are bound further
-    served    = those who come in - those of them who are still there at the end
+waiting   = left behind by the last train + those who have come since + those set down
+waiting   = boarders + left behind
+wanting   = boarders + refused
+load      = those who have boarded and are bound further
+served    = those who come in - those of them who are still there at the end
 """
 
 from typing import Any
@@ -75,7 +75,10 @@ def conservation(
             weights = sign * weight * shares.of_entries[:, these]
             equations.add(waiting[these], columns.entered[station, total], weights)
             come[GATED, these] -= sign * weight * run.entered[station, total]
-        for more, share in (columns.more_entries, shares.of_entries), (columns.more_changers, shares.of_changers):
+        for more, share in (
+            (columns.more_entries, shares.of_entries),
+            (columns.more_changers, shares.of_changers),
+        ):
             if movable:
                 equations.add(waiting[these], more[step], sign * share[:, these])
     # What remains of `come` does not depend on the gates: those who entered before control.

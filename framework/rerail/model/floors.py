@@ -9,7 +9,9 @@ from rerail.passengers.gating import Gating
 from rerail.passengers.replay import Simulator
 
 
-def least_shortfalls(flow: Requirements, simulator: Simulator, gating: Gating) -> tuple[Floats, Floats]:
+def least_shortfalls(
+    flow: Requirements, simulator: Simulator, gating: Gating
+) -> tuple[Floats, Floats]:
     """For each row, the least by which it is below its lower bound, and above its upper one.
 
     Every amount is given the range that all gates keep it in. Entries lie between those of shut
@@ -17,8 +19,8 @@ def least_shortfalls(flow: Requirements, simulator: Simulator, gating: Gating) -
     the further entries. Only entries elsewhere can take a station's places on a train.
     """
     steps, columns, program = simulator.steps, flow.columns, flow.program
-    shut, inflow = simulator.run(gating.shut()), gating.inflow
-    widest = np.maximum(inflow.entered(gating.widest()), shut.entered)
+    shut, inflow = simulator.run(gating.shut), gating.inflow
+    widest = np.maximum(inflow.entered(gating.widest), shut.entered)
     further = widest - shut.entered
     by = np.minimum(np.searchsorted(inflow.moments, steps.time), len(inflow.moments) - 1)
     anywhere = further.sum(axis=0)[by]
@@ -35,7 +37,9 @@ def least_shortfalls(flow: Requirements, simulator: Simulator, gating: Gating) -
     upper[columns.served] += further[:, -1]
     lower[columns.served] -= further[:, -1].sum() - further[:, -1]
     upper[columns.fairness] = 1
-    lower[columns.size :], upper[columns.size :] = (b[columns.size :] for b in (program.lower, program.upper))
+    lower[columns.size :], upper[columns.size :] = (
+        b[columns.size :] for b in (program.lower, program.upper)
+    )
 
     least, most = evolve(program, lower=lower, upper=upper).span()
     return np.maximum(program.row_lower - most, 0), np.maximum(least - program.row_upper, 0)

@@ -12,7 +12,7 @@ from rerail.model.floors import least_shortfalls
 from rerail.model.program import Program
 from rerail.model.requirements import Requirements
 from rerail.passengers.flow import Amount, Flow
-from rerail.passengers.gating import Gating
+from rerail.passengers.gating import Gatings
 from rerail.passengers.replay import Simulator
 from rerail.passengers.routing import IS_SET_DOWN
 from rerail.passengers.steps import Call
@@ -28,10 +28,12 @@ class Rules(Protocol):
 
 
 class Formulation:
-    def __init__(self, simulator: Simulator, rules: Rules) -> None:
-        self.simulator, self._rules = simulator, rules
+    def __init__(self, simulator: Simulator, gatings: Gatings, rules: Rules) -> None:
+        self.simulator, self.gatings, self._rules = simulator, gatings, rules
         self.periods = len(simulator.steps.inflow.moments) - 1
         self._limits: dict[float | None, Program] = {}
+        self.last_flow: tuple[object, Program] | None = None
+        """The rows of the last relaxation, and what they were made for."""
 
     @cached_property
     def flow(self) -> Requirements:
@@ -60,7 +62,7 @@ class Formulation:
         inflow, flow = self.simulator.steps.inflow, self.flow
         history = inflow.scenario.history
         if (key := asked if history else None) not in self._limits:
-            below, above = least_shortfalls(flow, self.simulator, Gating.of(inflow, asked))
+            below, above = least_shortfalls(flow, self.simulator, self.gatings[asked])
             settled = max(inflow.moments[inflow.past], history.now) if history else -np.inf
             eased, program = flow.yielding | (flow.moments <= settled), self._bounded(flow.program)
             self._limits[key] = evolve(
@@ -96,7 +98,9 @@ class Formulation:
         upper, whole = program.upper.copy(), program.whole.copy()
         upper[columns.by_call] = np.minimum(crowd, self.everyone) * ~steps.is_last
         upper[columns.boarders] = np.minimum(upper[columns.boarders], steps.capacity * steps.boards)
-        upper[columns.load] = np.maximum(steps.capacity, self.everyone * bool(inflow.scenario.reductions))
+        upper[columns.load] = np.maximum(
+            steps.capacity, self.everyone * bool(inflow.scenario.reductions)
+        )
         upper[columns.entered], whole[columns.entered] = inflow.whole, True
         program = evolve(program, upper=upper, whole=whole)
         return program.bounded(columns.served, -self.everyone, 2 * self.everyone)

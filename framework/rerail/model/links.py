@@ -17,7 +17,9 @@ class Links:
     def __init__(self, steps: Steps, chosen: Mask) -> None:
         queue = steps.order[np.argsort(steps.platform[steps.order], kind="stable")]
         counted = queue[~steps.is_last[queue]]
-        before = np.where(np.diff(steps.platform[counted], prepend=-1) == 0, np.roll(counted, 1), -1)
+        before = np.where(
+            np.diff(steps.platform[counted], prepend=-1) == 0, np.roll(counted, 1), -1
+        )
         self.calls, self.previous = counted[chosen[counted]], before[chosen[counted]]
         place = np.full(len(steps.time), -1)
         place[self.calls] = np.arange(len(self.calls))
@@ -38,5 +40,7 @@ class Links:
         self.target: Indices = np.repeat(targets, counts)
         self.set_down: Mask = np.repeat(steps.is_last[stops], counts)
         self.tables: Mask = np.vstack([routing.leaving == STAYS, routing.leaving == IS_SET_DOWN])
-        self.ends: Indices = np.repeat(steps.row[cleared], counts) + self.set_down * len(routing.leaving)
+        self.ends: Indices = np.repeat(steps.row[cleared], counts) + self.set_down * len(
+            routing.leaving
+        )
         """Each ride's row in `tables`."""

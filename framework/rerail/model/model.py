@@ -1,6 +1,6 @@
 """The passengers of one timetable as a program, for a search to vary and solve."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from rerail.model.conservation import between_totals, conservation
 from rerail.model.formulation import Formulation
 from rerail.model.links import Links
 from rerail.model.program import Program
-from rerail.model.shares import Shares, as_replayed, under_any_gates
+from rerail.model.shares import as_replayed, under_any_gates
 from rerail.passengers.gating import Gating, earlier_gates
 from rerail.passengers.inflow import Period
 from rerail.passengers.simulation import Simulation
@@ -33,9 +33,9 @@ class Model:
     """
 
     _formulation: Formulation = field(repr=False)
+    _gating: Gating = field(repr=False)
     _asked: float
     fairness: float
-    kept: Gates = field(repr=False)
     until: int
     _horizon: float = field(default=0, init=False)
 
@@ -45,11 +45,19 @@ class Model:
 
     def stage(self, kept: Gates, until: int) -> "Model":
         """A stretch of the window. It counts all who come after it as served."""
-        return evolve(self, kept=kept, until=min(until, self._formulation.periods))
+        return evolve(
+            self,
+            gating=Gating(self._steps.inflow, kept),
+            until=min(until, self._formulation.periods),
+        )
 
     @property
     def scenario(self) -> Scenario:
         return self._steps.inflow.scenario
+
+    @property
+    def kept(self) -> Gates:
+        return self._gating.kept
 
     @property
     def columns(self) -> Columns:
@@ -108,11 +116,11 @@ class Model:
         return program.without(settled | (program.by_row(np.isin(program.columns, later)) > 0))
 
     def open_gates(self) -> Gates:
-        return self._cut(self._gating.left_open())
+        return self._cut(self._gating.left_open)
 
     def shut_gates(self) -> Gates:
         """Closing as fast as `max_change` allows."""
-        return self._cut(self._gating.shut())
+        return self._cut(self._gating.shut)
 
     def earlier_gates(self) -> Gates | None:
         """In a re-plan, the earlier plan's gates, carried on to the end of this model."""
@@ -132,14 +140,23 @@ class Model:
 
         Nothing in it says that everyone who fits gets on: that is what `pairs` are for.
         """
-        return self._with_flow(near, as_replayed, movable=False)
+        x, early, late = self._modelled(near)
+        made_for, flow = self._formulation.last_flow or (None, self.limits)
+        exact = np.array_equal(flow.row_lower, flow.row_upper)
+        if not exact or made_for != (self.kept, self.until, self._horizon, False):
+            flow = self._flow(near, x, relaxed=False)
+        fixed = self.columns.by_call[:, early | late]
+        return _joined(self._leaving_out(late).bounded(fixed, x[fixed], x[fixed]), flow)
 
     def relaxation(self, near: Gates, movable: bool = False) -> Program:
         """A program that all gates which keep the rules satisfy, so that it gives bounds.
 
         With `movable` that holds for other times too, given `more_entries` and `more_changers`.
         """
-        return self._with_flow(near, under_any_gates, movable)
+        x, early, late = self._modelled(near)
+        fixed = self.columns.by_call[:, early]
+        limits = self._leaving_out(late).bounded(fixed, x[fixed], x[fixed])
+        return _joined(limits, self._relaxed_flow(near, x, movable))
 
     def with_cuts(self, program: Program) -> Program:
         """Add rows that every real plan keeps, and that make a relaxation much closer.
@@ -168,7 +185,10 @@ class Model:
     def admitted(self, call: Call, time: int) -> tuple[dict[int, float], float]:
         """Those who have come in at a call's station by a time: entries, as weights, and changers."""
         inflow, station = self._steps.inflow, self._steps.station[call.index]
-        time = min(time if inflow.evenly else time - (time - inflow.start) % inflow.step, inflow.ends[station])
+        time = min(
+            time if inflow.evenly else time - (time - inflow.start) % inflow.step,
+            inflow.ends[station],
+        )
         before, part = between_totals(inflow, np.array(time), inflow.lengths[station])
         totals = self.columns.entered[station, before : before + 2].tolist()
         weights = dict(zip(totals, [1 - float(part), float(part)], strict=False))
@@ -177,10 +197,6 @@ class Model:
     @property
     def _steps(self) -> Steps:
         return self._formulation.simulator.steps
-
-    @property
-    def _gating(self) -> Gating:
-        return Gating(self._steps.inflow, self.kept)
 
     @property
     def _first(self) -> int:
@@ -192,7 +208,9 @@ class Model:
         inflow = self._steps.inflow
         if self._first > inflow.past:
             return int(inflow.moments[self._first])
-        return max(inflow.start, inflow.scenario.now + 1) if inflow.scenario.history else inflow.start
+        return (
+            max(inflow.start, inflow.scenario.now + 1) if inflow.scenario.history else inflow.start
+        )
 
     @property
     def _is_last(self) -> bool:
@@ -201,39 +219,51 @@ class Model:
     def _cut(self, gates: Gates) -> Gates:
         return {station: entries[: self.until] for station, entries in gates.items()}
 
-    def _served(self, run: Simulation) -> Floats:
-        if self._is_last:
-            return self._formulation.simulator.served(run)
-        inflow = self._steps.inflow
+    def _served(self, run: Simulation, with_leftovers: bool = True) -> Floats:
+        inflow, simulator = self._steps.inflow, self._formulation.simulator
+        if self._is_last and with_leftovers:
+            return simulator.served(run)
         later = inflow.whole[:, -1] - inflow.whole[:, self.until]
-        return np.asarray(run.entered[:, self.until] + later + inflow.changed[:, -1])
+        come = run.entered[:, self.until] + later + inflow.changed[:, -1]
+        return np.asarray(come + simulator.credit * self._is_last)
 
-    def _with_flow(
-        self, near: Gates, shares_of: Callable[[Simulation, Links], Shares], movable: bool
-    ) -> Program:
-        steps, columns, x = self._steps, self.columns, self.point(near)
+    def _modelled(self, near: Gates) -> tuple[Floats, Mask, Mask]:
+        """The point of these gates, the steps that are settled, and those that are left out."""
+        x, steps = self.point(near), self._steps
+        self._reach(self._formulation.simulator.run(near), x)
+        return x, steps.time < self._since, steps.time > self._horizon
+
+    def _relaxed_flow(self, near: Gates, x: Floats, movable: bool) -> Program:
+        """It does not depend on `near`, so the options of a plan share it."""
+        key = self.kept, self.until, self._horizon, movable
+        if (last := self._formulation.last_flow) is None or last[0] != key:
+            last = self._formulation.last_flow = (
+                key,
+                self._flow(near, x, relaxed=True, movable=movable),
+            )
+        return last[1]
+
+    def _flow(self, near: Gates, x: Floats, relaxed: bool, movable: bool = False) -> Program:
+        steps, columns = self._steps, self.columns
         run = Simulation(steps, steps.inflow.entered(near), by_destination=True)
-        self._reach(run, x)
-        early, late = steps.time < self._since, steps.time > self._horizon
-        program, is_bound = self._leaving_out(late), shares_of is under_any_gates
-        fixed = columns.by_call[:, early if is_bound else early | late]
-        program = program.bounded(fixed, x[fixed], x[fixed])
-        links = Links(steps, ~early & ~late)
-        shares = shares_of(run, links)
+        links = Links(steps, (steps.time >= self._since) & (steps.time <= self._horizon))
+        shares = (under_any_gates if relaxed else as_replayed)(run, links)
         equations = conservation(columns, run, links, shares, self.until, movable)
 
         served, stations = equations.define(columns.served), np.arange(len(columns.served))
         last = np.minimum(steps.inflow.lengths, self.until)
         closing = np.isin(links.calls, steps.closes) & self._is_last
         closes = links.calls[closing]
-        constant = x[columns.served] - run.entered[stations, last]
-        constant += np.bincount(steps.station[closes], run.own_left[closes], len(stations))
+        most = self._served(run, with_leftovers=False) - run.entered[stations, last]
         # Some of those at a platform whose last calls are left out may never get a train.
-        unknown = is_bound & self._is_last & late[steps.closes].reshape(-1, 2).any(axis=1)
+        unknown = (steps.time[steps.closes] > self._horizon).reshape(-1, 2).any(axis=1)
+        least = most - (relaxed & self._is_last) * unknown * self._formulation.everyone
         equations.add(served, columns.entered[stations, last], 1.0)
-        equations.add(served, columns.one, [constant - unknown * self._formulation.everyone, constant])
-        equations.add(served[steps.station[closes]], columns.left_behind[closes], -shares.own[::-1, closing])
-        return equations.added_to(program)
+        equations.add(served, columns.one, [least, most])
+        equations.add(
+            served[steps.station[closes]], columns.left_behind[closes], -shares.own[::-1, closing]
+        )
+        return equations.added_to(Program.empty().with_columns(x[1:], x[1:]))
 
     def _reach(self, run: Simulation, x: Floats) -> None:
         """Move the horizon past all that these gates give reason to look at."""
@@ -242,7 +272,9 @@ class Model:
         following = steps.time[after[np.unique(steps.platform[after], return_index=True)[1]]]
         broken = self._formulation.flow.moments[self.limits.excess(x) > ZERO]
         unserved = steps.time[steps.closes][(run.own_left[steps.closes] > ZERO) & self._is_last]
-        self._horizon = max([self._horizon, end, *following, *broken[np.isfinite(broken)], *unserved])
+        self._horizon = max(
+            [self._horizon, end, *following, *broken[np.isfinite(broken)], *unserved]
+        )
 
     def _leaving_out(self, late: Mask) -> Program:
         """The limits, less those on late calls alone."""
@@ -251,3 +283,11 @@ class Model:
         is_late[self.columns.by_call[:, late]] = True
         others = program.by_row((matters & ~is_late)[program.columns])
         return program.without((program.by_row(is_late[program.columns]) > 0) & (others == 0))
+
+
+def _joined(program: Program, flow: Program) -> Program:
+    lists = ("row_lower", "row_upper", "columns", "weights")
+    joined = {name: np.append(getattr(program, name), getattr(flow, name)) for name in lists}
+    return evolve(
+        program, rows=np.append(program.rows, len(program.row_lower) + flow.rows), **joined
+    )

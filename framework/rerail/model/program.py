@@ -30,7 +30,9 @@ class Program:
         one, none, nowhere = np.ones(1), np.zeros(0), np.zeros(0, dtype=np.int64)
         return cls(one, one, one < 0, none, none, nowhere, nowhere, none)
 
-    def with_columns(self, lower: ArrayLike, upper: ArrayLike, whole: ArrayLike = False) -> "Program":
+    def with_columns(
+        self, lower: ArrayLike, upper: ArrayLike, whole: ArrayLike = False
+    ) -> "Program":
         lower, upper, whole = np.broadcast_arrays(lower, upper, whole)
         return evolve(
             self,
@@ -98,7 +100,9 @@ class Program:
         shift, live = self.activity(np.where(free, 0, self.lower)), free[self.columns]
         lone = live & (self.by_row(live) == 1)[self.rows]
         rows, lower, upper = self.rows[lone], self.lower.copy(), self.upper.copy()
-        ends = (np.array([self.row_lower[rows], self.row_upper[rows]]) - shift[rows]) / self.weights[lone]
+        ends = (
+            np.array([self.row_lower[rows], self.row_upper[rows]]) - shift[rows]
+        ) / self.weights[lone]
         np.maximum.at(lower, self.columns[lone], ends.min(axis=0))
         np.minimum.at(upper, self.columns[lone], ends.max(axis=0))
         lower[self.whole] = np.ceil(lower[self.whole] - SLACK)

@@ -60,7 +60,9 @@ class Runner:
     ) -> Answer:
         """Minimise `cost`. A solver that fails gives no answer, and the plan has a note of it."""
         if self.solver is None:
-            raise InputError("this step needs a solver, but the strategy declares that it needs none")
+            raise InputError(
+                "this step needs a solver, but the strategy declares that it needs none"
+            )
         if self.out_of_time():
             return Answer()
         cost = np.pad(cost, (0, len(program.lower) - len(cost)))
@@ -91,7 +93,8 @@ class Runner:
                 with blaming(self.solver):
                     found = self.solver.solve(model, evolve(own, time_limit=left))
                     if found.values is not None and not (
-                        len(found.values) == len(model.variables.ids) and np.isfinite(found.values).all()
+                        len(found.values) == len(model.variables.ids)
+                        and np.isfinite(found.values).all()
                     ):
                         raise ValueError("it did not give one number for each variable")
                     return Solution(Status(found.status), found.values, found.bound)

@@ -41,7 +41,8 @@ def as_replayed(run: Simulation, links: Links) -> Shares:
     sources, everyone = steps.inflow.sources, np.union1d(calls, links.origin)
     here, takes = routing.bound_for[steps.platform[everyone]], routing.takes[steps.row[everyone]]
     coming = [
-        sources.mixes[sources.row(stream, steps.station[everyone], run.admitted[stream, everyone])] * here
+        sources.mixes[sources.row(stream, steps.station[everyone], run.admitted[stream, everyone])]
+        * here
         for stream in (GATED, CHANGING)
     ]
     likely = [run.crowds[everyone], *coming, here]
@@ -65,7 +66,9 @@ def under_any_gates(run: Simulation, links: Links) -> Shares:
     shares, platforms = as_replayed(run, links), steps.platform[calls]
     inherited = np.setdiff1d(links.origin[links.set_down], calls)
     inherited = inherited[run.boarders[inherited] > 0]
-    known = {platform: _own_mixes(run, links, platform, shares) for platform in np.unique(platforms)}
+    known = {
+        platform: _own_mixes(run, links, platform, shares) for platform in np.unique(platforms)
+    }
     receives, modelled = _receives(run, links), np.isin(links.origin, calls)
     # People who can take the same trains board in proportion, so only such classes drift apart.
     skipped = ~routing.takes & (routing.leaving == STAYS)
@@ -83,7 +86,9 @@ def under_any_gates(run: Simulation, links: Links) -> Shares:
             rides = modelled & (steps.platform[links.origin] == platform)
             riding = mixes @ links.tables.T
             shares.wanting[:, here] = wanting.min(axis=0), wanting.max(axis=0)
-            shares.riding[:, rides] = np.array([riding.min(axis=0), riding.max(axis=0)])[:, links.ends[rides]]
+            shares.riding[:, rides] = np.array([riding.min(axis=0), riding.max(axis=0)])[
+                :, links.ends[rides]
+            ]
     return shares
 
 
@@ -96,9 +101,14 @@ def _own_mixes(run: Simulation, links: Links, platform: int, shares: Shares) -> 
     here = np.flatnonzero(run.steps.platform[links.calls] == platform)
     previous, since = links.previous[here[0]], admitted_before(run, links)[:, here[0]]
     mixes = [run.crowds[[previous]] * (previous >= 0 and run.left_behind[previous] > 1e-9)]
-    for stream, come, ranges in (GATED, inflow.come, shares.of_entries), (CHANGING, inflow.changed, shares.of_changers):
+    for stream, come, ranges in (
+        (GATED, inflow.come, shares.of_entries),
+        (CHANGING, inflow.changed, shares.of_changers),
+    ):
         until = inflow.before[stream, station] + come[station, -1]
-        first, last = inflow.sources.row(stream, station, [since[stream], max(until - 1e-4, since[stream])])
+        first, last = inflow.sources.row(
+            stream, station, [since[stream], max(until - 1e-4, since[stream])]
+        )
         mixes.append(inflow.sources.mixes[first : last + 1])
         joining = mixes[-1] @ run.steps.routing.bound_for[platform]
         ranges[:, here] = [[joining.min()], [joining.max()]]
@@ -108,7 +118,9 @@ def _own_mixes(run: Simulation, links: Links, platform: int, shares: Shares) -> 
 def _receives(run: Simulation, links: Links) -> Mask:
     """For each call, whether anyone is ever set down on its platform."""
     steps = run.steps
-    platforms = np.r_[steps.platform[links.calls[links.target[links.set_down]]], steps.platform[run.set_down > 0]]
+    platforms = np.r_[
+        steps.platform[links.calls[links.target[links.set_down]]], steps.platform[run.set_down > 0]
+    ]
     return np.isin(steps.platform[links.calls], platforms)
 
 

@@ -5,7 +5,6 @@ from enum import StrEnum
 
 from attrs import frozen
 
-
 EVERY_KIND = frozenset({"continuous", "integer"})
 
 

@@ -84,7 +84,9 @@ class Check(Flow):
             self._record(low, detail, excess, unit)
 
     def _record(self, at: Place, detail: str, shortfall: float, unit: str) -> None:
-        violation = Violation(self._rule.name, detail, float(shortfall), unit, fairness=self.fairness)
+        violation = Violation(
+            self._rule.name, detail, float(shortfall), unit, fairness=self.fairness
+        )
         if isinstance(at, Call):
             violation = evolve(violation, train=at.train, station=at.station, time=at.time)
         elif isinstance(at, Period):

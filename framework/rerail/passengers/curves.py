@@ -24,7 +24,11 @@ class Curves:
         """From each station's moments, and its totals at them."""
         moments, totals = [], []
         for station, (own_moments, own_totals) in enumerate(curves):
-            moments += [[station * SPAN - 0.5], station * SPAN + own_moments, [(station + 1) * SPAN - 1]]
+            moments += [
+                [station * SPAN - 0.5],
+                station * SPAN + own_moments,
+                [(station + 1) * SPAN - 1],
+            ]
             totals += [own_totals[:1], own_totals, own_totals[-1:]]
         return cls(np.concatenate(moments), np.concatenate(totals))
 

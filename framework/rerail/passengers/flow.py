@@ -127,7 +127,9 @@ class Flow(Passengers):
             with blaming(rule):
                 result = rule.constrain(self)
             acted = self._key[1] > 0 or result is self
-            refuse_if_idle(rule, "constrain", result, acted, "call flow.require(...) for each limit")
+            refuse_if_idle(
+                rule, "constrain", result, acted, "call flow.require(...) for each limit"
+            )
 
     def _next_key(self) -> tuple[int, int]:
         self._key = key = self._key[0], self._key[1] + 1
@@ -152,9 +154,7 @@ class Flow(Passengers):
         """
 
     @abstractmethod
-    def require_either_zero(
-        self, one: Amount, other: Amount, *, at: Place = None
-    ) -> None:
+    def require_either_zero(self, one: Amount, other: Amount, *, at: Place = None) -> None:
         """Of two amounts that cannot be negative, at least one is zero."""
 
     @abstractmethod

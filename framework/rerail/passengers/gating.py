@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 from attrs import frozen
 
@@ -9,21 +10,14 @@ from rerail.data.scenario import Gates
 from rerail.passengers.inflow import Inflow, Period
 
 
-@frozen
+@frozen(eq=False)
 class Gating:
     """Every plan here begins with the entries in `kept`."""
 
     inflow: Inflow
     kept: Gates
 
-    @classmethod
-    def of(cls, inflow: Inflow, fairness: float | None) -> "Gating":
-        """With the past periods kept: the earlier plan's, and open gates where it had none."""
-        if not inflow.past:
-            return cls(inflow, {})
-        filled = cls(inflow, earlier_gates(inflow, fairness)).carried_on()
-        return cls(inflow, {id: entries[: inflow.past] for id, entries in filled.items()})
-
+    @cached_property
     def left_open(self) -> Gates:
         """Everyone enters on arrival."""
         return self._following(1, limited=False, change=None)
@@ -32,16 +26,18 @@ class Gating:
         """Open gates, within `max_entries`."""
         return self._following(1, limited=True, change=None)
 
+    @cached_property
     def shut(self) -> Gates:
         """The gates close as fast as `max_change` allows. No gates let in fewer."""
         return self._following(0, limited=True, change=self.inflow.scenario.control.max_change)
 
+    @cached_property
     def widest(self) -> Gates:
         """No gates let in more, since these open as fast as they may and never ease down.
 
         Where even closing gates run out of people too abruptly, more entries only make that worse.
         """
-        change, shut = self.inflow.scenario.control.max_change, self.shut()
+        change, shut = self.inflow.scenario.control.max_change, self.shut
         gates = {}
         for id, periods in self.inflow.periods.items():
             come, entries = self._come(id), shut[id]
@@ -80,6 +76,22 @@ class Gating:
         row = self.inflow.whole[self.inflow.scenario.line.position[station]]
         whole: list[int] = row.astype(int).tolist()
         return whole
+
+
+class Gatings:
+    """For each option, the gate plans that keep its past: the earlier plan's, or else open gates."""
+
+    def __init__(self, inflow: Inflow) -> None:
+        self.inflow, self._known = inflow, dict[float | None, Gating]()
+
+    def __getitem__(self, fairness: float | None) -> Gating:
+        inflow, key = self.inflow, fairness if self.inflow.past else None
+        if key not in self._known:
+            filled = Gating(inflow, earlier_gates(inflow, key)).carried_on() if inflow.past else {}
+            self._known[key] = Gating(
+                inflow, {id: own[: inflow.past] for id, own in filled.items()}
+            )
+        return self._known[key]
 
 
 def earlier_gates(inflow: Inflow, fairness: float | None) -> Gates:

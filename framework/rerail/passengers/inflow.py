@@ -117,7 +117,9 @@ class Inflow:
         scenario, step = self.scenario, self.step
         closures = [c for c in scenario.closures if c.station == id and c.start < c.end]
         lowered = [r for r in scenario.reductions if r.station == id and r.start < r.end]
-        for index, t in enumerate(self.moments[: self.lengths[scenario.line.position[id]]].tolist()):
+        for index, t in enumerate(
+            self.moments[: self.lengths[scenario.line.position[id]]].tolist()
+        ):
             shut = any(c.start - step < t < c.end for c in closures)
             limits = [r.max_entries for r in lowered if r.start - step < t < r.end]
             limits += [0 if shut else scenario.control.max_entries]

@@ -70,7 +70,9 @@ class Replay(Passengers):
         """Person-hours spent outside the gates during the gate periods."""
         inflow = self._inflow
         within = np.arange(len(inflow.moments)) <= inflow.lengths[:, None]
-        return float(np.maximum(inflow.whole - self._run.entered, 0)[within].sum() * inflow.step / 3600)
+        return float(
+            np.maximum(inflow.whole - self._run.entered, 0)[within].sum() * inflow.step / 3600
+        )
 
     @cached_property
     def fullest(self) -> Crowd | None:

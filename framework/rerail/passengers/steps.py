@@ -152,7 +152,10 @@ class Steps:
     def _admissions(self) -> tuple[Indices, Indices]:
         """When people begin to come to each platform, and until when they have at each step."""
         inflow, start = self.inflow, self.inflow.start
-        ends = [(own[0], own[:2][-1], own[-1]) if len(own) else (-1,) * 3 for own in self.routing.departures]
+        ends = [
+            (own[0], own[:2][-1], own[-1]) if len(own) else (-1,) * 3
+            for own in self.routing.departures
+        ]
         first, second, last = np.array(ends).T
         # Nobody has been waiting since before the service began, only for about one headway.
         following = np.where(second != first, np.minimum(self.time[second], start), start)

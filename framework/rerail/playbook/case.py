@@ -10,10 +10,10 @@ from attrs import evolve, frozen
 
 from rerail.data.clock import Clock, format_clock
 from rerail.data.line import Line
+from rerail.data.option_types import StationId, TrainId, Zone
 from rerail.data.scenario import Scenario
 from rerail.playbook.fingerprint import fingerprint
 from rerail.playbook.ranges import required
-from rerail.data.option_types import StationId, TrainId, Zone
 
 
 @frozen

@@ -7,13 +7,13 @@ from typing import Any
 
 from attrs import evolve, field, frozen, validators
 
+from rerail.data.option_types import Seconds, TrainId
 from rerail.data.scenario import Control, Scenario
 from rerail.errors import Findings, InputError
 from rerail.playbook.case import Case
 from rerail.playbook.family import Family, read_families
 from rerail.playbook.job import Job, Method
 from rerail.playbook.ranges import MOST_CASES
-from rerail.data.option_types import Seconds, TrainId
 from rerail.reading.options import OptionReader, keys_of
 from rerail.reading.scenario_file import read_scenario
 from rerail.reading.toml import read_toml

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from attrs import evolve, field, frozen
 
 from rerail.data.clock import format_clock
-from rerail.data.violation import Violation
 from rerail.data.proposal import Option
+from rerail.data.violation import Violation
 from rerail.results.plan import Plan
 from rerail.results.summary import percent
 

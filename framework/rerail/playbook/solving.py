@@ -72,7 +72,7 @@ def _prepared(packed: bytes) -> Job:
     job = Job.unpack(packed)
     job.method.check(Registry.load(job.base.plugins))
     if job.base.demand:
-        import_module("rerail.optimise.gate_planning")  # Not out of the first case's time.
+        import_module("ortools.math_opt.model_pb2")  # Not out of the first case's time.
     return job
 
 

@@ -11,7 +11,7 @@ from rerail.data.scenario import Gates
 from rerail.data.violation import Violation
 from rerail.model.formulation import Formulation
 from rerail.passengers.checking import TOLERANCE, Check
-from rerail.passengers.gating import Gating
+from rerail.passengers.gating import Gatings
 from rerail.passengers.replay import Replay, Simulator
 from rerail.passengers.steps import Steps
 from rerail.problem.rulebook import Rulebook
@@ -20,10 +20,10 @@ SERVED_TOLERANCE = 0.1
 
 
 class Audit:
-    def __init__(self, steps: Steps, rulebook: Rulebook) -> None:
-        self.inflow, self._rulebook = steps.inflow, rulebook
+    def __init__(self, steps: Steps, gatings: Gatings, rulebook: Rulebook) -> None:
+        self.inflow, self.gatings, self._rulebook = steps.inflow, gatings, rulebook
         self.simulator = Simulator(steps)
-        self.formulation = Formulation(self.simulator, rulebook)
+        self.formulation = Formulation(self.simulator, gatings, rulebook)
         self._checked: dict[tuple[object, ...], list[Violation]] = {}
 
     def option(self, gates: Gates, fairness: float, asked: float, bound: float | None) -> Option:
@@ -41,7 +41,7 @@ class Audit:
             queueing=replay.queueing,
             fullest=replay.fullest,
             shares=replay.shares,
-            control_needed=gates != Gating.of(self.inflow, asked).left_open(),
+            control_needed=gates != self.gatings[asked].left_open,
         )
 
     def cost(self, gates: Gates, fairness: float) -> float:
@@ -76,7 +76,11 @@ class Audit:
         history = self.inflow.scenario.history
         if not (check.yielding or (history and check.violations)):
             return set(), set()
-        flow, eased, run = self.formulation.flow, self.formulation.limits(asked), self.simulator.run(gates)
+        flow, eased, run = (
+            self.formulation.flow,
+            self.formulation.limits(asked),
+            self.simulator.run(gates),
+        )
         x = flow.columns.values(run, self.simulator.served(run), flow.size)
         x[flow.columns.fairness] = check.fairness
         x = flow.completed(x)
@@ -87,7 +91,9 @@ class Audit:
         past: set[object] = {flow.keys[row] for row in np.flatnonzero(is_past).tolist()}
         return past, {flow.keys[row] for row in passed} - broken
 
-    def _check(self, gates: Gates, fairness: float, newcomers: bool = False, ruled: bool = True) -> Check:
+    def _check(
+        self, gates: Gates, fairness: float, newcomers: bool = False, ruled: bool = True
+    ) -> Check:
         served = self.simulator.served(self.simulator.run(gates))
         rules = self._rulebook.passenger_rules if ruled else ()
         return Check(self.simulator.run(gates, newcomers), served, fairness, rules)

@@ -15,7 +15,6 @@ from rerail.errors import NoPlanError
 from rerail.model.model import Model
 from rerail.model.runner import Runner
 from rerail.passengers.checking import check_gates
-from rerail.passengers.gating import Gating
 from rerail.passengers.replay import Replay
 from rerail.problem.audit import Audit
 from rerail.problem.proposals import plain_gates, tidied
@@ -37,7 +36,9 @@ class Problem:
     `setting` is the framework's own, and may change from release to release.
     """
 
-    def __init__(self, setting: Setting, runner: Runner | None = None, end: int | None = None) -> None:
+    def __init__(
+        self, setting: Setting, runner: Runner | None = None, end: int | None = None
+    ) -> None:
         self.setting, self.runner, self._end = setting, runner or Runner(), end
         self.notes: list[str] = []
 
@@ -80,7 +81,9 @@ class Problem:
                 return earlier
         return found.times
 
-    def plan_gates(self, times: Times, fairness: Iterable[float] | None = None) -> tuple[Option, ...]:
+    def plan_gates(
+        self, times: Times, fairness: Iterable[float] | None = None
+    ) -> tuple[Option, ...]:
         """The best gates for a timetable, for each of the scenario's fairness values by default."""
         if self.scenario.demand is None:
             return ()
@@ -112,18 +115,20 @@ class Problem:
     def model(self, times: Times, fairness: float) -> Model:
         """The passengers of a timetable as a program in the gates."""
         audit = self.setting.audit(times, self._end or self.setting.soonest_end)
-        kept = Gating.of(audit.inflow, fairness).kept
-        return Model(audit.formulation, fairness, fairness, kept, audit.formulation.periods)
+        gating, periods = audit.gatings[fairness], audit.formulation.periods
+        return Model(audit.formulation, gating, fairness, fairness, periods)
 
     def open_gates(self, fairness: float | None = None) -> Gates:
         """Everyone enters on arrival. In re-planning, `fairness` picks the earlier option."""
-        inflow = self.setting.inflow(self._end or self.setting.soonest_end)
-        return Gating.of(inflow, fairness).left_open()
+        gatings = self.setting.gatings(self._end or self.setting.soonest_end)
+        return dict(gatings[fairness].left_open)
 
     def replay(self, times: Times, gates: Gates) -> Replay:
         return Replay(self._audit(times, gates).simulator, gates)
 
-    def option(self, times: Times, gates: Gates, fairness: float, bound: float | None = None) -> Option:
+    def option(
+        self, times: Times, gates: Gates, fairness: float, bound: float | None = None
+    ) -> Option:
         """Gates with the figures of their replay. The bound is the whole demand unless given."""
         return self._audit(times, gates).option(plain_gates(gates), fairness, fairness, bound)
 
@@ -132,7 +137,9 @@ class Problem:
         audit = self._audit(times, option.gates)
         fresh = audit.option(option.gates, option.fairness, option.asked, option.bound)
         bound = max(fresh.bound, min(option.bound, fresh.demand))
-        return evolve(fresh, bound=bound, requested=option.requested, out_of_reach=option.out_of_reach)
+        return evolve(
+            fresh, bound=bound, requested=option.requested, out_of_reach=option.out_of_reach
+        )
 
     def cost(self, times: Times, option: Option | None = None) -> float:
         """The weighted objectives of a timetable, and of one option's passengers if given."""
@@ -154,8 +161,10 @@ class Problem:
         if option is None:
             return list(check_timetable(self.graph, times))
         audit, gates = self._audit(times, option.gates), plain_gates(option.gates)
-        kept = Gating.of(audit.inflow, option.asked).kept
-        malformed = (evolve(v, fairness=option.fairness) for v in check_gates(audit.inflow, gates, kept))
+        kept = audit.gatings[option.asked].kept
+        malformed = (
+            evolve(v, fairness=option.fairness) for v in check_gates(audit.inflow, gates, kept)
+        )
         return [*malformed, *audit.violations(gates, option.fairness, option.asked)]
 
     def _audit(self, times: Times, gates: Gates) -> Audit:

@@ -31,7 +31,9 @@ def tidied(proposal: object, name: str) -> Proposal:
 def plain_gates(gates: Gates) -> Gates:
     """Fractions are kept, for verify to name."""
     return {
-        station: own if type(own) is tuple and type(sum(own)) is int else tuple(int(n) if n % 1 == 0 else float(n) for n in own)
+        station: own
+        if type(own) is tuple and type(sum(own)) is int
+        else tuple(int(n) if n % 1 == 0 else float(n) for n in own)
         for station, own in gates.items()
     }
 
@@ -40,7 +42,9 @@ def _times(times: Times) -> Times:
     if not isinstance(times, Mapping):
         raise ValueError("its times are not a mapping from events to seconds")
     return {
-        event if type(event) is Event else Event(*event): time if type(time) is int else _whole(time, f"the time at which {event}")
+        event if type(event) is Event else Event(*event): time
+        if type(time) is int
+        else _whole(time, f"the time at which {event}")
         for event, time in times.items()
     }
 
@@ -49,14 +53,18 @@ def _option(option: object) -> Option:
     if not isinstance(option, Option) or not isinstance(option.gates, Mapping):
         raise ValueError("its options must be made by problem.option, with gates by station")
     gates = {
-        station: tuple(n if type(n) is int else _whole(n, f"a number of entries at {station}") for n in entries)
+        station: tuple(
+            n if type(n) is int else _whole(n, f"a number of entries at {station}") for n in entries
+        )
         for station, entries in option.gates.items()
     }
     return evolve(
         option,
         gates=gates,
         fairness=_number(option.fairness, "a fairness value"),
-        requested=None if option.requested is None else _number(option.requested, "a fairness value"),
+        requested=None
+        if option.requested is None
+        else _number(option.requested, "a fairness value"),
         bound=_number(option.bound, "an option's bound"),
         out_of_reach=bool(option.out_of_reach),
     )

@@ -12,8 +12,7 @@ from rerail.data.arrays import Floats
 from rerail.data.timetable import Event
 from rerail.errors import PluginError
 from rerail.passengers.flow import Amount, Flow
-from rerail.reading.options import OptionReader, keys_of
-from rerail.registry import Registry, blaming
+from rerail.registry import blaming
 
 
 @frozen
@@ -36,7 +35,9 @@ class Rulebook:
         prices = np.zeros(len(events) + 1)
         for objective in (o for o in self.objectives if hasattr(o, "delay_cost")):
             with blaming(objective):
-                prices[:-1] += _weight(objective) * np.array([*map(objective.delay_cost, events)], dtype=float)
+                prices[:-1] += _weight(objective) * np.array(
+                    [*map(objective.delay_cost, events)], dtype=float
+                )
             if not (prices >= 0).all():
                 raise PluginError(f"plugin {objective.name!r}: a delay cost cannot be negative")
         return prices

@@ -12,6 +12,7 @@ from rerail.data.limits import LIMITS
 from rerail.data.scenario import Gates, Scenario
 from rerail.data.timetable import Times
 from rerail.errors import Findings, InputError, PluginError
+from rerail.passengers.gating import Gatings
 from rerail.passengers.inflow import Inflow, last_departures
 from rerail.passengers.routing import Routing
 from rerail.passengers.sources import Sources
@@ -33,7 +34,9 @@ class Setting:
     """`scenario` has the failures' effects applied. No timetable costs less than `least_delay`."""
 
     def __init__(self, scenario: Scenario, registry: Registry) -> None:
-        reader = OptionReader(scenario.file or Path(scenario.name), Findings(), scenario.line.position)
+        reader = OptionReader(
+            scenario.file or Path(scenario.name), Findings(), scenario.line.position
+        )
         reader.trains = {train.id for train in scenario.trains}
         tables = {key: getattr(scenario, key) for key in ("constraints", "objectives", "steps")}
         parts = read_parts(tables, registry, reader)
@@ -44,7 +47,7 @@ class Setting:
         if self.scenario is not scenario:
             validate(self.scenario, reader)
         self.least_delay = -math.inf
-        self._inflows: dict[int, Inflow] = {}
+        self._gatings: dict[int, Gatings] = {}
         self._audits: list[tuple[Indices, Audit]] = []
 
     @cached_property
@@ -79,12 +82,15 @@ class Setting:
         return self._prolonged(self.soonest_end, gates)
 
     def inflow(self, end: int) -> Inflow:
+        return self.gatings(end).inflow
+
+    def gatings(self, end: int) -> Gatings:
         if self.scenario.demand is None:
             raise InputError(f"{self.scenario.name}: there are no passengers without [demand]")
         periods = (end - self.scenario.control_window[0]) // self.scenario.control.period
-        if periods not in self._inflows:
-            self._inflows[periods] = Inflow(self.scenario, self._sources, end)
-        return self._inflows[periods]
+        if periods not in self._gatings:
+            self._gatings[periods] = Gatings(Inflow(self.scenario, self._sources, end))
+        return self._gatings[periods]
 
     def audit(self, times: Times, end: int) -> Audit:
         inflow, array = self.inflow(end), self.scenario.events.array(times)
@@ -92,7 +98,7 @@ class Setting:
             if audit.inflow is inflow and np.array_equal(known, array):
                 return audit
         array = array.copy()
-        audit = Audit(Steps(self._routing, inflow, array), self.rulebook)
+        audit = Audit(Steps(self._routing, inflow, array), self.gatings(end), self.rulebook)
         self._audits = [(array, audit), *self._audits[: REMEMBERED - 1]]
         return audit
 

@@ -8,7 +8,6 @@ from attrs import evolve, frozen
 from rerail.data.proposal import Option
 from rerail.data.scenario import Gates
 from rerail.data.timetable import Times
-from rerail.passengers.gating import Gating
 from rerail.problem.setting import Setting
 
 GROWTH = 1.5
@@ -24,7 +23,7 @@ class Window:
         end = self.setting.soonest_end
         if end >= self.setting.latest_end:
             return end
-        gates = Gating.of(self.setting.inflow(end), None).left_open()
+        gates = self.setting.gatings(end)[None].left_open
         return self._past(self._last_unsafe(gates, 1.0, 1.0)) or end
 
     def longer(self, options: Sequence[Option]) -> int | None:
@@ -51,7 +50,11 @@ class Window:
             found = [v for gates, o in pairs for v in audit.violations(gates, o.fairness, o.asked)]
             if not (unsafe := [v.time or full for v in found if not v.unavoidable]):
                 return tuple(
-                    evolve(audit.option(gates, o.fairness, o.asked, np.inf), requested=o.requested, out_of_reach=o.out_of_reach)
+                    evolve(
+                        audit.option(gates, o.fairness, o.asked, np.inf),
+                        requested=o.requested,
+                        out_of_reach=o.out_of_reach,
+                    )
                     for gates, o in pairs
                 )
             end = max(end, *unsafe) + period
@@ -64,6 +67,9 @@ class Window:
         return max((max(v.time or 0, end) for v in violations if v.after_control), default=0)
 
     def _past(self, moment: int) -> int | None:
-        start, period = self.setting.scenario.control_window[0], self.setting.scenario.control.period
+        start, period = (
+            self.setting.scenario.control_window[0],
+            self.setting.scenario.control.period,
+        )
         end = start + round(GROWTH * (moment - start)) + period
         return min(end, self.setting.latest_end) if moment else None

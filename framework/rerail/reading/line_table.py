@@ -7,9 +7,9 @@ from typing import Any
 from attrs import field, fields, frozen, validators
 
 from rerail.data.line import Line, Section, Station
+from rerail.data.option_types import Seconds
 from rerail.data.timetable import Schedule
 from rerail.errors import did_you_mean
-from rerail.data.option_types import Seconds
 from rerail.reading.options import OptionReader
 
 _positive = validators.optional(validators.gt(0))

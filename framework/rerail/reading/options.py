@@ -7,7 +7,7 @@ import typing
 from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal, NewType, TypeVar
+from typing import Any, Literal, TypeVar
 
 import attrs
 import cattrs

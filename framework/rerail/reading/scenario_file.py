@@ -1,25 +1,23 @@
 """Reading a scenario file and the tables that it names."""
 
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from attrs import evolve, field, frozen
 
-from rerail.data.clock import Clock, format_clock
+from rerail.data.clock import Clock
 from rerail.data.demand import Demand
-from rerail.data.limits import LIMITS
 from rerail.data.scenario import Control, Scenario
 from rerail.data.timetable import Schedule, Train
 from rerail.errors import Findings, InputError
-from rerail.reading.parts import read_parts
-from rerail.reading.validation import check_times, check_trains
 from rerail.reading.context import Reading
 from rerail.reading.line_table import LineTable
 from rerail.reading.options import OptionReader, TrainId, keys_of
+from rerail.reading.parts import read_parts
 from rerail.reading.tables.observed import read_observed
 from rerail.reading.toml import read_toml
+from rerail.reading.validation import check_times, check_trains
 from rerail.registry import Registry, blaming
 
 FORMAT = 1
@@ -58,7 +56,10 @@ def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
 
 
 def build_scenario(
-    trains: Iterable[Train], demand: Demand | None, plugins: Iterable[object], tables: Mapping[str, Any]
+    trains: Iterable[Train],
+    demand: Demand | None,
+    plugins: Iterable[object],
+    tables: Mapping[str, Any],
 ) -> Scenario:
     """The scenario of a file with these `tables`, whose trains and demand have been read."""
     tables = {"name": "Scenario", "timetable": {}, **({"demand": {}} if demand else {}), **tables}

@@ -114,7 +114,9 @@ def _check_references(scenario: Scenario) -> Iterator[Cause]:
     stations, trains = scenario.line.position, {train.id for train in scenario.trains}
     named = [("timetable.fixed_trains", id, trains, "train") for id in scenario.fixed_trains]
     named += [("closures", c.station, stations, "station") for c in scenario.closures]  # type: ignore[misc]
-    named += [("reductions", r.station, stations, "station") for r in scenario.reductions if r.station]  # type: ignore[misc]
+    named += [
+        ("reductions", r.station, stations, "station") for r in scenario.reductions if r.station
+    ]  # type: ignore[misc]
     named += [("reductions", r.train, trains, "train") for r in scenario.reductions if r.train]
     for place, id, known, what in named:
         if id not in known:
@@ -155,7 +157,9 @@ def _check_options(record: Any, place: str, reader: OptionReader, signed: bool) 
     except NameError:  # A class that is never read from a file need not have usable annotations.
         return
     for field in (field for field in fields if field.init):
-        _check_value(field.type, getattr(record, field.name), f"{place}.{field.name}", reader, signed)
+        _check_value(
+            field.type, getattr(record, field.name), f"{place}.{field.name}", reader, signed
+        )
 
 
 def _check_value(kind: Any, value: Any, place: str, reader: OptionReader, signed: bool) -> None:
@@ -171,7 +175,9 @@ def _check_value(kind: Any, value: Any, place: str, reader: OptionReader, signed
     elif kind is Direction and value not in (1, -1):
         reader.findings.add(reader.file, place, f"expected 1 or -1, found {value!r}")
     elif kind in (int, float) and not signed and not _is_amount(value):
-        reader.findings.add(reader.file, place, f"expected a number that is not negative, found {value!r}")
+        reader.findings.add(
+            reader.file, place, f"expected a number that is not negative, found {value!r}"
+        )
     elif origin in (tuple, list) and inner[1:] in ((), (...,)) and isinstance(value, tuple | list):
         for item in value:
             _check_value(inner[0], item, place, reader, signed)

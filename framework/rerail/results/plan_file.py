@@ -1,24 +1,23 @@
 """Reading `plan.json`."""
 
 import json
-import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from attrs import asdict, evolve, fields
+from attrs import evolve, fields
 
 from rerail.data.clock import format_clock, parse_clock
+from rerail.data.proposal import Crowd, Option
 from rerail.data.scenario import Gates, History, Scenario
 from rerail.data.timetable import Event
 from rerail.data.violation import Violation
 from rerail.errors import InputError
 from rerail.model.solver import Status
 from rerail.problem.problem import Problem
+from rerail.problem.setting import Setting
 from rerail.reading.toml import check_format, read_text
 from rerail.registry import Registry
-from rerail.data.proposal import Crowd, Option
-from rerail.problem.setting import Setting
 from rerail.results.plan import Plan
 from rerail.results.plan_text import FORMAT
 from rerail.trains.checking import total_delay

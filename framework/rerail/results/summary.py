@@ -7,8 +7,8 @@ from html import escape
 from attrs import evolve, frozen
 
 from rerail.data.clock import format_clock
-from rerail.data.violation import Violation
 from rerail.data.proposal import Option
+from rerail.data.violation import Violation
 from rerail.results.facts import Facts
 
 HEADER = ("Option", "Served", "Gap", "Queueing (person-h)", "Fullest platform")

@@ -88,7 +88,9 @@ def _misstated(stated: Option, true: Option) -> Iterator[Violation]:
             detail = f"the {what} is {figure(found)} {unit}, and the plan states {figure(said)}"
             yield Violation("figures", detail, abs(said - found), unit)
     if true.control_needed and not stated.control_needed:
-        yield Violation("figures", "the plan states that no control is needed, and limits the gates")
+        yield Violation(
+            "figures", "the plan states that no control is needed, and limits the gates"
+        )
 
 
 def _check_bound(objective: float, bound: float) -> Iterator[Violation]:
@@ -101,7 +103,9 @@ def _check_option(problem: Problem, plan: Facts, option: Option) -> Iterator[Vio
     # An option cannot excuse itself by naming a looser value than the scenario allows.
     loosest = max(problem.scenario.control.fairness or [option.asked])
     fairness = loosest if option.asked > loosest else option.fairness
-    yield from problem.violations(plan.times, evolve(option, fairness=fairness, requested=option.asked))
+    yield from problem.violations(
+        plan.times, evolve(option, fairness=fairness, requested=option.asked)
+    )
     true = problem.restated(plan.times, option)
     if (short := option.served - option.bound) > SERVED_TOLERANCE:
         yield Violation("figures", "the bound is below the number served", short, "passengers")

@@ -1,6 +1,6 @@
 """Building the event graph from a scenario's failures and constraint sets."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -8,8 +8,6 @@ from attrs import frozen
 
 from rerail.data.clock import format_clock
 from rerail.data.scenario import Scenario
-from rerail.data.timetable import Times
-from rerail.registry import blaming
 from rerail.trains.graph import EventGraph
 from rerail.trains.past import assumed_past, settled_past
 

@@ -5,9 +5,9 @@ from collections import ChainMap
 from collections.abc import Callable
 from itertools import pairwise
 
+from rerail.data.events import MIDNIGHT
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times
-from rerail.data.events import MIDNIGHT
 from rerail.trains.graph import EventGraph
 
 

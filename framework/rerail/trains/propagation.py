@@ -53,7 +53,9 @@ class Propagation:
         rank = np.argsort(np.argsort(floor, kind="stable"))
         blank = cls(graph, prices, rank, floor, deadlines, np.full(len(prices), HOLD))
         arcs = graph.arrays
-        return cls._pushed(blank, np.unique(arcs.earlier[arcs.broken(floor)]), floor.copy(), deadlines)
+        return cls._pushed(
+            blank, np.unique(arcs.earlier[arcs.broken(floor)]), floor.copy(), deadlines
+        )
 
     @property
     def times(self) -> Times:
@@ -88,7 +90,11 @@ class Propagation:
         number, deadlines = self._events.number[event], self._deadlines.copy()
         deadlines[number] = min(before - 1, deadlines[number])
         if self._times[number] > deadlines[number]:
-            raise ClashError(self._explain(Arc(event, MIDNIGHT, 1 - before, "a decision"), self._times, self._causes))
+            raise ClashError(
+                self._explain(
+                    Arc(event, MIDNIGHT, 1 - before, "a decision"), self._times, self._causes
+                )
+            )
         return self._pushed(np.array([number]), self._times.copy(), deadlines)
 
     def conflicts(self) -> list[tuple[Arc, list[Window]]]:
@@ -107,7 +113,10 @@ class Propagation:
         if not windows:
             return []
         event, _, end = min(windows, key=lambda window: self._times[number[window.event]])
-        for decide in lambda: self.hold({event: math.ceil(end)}), lambda: self.send(event, math.ceil(end)):
+        for decide in (
+            lambda: self.hold({event: math.ceil(end)}),
+            lambda: self.send(event, math.ceil(end)),
+        ):
             try:
                 ways.append(decide())
             except ClashError as clash:

@@ -25,7 +25,9 @@ class GateControl:
             periods = flow.periods(station)
             for period in periods:
                 most = period.max_entries
-                flow.require(flow.entries(period), at_least=0, at_most=most, at=period, what="entries")
+                flow.require(
+                    flow.entries(period), at_least=0, at_most=most, at=period, what="entries"
+                )
                 flow.require(flow.queue(period), at_least=0, at=period, what="the queue outside")
             for before, period in pairwise(periods):
                 if change is not None and not (period.shut or before.shut):

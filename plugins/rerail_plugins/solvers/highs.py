@@ -2,13 +2,17 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from rerail import Request, Solution, Status
 from rerail_plugins.solvers import mathopt
+from rerail_plugins.solvers.highs_library import Simplex, library
 
-INTERIOR_POINT_FROM = 20_000
+INTERIOR_POINT_FROM = 2_000
+"""With more variables and nothing to start from, it is quicker than the simplex method."""
 Options = dict[str, str]
+# Devex pricing: on these staircase models steepest edge costs more than it saves.
+SIMPLEX = {"simplex_dual_edge_weight_strategy": "1", "simplex_strategy": "0"}
 
 
 @frozen
@@ -17,7 +21,8 @@ class Highs:
 
     name = "highs"
     capabilities = frozenset({"continuous", "integer"})
-    concurrent = True
+
+    _simplex: Simplex = field(factory=Simplex, init=False, eq=False, repr=False)
 
     def solve(self, model: Any, request: Request) -> Solution:
         """A solve that fails is tried another way, in the time that is left.
@@ -26,46 +31,41 @@ class Highs:
         quick, but the basis may be nearly singular, and then the dual simplex method gives up.
         """
         began, hint = time.monotonic(), request.hint
-        for options in _methods(model):
+        for options in _methods(model, request):
             attempt = evolve(request, hint=hint, time_limit=_time_left(request, began))
             if attempt.time_limit == 0:
                 return Solution(Status.STOPPED)
             try:
-                return mathopt.run("HIGHS", model, _settings(model, attempt, options), attempt)
+                return self._run(model, attempt, options)
             except Exception as error:
                 failure, hint = error, None
         if "HighsModelStatus was Unknown" in str(failure):
             return Solution(Status.STOPPED)
         raise failure
 
+    def _run(self, model: Any, request: Request, options: Options) -> Solution:
+        if library() and not any(model.variables.integers):
+            return self._simplex.solve(model, request, SIMPLEX | options)
+        settings = mathopt.parameters(request)
+        settings.highs.string_options.update(options)
+        # MathOpt refuses its own `threads` for HiGHS. HiGHS keeps a pool for each calling
+        # thread, and every solve has a new one, so its own option is safe.
+        settings.highs.int_options["threads"] = request.threads or 1
+        return mathopt.run("HIGHS", model, settings, request)
 
-def _methods(model: Any) -> Iterator[Options]:
+
+def _methods(model: Any, request: Request) -> Iterator[Options]:
     """The quickest first."""
     if any(model.variables.integers):
-        yield {"presolve": "on"}
-        yield {"presolve": "off"}
-        return
-    methods = [{"solver": "simplex"}, {"solver": "ipm"}]
-    if len(model.variables.ids) > INTERIOR_POINT_FROM:
-        methods = [{"solver": "ipm", "run_crossover": "off"}, {"solver": "simplex"}]
-    # The linear programs come already reduced, and are quicker without presolve.
-    yield methods[0] | {"presolve": "off"}
-    yield from (method | {"presolve": "on"} for method in methods)
+        yield from ({"presolve": "on"}, {"presolve": "off"})
+    elif request.hint is None and len(model.variables.ids) > INTERIOR_POINT_FROM:
+        yield from ({"solver": name, "presolve": "on"} for name in ("ipm", "simplex"))
+    else:
+        yield {"presolve": "off"}  # The linear programs come already reduced.
+        yield from ({"solver": name, "presolve": "on"} for name in ("simplex", "ipm"))
 
 
 def _time_left(request: Request, began: float) -> float | None:
     if request.time_limit is None:
         return None
     return max(request.time_limit - (time.monotonic() - began), 0)
-
-
-def _settings(model: Any, request: Request, options: Options) -> Any:
-    settings = mathopt.parameters(request)
-    settings.highs.string_options.update(options)
-    # MathOpt refuses its own `threads` for HiGHS. HiGHS keeps a pool for each calling
-    # thread, and every solve has a new one, so its own option is safe.
-    settings.highs.int_options["threads"] = request.threads or 1
-    if not any(model.variables.integers):
-        # Devex pricing: on these staircase models steepest edge costs more than it saves.
-        settings.highs.int_options["simplex_dual_edge_weight_strategy"] = 1
-    return settings

@@ -2,57 +2,87 @@
 
 Everyone who fits must get on, so a train either leaves full or refuses nobody. Given the pattern,
 what remains is a linear program. Its solution may *stray*, leaving people behind a train with
-room, at a penalty that grows until it no longer does. A train that comes out both full and with
-nobody refused could as well be of the other kind, so the neighbouring pattern has it flipped.
+room, at a penalty that grows until it no longer does. A departure that strays again is given the
+kind that it has with the gates shut, which can nearly always be kept. One that comes out both full
+and with nobody refused could as well be of the other kind, so the neighbouring pattern flips it.
 """
+
 import os
+import time
 
 import numpy as np
 
-from rerail import Gates, Model, Program, Runner
+from rerail import Model, Program, Runner
 from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, Mask, slacks
 from rerail_plugins.steps.gates.margins import Margins
+from rerail_plugins.steps.gates.relaxation import flow_program, is_large, solve_loosely
 from rerail_plugins.steps.gates.rounding import rounded
 
-FIRST_PENALTY, GROWTH = float(os.environ.get("P0",0.02)), float(os.environ.get("G",5))
+E = os.environ.get
+FIRST_PENALTY, GROWTH, LAST_PENALTY = float(E("P0", 0.02)), float(E("G", 5)), 1000.0
 MOST_STEPS = 30
 TIE_TOLERANCE = 0.02
+
+
+def descend(incumbent: Incumbent, x: Floats, runner: Runner) -> None:
+    """From a solution of a relaxation, until the gates keep the rules and no longer improve."""
+    model, gates, last = incumbent.model, rounded(incumbent.model, x, smooth=False), None
+    shut = model.point(model.shut_gates())
+    pattern, safe = pattern_of(model, model.point(gates)), pattern_of(model, shut)
+    margins, penalty, strayed = (
+        Margins(model, shut, x),
+        FIRST_PENALTY,
+        np.zeros(len(safe), dtype=bool),
+    )
+    # Ties cost a solver most of its steps, so in a large model they wait for a sound pattern.
+    ties = runner.has("continuous") and not is_large(model, model.program(gates))
+    # Whole entries fill a train only to within a passenger or two.
+    noise = 0.01 if runner.has("continuous") else 2.0
+    for _ in range(MOST_STEPS):
+        t = time.time()
+        program = flow_program(model, model.program(gates), runner)
+        cost = (incumbent.objective if ties else model.cost) + penalty * _straying(
+            model, program, pattern
+        )
+        for limits in margins.applied(program, pattern), program:
+            if (found := solve_loosely(limits, cost, incumbent.limiting(runner), x)[0]) is not None:
+                break
+        else:
+            return
+        t1 = time.time()
+        x, gates = found, rounded(model, found)
+        candidate, sides = incumbent.offer(gates), slacks(model, limits, x)
+        strays, either = sides.min(axis=0) > noise, sides.max(axis=0) <= noise
+        done = not strays.any() and (
+            not either.any() or _converged(incumbent, last, x, runner.gap, ties)
+        )
+        if E("V"):
+            print(
+                f"  w={ties} p={penalty:g} lp={model.cost @ x:.1f} tie={model.tie @ x:.0f} stray={strays.sum()} either={either.sum()} real={model.cost @ candidate.x:.1f} exc={candidate.excess.max():.2f}/{(candidate.excess > 1e-6).sum()} {set(model.rules[candidate.excess > 1e-6])} b={incumbent.bound:.1f} t={t1 - t:.3f} {time.time() - t1:.3f}"
+            )
+        if not candidate.feasible:
+            margins.widen(candidate, pattern, missed=not strays.any())
+        nearer = np.where(np.isnan(sides[0]), pattern_of(model, candidate.x), sides[1] < sides[0])
+        pattern = np.where(strays & strayed, safe, np.where(either, pattern ^ (not done), nearer))
+        penalty, strayed, last = (
+            min(penalty * GROWTH ** strays.any(), LAST_PENALTY),
+            strayed | strays,
+            x,
+        )
+        if (
+            not ties
+            and runner.has("continuous")
+            and not strays.any()
+            and (done or incumbent.in_a_hurry())
+        ):
+            ties, x, last = True, None, None
+        elif done and candidate.feasible:
+            return
 
 
 def pattern_of(model: Model, x: Floats) -> Mask:
     refused, room = slacks(model, model.limits, x)
     return np.asarray(room <= refused + 1e-6)
-
-
-def descend(incumbent: Incumbent, runner: Runner, gates: Gates, pattern: Mask, penalty: float = FIRST_PENALTY) -> None:
-    model, last = incumbent.model, None
-    margins = Margins(model, model.point(model.shut_gates()))
-    import time
-    for _ in range(MOST_STEPS):
-        t=time.time()
-        program = model.program(gates).relaxed()
-        cost = incumbent.objective + penalty * _straying(model, program, pattern)
-        t1=time.time()
-        for limits in margins.applied(program, pattern), program:
-            if (x := runner.solve(limits if os.environ.get("NC") else model.with_cuts(limits), cost, None if os.environ.get("NH") else last).x) is not None:
-                break
-        else:
-            return
-        t2=time.time()
-        candidate = incumbent.offer(gates := rounded(model, x))
-        refused, room = slacks(model, limits, x)
-        strays = (np.minimum(refused, room) > 0.01).any()
-        stalled = last is not None and _stalled(model, last, x, runner.gap)
-        done = not strays and (stalled or incumbent.near_bound(x, runner.gap / 2))
-        if os.environ.get("V"): print(f"  p={penalty:g} lp={model.cost@x:.1f} tie={model.tie@x:.0f} stray={np.minimum(refused, room).sum():.1f} real={model.cost@candidate.x:.1f} exc={candidate.excess.max():.2f}/{(candidate.excess>1e-6).sum()} {set(model.rules[candidate.excess>1e-6])} m={limits is not program} b={incumbent.bound:.1f} t={t1-t:.3f} {t2-t1:.3f} {time.time()-t2:.3f}")
-        if done and candidate.feasible:
-            return
-        if not candidate.feasible:
-            margins.widen(candidate, pattern, missed=not strays)
-        either = np.maximum(refused, room) <= 0.01
-        active = np.isfinite(program.row_lower[model.pairs]).all(axis=0)
-        pattern = np.where(active, np.where(either, pattern ^ (not done), room < refused), pattern_of(model, candidate.x))
-        penalty, last = min(penalty * GROWTH, 1e3) if strays else penalty, x
 
 
 def _straying(model: Model, program: Program, pattern: Mask) -> Floats:
@@ -63,8 +93,16 @@ def _straying(model: Model, program: Program, pattern: Mask) -> Floats:
     return np.bincount(program.columns, program.weights * chosen[program.rows], len(program.lower))
 
 
-def _stalled(model: Model, last: Floats, x: Floats, gap: float) -> bool:
-    cost, tie = model.cost, model.tie
+def _converged(
+    incumbent: Incumbent, last: Floats | None, x: Floats, gap: float, ties: bool
+) -> bool:
+    """The cost, and the tie cost if it counts, are near their bounds or have ceased to fall."""
+    model = incumbent.model
+    cost_gain, tie_gain = (
+        np.inf if last is None else w @ (last - x) for w in (model.cost, model.tie)
+    )
+    tie_gain = min(tie_gain, model.tie @ x - incumbent.least_tie)
     return bool(
-        cost @ (last - x) <= gap / 10 * abs(cost @ x) and tie @ (last - x) <= TIE_TOLERANCE * abs(tie @ x)
+        (cost_gain <= gap / 10 * abs(model.cost @ x) or incumbent.near_bound(x, gap / 2))
+        and (not ties or tie_gain <= TIE_TOLERANCE * abs(model.tie @ x))
     )

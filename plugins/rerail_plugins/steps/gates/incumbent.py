@@ -6,11 +6,13 @@ import numpy as np
 from attrs import define, frozen
 from numpy.typing import NDArray
 
-from rerail import Gates, Model, Program
+from rerail import Gates, Model, Program, Runner
 
 Floats, Mask = NDArray[np.float64], NDArray[np.bool_]
 
 ZERO = 1e-6
+PATIENCE = 7.0
+"""With no time limit, a search that has an incumbent stops after so many seconds."""
 TIE_WEIGHT = 0.003
 """A passenger served outweighs some 300 person-hours of queueing."""
 
@@ -27,12 +29,18 @@ class Candidate:
 
 @define
 class Incumbent:
-    """`best` keeps every rule and costs at most `ceiling`. No gates cost less than `bound`."""
+    """`best` keeps every rule and costs at most `ceiling`. No gates cost less than `bound`.
+
+    `least_tie` is about the least tie cost that comes with that. Once there is a best, the search
+    has only as long as `patience` does.
+    """
 
     model: Model
     bound: float = -math.inf
     ceiling: float = math.inf
     best: Candidate | None = None
+    least_tie: float = -math.inf
+    patience: Runner | None = None
 
     @property
     def objective(self) -> Floats:
@@ -42,11 +50,26 @@ class Incumbent:
         """Replay gates, and keep them if they are the best yet."""
         model, x = self.model, self.model.point(gates)
         excess, strays = model.limits.excess(x), slacks(model, model.limits, x).min(axis=0)
-        candidate = Candidate(gates, x, excess, max(excess.max(initial=0), strays.max(initial=0)) <= ZERO)
+        candidate = Candidate(
+            gates, x, excess, not ((excess > ZERO).any() or (strays > ZERO).any())
+        )
         better = self.best is None or self.objective @ (x - self.best.x) < 0
         if candidate.feasible and better and model.cost @ x <= self.ceiling + ZERO:
             self.best = candidate
         return candidate
+
+    def takes(self, candidate: Candidate, gap: float) -> bool:
+        """Make a candidate the best, even over a slightly better one, if it is within the gap."""
+        good = candidate.feasible and self.model.cost @ candidate.x <= self.ceiling + ZERO
+        if good := good and self.near_bound(candidate.x, gap):
+            self.best = candidate
+        return good
+
+    def limiting(self, runner: Runner) -> Runner:
+        return self.patience if self.best and self.patience else runner
+
+    def in_a_hurry(self) -> bool:
+        return bool(self.patience and self.patience.time_left < PATIENCE / 2)
 
     def raise_bound(self, bound: float) -> None:
         """A plan in hand outweighs a solver's word that there is none."""
@@ -63,6 +86,6 @@ class Incumbent:
 
 
 def slacks(model: Model, program: Program, x: Floats) -> Floats:
-    """How far each pair's two rows are above their lower bounds: 0 for a pair that is left out."""
+    """How far each pair's two rows are above their lower bounds: NaN for a pair that is left out."""
     room = (program.activity(x) - program.row_lower)[model.pairs]
-    return np.where(np.isfinite(room).all(axis=0), room, 0)
+    return np.where(np.isfinite(room).all(axis=0), room, np.nan)

@@ -8,9 +8,9 @@ from rerail_plugins.steps.gates.incumbent import ZERO, Candidate, Floats, Mask, 
 
 
 class Margins:
-    """There are none until a candidate breaks a row. A margin never shuts out the shut gates."""
+    """They grow as candidates break rows, but never so as to rule out the shut gates."""
 
-    def __init__(self, model: Model, shut: Floats) -> None:
+    def __init__(self, model: Model, shut: Floats, start: Floats) -> None:
         limits, self._model = model.limits, model
         self._shut = np.where(limits.excess(shut) <= ZERO, limits.activity(shut), np.nan)
         self._sizes = np.zeros(len(limits.row_lower))
@@ -24,19 +24,30 @@ class Margins:
         can_break = (least < limits.row_lower) | (most > limits.row_upper)
         self._unit[(limits.by_row(fractional) == 0) | ~can_break] = 0
         self._unit[model.pairs] = 0
+        entries = start[np.concatenate(list(model.entries.values()))]
+        self._sizes += self._unit * (np.abs(entries - entries.round()) > 1e-4).any()
 
     def widen(self, candidate: Candidate, pattern: Mask, missed: bool) -> None:
         """Give every row its unit, and if the candidate has only just `missed`, learn from it."""
         broken, sizes = candidate.excess > ZERO, self._sizes
         if missed:
-            sizes += broken * np.minimum(1.5 * candidate.excess, 4 * sizes + 2 * self._unit + 1) * (self._unit > 0)
+            sizes += (
+                broken
+                * np.minimum(1.5 * candidate.excess, 4 * sizes + 2 * self._unit + 1)
+                * (self._unit > 0)
+            )
             sizes += 0.5 * self._unit * (sizes > 0)
         np.maximum(sizes, self._unit, out=sizes)
         # A row that shut gates only just keep has no room for a margin. It is kept by keeping the
         # trains before it from tipping over from clear to full.
         if missed and (broken & (self._model.limits.row_upper - self._shut < sizes)).any():
-            refused, room = slacks(self._model, self._model.limits, candidate.x)[0], self._model.pairs[1]
-            sizes[room] += (~pattern & (refused > ZERO)) * np.minimum(1.5 * refused + 1, 4 * sizes[room] + 4)
+            refused, room = (
+                slacks(self._model, self._model.limits, candidate.x)[0],
+                self._model.pairs[1],
+            )
+            sizes[room] += (~pattern & (refused > ZERO)) * np.minimum(
+                1.5 * refused + 1, 4 * sizes[room] + 4
+            )
 
     def applied(self, program: Program, pattern: Mask) -> Program:
         rows, sizes = slice(len(self._sizes)), self._sizes.copy()

@@ -10,16 +10,18 @@ from rerail_plugins.steps.gates.incumbent import Floats
 SHIFT_RANGES = np.arange(-2.0, 2.0), np.arange(-8.0, 4.0)
 
 
-def rounded(model: Model, x: Floats) -> Gates:
+def rounded(model: Model, x: Floats, smooth: bool = True) -> Gates:
     """Round the running totals down, which keeps every error below one passenger.
 
-    That can break `max_change` by one on a steep ramp. There the totals are shifted a little.
+    That can break `max_change` by one on a steep ramp. To be `smooth`, totals shift a little there.
     """
     totals = {id: np.floor(x[columns] + 1e-4) for id, columns in model.entries.items()}
-    if model.scenario.control.max_change is not None:
+    if smooth and model.scenario.control.max_change is not None:
         changes = {id: _change_limits(model, periods) for id, periods in model.periods.items()}
         for shifts in SHIFT_RANGES:
-            steep = {id: t for id, t in totals.items() if (np.abs(np.diff(t, 2)) > changes[id][1:]).any()}
+            steep = {
+                id: t for id, t in totals.items() if (np.abs(np.diff(t, 2)) > changes[id][1:]).any()
+            }
             totals |= _shifted(model, steep, shifts) if steep else {}
     return {id: tuple(np.diff(total).astype(int).tolist()) for id, total in totals.items()}
 

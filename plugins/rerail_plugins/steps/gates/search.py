@@ -1,22 +1,123 @@
-import math, os
+"""Stage two: the best whole-number gates for one timetable and one fairness value.
+
+Open gates are taken if they do. Otherwise the relaxation gives a bound and a start, a descent
+from there gives the incumbent, and only a gap that this leaves calls for mixed-integer programs.
+Every candidate is replayed, so whatever a solver says, the incumbent keeps the rules.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
 from attrs import evolve
-from rerail_plugins.steps.gates.incumbent import *
-from rerail_plugins.steps.gates.descent import *
-def best_option(problem, times, fairness, known):
-    runner=problem.runner.within(20)
-    option = problem.option(times, problem.open_gates(fairness), fairness, math.inf)
-    if option.gap<1e-3 and all(v.excused for v in problem.violations(times, option)): return option
-    model=problem.model(times, fairness)
-    inc=Incumbent(model, problem.least_costs(times)[1])
-    for g in known: inc.offer(g)
-    near=model.open_gates()
-    import time; t=time.time()
-    program=model.with_cuts(model.relaxation(near)).relaxed()
-    tie=model.tie; most=tie@np.where(tie>0,program.upper,program.lower); least=tie@np.where(tie>0,program.lower,program.upper)
-    trace=min(0.04/max(most-least,1),TIE_WEIGHT); scale=math.sqrt(TIE_WEIGHT/trace)
-    x,b=runner.solve(program,(model.cost+trace*tie)*scale)
-    inc.raise_bound(b/scale-trace*most)
-    if os.environ.get("V"): print("relax",time.time()-t, inc.bound)
-    g=rounded(model,x)
-    descend(inc,runner,g,pattern_of(model,x if os.environ.get("RX") else model.point(g)))
-    return problem.option(times, inc.best.gates, fairness, -inc.bound)
+
+from rerail import Gates, Model, NoPlanError, Option, Problem, Runner, Times
+from rerail_plugins.steps.gates import rolling
+from rerail_plugins.steps.gates.clash import clashes
+from rerail_plugins.steps.gates.descent import descend
+from rerail_plugins.steps.gates.exact import close_gap
+from rerail_plugins.steps.gates.fallback import fall_back
+from rerail_plugins.steps.gates.incumbent import PATIENCE, ZERO, Incumbent
+from rerail_plugins.steps.gates.loosening import is_met, loosened
+from rerail_plugins.steps.gates.relaxation import flow_program, relax, solve_loosely
+
+
+def best_option(problem: Problem, times: Times, fairness: float, known: Sequence[Gates]) -> Option:
+    runner, (_, least) = problem.runner, problem.least_costs(times)
+    left_open = problem.option(times, problem.open_gates(fairness), fairness, math.inf)
+    excess = problem.cost(times, left_open) - problem.cost(times) - least
+    if excess <= runner.gap * abs(least) + ZERO < math.inf and all(
+        violation.excused for violation in problem.violations(times, left_open)
+    ):
+        return left_open
+
+    model, find = problem.model(times, fairness), partial(search, least=least, known=known)
+    incumbent = first = find(model, runner)
+    if not is_met(first):
+        incumbent = loosened(model, find, runner)
+    if incumbent.best is None:
+        raise NoPlanError(_failure(problem, times, incumbent.model))
+    met = incumbent.model.fairness
+    option = problem.option(times, incumbent.best.gates, met, _most_served(incumbent, runner))
+    for note in _notes(first, option, runner):
+        problem.note(note)
+    return evolve(
+        option,
+        bound=max(option.bound, option.served),
+        requested=None if met == fairness else fairness,
+        out_of_reach=first.bound == math.inf,
+    )
+
+
+def search(model: Model, runner: Runner, least: float, known: Sequence[Gates]) -> Incumbent:
+    """`known` gates are worth trying as they are. A re-plan is no worse than the earlier plan."""
+    incumbent = Incumbent(model, least)
+    if (earlier := model.earlier_gates()) and (candidate := incumbent.offer(earlier)).feasible:
+        incumbent.ceiling = model.cost @ candidate.x
+    for gates in known:
+        incumbent.offer(gates)
+    if model.until > rolling.LONG and (
+        gates := rolling.in_stages(model, partial(_improved, least), runner)
+    ):
+        if incumbent.offer(gates).feasible:
+            if not incumbent.solved(runner.gap):
+                runner.progress("Bounding the number served")
+                program = flow_program(model, model.relaxation(gates), runner)
+                incumbent.raise_bound(solve_loosely(program, model.cost, runner)[1])
+            return incumbent
+    _improve(incumbent, runner)
+    return incumbent
+
+
+def _improved(least: float, stage: Model, runner: Runner) -> Incumbent:
+    _improve(incumbent := Incumbent(stage, least), runner)
+    return incumbent
+
+
+def _improve(incumbent: Incumbent, runner: Runner) -> None:
+    model = incumbent.model
+    if runner.deadline == math.inf:
+        incumbent.patience = runner.within(PATIENCE)
+    left_open = incumbent.offer(model.open_gates())
+    x = None if incumbent.takes(left_open, runner.gap) else relax(incumbent, runner)
+    if incumbent.takes(left_open, runner.gap):
+        return
+    if x is not None:
+        descend(incumbent, x, runner)
+    if not incumbent.solved(runner.gap):
+        close_gap(incumbent, incumbent.patience or runner)
+    if incumbent.best is None and incumbent.bound < math.inf:
+        fall_back(incumbent)
+
+
+def _most_served(incumbent: Incumbent, runner: Runner) -> float:
+    """The cost's bound gives it, if nothing else is weighted."""
+    model, served = incumbent.model, np.zeros(len(incumbent.model.cost))
+    served[model.columns.served] = 1
+    weights = model.cost[np.flatnonzero(model.cost)]
+    if not model.cost[served == 0].any() and len(set(weights)) == 1 and weights[0] < 0:
+        return float(incumbent.bound / weights[0])
+    program = flow_program(model, model.relaxation(model.open_gates()), runner)
+    return abs(solve_loosely(program, -served, runner)[1])
+
+
+def _notes(first: Incumbent, option: Option, runner: Runner) -> list[str]:
+    asked = f"{round(first.model.fairness * 100, 2):g}%"
+    if is_met(first):
+        late = option.gap > runner.gap and runner.out_of_time()
+        return [f"Time ran out for fairness {asked}; this is the best plan so far."] * late
+    if first.best:
+        return [f"Whole passengers meet {asked} only if many more stay outside."]
+    if first.bound < math.inf and runner.out_of_time():
+        return [f"Time ran out before fairness {asked} was met; more time may meet it."]
+    return []
+
+
+def _failure(problem: Problem, times: Times, model: Model) -> str:
+    if lines := list(clashes(model, problem.runner)):
+        return "\n  ".join(["No gate plan keeps every passenger rule.", *lines])
+    shut = problem.option(times, model.shut_gates(), 1.0)
+    broken = {v.rule: v for v in problem.violations(times, shut) if not v.excused}
+    lines = [str(evolve(violation, fairness=None)) for violation in broken.values()]
+    return "\n  ".join(["No gate plan was found." + " With the gates shut:" * bool(lines), *lines])

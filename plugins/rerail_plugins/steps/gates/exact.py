@@ -1,0 +1,69 @@
+"""Closing the gap of a small model, with a binary variable for each departure that needs one.
+
+With binaries for only some, it is still a relaxation, and mostly shows that the bound was too
+high. Those departures that stray in its solution get one too, until none does.
+"""
+
+import numpy as np
+
+from rerail import Program, Runner
+from rerail_plugins.steps.gates.descent import descend
+from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, Mask, slacks
+from rerail_plugins.steps.gates.relaxation import flow_program, is_large
+from rerail_plugins.steps.gates.rounding import rounded
+
+
+def close_gap(incumbent: Incumbent, runner: Runner) -> None:
+    model = incumbent.model
+    near = incumbent.best.gates if incumbent.best else model.open_gates()
+    program = flow_program(model, model.relaxation(near), runner)
+    modelled = np.isfinite(program.row_lower[model.pairs]).all(axis=0)
+    if is_large(model, program) or not runner.has("integer"):
+        return
+    chosen = np.zeros(len(modelled), dtype=bool)
+    while runner.has("continuous") and not incumbent.solved(runner.gap):
+        if (x := _solve(incumbent, program.relaxed(), chosen, runner.share(1.5))) is None:
+            break
+        strays = (slacks(model, program, x).min(axis=0) > 0.01) & ~chosen
+        if chosen.any():
+            descend(incumbent, x, runner)
+        if not strays.any():
+            break
+        chosen |= strays
+    if not incumbent.solved(runner.gap):
+        _solve(incumbent, program, modelled, runner)
+        _polish(incumbent, modelled, runner)
+
+
+def _solve(incumbent: Incumbent, program: Program, chosen: Mask, runner: Runner) -> Floats | None:
+    model = incumbent.model
+    exact = program.with_choices(model.pairs[:, chosen])
+    x, bound = runner.solve(exact, model.cost, _hint(incumbent, chosen), runner.gap / 2)
+    incumbent.raise_bound(bound)
+    if x is not None:
+        incumbent.offer(rounded(model, x))
+    return None if x is None else x[: len(model.cost)]
+
+
+def _polish(incumbent: Incumbent, modelled: Mask, runner: Runner) -> None:
+    """The best whole entries near the best gates, and among those the least in ties."""
+    model = incumbent.model
+    for objective, gap in (model.cost, runner.gap / 2), (model.tie, 0.01):
+        if best := incumbent.best:
+            program = model.program(best.gates).with_choices(model.pairs[:, modelled])
+            used = np.flatnonzero(model.cost)
+            program = program.with_rows(
+                0, used, model.cost[used], -np.inf, model.cost @ best.x + 1e-6
+            )
+            if (
+                x := runner.solve(program, objective, _hint(incumbent, modelled), gap).x
+            ) is not None:
+                incumbent.offer(rounded(model, x))
+
+
+def _hint(incumbent: Incumbent, chosen: Mask) -> Floats | None:
+    """The best gates as a solution of a program with binaries for the chosen pairs."""
+    if incumbent.best is None:
+        return None
+    refused, room = slacks(incumbent.model, incumbent.model.limits, incumbent.best.x)[:, chosen]
+    return np.append(incumbent.best.x, room < refused)

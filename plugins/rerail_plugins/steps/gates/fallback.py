@@ -1,0 +1,80 @@
+"""Gates found with no solver, for when time has run out."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from rerail import Gates, Model
+from rerail_plugins.steps.gates.incumbent import ZERO, Candidate, Incumbent
+
+ROUNDS = 12
+FIRST_SPELL, GROWTH = 240, 1.25
+"""The seconds before a train for which its gates first shut, and how that grows each round."""
+
+
+def fall_back(incumbent: Incumbent) -> None:
+    """Shut the gates that feed each overload for a spell; or let in one share of all; or shut all."""
+    model, spell = incumbent.model, float(FIRST_SPELL)
+    paused: dict[str, set[int]] = defaultdict(set)
+    for _ in range(ROUNDS):
+        feeding = _feeding(model, incumbent.offer(_metered(model, 1, paused)))
+        if not feeding:
+            break
+        for station, time in feeding:
+            paused[station] |= {
+                p.index for p in model.periods[station] if time - spell < p.end and p.start < time
+            }
+        spell *= GROWTH
+    low, high = 0.0, 1.0
+    for _ in range(0 if incumbent.solved(0.1) else 5):
+        share = (low + high) / 2
+        low, high = (
+            (share, high) if incumbent.offer(_metered(model, share, {})).feasible else (low, share)
+        )
+    incumbent.offer(model.shut_gates())
+
+
+def _metered(model: Model, share: float, paused: Mapping[str, Collection[int]]) -> Gates:
+    """Let in a share of those who come, easing down into each pause and gently out of it."""
+    limit, gates = model.scenario.control.max_change, {}
+    change = math.inf if limit is None else limit
+    for id, periods in model.periods.items():
+        come, entries = model.limits.upper[model.entries[id]], list(model.kept.get(id, ()))
+        most = np.diff(come) + 0.8 * change
+        most[list(paused.get(id, ()))] = 0
+        for at in reversed(range(len(periods) - 1)):
+            most[at] = min(most[at], most[at + 1] + change)
+        inside = sum(entries)
+        due = inside + share * (come - come[len(entries)]) if share < 1 else come
+        for period in periods[len(entries) :]:
+            count = min(due[period.index + 1] - inside, most[period.index])
+            if entries and not periods[period.index - 1].shut:
+                count = min(max(count, entries[-1] - change), entries[-1] + change)
+            count = min(count, math.inf if period.max_entries is None else period.max_entries)
+            entries.append(int(max(min(count, come[period.index + 1] - inside), 0)))
+            inside += entries[-1]
+        gates[id] = tuple(entries)
+    return gates
+
+
+def _feeding(model: Model, candidate: Candidate) -> list[tuple[str, int]]:
+    """Where and when people board the trains that meet an overload, or leave it behind."""
+    limits, columns = model.limits, model.columns
+    overloaded = (
+        np.isin(columns.by_call, limits.columns[candidate.excess[limits.rows] > ZERO])
+        .any(axis=0)
+        .tolist()
+    )
+    left = (candidate.x[columns.refused] > ZERO).tolist()
+    last: dict[str | None, int] = {}
+    backlog = set()
+    for call in reversed(model.calls):
+        platform = call.station, call.direction
+        if overloaded[call.index] or (left[call.index] and platform in backlog):
+            last.setdefault(call.train, call.time)
+            backlog.add(platform)
+        else:
+            backlog.discard(platform)
+    return [(c.station, c.time) for c in model.calls if c.time <= last.get(c.train, -1)]
