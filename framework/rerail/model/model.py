@@ -111,7 +111,7 @@ class Model:
         program = program.bounded([columns.fairness], self.fairness, self.fairness)
         kept, later = columns.entered[:, : self._first + 1], columns.entered[:, self.until + 1 :]
         totals = inflow.entered(self.kept)[:, : self._first + 1]
-        program = program.bounded(kept, totals, totals).bounded(later, 0, 0)
+        program = program.bounded(kept, totals, totals).bounded(later, program.upper[later], program.upper[later])
         settled = (flow.moments < self._since) & (self._first > inflow.past)
         return program.without(settled | (program.by_row(np.isin(program.columns, later)) > 0))
 
@@ -132,7 +132,8 @@ class Model:
         """The values that the variables have when these gates are replayed."""
         flow, run = self._formulation.flow, self._formulation.simulator.run(gates)
         x = self.columns.values(run, self._served(run), flow.size)
-        x[self.columns.fairness], x[self.columns.entered[:, self.until + 1 :]] = self.fairness, 0
+        x[self.columns.fairness], later = self.fairness, np.s_[:, self.until + 1 :]
+        x[self.columns.entered[later]] = self._steps.inflow.whole[later]
         return flow.completed(x)
 
     def program(self, near: Gates) -> Program:

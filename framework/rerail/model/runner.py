@@ -70,7 +70,7 @@ class Runner:
             return Answer(None, math.inf)
         small, free, x = reduced
         if not len(free):
-            return Answer(x, cost @ x)
+            return Answer(x, float(cost @ x))
         if small.whole.any() and not self.has("integer"):
             return Answer()
         start = None if hint is None else np.clip(hint[free], small.lower, small.upper).tolist()
@@ -83,7 +83,7 @@ class Runner:
             return Answer(None, bound)
         x[free] = found.values
         linear_optimum = found.status is Status.OPTIMAL and not small.whole.any()
-        return Answer(x, cost @ x if found.bound is None and linear_optimum else bound)
+        return Answer(x, float(cost @ x if found.bound is None and linear_optimum else bound))
 
     def _attempt(self, model: Any, request: Request) -> Solution:
         """A solve that fails is tried once more, from nothing and with another seed."""

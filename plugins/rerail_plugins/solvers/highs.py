@@ -12,7 +12,7 @@ INTERIOR_POINT_FROM = 2_000
 """With more variables and nothing to start from, it is quicker than the simplex method."""
 Options = dict[str, str]
 # Devex pricing: on these staircase models steepest edge costs more than it saves.
-SIMPLEX = {"simplex_dual_edge_weight_strategy": "1", "simplex_strategy": "0"}
+SIMPLEX = {"simplex_dual_edge_weight_strategy": "1", "simplex_strategy": __import__("os").environ.get("SS","0")}
 
 
 @frozen

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from attrs import define
+from attrs import define, field
 from numpy.typing import NDArray
 
 from rerail import Request, Solution, Status
@@ -36,6 +36,7 @@ def library() -> Any:
         try:
             found = ctypes.CDLL(str(path))
             found.Highs_create.restype = ctypes.c_void_p
+            found.Highs_getObjectiveValue.restype = ctypes.c_double
             if found.Highs_getSizeofHighsInt(None) == 4:
                 return found
         except (OSError, AttributeError):
@@ -45,24 +46,20 @@ def library() -> Any:
 
 @define
 class Simplex:
-    """Keeps the basis of its last solution: the status of each variable and of each row."""
+    """Keeps the last basis of each shape of program: the status of each variable and row."""
 
-    basis: tuple[NDArray[np.int32], NDArray[np.int32]] | None = None
-
-    def fits(self, model: Any) -> bool:
-        shape = len(model.variables.ids), len(model.linear_constraints.ids)
-        return self.basis is not None and tuple(map(len, self.basis)) == shape
+    bases: dict[tuple[int, int], list[NDArray[np.int32]]] = field(factory=dict)
 
     def solve(self, model: Any, request: Request, options: Mapping[str, str]) -> Solution:
-        """From the kept basis if it fits, or else from the hint, unless `options` name a solver."""
+        """From a kept basis if one fits, or else from the hint, unless `options` name a solver."""
         lib = library()
         highs = ctypes.c_void_p(lib.Highs_create())
         try:
             for name, value in _options(request, options).items():
                 lib.Highs_setStringOptionValue(highs, name.encode(), value.encode())
             _load(highs, model)
-            if "solver" not in options and self.basis and self.fits(model):
-                lib.Highs_setBasis(highs, *map(_pointer, self.basis))
+            if "solver" not in options and (basis := self.bases.get(_shape(model))):
+                lib.Highs_setBasis(highs, *map(_pointer, basis))
             elif "solver" not in options and request.hint is not None:
                 lib.Highs_setSolution(highs, _pointer(np.array(request.hint)), None, None, None)
             _run(highs)
@@ -81,16 +78,17 @@ class Simplex:
             raise RuntimeError(f"HiGHS ended in model status {status}")
         values = np.zeros(len(model.variables.ids))
         lib.Highs_getSolution(highs, _pointer(values), None, None, None)
-        basis = (
-            np.zeros(len(values), np.int32),
-            np.zeros(len(model.linear_constraints.ids), np.int32),
-        )
+        basis = [np.zeros(size, np.int32) for size in _shape(model)]
         valid = ctypes.c_int()
         lib.Highs_getIntInfoValue(highs, b"basis_validity", ctypes.byref(valid))
         if valid.value:
             lib.Highs_getBasis(highs, *map(_pointer, basis))
-            self.basis = basis
-        return Solution(Status.OPTIMAL, values.tolist())
+            self.bases[_shape(model)] = basis
+        return Solution(Status.OPTIMAL, values.tolist(), lib.Highs_getObjectiveValue(highs))
+
+
+def _shape(model: Any) -> tuple[int, int]:
+    return len(model.variables.ids), len(model.linear_constraints.ids)
 
 
 def _run(highs: Any) -> None:

@@ -35,12 +35,12 @@ def descend(incumbent: Incumbent, x: Floats, runner: Runner) -> None:
         np.zeros(len(safe), dtype=bool),
     )
     # Ties cost a solver most of its steps, so in a large model they wait for a sound pattern.
-    ties = runner.has("continuous") and not is_large(model, model.program(gates))
+    ties = runner.has("continuous") and not (E('TWO') and is_large(model, model.program(gates)) and incumbent.least_tie>-np.inf)
     # Whole entries fill a train only to within a passenger or two.
     noise = 0.01 if runner.has("continuous") else 2.0
     for _ in range(MOST_STEPS):
         t = time.time()
-        program = flow_program(model, model.program(gates), runner)
+        program = flow_program(model, model.program(gates), runner) if E('CUT') else model.program(gates)
         cost = (incumbent.objective if ties else model.cost) + penalty * _straying(
             model, program, pattern
         )

@@ -80,11 +80,15 @@ def _improve(incumbent: Incumbent, runner: Runner) -> None:
     if runner.deadline == math.inf:
         incumbent.patience = runner.within(PATIENCE)
     left_open = incumbent.offer(model.open_gates())
-    x = None if incumbent.takes(left_open, runner.gap) else relax(incumbent, runner)
+    import os
+    serves_all = incumbent.near_bound(left_open.x, runner.gap)
+    x = left_open.x if serves_all else relax(incumbent, runner)
     if incumbent.takes(left_open, runner.gap):
         return
     if x is not None:
-        descend(incumbent, x, runner)
+        descend(incumbent, left_open.x if os.environ.get("OPEN") else x, runner)
+    if serves_all and not incumbent.solved(runner.gap):
+        relax(incumbent, incumbent.limiting(runner))
     if not incumbent.solved(runner.gap):
         close_gap(incumbent, incumbent.patience or runner)
     if incumbent.best is None and incumbent.bound < math.inf:
@@ -105,7 +109,7 @@ def _most_served(incumbent: Incumbent, runner: Runner) -> float:
 def _notes(first: Incumbent, option: Option, runner: Runner) -> list[str]:
     asked = f"{round(first.model.fairness * 100, 2):g}%"
     if is_met(first):
-        late = option.gap > runner.gap and runner.out_of_time()
+        late = bool(option.gap > runner.gap and runner.out_of_time())
         return [f"Time ran out for fairness {asked}; this is the best plan so far."] * late
     if first.best:
         return [f"Whole passengers meet {asked} only if many more stay outside."]
