@@ -11,6 +11,7 @@ from rerail.data.arrays import Floats
 from rerail.model.floors import least_shortfalls
 from rerail.model.program import Program
 from rerail.model.requirements import Requirements
+from rerail.passengers.checking import TOLERANCE
 from rerail.passengers.flow import Amount, Flow
 from rerail.passengers.gating import Gatings
 from rerail.passengers.replay import Simulator
@@ -57,7 +58,7 @@ class Formulation:
         """The rows as they bind an option.
 
         Those that are past do not. Those that may yield, and those that the past has settled, are
-        eased by as much as all gates pass them.
+        eased by as much as all gates pass them, to within the passenger that rounding may add.
         """
         inflow, flow = self.simulator.steps.inflow, self.flow
         history = inflow.scenario.history
@@ -65,10 +66,11 @@ class Formulation:
             below, above = least_shortfalls(flow, self.simulator, self.gatings[asked])
             settled = max(inflow.moments[inflow.past], history.now) if history else -np.inf
             eased, program = flow.yielding | (flow.moments <= settled), self._bounded(flow.program)
+            spare = program.units()
             self._limits[key] = evolve(
                 program,
-                row_lower=program.row_lower - below * eased,
-                row_upper=program.row_upper + above * eased,
+                row_lower=program.row_lower - (below + spare * (below > TOLERANCE)) * eased,
+                row_upper=program.row_upper + (above + spare * (above > TOLERANCE)) * eased,
             ).without(flow.moments <= (history.now if history else -np.inf))
         return self._limits[key]
 

@@ -269,7 +269,7 @@ class Model:
     def _reach(self, run: Simulation, x: Floats) -> None:
         """Move the horizon past all that these gates give reason to look at."""
         steps, end = self._steps, self._steps.inflow.moments[self.until]
-        after = steps.order[(steps.time[steps.order] >= end) & ~steps.is_last[steps.order]]
+        after = steps.leaving[steps.time[steps.leaving] >= end]
         following = steps.time[after[np.unique(steps.platform[after], return_index=True)[1]]]
         broken = self._formulation.flow.moments[self.limits.excess(x) > ZERO]
         unserved = steps.time[steps.closes][(run.own_left[steps.closes] > ZERO) & self._is_last]

@@ -109,6 +109,13 @@ class Program:
         upper[self.whole] = np.floor(upper[self.whole] + SLACK)
         return evolve(self, lower=lower, upper=upper)
 
+    def units(self) -> Floats:
+        """For each row, the least that one more of a variable moves it; 0 if it is always whole."""
+        free, units = (self.lower < self.upper)[self.columns], np.full(len(self.row_lower), np.inf)
+        np.minimum.at(units, self.rows[free], np.abs(self.weights[free]))
+        fractional = free & (~self.whole[self.columns] | (self.weights % 1 != 0))
+        return np.where(self.by_row(fractional) > 0, units, 0)
+
     def by_row(self, entries: ArrayLike) -> Floats:
         """For each row, the sum of a value given for each matrix entry."""
         return np.bincount(self.rows, np.asarray(entries), len(self.row_lower)).astype(float)

@@ -58,7 +58,9 @@ def _methods(model: Any, request: Request) -> Iterator[Options]:
     """The quickest first."""
     if any(model.variables.integers):
         yield from ({"presolve": "on"}, {"presolve": "off"})
-    elif request.hint is None and len(model.variables.ids) > INTERIOR_POINT_FROM:
+    elif (size := len(model.variables.ids)) > INTERIOR_POINT_FROM:
+        if request.hint is not None:  # A start that needs more steps than this is no gain.
+            yield {"presolve": "off", "simplex_iteration_limit": str(size // int(__import__("os").environ.get("IL",5)))}
         yield from ({"solver": name, "presolve": "on"} for name in ("ipm", "simplex"))
     else:
         yield {"presolve": "off"}  # The linear programs come already reduced.

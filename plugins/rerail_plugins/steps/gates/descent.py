@@ -7,82 +7,58 @@ kind that it has with the gates shut, which can nearly always be kept. One that 
 and with nobody refused could as well be of the other kind, so the neighbouring pattern flips it.
 """
 
-import os
-import time
-
+import os, time
 import numpy as np
 
 from rerail import Model, Program, Runner
-from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, Mask, slacks
+from rerail_plugins.steps.gates.fallback import shrink
+from rerail_plugins.steps.gates.incumbent import ZERO, Floats, Incumbent, Mask, slacks
 from rerail_plugins.steps.gates.margins import Margins
-from rerail_plugins.steps.gates.relaxation import flow_program, is_large, solve_loosely
+from rerail_plugins.steps.gates.relaxation import solve_loosely
 from rerail_plugins.steps.gates.rounding import rounded
-
 E = os.environ.get
-FIRST_PENALTY, GROWTH, LAST_PENALTY = float(E("P0", 0.02)), float(E("G", 5)), 1000.0
+PENALTIES = float(E("P0", 0.02)) * float(E("G", 5)) ** np.arange(8)
 MOST_STEPS = 30
 TIE_TOLERANCE = 0.02
 
 
 def descend(incumbent: Incumbent, x: Floats, runner: Runner) -> None:
-    """From a solution of a relaxation, until the gates keep the rules and no longer improve."""
+    """From any values of the entries, until the gates keep the rules and no longer improve."""
     model, gates, last = incumbent.model, rounded(incumbent.model, x, smooth=False), None
     shut = model.point(model.shut_gates())
-    pattern, safe = pattern_of(model, model.point(gates)), pattern_of(model, shut)
-    margins, penalty, strayed = (
-        Margins(model, shut, x),
-        FIRST_PENALTY,
-        np.zeros(len(safe), dtype=bool),
-    )
-    # Ties cost a solver most of its steps, so in a large model they wait for a sound pattern.
-    ties = runner.has("continuous") and not (E('TWO') and is_large(model, model.program(gates)) and incumbent.least_tie>-np.inf)
+    pattern, safe = _pattern(model, model.point(gates)), _pattern(model, shut)
+    margins, strayed, level = Margins(model, shut), np.zeros_like(safe), 0
     # Whole entries fill a train only to within a passenger or two.
     noise = 0.01 if runner.has("continuous") else 2.0
+    objective = incumbent.objective if runner.has("continuous") else model.cost
     for _ in range(MOST_STEPS):
         t = time.time()
-        program = flow_program(model, model.program(gates), runner) if E('CUT') else model.program(gates)
-        cost = (incumbent.objective if ties else model.cost) + penalty * _straying(
-            model, program, pattern
-        )
+        program = model.program(gates)
+        cost = objective + PENALTIES[level] * _straying(model, program, pattern)
         for limits in margins.applied(program, pattern), program:
-            if (found := solve_loosely(limits, cost, incumbent.limiting(runner), x)[0]) is not None:
+            if (found := solve_loosely(limits, cost, incumbent.limiting(runner), None if _ == 0 and E("COLD") else x).x) is not None:
                 break
         else:
-            return
-        t1 = time.time()
+            break
         x, gates = found, rounded(model, found)
         candidate, sides = incumbent.offer(gates), slacks(model, limits, x)
         strays, either = sides.min(axis=0) > noise, sides.max(axis=0) <= noise
-        done = not strays.any() and (
-            not either.any() or _converged(incumbent, last, x, runner.gap, ties)
-        )
+        done = not strays.any() and (not either.any() or _converged(incumbent, last, x, runner.gap))
         if E("V"):
-            print(
-                f"  w={ties} p={penalty:g} lp={model.cost @ x:.1f} tie={model.tie @ x:.0f} stray={strays.sum()} either={either.sum()} real={model.cost @ candidate.x:.1f} exc={candidate.excess.max():.2f}/{(candidate.excess > 1e-6).sum()} {set(model.rules[candidate.excess > 1e-6])} b={incumbent.bound:.1f} t={t1 - t:.3f} {time.time() - t1:.3f}"
-            )
-        if not candidate.feasible:
-            margins.widen(candidate, pattern, missed=not strays.any())
-        nearer = np.where(np.isnan(sides[0]), pattern_of(model, candidate.x), sides[1] < sides[0])
-        pattern = np.where(strays & strayed, safe, np.where(either, pattern ^ (not done), nearer))
-        penalty, strayed, last = (
-            min(penalty * GROWTH ** strays.any(), LAST_PENALTY),
-            strayed | strays,
-            x,
-        )
-        if (
-            not ties
-            and runner.has("continuous")
-            and not strays.any()
-            and (done or incumbent.in_a_hurry())
-        ):
-            ties, x, last = True, None, None
-        elif done and candidate.feasible:
+            print(f"  p={level} lp={model.cost @ x:.1f} tie={model.tie @ x:.0f} stray={strays.sum()} either={either.sum()} real={model.cost @ candidate.x:.1f} exc={candidate.excess.max():.2f}/{(candidate.excess > 1e-6).sum()} b={incumbent.bound:.1f} t={time.time() - t:.3f}")
+        if done and candidate.feasible:
             return
+        if not (candidate.feasible or strays.any()):
+            margins.widen(candidate.excess)
+        nearer = np.where(np.isnan(sides[0]), _pattern(model, candidate.x), sides[1] < sides[0])
+        pattern = np.where(strays & strayed, safe, np.where(either, pattern ^ (not done), nearer))
+        level, strayed, last = min(level + strays.any(), len(PENALTIES) - 1), strayed | strays, x
+    shrink(incumbent, x)
 
 
-def pattern_of(model: Model, x: Floats) -> Mask:
+def _pattern(model: Model, x: Floats) -> Mask:
     refused, room = slacks(model, model.limits, x)
-    return np.asarray(room <= refused + 1e-6)
+    return np.asarray(room <= refused + ZERO)
 
 
 def _straying(model: Model, program: Program, pattern: Mask) -> Floats:
@@ -93,16 +69,10 @@ def _straying(model: Model, program: Program, pattern: Mask) -> Floats:
     return np.bincount(program.columns, program.weights * chosen[program.rows], len(program.lower))
 
 
-def _converged(
-    incumbent: Incumbent, last: Floats | None, x: Floats, gap: float, ties: bool
-) -> bool:
-    """The cost, and the tie cost if it counts, are near their bounds or have ceased to fall."""
-    model = incumbent.model
-    cost_gain, tie_gain = (
-        np.inf if last is None else w @ (last - x) for w in (model.cost, model.tie)
-    )
-    tie_gain = min(tie_gain, model.tie @ x - incumbent.least_tie)
-    return bool(
-        (cost_gain <= gap / 10 * abs(model.cost @ x) or incumbent.near_bound(x, gap / 2))
-        and (not ties or tie_gain <= TIE_TOLERANCE * abs(model.tie @ x))
+def _converged(incumbent: Incumbent, last: Floats | None, x: Floats, gap: float) -> bool:
+    """Whether the cost and the tie cost have both ceased to fall."""
+    cost, tie = incumbent.model.cost, incumbent.model.tie
+    return last is not None and bool(
+        cost @ (last - x) <= gap / 10 * abs(cost @ x)
+        and tie @ (last - x) <= TIE_TOLERANCE * abs(tie @ x)
     )

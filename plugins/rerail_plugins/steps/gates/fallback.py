@@ -7,7 +7,8 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from rerail import Gates, Model
-from rerail_plugins.steps.gates.incumbent import ZERO, Candidate, Incumbent
+from rerail_plugins.steps.gates.incumbent import ZERO, Candidate, Floats, Incumbent
+from rerail_plugins.steps.gates.rounding import rounded
 
 ROUNDS = 12
 FIRST_SPELL, GROWTH = 240, 1.25
@@ -15,29 +16,31 @@ FIRST_SPELL, GROWTH = 240, 1.25
 
 
 def fall_back(incumbent: Incumbent) -> None:
-    """Shut the gates that feed each overload for a spell; or let in one share of all; or shut all."""
+    """Shut the gates that feed each overload for a spell, and shrink what is left."""
     model, spell = incumbent.model, float(FIRST_SPELL)
     paused: dict[str, set[int]] = defaultdict(set)
     for _ in range(ROUNDS):
-        feeding = _feeding(model, incumbent.offer(_metered(model, 1, paused)))
-        if not feeding:
+        candidate = incumbent.offer(_pausing(model, paused))
+        if not (feeding := _feeding(model, candidate)):
             break
         for station, time in feeding:
-            paused[station] |= {
-                p.index for p in model.periods[station] if time - spell < p.end and p.start < time
-            }
+            during = (p for p in model.periods[station] if time - spell < p.end and p.start < time)
+            paused[station].update(period.index for period in during)
         spell *= GROWTH
-    low, high = 0.0, 1.0
-    for _ in range(0 if incumbent.solved(0.1) else 5):
-        share = (low + high) / 2
-        low, high = (
-            (share, high) if incumbent.offer(_metered(model, share, {})).feasible else (low, share)
-        )
-    incumbent.offer(model.shut_gates())
+    shrink(incumbent, candidate.x)
 
 
-def _metered(model: Model, share: float, paused: Mapping[str, Collection[int]]) -> Gates:
-    """Let in a share of those who come, easing down into each pause and gently out of it."""
+def shrink(incumbent: Incumbent, x: Floats) -> None:
+    """Move entries towards those of shut gates, in growing steps, until they keep the rules."""
+    model = incumbent.model
+    shut = model.point(model.shut_gates())
+    for share in 0, *np.geomspace(1 / 1024, 1, 11):
+        if incumbent.offer(rounded(model, x + share * (shut - x))).feasible:
+            return
+
+
+def _pausing(model: Model, paused: Mapping[str, Collection[int]]) -> Gates:
+    """Let in all who come, easing down into each pause and gently out of it."""
     limit, gates = model.scenario.control.max_change, {}
     change = math.inf if limit is None else limit
     for id, periods in model.periods.items():
@@ -47,9 +50,8 @@ def _metered(model: Model, share: float, paused: Mapping[str, Collection[int]]) 
         for at in reversed(range(len(periods) - 1)):
             most[at] = min(most[at], most[at + 1] + change)
         inside = sum(entries)
-        due = inside + share * (come - come[len(entries)]) if share < 1 else come
         for period in periods[len(entries) :]:
-            count = min(due[period.index + 1] - inside, most[period.index])
+            count = most[period.index]
             if entries and not periods[period.index - 1].shut:
                 count = min(max(count, entries[-1] - change), entries[-1] + change)
             count = min(count, math.inf if period.max_entries is None else period.max_entries)

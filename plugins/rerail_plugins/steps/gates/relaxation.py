@@ -12,20 +12,14 @@ MOST_DEPARTURES = 400
 WHOLE_NUMBER_SECONDS = 4.0
 
 
-def relax(incumbent: Incumbent, runner: Runner) -> Floats | None:
-    """Raise the bound. Returns a solution that is also good in ties, which is a far better start."""
+def relax(incumbent: Incumbent, runner: Runner) -> None:
+    """Raise the bound."""
     model = incumbent.model
-    program = flow_program(model, model.relaxation(model.open_gates()), runner)
-    if not runner.has("continuous"):
-        x, bound = solve_loosely(program, model.cost, runner)
-    else:
-        x, bound = solve_loosely(program, incumbent.objective, runner)
-        if x is not None:
-            incumbent.least_tie, bound = model.tie @ x, -math.inf
-            if not incumbent.near_bound(x, 0):
-                bound = solve_loosely(program, model.cost, runner, x)[1]
-    incumbent.raise_bound(bound)
-    return x
+    near = incumbent.best.gates if incumbent.best else model.open_gates()
+    program = flow_program(model, model.relaxation(near), runner)
+    import time, os; t=time.time()
+    incumbent.raise_bound(solve_loosely(program, model.cost, runner, incumbent.best.x if os.environ.get("BH") else None).bound)
+    if os.environ.get("V"): print("bound", time.time()-t)
 
 
 def is_large(model: Model, program: Program) -> bool:

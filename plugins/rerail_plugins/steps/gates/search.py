@@ -80,13 +80,12 @@ def _improve(incumbent: Incumbent, runner: Runner) -> None:
     if runner.deadline == math.inf:
         incumbent.patience = runner.within(PATIENCE)
     left_open = incumbent.offer(model.open_gates())
-    import os
-    serves_all = incumbent.near_bound(left_open.x, runner.gap)
-    x = left_open.x if serves_all else relax(incumbent, runner)
-    if incumbent.takes(left_open, runner.gap):
+    # Where open gates serve all, the best often does too, and then it needs no other bound.
+    if not (serves_all := incumbent.near_bound(left_open.x, runner.gap)):
+        relax(incumbent, runner)
+    if incumbent.takes(left_open, runner.gap) or incumbent.bound == math.inf:
         return
-    if x is not None:
-        descend(incumbent, left_open.x if os.environ.get("OPEN") else x, runner)
+    descend(incumbent, left_open.x, runner)
     if serves_all and not incumbent.solved(runner.gap):
         relax(incumbent, incumbent.limiting(runner))
     if not incumbent.solved(runner.gap):
