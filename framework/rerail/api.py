@@ -43,7 +43,7 @@ def build(
     plugins: Iterable[object] = (),
     **tables: Any,
 ) -> Scenario:
-    """A scenario with no files. The keywords are the file's tables, and `line` lists the stations."""
+    """A scenario with no files. The keywords are its tables, and `line` lists the stations."""
     return build_scenario(trains, demand, plugins, tables)
 
 

@@ -10,7 +10,8 @@ class Violation:
     """Which rule is broken, where, when and by how much.
 
     `unavoidable` marks a limit that no gates can keep, nor come closer to. `after_control` marks
-    one that is passed only because the gates open when control ends. `fairness` says which option of a plan it belongs to.
+    one that is passed only because the gates open when control ends. `fairness` says which
+    option of a plan it belongs to.
     """
 
     rule: str

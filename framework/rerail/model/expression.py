@@ -37,16 +37,17 @@ class Expression:
     def __mul__(self, factor: Any) -> "Expression":
         if not isinstance(factor, int | float | Real):
             raise TypeError("an amount can be multiplied by a number alone")
+        factor = float(factor)
         weights = tuple([weight * factor for weight in self.weights])
         return Expression(self.columns, weights, self.offset * factor)
 
     def __neg__(self) -> "Expression":
         return Expression(self.columns, tuple([-weight for weight in self.weights]), -self.offset)
 
-    def __sub__(self, other: Any) -> "Expression":
+    def __sub__(self, other: "Expression | float") -> "Expression":
         return self + -other
 
-    def __rsub__(self, other: Any) -> "Expression":
+    def __rsub__(self, other: float) -> "Expression":
         return -self + other
 
     def __truediv__(self, divisor: float) -> "Expression":

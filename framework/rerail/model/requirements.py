@@ -104,7 +104,7 @@ class Requirements(Flow):
     def weights(self, amount: Amount) -> Floats:
         """An amount as an array of weights, with its constant first."""
         flat = Expression.of(amount)
-        return np.bincount([0, *flat.columns], [flat.offset, *flat.weights], self.size)
+        return np.bincount([0, *flat.columns], [flat.offset, *flat.weights], self.size).astype(float)
 
     def completed(self, x: Floats) -> Floats:
         """With the variables that the spreads have added."""
@@ -131,6 +131,5 @@ class Requirements(Flow):
         return at.start + 1 if isinstance(at, Period) else math.inf
 
     def _all_amounts(self) -> Amounts:
-        columns = self.columns
-        entered = [Variables(row) for row in columns.entered.tolist()]
-        return Amounts(*map(Variables, columns.by_call.tolist()), entered)
+        by_call = [Variables(row.tolist()) for row in self.columns.by_call]
+        return Amounts._make([*by_call, [Variables(row.tolist()) for row in self.columns.entered]])

@@ -22,7 +22,7 @@ class Curves:
     @classmethod
     def of(cls, curves: Iterable[tuple[Floats, Floats]]) -> "Curves":
         """From each station's moments, and its totals at them."""
-        moments, totals = [], []
+        moments, totals = list[ArrayLike](), list[Floats]()
         for station, (own_moments, own_totals) in enumerate(curves):
             moments += [
                 [station * SPAN - 0.5],

@@ -79,7 +79,7 @@ class Gating:
 
 
 class Gatings:
-    """For each option, the gate plans that keep its past: the earlier plan's, or else open gates."""
+    """Each option's gate plans. They keep its past: the earlier plan's, or else open gates."""
 
     def __init__(self, inflow: Inflow) -> None:
         self.inflow, self._known = inflow, dict[float | None, Gating]()

@@ -71,7 +71,7 @@ class Routing:
     def reachable(self) -> Mask:
         """For each station, the destinations towards which a train leaves it."""
         served = self.bound_for & np.array([[len(stops) > 0] for stops in self.departures])
-        return served[::2] | served[1::2]
+        return np.asarray(served[::2] | served[1::2])
 
 
 def _tables(route: Indices, bound_for: Mask) -> tuple[Mask, Indices]:

@@ -45,7 +45,7 @@ class Simulation:
 
     @property
     def net_inside(self) -> Floats:
-        """For each station, those who came in during control less those who are there at the end."""
+        """For each station, those who came in during control less those there at the end."""
         left = self.own_left[self.steps.closes].reshape(-1, 2).sum(axis=1)
         return np.asarray(self.entered[:, -1] + self.steps.inflow.changed[:, -1] - left)
 

@@ -83,10 +83,11 @@ class Sources:
 
 def _gains(stream: Stream) -> tuple[Floats, Floats]:
     """The moments at which anything changes, and how many come between each two."""
-    spans = (*stream.counts, *stream.destinations)
-    moments = np.unique([0.0, 1.0, *(max(t, 0) for span in spans for t in (span.start, span.end))])
+    spans = [(count.start, count.end) for count in stream.counts]
+    mixed = [(shares.start, shares.end) for shares in stream.destinations]
+    moments = np.unique([0.0, 1.0, *(max(time, 0) for span in spans + mixed for time in span)])
     gains, lengths = np.zeros(len(moments) - 1), np.diff(moments)
-    places = np.searchsorted(moments, [(count.start, count.end) for count in stream.counts])
+    places = np.searchsorted(moments, spans)
     for count, (first, last) in zip(stream.counts, places.tolist(), strict=True):
         gains[first:last] += count.passengers * lengths[first:last] / (count.end - count.start)
     return moments, gains

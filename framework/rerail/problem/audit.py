@@ -17,6 +17,7 @@ from rerail.passengers.steps import Steps
 from rerail.problem.rulebook import Rulebook
 
 SERVED_TOLERANCE = 0.1
+Keys = set[tuple[int, int]]
 
 
 class Audit:
@@ -71,7 +72,7 @@ class Audit:
             elif key not in past:
                 yield evolve(violation, unavoidable=True)
 
-    def _excuses(self, check: Check, gates: Gates, asked: float) -> tuple[set[object], set[object]]:
+    def _excuses(self, check: Check, gates: Gates, asked: float) -> tuple[Keys, Keys]:
         """The keys of the violations that are past, and of those that no gates lessen."""
         history = self.inflow.scenario.history
         if not (check.yielding or (history and check.violations)):
@@ -88,7 +89,7 @@ class Audit:
         is_kept = eased.excess(x) <= TOLERANCE
         passed = np.flatnonzero(flow.program.excess(x) > TOLERANCE).tolist()
         broken = {flow.keys[row] for row in passed if not is_kept[row]}
-        past: set[object] = {flow.keys[row] for row in np.flatnonzero(is_past).tolist()}
+        past = {flow.keys[row] for row in np.flatnonzero(is_past).tolist()}
         return past, {flow.keys[row] for row in passed} - broken
 
     def _check(

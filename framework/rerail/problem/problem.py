@@ -61,7 +61,7 @@ class Problem:
         return tuple(dict.fromkeys(self.scenario.control.fairness or SWEEP[:1]))
 
     def variant(self, runner: Runner | None = None, like: Option | None = None) -> "Problem":
-        """This problem with another runner, or with control as long as an option's, and no notes."""
+        """A copy with no notes, and with another runner or control as long as an option's."""
         end = self._end if like is None else self.setting.end_of(like.gates)
         return Problem(self.setting, runner or self.runner, end)
 
@@ -150,7 +150,7 @@ class Problem:
         return cost
 
     def least_costs(self, times: Times) -> tuple[float, float]:
-        """What is known of the least that delay can cost, and the passengers: minus infinity if nothing."""
+        """Lower bounds on the cost of delay and of the passengers; minus infinity if unknown."""
         if self.scenario.demand is None:
             return self.setting.least_delay, 0.0
         audit = self.setting.audit(times, self._end or self.setting.soonest_end)

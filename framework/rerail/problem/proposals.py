@@ -33,9 +33,13 @@ def plain_gates(gates: Gates) -> Gates:
     return {
         station: own
         if type(own) is tuple and type(sum(own)) is int
-        else tuple(int(n) if n % 1 == 0 else float(n) for n in own)
+        else tuple(map(_plain, own))
         for station, own in gates.items()
     }
+
+
+def _plain(count: float) -> Any:
+    return int(count) if count % 1 == 0 else float(count)
 
 
 def _times(times: Times) -> Times:

@@ -64,7 +64,7 @@ class Setting:
 
     @cached_property
     def soonest_end(self) -> int:
-        """When control ends unless it is prolonged. A re-plan's lasts as long as the earlier one's."""
+        """When control ends unless it is prolonged. A re-plan never shortens it."""
         history, end = self.scenario.history, self.scenario.control_window[1]
         return self._prolonged(end, history.gates.values() if history else ())
 

@@ -8,12 +8,13 @@ from attrs import evolve, field, frozen
 
 from rerail.data.clock import Clock
 from rerail.data.demand import Demand
+from rerail.data.option_types import TrainId
 from rerail.data.scenario import Control, Scenario
 from rerail.data.timetable import Schedule, Train
 from rerail.errors import Findings, InputError
 from rerail.reading.context import Reading
 from rerail.reading.line_table import LineTable
-from rerail.reading.options import OptionReader, TrainId, keys_of
+from rerail.reading.options import OptionReader, keys_of
 from rerail.reading.parts import read_parts
 from rerail.reading.tables.observed import read_observed
 from rerail.reading.toml import read_toml

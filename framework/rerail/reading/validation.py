@@ -27,14 +27,13 @@ Cause = tuple[str, str]
 def validate(scenario: Scenario, reader: OptionReader) -> None:
     """Raise an `InputError` that lists all that is wrong."""
     stations = scenario.line.position
-    for check in (
-        lambda: (("timetable", cause) for cause in check_trains(stations, scenario.trains)),
-        lambda: _check_line(scenario.line, scenario.trains),
-        lambda: _check_references(scenario),
-        lambda: _check_demand(scenario.demand, stations) if scenario.demand else (),
+    for place, cause in (
+        *(("timetable", cause) for cause in check_trains(stations, scenario.trains)),
+        *_check_line(scenario.line, scenario.trains),
+        *_check_references(scenario),
+        *(_check_demand(scenario.demand, stations) if scenario.demand else ()),
     ):
-        for place, cause in check():
-            reader.findings.add(reader.file, place, cause)
+        reader.findings.add(reader.file, place, cause)
     reader.findings.raise_any()
     _check_options(scenario.control, "control", reader, signed=False)
     for number, failure in enumerate(scenario.failures, start=1):
@@ -95,8 +94,8 @@ def check_times(scenario: Scenario, reader: OptionReader) -> None:
 def _check_line(line: Line, trains: Sequence[Train]) -> Iterator[Cause]:
     if len(line.position) < len(line.stations):
         yield "line.stations", "two stations have the same id"
-    records = [(f"line.stations ({s.id})", s) for s in line.stations]
-    records += [(f"line.sections ({a} to {b})", s) for (a, b), s in line.sections.items()]  # type: ignore[misc]
+    records: list[tuple[str, Any]] = [(f"line.stations ({s.id})", s) for s in line.stations]
+    records += [(f"line.sections ({a} to {b})", s) for (a, b), s in line.sections.items()]
     for place, record in records:
         for key, value in attrs.asdict(record, recurse=False).items():
             if key not in ("id", "name") and value is not None and not _is_amount(value):
@@ -105,22 +104,22 @@ def _check_line(line: Line, trains: Sequence[Train]) -> Iterator[Cause]:
         yield "line", "train_capacity must be more than 0"
     runs = {(a.station, b.station) for train in trains for a, b in pairwise(train.stops)}
     known = (ends for ends in runs if line.position.keys() >= set(ends))
-    for ends in sorted({section for ends in known for section in line.path(*ends)}):
-        if ends not in line.sections:
-            yield "line.sections", f"trains run from {ends[0]} to {ends[1]}, which is not listed"
+    used = {section for ends in known for section in line.path(*ends)}
+    for origin, destination in sorted(used.difference(line.sections)):
+        yield "line.sections", f"trains run from {origin} to {destination}, which is not listed"
 
 
 def _check_references(scenario: Scenario) -> Iterator[Cause]:
-    stations, trains = scenario.line.position, {train.id for train in scenario.trains}
+    stations, trains = set(scenario.line.position), {train.id for train in scenario.trains}
     named = [("timetable.fixed_trains", id, trains, "train") for id in scenario.fixed_trains]
-    named += [("closures", c.station, stations, "station") for c in scenario.closures]  # type: ignore[misc]
+    named += [("closures", c.station, stations, "station") for c in scenario.closures]
     named += [
         ("reductions", r.station, stations, "station") for r in scenario.reductions if r.station
-    ]  # type: ignore[misc]
+    ]
     named += [("reductions", r.train, trains, "train") for r in scenario.reductions if r.train]
     for place, id, known, what in named:
         if id not in known:
-            yield place, _unknown(id, known, what)
+            yield place, _unknown(id, sorted(known), what)
     for reduction in scenario.reductions:
         limits = reduction.train_capacity, reduction.platform_capacity, reduction.max_entries
         if not all(limit is None or _is_amount(limit) for limit in limits):

@@ -18,10 +18,10 @@ from rerail.problem.problem import Problem
 class Facts:
     """All that a plan states, apart from the ways to show it.
 
-    Gate periods of `period` seconds run from `control_start` to `control_end`. `objective` is the weighted sum of
-    the objectives for the first option, and `objective_bound` what a joint strategy has proved
-    about it. `violations` are the limits that the plan is known to break, and `problem` gives its
-    event graph and replays.
+    Gate periods of `period` seconds run from `control_start` to `control_end`. `objective` is the
+    weighted sum of the objectives for the first option, and `objective_bound` what a joint
+    strategy has proved about it. `violations` are the limits that the plan is known to break, and
+    `problem` gives its event graph and replays.
     """
 
     problem: Problem = field(repr=False, eq=False)

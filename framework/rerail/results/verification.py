@@ -62,11 +62,12 @@ def older_figures(plan: Facts) -> Iterator[str]:
     """A note for each figure that an earlier way of counting has made untrue."""
     for option in plan.options if _has_older_figures(plan) and plan.scenario.demand else ():
         for violation in _misstated(option, plan.problem.restated(plan.times, option)):
-            yield f"Option {option.fairness * 100:g}%, counted second by second: {violation.detail}."
+            label = f"Option {option.fairness * 100:g}%"
+            yield f"{label}, counted second by second: {violation.detail}."
 
 
 def _has_older_figures(plan: Facts) -> bool:
-    """Whether the plan is from before crowds were counted second by second, or from another tool."""
+    """Whether it is from before crowds were counted second by second, or from another tool."""
     return plan.control_end is None and plan.scenario.control.platform_limit == "peak"
 
 

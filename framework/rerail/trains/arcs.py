@@ -95,4 +95,4 @@ class Arcs:
         gaps, found = np.full(len(wanted), -np.inf), np.isin(pairs, wanted)
         np.maximum.at(gaps, np.searchsorted(wanted, pairs[found]), self.seconds[plain][found])
         gaps = np.where(self.event == self.later[self.owner], 0, gaps[which])
-        return np.ceil(np.where(np.isfinite(self.end), self.end, 0)) + gaps
+        return np.asarray(np.ceil(np.where(np.isfinite(self.end), self.end, 0)) + gaps)

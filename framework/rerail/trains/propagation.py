@@ -6,6 +6,7 @@ times are a lower bound on every timetable. Most conditions are settled by that 
 """
 
 import math
+from functools import partial
 from collections.abc import Mapping
 
 import numpy as np
@@ -107,16 +108,14 @@ class Propagation:
         ]
 
     def branches(self) -> list["Propagation"]:
-        """The ways to settle the earliest conflict, the hold before the sending. None if all are."""
+        """The ways to settle the earliest conflict, if any: the hold, then the sending."""
         number, ways, clashes = self._events.number, [], []
         windows = [window for _, windows in self.conflicts() for window in windows]
         if not windows:
             return []
         event, _, end = min(windows, key=lambda window: self._times[number[window.event]])
-        for decide in (
-            lambda: self.hold({event: math.ceil(end)}),
-            lambda: self.send(event, math.ceil(end)),
-        ):
+        time = math.ceil(end)
+        for decide in partial(self.hold, {event: time}), partial(self.send, event, time):
             try:
                 ways.append(decide())
             except ClashError as clash:

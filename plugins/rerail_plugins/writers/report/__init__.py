@@ -19,7 +19,7 @@ class Report:
         return {"report.html": page(plan)}
 
     def write_playbook(self, overview: dict[str, Any]) -> dict[str, bytes | None]:
-        from rerail_plugins.writers.playbook.page import page
+        from rerail_plugins.writers.report.playbook.page import page
 
         return {"playbook.html": page(overview)}
 

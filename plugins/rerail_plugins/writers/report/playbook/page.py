@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from rerail_plugins.writers import embedding, wording
-from rerail_plugins.writers.playbook.grid import Grid
 from rerail_plugins.writers.report.charts.style import axis, chart
+from rerail_plugins.writers.report.playbook.grid import Grid
 
 MEASURES = {
     "total_delay": ("Total delay", "minutes", "Summed over all arrivals and departures."),
@@ -83,7 +83,7 @@ def _asset(package: str, name: str) -> Markup:
 
 def _template() -> Template:
     environment = Environment(
-        loader=PackageLoader("rerail_plugins.writers.playbook"),
+        loader=PackageLoader("rerail_plugins.writers.report.playbook"),
         autoescape=True,
         undefined=StrictUndefined,
         finalize=lambda value: embedding.visible(value) if type(value) is str else value,
