@@ -26,6 +26,7 @@ from rerail.results.output import write_files, writers_for
 from rerail.results.plan import Plan
 from rerail.results.plan_file import read_plan
 from rerail.results.replanning import with_history
+from rerail.results.restating import up_to_date
 from rerail.results.verification import check_plan, unannounced
 
 Location = str | PathLike[str]
@@ -113,7 +114,7 @@ def verify(
 
 def write(plan: Plan, folder: Location, formats: Iterable[str] | None = None) -> list[Path]:
     """Write a plan's files, all or none, in every format by default. Returns their paths."""
-    files: dict[str, bytes | None] = {}
+    plan, files = up_to_date(plan), dict[str, bytes | None]()
     for writer in writers_for(plan.problem.setting.registry, formats):
         with blaming(writer):
             files |= writer.write(plan)

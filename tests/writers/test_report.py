@@ -10,7 +10,7 @@ import pytest
 from attrs import evolve, frozen
 
 import rerail
-from rerail import Clock, Seconds
+from rerail import Clock, Reduction, Seconds, parse_clock
 from rerail_plugins.writers import embedding
 from rerail_plugins.writers.report import Report
 
@@ -93,12 +93,50 @@ def test_broken_limits_are_named(small):
     page = text(rerail.solve(scenario, "propagate"))
     assert "Platform overflow at B." in page
     assert "no control needed" not in page.lower()
-    assert "Even shutting" not in page
+    assert "No use of the gates" not in page
 
 
 def test_unavoidable_overflow_is_said_to_be_so(small):
     scenario = small(DOOR_FAULT, rate=100, line="platform_capacity = 100")
-    assert "Even shutting the gates would not prevent it" in text(rerail.solve(scenario))
+    assert "No use of the gates would prevent it" in text(rerail.solve(scenario))
+
+
+def trace(plan, station, name):
+    [found] = plan.figures()[f"station-{station}"].select_traces({"name": name})
+    return found
+
+
+def test_an_overflow_after_control_is_told_and_drawn(small):
+    # T1 stands at B until 08:07:30. By then 100 a minute have come there since 08:00.
+    control = 'start = "08:00"\nend = "08:02"\nfairness = [1.0]\nwarm_up = false'
+    plan = rerail.solve(
+        small(DOOR_FAULT, rate=100, control=control, line="platform_capacity = 700")
+    )
+    page = text(plan)
+    assert "is 750, above the limit of 700, at 08:07:30 (train T1)." in page
+    assert "It comes of opening the gates when control ends, at 08:02." in page
+    assert "No use of the gates" not in page
+    assert set(plan.tables()["gate-orders"]["order"]) == {"no control planned before 08:02"}
+    assert trace(plan, "B", "Platform towards D").y == (750, 0)
+
+
+def test_the_charts_end_with_control_where_no_crowd_follows(small):
+    plan = rerail.solve(small(rate=10, control='start = "08:00"\nend = "08:05"\nwarm_up = false'))
+    # Of the trains that leave B, at 08:02:30 and every four minutes, one is within control.
+    assert trace(plan, "B", "Platform towards D").y == (25, 0)
+    assert plan.tables()["stations"]["largest_crowd"][1] == pytest.approx(40)
+
+
+def test_a_reduced_capacity_is_the_one_shown(small):
+    times = {"start": parse_clock("08:03"), "end": parse_clock("08:07")}
+    reductions = (
+        Reduction(station="B", platform_capacity=50, **times),
+        Reduction(train="T3", train_capacity=0, start=0, end=parse_clock("08:09")),
+    )
+    plan = rerail.solve(evolve(small(rate=10, control=CONTROL), reductions=reductions))
+    # T2 finds four minutes' arrivals at B, at 08:06:30.
+    assert re.search(r"All stations.* B 100 [\d.]+% 0 80% ", text(plan))
+    assert trace(plan, "B", "Safe capacity").y == (1000, 1000, 50, 1000)
 
 
 def test_a_fairness_that_cannot_be_met(small):

@@ -3,6 +3,7 @@
 import heapq
 import shlex
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
@@ -17,6 +18,7 @@ from rerail.cli.solve import show
 from rerail.errors import InputError, NoPlanError
 
 if TYPE_CHECKING:
+    from rerail.data.violation import Violation
     from rerail.playbook.case import Case
     from rerail.playbook.study import Study, Workplace
     from rerail.results.plan import Plan
@@ -159,6 +161,8 @@ def _print_worst(worst: list[dict[str, Any]]) -> None:
 
 def _report(study: "Study", case: "Case", where: "Workplace", retry: bool) -> None:
     """A stored plan stands for as long as its inputs do, whichever method or release found it."""
+    from rerail.results.restating import up_to_date
+
     store = study.store
     record = store.record(case)
     gone = record and record.plan and not store.plan_file(case).is_file()
@@ -169,7 +173,11 @@ def _report(study: "Study", case: "Case", where: "Workplace", retry: bool) -> No
         result = record.result
     if not store.plan_file(case).is_file():
         raise NoPlanError(f"{case.name}: {result.outcome}: {result.reason}")
-    plan = _verified(study, case, announced=True)
+    stored = _stored(study, case)
+    plan = up_to_date(stored)
+    # What only today's counting of passengers finds goes into the report, and does not stop it.
+    recounted = (violation for violation in plan.violations if violation.fairness is not None)
+    _check(study, case, plan, told=[*stored.violations, *recounted])
     written = rerail.write(plan, store.report_folder(case))
     show(evolve(plan, seconds=result.seconds))
     _say(f"Wrote {', '.join(path.name for path in written)} in {store.report_folder(case)}")
@@ -177,30 +185,34 @@ def _report(study: "Study", case: "Case", where: "Workplace", retry: bool) -> No
 
 def _verify(study: "Study", case: "Case") -> None:
     from rerail.results.summary import worst_by_place
+    from rerail.results.verification import older_figures
 
     if not study.store.plan_file(case).is_file():
         raise InputError(f"{study.store.plan_file(case)}: no plan is stored for this case")
     if study.store.record(case) is None:
         _warn("The inputs have changed since this plan was made.")
-    plan = _verified(study, case, announced=False)
-    overflow = worst_by_place(violation for violation in plan.violations if violation.unavoidable)
-    for line in overflow:
+    plan = _stored(study, case)
+    terminal.warn(older_figures(plan))
+    _check(study, case, plan, told=())
+    excused = worst_by_place(violation for violation in plan.violations if violation.excused)
+    for line in excused:
         _say(line)
-    _say("No other violations." if overflow else "No violations: the plan keeps every rule.")
+    _say("No other violations." if excused else "No violations: the plan keeps every rule.")
 
 
-def _verified(study: "Study", case: "Case", announced: bool) -> "Plan":
-    """The stored plan. With `announced`, it may break the rules that it says it breaks."""
+def _stored(study: "Study", case: "Case") -> "Plan":
+    return rerail.load_plan(study.store.plan_file(case), study.playbook.job.scenario(case))
+
+
+def _check(study: "Study", case: "Case", plan: "Plan", told: "Iterable[Violation]") -> None:
+    """Exit if the plan breaks a rule, other than as `told`."""
     from rerail.results.summary import worst_by_place
 
-    scenario = study.playbook.job.scenario(case)
-    plan = rerail.load_plan(study.store.plan_file(case), scenario)
-    told = {str(violation) for violation in plan.violations if announced}
-    if violations := [v for v in rerail.verify(scenario, plan) if str(v) not in told]:
+    known, found = set(map(str, told)), rerail.verify(study.playbook.job.scenario(case), plan)
+    if violations := [violation for violation in found if str(violation) not in known]:
         _say("\n".join(worst_by_place(violations)))
         _say(f"{len(violations):,} violation(s).", style="bold red")
         raise Exit(1)
-    return plan
 
 
 def _say(text: str, style: str | None = None) -> None:

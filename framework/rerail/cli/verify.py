@@ -34,8 +34,7 @@ def verify(
         warn([f"What came before {rerail.format_clock(history.now)} is taken as the plan has it."])
     if history or loaded.given_now is not None or loaded.observed:
         warn(stored.problem.graph.overruled())
-    if not any(violation.rule == "timetable" for violation in violations):
-        warn(older_figures(stored))
+    warn(older_figures(stored))
     counts: Counter[str] = Counter()
     for violation in violations:
         counts[violation.rule] += 1

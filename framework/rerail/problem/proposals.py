@@ -31,9 +31,7 @@ def tidied(proposal: object, name: str) -> Proposal:
 def plain_gates(gates: Gates) -> Gates:
     """Fractions are kept, for verify to name."""
     return {
-        station: own
-        if type(own) is tuple and type(sum(own)) is int
-        else tuple(map(_plain, own))
+        station: own if type(own) is tuple and type(sum(own)) is int else tuple(map(_plain, own))
         for station, own in gates.items()
     }
 

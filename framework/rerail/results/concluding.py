@@ -12,9 +12,9 @@ from rerail.model.solver import Status
 from rerail.problem.problem import Problem
 from rerail.problem.proposals import tidied
 from rerail.results.plan import Plan
+from rerail.results.restating import restated
 from rerail.results.summary import worst_by_place
-from rerail.results.verification import check_plan
-from rerail.trains.checking import missing_events, total_delay
+from rerail.trains.checking import missing_events
 
 
 def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
@@ -43,23 +43,6 @@ def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
     notes += [*problem.notes, *problem.runner.failures]
     status = Status.OPTIMAL if not broken and _proved(problem, plan) else Status.FEASIBLE
     return evolve(plan, status=status, notes=tuple(dict.fromkeys(notes)))
-
-
-def restated(plan: Plan) -> Plan:
-    """The plan with the figures and the violations that a replay gives today."""
-    problem, times, end = plan.problem, plan.times, None
-    options = plan.options
-    if options and problem.fairness_values:
-        options = tuple(problem.restated(times, option) for option in options)
-        end = int(problem.setting.inflow(problem.setting.end_of(options[0].gates)).moments[-1])
-    plan = evolve(
-        plan,
-        options=options,
-        control_end=end,
-        total_delay=total_delay(problem.scenario.planned, times),
-        objective=problem.cost(times, options[0] if end is not None else None),
-    )
-    return evolve(plan, violations=tuple(check_plan(problem, plan)))
 
 
 def _refuse(strategy: Any, violations: Iterable[Violation]) -> None:

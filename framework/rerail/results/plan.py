@@ -7,6 +7,7 @@ from attrs import frozen
 from rerail.registry import blaming
 from rerail.results.facts import Facts
 from rerail.results.plan_text import plan_text
+from rerail.results.restating import up_to_date
 from rerail.results.summary import Summary
 
 
@@ -30,15 +31,16 @@ class Plan(Facts):
         return plan_text(self)
 
     def __str__(self) -> str:
-        return Summary.of(self).text()
+        return Summary.of(up_to_date(self)).text()
 
     def _repr_html_(self) -> str:
-        return Summary.of(self).html()
+        return Summary.of(up_to_date(self)).html()
 
     def _from_writers(self, method: str, *arguments: object) -> dict[str, Any]:
         registry, gathered = self.problem.setting.registry, dict[str, Any]()
+        plan = up_to_date(self)
         for name, cls in registry.classes["writers"].items():
             if hasattr(cls, method):
                 with blaming(cls):
-                    gathered |= getattr(registry.create("writers", name), method)(self, *arguments)
+                    gathered |= getattr(registry.create("writers", name), method)(plan, *arguments)
         return gathered

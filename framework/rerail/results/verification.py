@@ -60,15 +60,18 @@ def unannounced(violations: list[Violation], plan: Facts) -> list[Violation]:
 
 def older_figures(plan: Facts) -> Iterator[str]:
     """A note for each figure that an earlier way of counting has made untrue."""
-    for option in plan.options if _has_older_figures(plan) and plan.scenario.demand else ():
+    if not has_older_figures(plan) or missing_events(plan.scenario, plan.times):
+        return
+    for option in plan.options:
         for violation in _misstated(option, plan.problem.restated(plan.times, option)):
             label = f"Option {option.fairness * 100:g}%"
             yield f"{label}, counted second by second: {violation.detail}."
 
 
-def _has_older_figures(plan: Facts) -> bool:
+def has_older_figures(plan: Facts) -> bool:
     """Whether it is from before crowds were counted second by second, or from another tool."""
-    return plan.control_end is None and plan.scenario.control.platform_limit == "peak"
+    counted = bool(plan.options) and plan.scenario.demand is not None
+    return counted and plan.control_end is None and plan.scenario.control.platform_limit == "peak"
 
 
 def _misstated(stated: Option, true: Option) -> Iterator[Violation]:
@@ -113,5 +116,5 @@ def _check_option(problem: Problem, plan: Facts, option: Option) -> Iterator[Vio
     if not abs(true.served - option.served) <= SERVED_TOLERANCE:
         detail = f"the plan states {figure(option.served)} served, and {figure(true.served)} board"
         yield Violation("boarding", detail, abs(true.served - option.served), "passengers")
-    if not _has_older_figures(plan):
+    if not has_older_figures(plan):
         yield from _misstated(option, true)

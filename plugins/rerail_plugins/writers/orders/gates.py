@@ -11,6 +11,7 @@ from itertools import groupby
 from attrs import frozen
 
 from rerail import Option, Period, Plan, Replay
+from rerail_plugins.writers.wording import clock
 
 # Whole passengers make a steady rate waver by this much.
 WAVER = 2
@@ -56,8 +57,12 @@ def gate_bands(replay: Replay, station: str) -> list[Band]:
 
 def without_control(plan: Plan, option: Option) -> str:
     """What to tell a station with no bands. Open gates that break a limit are not all clear."""
-    broken = any(v.fairness == option.fairness and not v.unavoidable for v in plan.violations)
-    return "no control planned" if broken else "no control needed"
+    own = [violation for violation in plan.violations if violation.fairness == option.fairness]
+    if not all(violation.excused for violation in own):
+        return "no control planned"
+    if plan.control_end is not None and any(violation.after_control for violation in own):
+        return f"no control planned before {clock(plan.control_end)}"
+    return "no control needed"
 
 
 def _action(replay: Replay, period: Period) -> Action:

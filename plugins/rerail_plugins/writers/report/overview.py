@@ -84,9 +84,17 @@ def alerts(plan: Plan, option: Option | None) -> Iterator[Alert]:
     places = defaultdict(list)
     for violation in plan.violations:
         if option is None or violation.fairness in (None, option.fairness):
-            places[violation.unavoidable, violation.rule, violation.station].append(violation)
+            places[_excuse(plan, violation), violation.rule, violation.station].append(violation)
     for violations in places.values():
         yield _alert(plan, violations)
+
+
+def _excuse(plan: Plan, violation: Violation) -> str:
+    if not violation.after_control:
+        return " No use of the gates would prevent it." * violation.unavoidable
+    when = "" if plan.control_end is None else f", at {clock(plan.control_end)}"
+    advice = " Plan again with a later end, or none." * (plan.scenario.control.end is not None)
+    return f" It comes of opening the gates when control ends{when}.{advice}"
 
 
 def _alert(plan: Plan, violations: Sequence[Violation]) -> Alert:
@@ -100,9 +108,7 @@ def _alert(plan: Plan, violations: Sequence[Violation]) -> Alert:
         text += (
             f" It is the worst of {len(times)} times from {clock(times[0])} to {clock(times[-1])}."
         )
-    if worst.unavoidable:
-        text += " Even shutting the gates would not prevent it."
-    return Alert(worst.station, f"{what}{where}.", text)
+    return Alert(worst.station, f"{what}{where}.", text + _excuse(plan, worst))
 
 
 def assumptions(plan: Plan) -> Iterator[str]:
@@ -113,6 +119,11 @@ def assumptions(plan: Plan) -> Iterator[str]:
         yield "Each failure ends at the time given above. If that changes, plan again."
     if plan.options:
         yield f"Passengers are counted from {clock(plan.control_start)}, and come as forecast."
+    if plan.options and plan.control_end and scenario.control.platform_limit == "peak":
+        yield (
+            f"Control ends at {clock(plan.control_end)}. The gates then open and people keep "
+            "coming: they count on platforms and trains, but not as demand or served."
+        )
     if plan.options and not scenario.control.warm_up:
         yield "Trains and platforms are taken to be empty at that time, so early loads are too low."
     yield from plan.notes

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from rerail import Call, Option, Plan, Replay, Station
 from rerail_plugins.writers.orders.gates import Action, Band, gate_bands
@@ -13,7 +13,10 @@ from rerail_plugins.writers.orders.gates import Action, Band, gate_bands
 
 @frozen
 class StationOutcome:
-    """`calls` are the departures during control, and after it while anyone is still waiting."""
+    """`calls` are those that the charts show, in time order. The figures cover the whole day.
+
+    `fullness` is the largest crowd on either platform, as a multiple of its safe capacity then.
+    """
 
     station: Station
     calls: Sequence[Call]
@@ -22,19 +25,12 @@ class StationOutcome:
     served: float
     longest_queue: float
     largest_crowd: float
+    fullness: float
+    overfull: bool
 
     @property
     def share(self) -> float | None:
         return self.served / self.demand if self.demand else None
-
-    @property
-    def fullness(self) -> float:
-        """The largest crowd on either platform, as a multiple of the safe capacity."""
-        return self.largest_crowd / max(self.station.platform_capacity, 1)
-
-    @property
-    def overfull(self) -> bool:
-        return round(self.largest_crowd) > self.station.platform_capacity
 
     @property
     def controlled(self) -> list[Band]:
@@ -43,7 +39,7 @@ class StationOutcome:
 
 @frozen
 class Outcome:
-    """An option replayed. Nobody is counted who comes after `end`, so later loads mean little."""
+    """An option replayed. `end` is the end of control, or of the crowd that follows it."""
 
     index: int
     option: Option
@@ -53,15 +49,12 @@ class Outcome:
 
     @classmethod
     def of(cls, plan: Plan, index: int) -> "Outcome":
-        option, line = with_figures(plan, plan.options[index]), plan.scenario.line
-        replay = plan.replay(option)
-        ends = (period.end for id in line.position for period in replay.periods(id)[-1:])
-        end = max(ends, default=plan.control_start)
-        calls = defaultdict(list)
-        for call in (*replay.calls, *replay.stranded):
-            if (call.train and call.time <= end) or replay.waiting(call) >= 0.5:
-                calls[call.station].append(call)
-        stations = [_at(replay, station, calls[station.id]) for station in line.stations]
+        option, line = plan.problem.restated(plan.times, plan.options[index]), plan.scenario.line
+        replay, calls = plan.replay(option), defaultdict(list)
+        for call in sorted((*replay.calls, *replay.stranded), key=lambda call: call.time):
+            calls[call.station].append(call)
+        end = max(plan.control_start, *(_end(replay, id, calls[id]) for id in line.position))
+        stations = [_at(replay, station, calls[station.id], end) for station in line.stations]
         return cls(index, option, replay, end, stations)
 
     @property
@@ -74,14 +67,6 @@ class Outcome:
         return [station for station in self.stations if station.demand or station.largest_crowd]
 
 
-def with_figures(plan: Plan, option: Option) -> Option:
-    """A plan file need not hold more than the gates, and a replay then supplies the rest."""
-    if not math.isnan(option.demand + option.queueing):
-        return option
-    replayed = plan.problem.option(plan.times, option.gates, option.fairness, option.bound)
-    return evolve(replayed, requested=option.requested, out_of_reach=option.out_of_reach)
-
-
 def stations_table(plan: Plan) -> tuple[list[str], list[list[Any]]]:
     figures = ["demand", "served", "share", "longest_queue", "largest_crowd"]
     rows = []
@@ -92,13 +77,38 @@ def stations_table(plan: Plan) -> tuple[list[str], list[list[Any]]]:
     return ["option", "fairness", "station", "station_name", *figures], rows
 
 
-def _at(replay: Replay, station: Station, calls: Sequence[Call]) -> StationOutcome:
+def _end(replay: Replay, station: str, calls: Sequence[Call]) -> int:
+    """The end of control here, or later if a queue then goes in or a platform overflows."""
+    periods = replay.periods(station)
+    times = [period.end for period in periods[-1:]]
+    if replay.scenario.control.platform_limit == "peak":
+        if periods and replay.queue(periods[-1]) > 0:
+            later = [call for call in reversed(calls) if call.time > periods[-1].end]
+            times += {call.direction: call.time for call in later}.values()
+        times += (call.time for call in calls if _is_overfull(replay, call))
+    return max(times, default=0)
+
+
+def _is_overfull(replay: Replay, call: Call) -> bool:
+    return bool(round(replay.waiting(call)) > call.platform_capacity)
+
+
+def _at(replay: Replay, station: Station, calls: Sequence[Call], end: int) -> StationOutcome:
+    # Where nobody comes after control, the last of those who came are seen off.
+    until = end if replay.scenario.control.platform_limit == "peak" else math.inf
+    crowds = {call: replay.waiting(call) for call in calls}
     return StationOutcome(
         station=station,
-        calls=calls,
+        calls=[
+            call
+            for call, crowd in crowds.items()
+            if (call.train and call.time <= end) or (crowd >= 0.5 and call.time <= until)
+        ],
         bands=gate_bands(replay, station.id),
         demand=replay.demand(station.id),
         served=replay.served(station.id),
         longest_queue=max(map(replay.queue, replay.periods(station.id)), default=0),
-        largest_crowd=max(map(replay.waiting, calls), default=0),
+        largest_crowd=max(crowds.values(), default=0),
+        fullness=max((n / max(c.platform_capacity, 1) for c, n in crowds.items()), default=0),
+        overfull=any(_is_overfull(replay, call) for call in calls),
     )

@@ -29,7 +29,7 @@ def loads_chart(outcome: Outcome, direction: int) -> style.Chart | None:
     calls = [c for c in replay.calls if c.direction == direction and c.time <= outcome.end]
     if not calls:
         return None
-    full = {(c.train, c.station): round(100 * replay.load(c) / c.capacity) for c in calls}
+    full = {(c.train, c.station): round(100 * replay.load(c) / max(c.capacity, 1)) for c in calls}
     trains = _in_running_order(replay.scenario, calls)
     heat = {
         "type": "heatmap",

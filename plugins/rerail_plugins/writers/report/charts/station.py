@@ -1,6 +1,7 @@
 """One station over time: its gates, the queue outside them, and its platforms."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from rerail import Replay
@@ -76,15 +77,21 @@ def _platform(replay: Replay, at: StationOutcome, direction: int) -> dict[str, A
 
 
 def _limit(replay: Replay, at: StationOutcome) -> dict[str, Any]:
-    times = [replay.scenario.control_window[0], *(call.time for call in at.calls)]
-    times += [period.end for period in replay.periods(at.station.id)[-1:]]
+    """Each call's capacity, drawn back to the call before it."""
+    usual = at.station.platform_capacity
+    limits = {replay.scenario.control_window[0]: usual}
+    limits |= {call.time: call.platform_capacity for call in at.calls}
+    for period in replay.periods(at.station.id)[-1:]:
+        limits |= {period.end: usual} if period.end > max(limits) else {}
+    first, *later = limits.items()
+    corners = [first, *([*level][-1] for _, level in groupby(later, key=lambda point: point[1]))]
     return {
         "type": "scatter",
         "mode": "lines",
         "name": "Safe capacity",
-        "x": [style.moment(min(times)), style.moment(max(times))],
-        "y": [at.station.platform_capacity] * 2,
+        "x": [style.moment(time) for time, _ in corners],
+        "y": [capacity for _, capacity in corners],
         "yaxis": "y3",
-        "line": {"color": style.INK, "dash": "dash", "width": 1.5},
+        "line": {"color": style.INK, "dash": "dash", "width": 1.5, "shape": "vh"},
         "hovertemplate": "%{y:,}",
     }

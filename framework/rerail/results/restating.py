@@ -1,0 +1,48 @@
+"""Working out a plan's figures afresh from its times and gates."""
+
+import math
+from typing import TypeVar
+
+from attrs import evolve
+
+from rerail.model.solver import Status
+from rerail.results.facts import Facts
+from rerail.results.verification import check_plan, has_older_figures
+from rerail.trains.checking import missing_events, total_delay
+
+Stated = TypeVar("Stated", bound=Facts)
+RECOUNTED = (
+    "The plan's file does not count crowds second by second, so its figures and broken limits are "
+    "worked out afresh, and its bounds are set aside."
+)
+
+
+def restated(plan: Stated) -> Stated:
+    """The plan with the figures and the violations that a replay gives today."""
+    problem, times, end = plan.problem, plan.times, None
+    options = plan.options
+    if options and problem.fairness_values:
+        options = tuple(problem.restated(times, option) for option in options)
+        end = int(problem.setting.inflow(problem.setting.end_of(options[0].gates)).moments[-1])
+    plan = evolve(
+        plan,
+        options=options,
+        control_end=end,
+        total_delay=total_delay(problem.scenario.planned, times),
+        objective=problem.cost(times, options[0] if end is not None else None),
+    )
+    return evolve(plan, violations=tuple(check_plan(problem, plan)))
+
+
+def up_to_date(plan: Stated) -> Stated:
+    """The plan as it is to be shown. What was proved by another counting does not hold by ours."""
+    if not has_older_figures(plan) or missing_events(plan.scenario, plan.times):
+        return plan
+    unproved = evolve(
+        plan,
+        options=tuple(evolve(o, bound=math.inf, out_of_reach=False) for o in plan.options),
+        objective_bound=None,
+        status=Status.FEASIBLE,
+        notes=(*plan.notes, RECOUNTED),
+    )
+    return restated(unproved)
