@@ -60,9 +60,9 @@ def page(overview: Mapping[str, Any]) -> bytes:
         filters=grid.filters(),
         band=grid.band and wording.duration(grid.band),
         policy=embedding.OFFLINE_POLICY,
-        css=_asset("report", "report.css") + _asset("playbook", "playbook.css"),
+        css=_asset("report", "report.css") + _asset("report.playbook", "playbook.css"),
     )
-    return embedding.with_scripts(html, data, _asset("playbook", "playbook.js"))
+    return embedding.with_scripts(html, data, _asset("report.playbook", "playbook.js"))
 
 
 def _tally(outcomes: Counter[str]) -> str:
@@ -77,7 +77,7 @@ def _layout() -> Any:
 
 
 def _asset(package: str, name: str) -> Markup:
-    path = files("rerail_plugins.writers") / package / "templates" / name
+    path = files(f"rerail_plugins.writers.{package}") / "templates" / name
     return Markup(path.read_text(encoding="utf-8"))
 
 
