@@ -104,7 +104,9 @@ class Requirements(Flow):
     def weights(self, amount: Amount) -> Floats:
         """An amount as an array of weights, with its constant first."""
         flat = Expression.of(amount)
-        return np.bincount([0, *flat.columns], [flat.offset, *flat.weights], self.size).astype(float)
+        return np.bincount([0, *flat.columns], [flat.offset, *flat.weights], self.size).astype(
+            float
+        )
 
     def completed(self, x: Floats) -> Floats:
         """With the variables that the spreads have added."""

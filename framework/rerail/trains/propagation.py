@@ -6,8 +6,8 @@ times are a lower bound on every timetable. Most conditions are settled by that 
 """
 
 import math
-from functools import partial
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 from attrs import evolve, field, frozen
