@@ -5,6 +5,7 @@
 """
 
 from pathlib import Path
+from types import SimpleNamespace
 
 from attrs import evolve
 
@@ -14,6 +15,10 @@ from rerail.testing import tiny_line
 
 ROOT = Path(__file__).parent.parent
 SHANGHAI = ROOT / "scenarios" / "shanghai" / "scenario.toml"
+
+
+def plugin(kind, *classes):
+    return SimpleNamespace(**{f"register_{kind}": rerail.hookimpl(lambda: classes)})
 
 
 def failure(kind, **keys):

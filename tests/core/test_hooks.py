@@ -1,7 +1,7 @@
 """A test for each hook, with throwaway plugins, and what happens when a plugin goes wrong."""
 
+from contextlib import nullcontext
 from importlib.metadata import EntryPoint
-from types import SimpleNamespace
 
 import pytest
 from attrs import evolve, frozen
@@ -22,11 +22,7 @@ from rerail import (
 )
 from rerail.testing import check_solver, check_strategy, tiny_line
 from rerail_plugins.solvers.highs import Highs
-from tiny import crowded, failure, leaves, rules, signalling
-
-
-def plugin(kind, *classes):
-    return SimpleNamespace(**{f"register_{kind}": rerail.hookimpl(lambda: classes)})
+from tiny import crowded, failure, leaves, plugin, rules, signalling
 
 
 def test_register_constraints():
@@ -100,6 +96,81 @@ def test_register_solvers():
         plugins=[plugin("solvers", Counting)],
     )
     assert (plan.solver, plan.options[0].served, bool(models)) == ("counting", 750, True)
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_solver_is_closed_once_however_the_run_ends(fails):
+    log = []
+
+    class Licensed:
+        name = "licensed"
+
+        def solve(self, model, request):
+            log.append("solve")
+            if fails:
+                raise rerail.SolverUnavailableError("no licence")
+            return Highs().solve(model, request)
+
+        def close(self):
+            log.append("close")
+
+    scenario = crowded({"A": 100}, platform_capacity=250, plugins=[plugin("solvers", Licensed)])
+    with pytest.raises(rerail.SolverUnavailableError) if fails else nullcontext():
+        rerail.solve(scenario, solver="licensed")
+    assert (set(log[:-1]), log[-1]) == ({"solve"}, "close")
+
+
+def test_register_steps():
+    @frozen
+    class Late:
+        name = "late"
+        by: Seconds = 10
+
+        def find_timetable(self, problem):
+            first = Event("T1", "A", "departure")
+            holds = {first: problem.scenario.planned[first] + self.by}
+            return Proposal(problem.earliest_timetable(holds))
+
+    class Halves:
+        name = "halves"
+
+        def plan_gates(self, problem, times, fairness, known):
+            gates = {id: [n // 2 for n in own] for id, own in problem.open_gates().items()}
+            return problem.option(times, gates, fairness)
+
+    class Unchanged:
+        name = "unchanged"
+
+        def plan_jointly(self, problem, start):
+            problem.note("Nothing was tried.")
+            return start
+
+    plugins = [plugin("steps", Late, Halves, Unchanged)]
+    scenario = crowded({"A": 10}, steps={"timetable": {"use": "late", "by": 20}}, plugins=plugins)
+
+    def outcome(strategy="two-stage", **steps):
+        plan = rerail.solve(scenario, strategy, steps=steps)
+        return leaves(plan, "T1", "A"), plan.options[0].served, "Nothing was tried." in plan.notes
+
+    assert outcome() == ("08:00:20", 150, False)
+    assert outcome(timetable="late") == ("08:00:10", 150, False)
+    assert outcome(gates="halves") == ("08:00:20", 75, False)
+    assert outcome("monolithic", joint="unchanged") == ("08:00:20", 150, True)
+
+
+@pytest.mark.parametrize(
+    ("steps", "message"),
+    [
+        ({"gate": "descent"}, "unknown key 'gate'; did you mean 'gates'"),
+        ({"gates": "decent"}, "unknown step 'decent'; did you mean 'descent'"),
+        ({"gates": "branching"}, "the step 'branching' has no method plan_gates"),
+    ],
+)
+def test_a_wrong_choice_of_step_is_bad_input(steps, message):
+    with pytest.raises(rerail.InputError, match=message):
+        tiny_line(steps=steps)
+    with pytest.raises(rerail.InputError, match=message):
+        rerail.solve(tiny_line(), steps=steps)
 
 
 def test_register_strategies():

@@ -103,7 +103,7 @@ def test_a_broken_train_rule_is_named(rule):
     [
         ({"max_entries": 12}, (5, 15, *[10] * 13), "entries is 15, above the limit of 12"),
         ({"max_change": 3}, (6, *[10] * 14), "the change in entries is 4"),
-        ({}, (*[10] * 14, 11), "the queue outside is -1"),
+        ({}, (11, 9, *[10] * 13), "the queue outside is -1"),
         ({}, (10, -1, *[10] * 13), "entries is -1"),
         ({}, (9.5, *[10] * 14), "whole numbers"),
         ({}, (10,) * 14, "14 gate periods and the scenario 15"),
