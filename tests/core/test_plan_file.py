@@ -28,14 +28,37 @@ def test_the_shape_of_plan_json(shanghai_plan):
     assert document["options"][1].keys() >= {"fairness", "served", "bound", "gates"}
 
 
-@pytest.mark.parametrize("name", ["plan.json", "replanned.json"])
-def test_plans_stored_in_format_1_open_whole(name):
-    folder = ROOT / "tests" / "released" / "format-1"
-    scenario = rerail.load(folder / "scenario.toml")
-    plan = rerail.load_plan(folder / name, scenario)
-    assert rerail.verify(scenario, plan) == []
-    stored, written = json.loads((folder / name).read_text()), json.loads(plan.to_json())
+@pytest.fixture(params=["plan.json", "replanned.json"])
+def released(request):
+    path = ROOT / "tests" / "released" / "format-1" / request.param
+    return path, rerail.load_plan(path, rerail.load(path.with_name("scenario.toml")))
+
+
+def test_plans_stored_in_format_1_open_whole(released):
+    path, plan = released
+    stored, written = json.loads(path.read_text()), json.loads(plan.to_json())
     assert {key: written[key] for key in stored} == stored
+
+
+def test_verify_finds_the_overflow_that_a_stored_plan_did_not_count(released):
+    path, plan = released
+    # T3 leaves B at 08:12:10. The plan counted the 249.8 who were there at 08:12. In the next
+    # 10 s it lets in a sixth of 100, and two in three of them go T3's way.
+    crowd = pytest.approx(249.8 + 100 / 6 * 2 / 3 - 250, abs=0.05)
+    violations = rerail.verify(rerail.load(path.with_name("scenario.toml")), plan)
+    assert [(v.rule, v.train, v.station, v.shortfall, v.fairness) for v in violations] == [
+        ("platform-capacity", "T3", "B", crowd, fairness) for fairness in (0.1, 0.3)
+    ]
+
+
+def test_a_stored_plan_is_shown_with_todays_figures(released, tmp_path):
+    _, plan = released
+    assert "the crowd on the platform is 260.9" in str(plan)
+    rerail.write(plan, tmp_path, ["html", "json"])
+    assert "The crowd on the platform is 260.9" in (tmp_path / "report.html").read_text("utf-8")
+    written = json.loads((tmp_path / "plan.json").read_text())
+    assert (plan.status, written["status"]) == ("optimal", "stopped with a plan")
+    assert "worked out afresh" in written["notes"][-1]
 
 
 @pytest.fixture
