@@ -15,7 +15,7 @@ from rerail import Control, Station, hooks
 from rerail.reading.options import keys_of
 from rerail.registry import Registry
 from rerail.testing import check_solver, check_strategy, tiny_line
-from tiny import ROOT, SHANGHAI, crowded, failure, leaves, rules
+from tiny import ROOT, SHANGHAI, arrives, crowded, failure, leaves, rules
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 GUIDE = (ROOT / "docs" / "plugins.md").read_text()
@@ -96,6 +96,71 @@ def test_the_solver_and_strategy_recipes_conform(recipes):
     assert (
         rerail.solve(tiny_line(), "better-of-two", "my-scip", plugins=plugins).solver == "my-scip"
     )
+
+
+@pytest.mark.parametrize("strategy", OPTIMISING)
+def test_a_failure_can_lower_one_trains_capacity(recipes, strategy):
+    locked = failure("locked-cars", train="T2", start="07:55", duration=3600, places=120)
+    scenario = crowded({"A": 100}, failures=[locked], plugins=["reductions.py"])
+    plan = rerail.solve(scenario, strategy)
+    replay = plan.replay(plan.options[0])
+    loads = [replay.load(call) for call in replay.calls if call.station == "A"]
+    assert loads == pytest.approx([300, 120, 300])
+
+
+@pytest.mark.parametrize(("places", "entries", "taken"), [(80, 30, 80), (80, 10, 50)])
+def test_a_failure_can_lower_a_platforms_capacity_and_gate_rate(recipes, places, entries, taken):
+    # It lasts for the five minutes in which T2's passengers come. T1 and T3 take 250 each.
+    flood = failure(
+        "flooding", station="A", start="08:00", duration=300, places=places, entries=entries
+    )
+    tables = {"platform_capacity": 250, "plugins": ["reductions.py"]}
+    scenario = crowded({"A": 50}, failures=[flood], **tables)
+    option = rerail.solve(scenario).options[0]
+    assert (option.served, max(option.gates["A"][5:10]) <= entries) == (500 + taken, True)
+    unaware = rerail.solve(crowded({"A": 50}, **tables))
+    assert rules(scenario, unaware) >= {"platform-capacity", "gate-control"}
+
+
+def test_a_strategy_gets_the_earliest_times_given_its_holds(recipes):
+    late = failure("train-delay", train="T2", station="B", duration=200)
+    scenario = tiny_line(now="08:01", failures=[late], plugins=["share_the_gap.py"])
+    plan = rerail.solve(scenario, "share-the-gap")
+    # T1 is due to leave B at 08:02:10 and waits for half of 200 s. The run takes 100 s.
+    assert (leaves(plan, "T1", "B"), arrives(plan, "T1", "C")) == ("08:03:50", "08:05:30")
+    check_strategy("share-the-gap", plugins=["share_the_gap.py"])
+
+
+@pytest.mark.parametrize("solver", ["my-glop", "glop"])
+def test_two_stage_runs_on_linear_programs_alone(recipes, solver):
+    check_solver(solver, ["my_glop.py"])
+    scenario = crowded({"A": 100}, platform_capacity=250, plugins=["my_glop.py"])
+    plan = rerail.solve(scenario, solver=solver)
+    assert (plan.options[0].served, plan.status) == (3 * 250, "optimal")
+    with pytest.raises(rerail.InputError, match="needs integer variables"):
+        rerail.solve(scenario, "monolithic", solver)
+
+
+def test_one_step_is_replaced_from_python_or_the_scenario_file(recipes):
+    def gates(scenario, **steps):
+        return set(rerail.solve(scenario, steps=steps).options[0].gates["A"])
+
+    # The platform holds five minutes of 50: half of those who come, or 40% in steps of 20.
+    tables = {"platform_capacity": 250, "plugins": ["even_share.py"]}
+    assert gates(crowded({"A": 100}, **tables), gates="even-share") == {50}
+    shown = tomllib.loads(re.search(r"```toml\n(\[steps\].*?)```", GUIDE, re.S)[1])
+    assert gates(crowded({"A": 100}, **tables, **shown)) == {40}
+
+
+def test_a_scenario_is_built_with_no_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S)
+    names = {}
+    exec(next(block for block in blocks if "rerail.build(" in block), names)
+    plan = rerail.solve(names["built"])
+    # T2 leaves B and reaches C 60 s late, and cuts its stop by 10 s. Each train takes 150 of 200.
+    assert (plan.total_delay, plan.options[0].served) == (60 + 60 + 50, 3 * 150)
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
