@@ -31,11 +31,13 @@ def tidied(proposal: object, name: str) -> Proposal:
 def plain_gates(gates: Gates) -> Gates:
     """Fractions are kept, for verify to name."""
     return {
-        station: own
-        if type(own) is tuple and type(sum(own)) is int
-        else tuple(int(n) if n % 1 == 0 else float(n) for n in own)
+        station: own if type(own) is tuple and type(sum(own)) is int else tuple(map(_plain, own))
         for station, own in gates.items()
     }
+
+
+def _plain(count: float) -> Any:
+    return int(count) if count % 1 == 0 else float(count)
 
 
 def _times(times: Times) -> Times:

@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from rerail_plugins.writers import embedding, wording
-from rerail_plugins.writers.playbook.grid import Grid
 from rerail_plugins.writers.report.charts.style import axis, chart
+from rerail_plugins.writers.report.playbook.grid import Grid
 
 MEASURES = {
     "total_delay": ("Total delay", "minutes", "Summed over all arrivals and departures."),
@@ -60,9 +60,9 @@ def page(overview: Mapping[str, Any]) -> bytes:
         filters=grid.filters(),
         band=grid.band and wording.duration(grid.band),
         policy=embedding.OFFLINE_POLICY,
-        css=_asset("report", "report.css") + _asset("playbook", "playbook.css"),
+        css=_asset("report", "report.css") + _asset("report.playbook", "playbook.css"),
     )
-    return embedding.with_scripts(html, data, _asset("playbook", "playbook.js"))
+    return embedding.with_scripts(html, data, _asset("report.playbook", "playbook.js"))
 
 
 def _tally(outcomes: Counter[str]) -> str:
@@ -77,13 +77,13 @@ def _layout() -> Any:
 
 
 def _asset(package: str, name: str) -> Markup:
-    path = files("rerail_plugins.writers") / package / "templates" / name
+    path = files(f"rerail_plugins.writers.{package}") / "templates" / name
     return Markup(path.read_text(encoding="utf-8"))
 
 
 def _template() -> Template:
     environment = Environment(
-        loader=PackageLoader("rerail_plugins.writers.playbook"),
+        loader=PackageLoader("rerail_plugins.writers.report.playbook"),
         autoescape=True,
         undefined=StrictUndefined,
         finalize=lambda value: embedding.visible(value) if type(value) is str else value,
