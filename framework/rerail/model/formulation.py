@@ -57,15 +57,13 @@ class Formulation:
     def limits(self, asked: float) -> Program:
         """The rows as they bind an option.
 
-        Those that are past do not. Those that may yield, and those that the past has settled, are
+        Those that are past do not. Those that may yield, and in a re-plan all, are
         eased by as much as all gates pass them, to within the passenger that rounding may add.
         """
-        inflow, flow = self.simulator.steps.inflow, self.flow
-        history = inflow.scenario.history
+        history, flow = self.simulator.steps.inflow.scenario.history, self.flow
         if (key := asked if history else None) not in self._limits:
             below, above = least_shortfalls(flow, self.simulator, self.gatings[asked])
-            settled = max(inflow.moments[inflow.past], history.now) if history else -np.inf
-            eased, program = flow.yielding | (flow.moments <= settled), self._bounded(flow.program)
+            eased, program = flow.yielding | bool(history), self._bounded(flow.program)
             spare = program.units()
             self._limits[key] = evolve(
                 program,

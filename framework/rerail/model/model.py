@@ -111,7 +111,9 @@ class Model:
         program = program.bounded([columns.fairness], self.fairness, self.fairness)
         kept, later = columns.entered[:, : self._first + 1], columns.entered[:, self.until + 1 :]
         totals = inflow.entered(self.kept)[:, : self._first + 1]
-        program = program.bounded(kept, totals, totals).bounded(later, program.upper[later], program.upper[later])
+        program = program.bounded(kept, totals, totals).bounded(
+            later, program.upper[later], program.upper[later]
+        )
         settled = (flow.moments < self._since) & (self._first > inflow.past)
         return program.without(settled | (program.by_row(np.isin(program.columns, later)) > 0))
 

@@ -12,7 +12,7 @@ INTERIOR_POINT_FROM = 2_000
 """With more variables and nothing to start from, it is quicker than the simplex method."""
 Options = dict[str, str]
 # Devex pricing: on these staircase models steepest edge costs more than it saves.
-SIMPLEX = {"simplex_dual_edge_weight_strategy": "1", "simplex_strategy": __import__("os").environ.get("SS","0")}
+SIMPLEX = {"simplex_dual_edge_weight_strategy": "1", "simplex_strategy": "0"}
 
 
 @frozen
@@ -60,7 +60,7 @@ def _methods(model: Any, request: Request) -> Iterator[Options]:
         yield from ({"presolve": "on"}, {"presolve": "off"})
     elif (size := len(model.variables.ids)) > INTERIOR_POINT_FROM:
         if request.hint is not None:  # A start that needs more steps than this is no gain.
-            yield {"presolve": "off", "simplex_iteration_limit": str(size // int(__import__("os").environ.get("IL",5)))}
+            yield {"presolve": "off", "simplex_iteration_limit": str(size // 5)}
         yield from ({"solver": name, "presolve": "on"} for name in ("ipm", "simplex"))
     else:
         yield {"presolve": "off"}  # The linear programs come already reduced.

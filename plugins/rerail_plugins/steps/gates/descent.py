@@ -7,7 +7,6 @@ kind that it has with the gates shut, which can nearly always be kept. One that 
 and with nobody refused could as well be of the other kind, so the neighbouring pattern flips it.
 """
 
-import os, time
 import numpy as np
 
 from rerail import Model, Program, Runner
@@ -16,8 +15,8 @@ from rerail_plugins.steps.gates.incumbent import ZERO, Floats, Incumbent, Mask, 
 from rerail_plugins.steps.gates.margins import Margins
 from rerail_plugins.steps.gates.relaxation import solve_loosely
 from rerail_plugins.steps.gates.rounding import rounded
-E = os.environ.get
-PENALTIES = float(E("P0", 0.02)) * float(E("G", 5)) ** np.arange(8)
+
+PENALTIES = 0.1 * 5.0 ** np.arange(7)
 MOST_STEPS = 30
 TIE_TOLERANCE = 0.02
 
@@ -32,11 +31,10 @@ def descend(incumbent: Incumbent, x: Floats, runner: Runner) -> None:
     noise = 0.01 if runner.has("continuous") else 2.0
     objective = incumbent.objective if runner.has("continuous") else model.cost
     for _ in range(MOST_STEPS):
-        t = time.time()
         program = model.program(gates)
-        cost = objective + PENALTIES[level] * _straying(model, program, pattern)
-        for limits in margins.applied(program, pattern), program:
-            if (found := solve_loosely(limits, cost, incumbent.limiting(runner), None if _ == 0 and E("COLD") else x).x) is not None:
+        cost = objective + PENALTIES.take(level, mode="clip") * _straying(model, program, pattern)
+        for limits in margins.applied(program), program:
+            if (found := solve_loosely(limits, cost, incumbent.limiting(runner), x).x) is not None:
                 break
         else:
             break
@@ -44,15 +42,15 @@ def descend(incumbent: Incumbent, x: Floats, runner: Runner) -> None:
         candidate, sides = incumbent.offer(gates), slacks(model, limits, x)
         strays, either = sides.min(axis=0) > noise, sides.max(axis=0) <= noise
         done = not strays.any() and (not either.any() or _converged(incumbent, last, x, runner.gap))
-        if E("V"):
-            print(f"  p={level} lp={model.cost @ x:.1f} tie={model.tie @ x:.0f} stray={strays.sum()} either={either.sum()} real={model.cost @ candidate.x:.1f} exc={candidate.excess.max():.2f}/{(candidate.excess > 1e-6).sum()} b={incumbent.bound:.1f} t={time.time() - t:.3f}")
         if done and candidate.feasible:
             return
         if not (candidate.feasible or strays.any()):
             margins.widen(candidate.excess)
+            shrink(incumbent, x)
         nearer = np.where(np.isnan(sides[0]), _pattern(model, candidate.x), sides[1] < sides[0])
         pattern = np.where(strays & strayed, safe, np.where(either, pattern ^ (not done), nearer))
-        level, strayed, last = min(level + strays.any(), len(PENALTIES) - 1), strayed | strays, x
+        level += strays.any() * (len(PENALTIES) if incumbent.in_a_hurry() else 1)
+        strayed, last = strayed | strays, x
     shrink(incumbent, x)
 
 
@@ -70,9 +68,10 @@ def _straying(model: Model, program: Program, pattern: Mask) -> Floats:
 
 
 def _converged(incumbent: Incumbent, last: Floats | None, x: Floats, gap: float) -> bool:
-    """Whether the cost and the tie cost have both ceased to fall."""
+    """Whether the cost and the tie cost are near their bounds, or have ceased to fall."""
     cost, tie = incumbent.model.cost, incumbent.model.tie
-    return last is not None and bool(
-        cost @ (last - x) <= gap / 10 * abs(cost @ x)
-        and tie @ (last - x) <= TIE_TOLERANCE * abs(tie @ x)
+    cost_gain, tie_gain = (np.inf if last is None else w @ (last - x) for w in (cost, tie))
+    return bool(
+        (cost_gain <= gap / 10 * abs(cost @ x) or incumbent.near_bound(x, gap / 2))
+        and min(tie_gain, tie @ x - incumbent.least_tie) <= TIE_TOLERANCE * abs(tie @ x)
     )

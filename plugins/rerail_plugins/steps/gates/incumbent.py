@@ -1,18 +1,18 @@
 """The best gates found so far, and the bound that they are judged by."""
 
 import math
+import time
 
 import numpy as np
-from attrs import define, frozen
+from attrs import define, field, frozen
 from numpy.typing import NDArray
 
 from rerail import Gates, Model, Program, Runner
 
-Floats, Mask = NDArray[np.float64], NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 ZERO = 1e-6
-PATIENCE = 7.0
-"""With no time limit, a search that has an incumbent stops after so many seconds."""
 TIE_WEIGHT = 0.003
 """A passenger served outweighs some 300 person-hours of queueing."""
 
@@ -36,11 +36,12 @@ class Incumbent:
     """
 
     model: Model
+    patience: Runner = field(factory=Runner)
     bound: float = -math.inf
     ceiling: float = math.inf
     best: Candidate | None = None
     least_tie: float = -math.inf
-    patience: Runner | None = None
+    _began: float = field(factory=time.monotonic, init=False)
 
     @property
     def objective(self) -> Floats:
@@ -66,10 +67,11 @@ class Incumbent:
         return good
 
     def limiting(self, runner: Runner) -> Runner:
-        return self.patience if self.best and self.patience else runner
+        return self.patience if self.best else runner
 
     def in_a_hurry(self) -> bool:
-        return bool(self.patience and self.patience.time_left < PATIENCE / 2)
+        """Whether half of the time has gone."""
+        return time.monotonic() - self._began > self.patience.time_left
 
     def raise_bound(self, bound: float) -> None:
         """A plan in hand outweighs a solver's word that there is none."""

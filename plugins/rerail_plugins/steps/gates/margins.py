@@ -4,7 +4,7 @@ import numpy as np
 from attrs import evolve
 
 from rerail import Model, Program
-from rerail_plugins.steps.gates.incumbent import ZERO, Floats, Mask
+from rerail_plugins.steps.gates.incumbent import ZERO, Floats
 
 
 class Margins:
@@ -18,13 +18,13 @@ class Margins:
         can_break = (least < limits.row_lower) | (most > limits.row_upper)
         self._unit = limits.units() * can_break
         self._unit[model.pairs] = 0
-        self._sizes = self._unit * int(__import__("os").environ.get("M", 1))
+        self._sizes = self._unit.copy()
 
     def widen(self, excess: Floats) -> None:
         sizes, unit = self._sizes, self._unit
         sizes += np.minimum(1.5 * excess, 4 * sizes + 2 * unit + 1) * (unit > 0) + unit / 2
 
-    def applied(self, program: Program, pattern) -> Program:
+    def applied(self, program: Program) -> Program:
         rows = slice(len(self._sizes))
         lower, upper = program.row_lower.copy(), program.row_upper.copy()
         high = np.minimum(upper[rows], np.fmax(upper[rows] - self._sizes, self._shut))

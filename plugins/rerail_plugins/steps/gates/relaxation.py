@@ -12,14 +12,19 @@ MOST_DEPARTURES = 400
 WHOLE_NUMBER_SECONDS = 4.0
 
 
-def relax(incumbent: Incumbent, runner: Runner) -> None:
-    """Raise the bound."""
-    model = incumbent.model
-    near = incumbent.best.gates if incumbent.best else model.open_gates()
-    program = flow_program(model, model.relaxation(near), runner)
-    import time, os; t=time.time()
-    incumbent.raise_bound(solve_loosely(program, model.cost, runner, incumbent.best.x if os.environ.get("BH") else None).bound)
-    if os.environ.get("V"): print("bound", time.time()-t)
+def relax(incumbent: Incumbent, runner: Runner) -> Floats | None:
+    """Raise the bound. Returns a solution that is also good in ties, which is a far better start."""
+    model, x = incumbent.model, None
+    program = flow_program(model, model.relaxation(model.open_gates()), runner)
+    if runner.has("continuous"):
+        x = solve_loosely(program, incumbent.objective, runner).x
+    if x is not None:
+        incumbent.least_tie = model.tie @ x
+    if x is None or not incumbent.near_bound(x, 0):
+        answer = solve_loosely(program, model.cost, runner, x)
+        incumbent.raise_bound(answer.bound)
+        x = answer.x if x is None else x
+    return x
 
 
 def is_large(model: Model, program: Program) -> bool:

@@ -18,9 +18,12 @@ from rerail_plugins.steps.gates.clash import clashes
 from rerail_plugins.steps.gates.descent import descend
 from rerail_plugins.steps.gates.exact import close_gap
 from rerail_plugins.steps.gates.fallback import fall_back
-from rerail_plugins.steps.gates.incumbent import PATIENCE, ZERO, Incumbent
+from rerail_plugins.steps.gates.incumbent import ZERO, Incumbent
 from rerail_plugins.steps.gates.loosening import is_met, loosened
 from rerail_plugins.steps.gates.relaxation import flow_program, relax, solve_loosely
+
+PATIENCE = 7.0
+"""With no time limit, a search that has an incumbent stops after so many seconds."""
 
 
 def best_option(problem: Problem, times: Times, fairness: float, known: Sequence[Gates]) -> Option:
@@ -52,7 +55,7 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
 
 def search(model: Model, runner: Runner, least: float, known: Sequence[Gates]) -> Incumbent:
     """`known` gates are worth trying as they are. A re-plan is no worse than the earlier plan."""
-    incumbent = Incumbent(model, least)
+    incumbent = _incumbent(model, runner, least)
     if (earlier := model.earlier_gates()) and (candidate := incumbent.offer(earlier)).feasible:
         incumbent.ceiling = model.cost @ candidate.x
     for gates in known:
@@ -70,27 +73,32 @@ def search(model: Model, runner: Runner, least: float, known: Sequence[Gates]) -
     return incumbent
 
 
+def _incumbent(model: Model, runner: Runner, least: float) -> Incumbent:
+    return Incumbent(
+        model, runner.within(PATIENCE) if runner.deadline == math.inf else runner, least
+    )
+
+
 def _improved(least: float, stage: Model, runner: Runner) -> Incumbent:
-    _improve(incumbent := Incumbent(stage, least), runner)
+    _improve(incumbent := _incumbent(stage, runner, least), runner)
     return incumbent
 
 
 def _improve(incumbent: Incumbent, runner: Runner) -> None:
     model = incumbent.model
-    if runner.deadline == math.inf:
-        incumbent.patience = runner.within(PATIENCE)
     left_open = incumbent.offer(model.open_gates())
     # Where open gates serve all, the best often does too, and then it needs no other bound.
-    if not (serves_all := incumbent.near_bound(left_open.x, runner.gap)):
-        relax(incumbent, runner)
-    if incumbent.takes(left_open, runner.gap) or incumbent.bound == math.inf:
+    serves_all = incumbent.near_bound(left_open.x, runner.gap)
+    x = left_open.x if serves_all else relax(incumbent, runner)
+    if incumbent.takes(left_open, runner.gap):
         return
-    descend(incumbent, left_open.x, runner)
+    if x is not None:
+        descend(incumbent, x, runner)
     if serves_all and not incumbent.solved(runner.gap):
         relax(incumbent, incumbent.limiting(runner))
     if not incumbent.solved(runner.gap):
-        close_gap(incumbent, incumbent.patience or runner)
-    if incumbent.best is None and incumbent.bound < math.inf:
+        close_gap(incumbent, incumbent.limiting(runner))
+    if not incumbent.solved(0.1):
         fall_back(incumbent)
 
 
@@ -108,7 +116,7 @@ def _most_served(incumbent: Incumbent, runner: Runner) -> float:
 def _notes(first: Incumbent, option: Option, runner: Runner) -> list[str]:
     asked = f"{round(first.model.fairness * 100, 2):g}%"
     if is_met(first):
-        late = bool(option.gap > runner.gap and runner.out_of_time())
+        late = option.gap > runner.gap and first.patience.out_of_time()
         return [f"Time ran out for fairness {asked}; this is the best plan so far."] * late
     if first.best:
         return [f"Whole passengers meet {asked} only if many more stay outside."]
