@@ -2,7 +2,8 @@
 
 It shares nothing with Rerail but the loaded scenario and the solver, and covers what the paper
 does: one direction, every train at every station, one restricted-manual failure. Since the
-timetable is known in stage two, the binaries of (23) are constants there.
+timetable is known in stage two, the binaries of (23) are constants there. Under the peak limit,
+which the paper lacks, people enter evenly through a period and not at its end.
 """
 
 from itertools import combinations, pairwise
@@ -85,7 +86,10 @@ def model_4(scenario, departures, fairness, solver, gap=0.001, time_limit=None):
             add(expr=after - before, lb=-control.max_change, ub=control.max_change)  # (22)
         weights, left, previous, boarders = stream.destinations[0].weights, 0, start, []
         for i in (i for i in trains if departures[i, j] >= start):
-            added = [o[m] for m, t in enumerate(ends) if previous < t <= departures[i, j]]  # (24)
+            parts = (
+                _part(control, t, departures[i, j]) - _part(control, t, previous) for t in ends
+            )
+            added = [part * o[m] for m, part in enumerate(parts) if part]  # (24)
             waiting, previous = left + mathopt.fast_sum(added), departures[i, j]
             riding = [n for later in stations[j + 1 :] for n in aboard.get((i, later.id), [])]
             room = station.train_capacity - mathopt.fast_sum(riding)  # (13, 18)
@@ -109,6 +113,13 @@ def model_4(scenario, departures, fairness, solver, gap=0.001, time_limit=None):
     values = solve(model, solver, gap, time_limit)
     queueing = mathopt.evaluate_expression(mathopt.fast_sum(queues), values) * control.period / 3600
     return mathopt.evaluate_expression(served, values), queueing
+
+
+def _part(control, end, time):
+    """How much of the period that ends at `end` has reached the platform by `time`."""
+    if control.platform_limit == "peak":
+        return min(max(1 - (end - time) / control.period, 0), 1)
+    return int(end <= time)
 
 
 def _arrivals(stream, start, end):

@@ -1,10 +1,11 @@
-"""Hypothesis strategies for small random lines, and a brute force for their least delay."""
+"""Random lines, from Hypothesis or from a seed, and a brute force for their least delay."""
 
 import math
+import random
 from itertools import pairwise, product
 
 from attrs import evolve
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 
 from rerail import (
@@ -31,12 +32,14 @@ from rerail_plugins.failures.train_delay import TrainDelay
 EIGHT = 8 * 3600
 
 
-def seeded(examples):
+def seeded(examples, shrink=True):
+    """Shrinking a failure can take minutes where each example runs a solver."""
     return settings(
         max_examples=examples,
         derandomize=True,
         database=None,
         deadline=None,
+        phases=tuple(Phase) if shrink else (Phase.explicit, Phase.generate),
         suppress_health_check=list(HealthCheck),
     )
 
@@ -148,6 +151,46 @@ def with_passengers(draw, base, plain=False):
         warm_up=not plain and draw(st.booleans()),
     )
     return evolve(scenario, demand=Demand(tuple(streams)), control=control)
+
+
+def corridor(seed, blocked, stations=10, **control):
+    """Both directions every 180 s for five hours, with a blockage in the middle at 08:07.
+
+    The trains are 85% full in the peak hour, and destinations change by the hour.
+    """
+    draw = random.Random(seed)
+    ids = [f"S{number:02}" for number in range(stations)]
+    runs, trains, sections = [draw.randint(80, 140) for _ in ids[1:]], [], {}
+    for (one, other), run in zip(pairwise(ids), runs, strict=True):
+        sections[one, other] = sections[other, one] = Section(run)
+    for direction, number in product((1, -1), range(100)):
+        stops, at = [], EIGHT - 5400 + 180 * number
+        for id, run in zip(ids[::direction], [*runs[::direction], 0], strict=True):
+            stops.append(Stop(id, at, at + 30))
+            at += 30 + run + 10
+        trains.append(Train(f"{'UD'[direction < 0]}{number}", direction, tuple(stops)))
+    counts, shares = {id: [] for id in ids}, {id: [] for id in ids}
+    for hour, load in {7: 0.7, 8: 0.85, 9: 0.75, 10: 0.5}.items():
+        pull = {id: draw.uniform(0.2, 1.8) for id in ids}
+        trips = {a: {b: pull[b] * draw.uniform(0.5, 1.5) for b in ids if b != a} for a in ids}
+        busiest = max(
+            sum(trips[a][b] for a in order[:cut] for b in order[cut:])
+            for order, cut in product((ids, ids[::-1]), range(stations))
+        )
+        span = 3600 * hour, 3600 * (hour + 1)
+        for id, weights in trips.items():
+            counts[id].append(Count(*span, load * 20 * 1500 * sum(weights.values()) / busiest))
+            shares[id].append(Shares(weights, *span))
+    limits = {"min_headway": 100, "train_capacity": 1500, "platform_capacity": 900}
+    return Scenario(
+        "Corridor",
+        Line(tuple(Station(id, **limits) for id in ids), sections),
+        tuple(trains),
+        Demand(tuple(Stream(id, tuple(counts[id]), tuple(shares[id])) for id in ids)),
+        failures=(Blockage(tuple(ids[stations // 2 - 1 :][:2]), EIGHT + 420, blocked),),
+        control=Control(**control),
+        constraints={"fairness": False},
+    )
 
 
 def brute_force_delay(scenario):

@@ -54,7 +54,7 @@ def test_earliest_times_keep_the_train_rules_and_are_never_better(scenario):
     assert earliest.total_delay >= rerail.solve(scenario).total_delay
 
 
-@seeded(40 * EFFORT)
+@seeded(40 * EFFORT, shrink=EFFORT > 1)
 @given(with_passengers(any_failures()))
 def test_every_plan_verifies_from_its_file(tmp_path_factory, scenario):
     plan = rerail.solve(scenario, gap=0.01)
@@ -63,7 +63,7 @@ def test_every_plan_verifies_from_its_file(tmp_path_factory, scenario):
     assert rerail.load_plan(path, scenario) == plan
 
 
-@seeded(60 * EFFORT)
+@seeded(60 * EFFORT, shrink=EFFORT > 1)
 @given(with_passengers(signalling_failures(lines(plain=True)), plain=True))
 def test_passengers_are_conserved(scenario):
     plan = rerail.solve(scenario, "propagate")
@@ -92,7 +92,7 @@ def _share_beyond(scenario, origin, station):
     return sum(weight for end, weight in weights.items() if end > station) / sum(weights.values())
 
 
-@seeded(25 * EFFORT)
+@seeded(25 * EFFORT, shrink=EFFORT > 1)
 @given(with_passengers(signalling_failures(lines(plain=True, most_trains=5)), plain=True))
 def test_served_is_within_the_gap_of_the_papers_model_4(scenario):
     plan = rerail.solve(scenario)
@@ -109,7 +109,7 @@ def test_served_is_within_the_gap_of_the_papers_model_4(scenario):
     assert option.bound >= best - 1e-2
 
 
-@seeded(15 * EFFORT)
+@seeded(15 * EFFORT, shrink=EFFORT > 1)
 @given(with_passengers(any_failures()))
 def test_monolithic_is_never_worse_than_two_stage(scenario):
     staged = rerail.solve(scenario, gap=0.01)
@@ -118,7 +118,7 @@ def test_monolithic_is_never_worse_than_two_stage(scenario):
     assert rerail.verify(scenario, joint) == []
 
 
-@seeded(25 * EFFORT)
+@seeded(25 * EFFORT, shrink=EFFORT > 1)
 @given(with_passengers(any_failures()), st.integers(0, 900))
 def test_replanning_with_nothing_changed_is_no_worse(scenario, later):
     earlier = rerail.solve(scenario, gap=0.01)
