@@ -107,20 +107,33 @@ def test_control_runs_from_now_until_an_hour_after_the_last_failure():
     assert len(rerail.solve(scenario).options[0].gates["A"]) == 62
 
 
-@pytest.mark.parametrize(("first", "boarders"), [("08:00:00", 50), ("07:59:59", 40)])
-def test_those_who_enter_board_from_the_end_of_their_period(first, boarders):
-    plan = rerail.solve(crowded({"A": 10}, first=first))
+@pytest.mark.parametrize(
+    ("limit", "first", "boarders"),
+    [
+        ("peak", "08:00:00", 50),
+        ("peak", "07:59:30", 45),
+        ("after-departure", "08:00:00", 50),
+        ("after-departure", "07:59:59", 40),
+    ],
+)
+def test_people_board_once_they_enter_or_in_the_paper_from_their_periods_end(
+    limit, first, boarders
+):
+    plan = rerail.solve(crowded({"A": 10}, first=first, control={"platform_limit": limit}))
     replay = plan.replay(plan.options[0])
-    assert replay.boarders(replay.calls[0]) == boarders
+    assert replay.boarders(replay.calls[0]) == pytest.approx(boarders)
 
 
 def test_everyone_who_fits_gets_on_and_shares_are_normalised():
-    # 250 board at A, and a quarter of them leave at B, where 112.5 of the 700 waiting fit.
+    # 250 board at A, and a quarter of them leave at B, which makes room for 112.5.
+    # By then, at 08:02:10, people have been entering there for 430 s.
     scenario = crowded({"A": 50, "B": 100}, destinations={"A": {"B": 10, "D": 30}})
     plan = rerail.solve(scenario, "propagate")
     replay = plan.replay(plan.options[0])
     at_b = next(call for call in replay.calls if call.station == "B")
-    assert (replay.boarders(at_b), replay.left_behind(at_b)) == (112.5, 587.5)
+    assert (replay.boarders(at_b), replay.left_behind(at_b)) == pytest.approx(
+        (112.5, 100 * 430 / 60 - 112.5)
+    )
 
 
 def test_fairness_bounds_the_largest_share_minus_the_smallest():
@@ -164,7 +177,8 @@ def test_open_gates_that_break_no_limit_need_no_control():
 
 
 def test_an_overflow_that_no_gate_can_prevent_is_least_and_announced():
-    # 350 change onto B's platform before T1 and 250 before each other train; it holds 200.
+    # People change onto B's platform for 430 s before T1, and 250 before each other train. It
+    # holds 200.
     scenario = with_changers(crowded({"B": 10}, 1000, 200), "B", 50)
     plan = rerail.solve(scenario)
     found = [
@@ -172,9 +186,9 @@ def test_an_overflow_that_no_gate_can_prevent_is_least_and_announced():
         for v in plan.violations
     ]
     assert found == [
-        ("B", "08:02:10", 150, True),
-        ("B", "08:07:10", 50, True),
-        ("B", "08:12:10", 50, True),
+        ("B", "08:02:10", pytest.approx(50 * 430 / 60 - 200), True),
+        ("B", "08:07:10", pytest.approx(50), True),
+        ("B", "08:12:10", pytest.approx(50), True),
     ]
     assert sum(plan.options[0].gates["B"]) == 0
     assert "station B, at 08:02:10" in str(plan)
@@ -264,7 +278,8 @@ def test_one_gate_line_feeds_a_platform_for_each_direction():
     first = {
         c.train: replay.boarders(c) for c in replay.calls if c.station == "B" and c.train[1] == "1"
     }
-    assert first == {"T1": 7 * 30, "R1": 9 * 10}
+    # From 07:55, T1 leaves B after 430 s and R1 after 560 s.
+    assert first == pytest.approx({"T1": 30 * 430 / 60, "R1": 10 * 560 / 60})
 
 
 def test_those_beyond_a_short_working_join_the_platform_at_its_last_stop(tmp_path):

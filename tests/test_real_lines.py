@@ -28,7 +28,9 @@ def test_bengaluru_is_within_half_a_percent_of_its_bound(tmp_path, scale):
     plan = rerail.solve(scenario)
     (option,) = plan.options
     assert (option.gap <= 0.005, option.control_needed, option.requested) == (True, True, None)
-    assert {violation.station for violation in plan.violations} == {"KGWA"}
+    assert all(violation.excused for violation in plan.violations)
+    # Only at the interchange do people come who pass no gate.
+    assert {v.station for v in plan.violations if not v.after_control} == {"KGWA"}
     assert rerail.verify(scenario, plan) == []
 
 
