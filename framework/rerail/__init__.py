@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from rerail.hooks import hookimpl
     from rerail.model.model import Model
     from rerail.model.program import Program
-    from rerail.model.runner import Runner
+    from rerail.model.runner import Answer, Runner
     from rerail.model.solver import Request, Solution, Status
     from rerail.passengers.flow import Amount, Flow
     from rerail.passengers.inflow import Period
@@ -46,6 +46,7 @@ if TYPE_CHECKING:
 __all__ = [
     "LIMITS",
     "Amount",
+    "Answer",
     "Arc",
     "Call",
     "Clock",
@@ -127,7 +128,7 @@ _MODULES = {
     "hooks": "hookimpl",
     "model.model": "Model",
     "model.program": "Program",
-    "model.runner": "Runner",
+    "model.runner": "Answer Runner",
     "model.solver": "Request Solution Status",
     "passengers.flow": "Amount Flow",
     "passengers.inflow": "Period",

@@ -65,6 +65,25 @@ def test_a_wide_gap_ends_a_search_that_would_not_end_otherwise(name):
     assert found.status == Status.OPTIMAL
 
 
+@pytest.fixture
+def through_mathopt(monkeypatch):
+    """As where the HiGHS library cannot be called directly."""
+    monkeypatch.setattr(highs, "library", lambda: None)
+
+
+def test_seed_and_threads_reach_the_highs_library(monkeypatch):
+    seen, lib = {}, highs.library()
+    set_option = lib.Highs_setStringOptionValue
+
+    def noting(handle, name, value):
+        seen[name] = value, set_option(handle, name, value)
+
+    monkeypatch.setattr(lib, "Highs_setStringOptionValue", noting)
+    rerail.solve(crowded({"A": 100}, platform_capacity=250), seed=7, threads=2)
+    assert (seen[b"random_seed"], seen[b"threads"]) == ((b"7", 0), (b"2", 0))
+
+
+@pytest.mark.usefixtures("through_mathopt")
 @pytest.mark.parametrize("name", ["highs", "scip", "cp-sat"])
 def test_seed_and_threads_reach_or_tools(name, monkeypatch):
     seen, run = [], mathopt.run
@@ -213,12 +232,13 @@ def run_host(script):
     return done.returncode, done.stdout, done.stderr
 
 
+@pytest.mark.usefixtures("through_mathopt")
 def test_highs_solves_a_model_whose_hint_makes_it_fail(monkeypatch):
     model, hint = singular_start()
     found = highs.Highs().solve(model, Request(hint=hint))
     # SCIP, Glop and Gurobi agree on this cost.
     assert (found.status, found.bound) == (Status.OPTIMAL, pytest.approx(-57_056_302.237, abs=0.1))
-    monkeypatch.setattr(highs, "_methods", lambda model: [{"presolve": "off"}])
+    monkeypatch.setattr(highs, "_methods", lambda *_: [{"presolve": "off"}])
     with pytest.raises(Exception, match="kError"):
         highs.Highs().solve(model, Request(hint=hint))
 
@@ -230,12 +250,15 @@ def test_a_line_on_which_a_hint_makes_highs_fail_gets_a_verified_plan():
     assert plan.options[0].gap <= 0.01
 
 
+@pytest.mark.usefixtures("through_mathopt")
 def test_highs_tries_each_other_way_in_the_time_left_and_then_raises(monkeypatch):
     tried = []
 
     def fail(solver_type, model, settings, request):
         options = settings.highs.string_options
-        tried.append((options["solver"], options["presolve"], request.hint is not None))
+        tried.append(
+            (options.get("solver", "simplex"), options["presolve"], request.hint is not None)
+        )
         clock[0] += 4
         raise RuntimeError("kError")
 

@@ -17,7 +17,13 @@ def nearly_missed(**tables):
     leaving A and reaching B, where the dwell takes the delay back: 6 s buy 100 passengers.
     """
     return crowded(
-        {"A": 100}, train_capacity=500, trains=2, first="07:59:57", headway=303, **tables
+        {"A": 100},
+        train_capacity=500,
+        trains=2,
+        first="07:59:57",
+        headway=303,
+        control={"platform_limit": "after-departure"},
+        **tables,
     )
 
 
@@ -79,7 +85,7 @@ def test_propagate_reports_the_limits_that_it_breaks(shanghai):
         (
             "two-stage",
             "cp-sat",
-            "needs continuous variables.*--solver highs or gurobi or scip, or --strategy cp-sat",
+            "needs continuous.*--solver highs or gurobi or scip or glop, or --strategy cp-sat",
         ),
         (
             "cp-sat",

@@ -36,7 +36,7 @@ class Equations:
 
     def add(self, equations: ArrayLike, columns: ArrayLike, weights: ArrayLike) -> None:
         """`weights` may have a row for the least and one for the most."""
-        least, most = weights if np.ndim(weights) == 2 else (weights, weights)  # type: ignore[misc]
+        least, most = np.atleast_2d(weights)[[0, -1]]
         self._terms.append(list(np.broadcast_arrays(equations, columns, least, most)))
 
     def added_to(self, program: Program) -> Program:

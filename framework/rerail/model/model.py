@@ -96,7 +96,7 @@ class Model:
     @property
     def rules(self) -> Sequence[str]:
         """The name of the rule that each row of `limits` comes from."""
-        return self._formulation.flow.names  # type: ignore[return-value]
+        return self._formulation.flow.names
 
     @property
     def depends_on_times(self) -> bool:
@@ -186,7 +186,7 @@ class Model:
         return program
 
     def admitted(self, call: Call, time: int) -> tuple[dict[int, float], float]:
-        """Those who have come in at a call's station by a time: entries, as weights, and changers."""
+        """Those inside a call's station by a time: entries, as weights, and changers."""
         inflow, station = self._steps.inflow, self._steps.station[call.index]
         time = min(
             time if inflow.evenly else time - (time - inflow.start) % inflow.step,

@@ -23,7 +23,8 @@ def reduce(program: Program, cost: Floats) -> Reduced | None:
     The smaller model is quicker to hand over, and fits smaller licences.
     """
     binding = (np.isfinite(program.row_lower) | np.isfinite(program.row_upper))[program.rows]
-    rows, columns, weights = (a[binding] for a in (program.rows, program.columns, program.weights))
+    rows, columns = program.rows[binding], program.columns[binding]
+    weights = program.weights[binding]
     before = evolve(program, rows=rows, columns=columns, weights=weights).tightened()
     settled = before.by_row((before.lower < before.upper)[columns]) <= 1
     program = before.tightened()

@@ -34,9 +34,7 @@ class Requirements(Flow):
         self._pairs: list[int] = []
         self._spreads: list[range] = []
         self._apply(rules)
-        self.names = np.array([rule.name for rule in rules], dtype=object)[
-            [rule for rule, _ in self.keys]
-        ]
+        self.names = [rules[rule].name for rule, _ in self.keys]
         self.pairs: Indices = np.array(self._pairs, dtype=np.int64) + np.array([[0], [1]])
         self.yielding: Mask = np.array([row[3] for row in self._rows], dtype=bool)
         self.size = self.columns.size + len(self._spreads)

@@ -17,7 +17,7 @@ from rerail.registry import blaming
 
 
 class Answer(NamedTuple):
-    """The best `x` found, if any. None costs less than `bound`, which is infinite if none exists."""
+    """The best `x` found, if any. None costs less than `bound`: infinite if there is none."""
 
     x: Floats | None = None
     bound: float = -math.inf
@@ -75,7 +75,7 @@ class Runner:
             return Answer()
         start = None if hint is None else np.clip(hint[free], small.lower, small.upper).tolist()
         request = evolve(self.request, gap=self.gap if gap is None else gap, hint=start)
-        found = self._attempt(proto(small, cost[free], cost @ x), request)
+        found = self._attempt(proto(small, cost[free], float(cost @ x)), request)
         if found.status is Status.INFEASIBLE:
             return Answer(None, math.inf)
         bound = -math.inf if found.bound is None else found.bound

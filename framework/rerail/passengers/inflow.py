@@ -11,7 +11,7 @@ from rerail.data.clock import format_clock
 from rerail.data.limits import LIMITS
 from rerail.data.scenario import Gates, Scenario
 from rerail.errors import InputError
-from rerail.passengers.sources import Sources
+from rerail.passengers.sources import GATED, Sources
 
 
 @frozen(eq=False)
@@ -64,6 +64,7 @@ class Inflow:
         self.released = (until < last) & self.evenly
         rows, times = np.arange(len(last))[:, None], np.minimum(self.moments, self.ends[:, None])
         come, changed = (curves.at(rows, times) for curves in sources.come)
+        come[:, 0] = self.could_enter(rows[:, 0], times[:, 0])
         self.before = np.array([come[:, 0], changed[:, 0]])
         self.changed = changed - changed[:, :1]
         self.come, self._raised = self._believing_the_past(come - come[:, :1])
@@ -97,6 +98,14 @@ class Inflow:
             given = gates.get(id, ())[: self.lengths[at]]
             entries[at, 1 : len(given) + 1] = given
         return np.cumsum(entries, axis=1)
+
+    def could_enter(self, stations: Indices, times: Indices) -> Floats:
+        """Those who have come by these times, less any who wait for a closed station to open."""
+        position = self.scenario.line.position
+        for c in sorted(self.scenario.closures, key=lambda c: -c.start) if self.evenly else ():
+            closed = (stations == position[c.station]) & (c.start < times) & (times <= c.end)
+            times = np.where(closed, c.start, times)
+        return self.sources.come[GATED].at(stations, times)
 
     def notes(self) -> Iterator[str]:
         if self._raised:

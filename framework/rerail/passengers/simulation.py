@@ -52,11 +52,10 @@ class Simulation:
     def _admitted(self) -> Floats:
         steps, inflow = self.steps, self.steps.inflow
         station, time, come = steps.station, steps.reached, inflow.sources.come
-        until = inflow.ends[station]
-        if self.newcomers:
-            until = np.where(inflow.released[station], np.maximum(time, until), until)
+        ends, come_by = inflow.ends[station], inflow.could_enter(station, time)
         totals = Curves.on_grid(inflow.moments, inflow.before[GATED][:, None] + self.entered)
-        let_in, come_by = totals.at(station, time), come[GATED].at(station, time)
-        let_in = np.where(until > inflow.ends[station], np.maximum(come_by, let_in), let_in)
-        gated = np.where(time < inflow.start, come_by, let_in)
-        return np.array([gated, come[CHANGING].at(station, np.minimum(time, until))])
+        let_in = totals.at(station, time)
+        opened = self.newcomers & inflow.released[station] & (time > ends)
+        let_in = np.where(opened, np.maximum(come_by, let_in), let_in)
+        changed = come[CHANGING].at(station, time if self.newcomers else np.minimum(time, ends))
+        return np.array([np.where(time < inflow.start, come_by, let_in), changed])

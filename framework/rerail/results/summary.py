@@ -100,6 +100,7 @@ def _lines(plan: Facts) -> Iterator[str]:
         yield f"Demand {plan.options[0].demand:,.0f} passengers in the gate periods from {since}."
         left_out = demand.left_out * demand.scale
         yield f"Of the day's counts, {demand.used:,.0f} were used and {left_out:,.0f} left out."
+        yield from _left_outside(plan)
     free = [percent(option.fairness) for option in plan.options if not option.control_needed]
     if free and all(violation.unavoidable for violation in plan.violations):
         yield f"Fairness {', '.join(free)}: no control needed."
@@ -110,6 +111,15 @@ def _lines(plan: Facts) -> Iterator[str]:
         yield f"Objective {plan.objective:,.1f}, {bound}."
     method = f"{plan.strategy} on {plan.solver}" if plan.solver else plan.strategy
     yield f"Method {method}: {plan.status}, {plan.seconds:.2f} s."
+
+
+def _left_outside(plan: Facts) -> Iterator[str]:
+    """A queue that the timetable has no more trains for is not let in."""
+    setting, gates = plan.problem.setting, plan.options[0].gates
+    inflow = setting.inflow(setting.end_of(gates))
+    queues = (inflow.whole - inflow.entered(gates))[~inflow.released, -1]
+    if inflow.evenly and queues.sum() > 0:
+        yield f"The timetable ends with {queues.sum():,.0f} still outside; their gates stay shut."
 
 
 def _row(plan: Facts, label: str, option: Option, gap: str) -> tuple[str, ...]:

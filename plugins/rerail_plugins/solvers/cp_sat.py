@@ -26,6 +26,7 @@ class CpSat:
         settings.cp_sat.root_lp_iterations = 100_000
         settings.cp_sat.cut_level = settings.cp_sat.cp_model_probing_level = 0
         settings.cp_sat.catch_sigint_signal = False
+        settings.cp_sat.mip_max_bound = 1e12  # It cuts wider ranges to this without a word.
         found = mathopt.run("CP_SAT", restated.model, settings, request)
         return Solution(
             found.status,

@@ -95,11 +95,11 @@ def _run(highs: Any) -> None:
     """Ctrl-C stops it at its next step."""
     lib, stopped = library(), threading.Event()
 
-    @_Callback
     def at_each_step(_kind: int, _text: int, _state: int, interrupt: Any, _data: int) -> None:
         interrupt[0] = stopped.is_set()
 
-    lib.Highs_setCallback(highs, at_each_step, None)
+    callback = _Callback(at_each_step)
+    lib.Highs_setCallback(highs, callback, None)
     for kind in SIMPLEX_STEP, INTERIOR_POINT_STEP:
         lib.Highs_startCallback(highs, kind)
     interruptibly(lambda: lib.Highs_run(highs), stopped.set)
@@ -112,7 +112,7 @@ def _options(request: Request, options: Mapping[str, str]) -> dict[str, str]:
         "threads": request.threads or 1,
     }
     settings |= {"time_limit": request.time_limit} if request.time_limit is not None else {}
-    return {name: str(value) for name, value in (settings | options).items()}
+    return {name: str(value) for name, value in {**settings, **options}.items()}
 
 
 def _load(highs: Any, model: Any) -> None:

@@ -125,7 +125,7 @@ def _definitions(
     for row, (lower, upper) in zip(rows, limits, strict=True):
         terms = _substituted({**row, CONSTANT: -upper}, defined) if lower == upper else {}
         if pivots := [column for column in terms if column != CONSTANT and not whole[column]]:
-            pivot = max(pivots, key=lambda column: (round(abs(terms[column]), 6), column))
+            pivot = max(pivots, key=lambda column: (round(abs(terms[column]), 6), -column))
             scale = -terms.pop(pivot)
             defined[pivot] = {column: weight / scale for column, weight in terms.items()}
             for user in users.pop(pivot, set()) | {pivot}:

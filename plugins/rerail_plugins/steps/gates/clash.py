@@ -17,24 +17,24 @@ def clashes(model: Model, runner: Runner) -> Iterator[str]:
     program, rules = model.relaxation(model.open_gates()), np.array(model.rules)
     names = [name for name in dict.fromkeys(model.rules) if name not in GIVEN]
 
-    def easing(name: str | None, kept: Collection[str]) -> float:
+    def easing(name: str, kept: Collection[str]) -> float:
         """The least by which a rule must give way if these others are kept."""
         dropped = np.flatnonzero(~np.isin(rules, [*GIVEN, *kept, name]))
         return _least_easing(model, program.without(dropped), np.flatnonzero(rules == name), runner)
 
-    while names and easing(None, names) == math.inf:
+    while names and easing("", names) == math.inf:
         clash = list(names)
         for name in names:
             others = [other for other in clash if other != name]
-            clash = others if easing(None, others) == math.inf else clash
+            clash = others if easing("", others) == math.inf else clash
         if not clash:
             return
         together = " together" * (len(clash) > 1)
         yield f"No gates keep {' and '.join(clash)}{together}, within boarding and gate-control."
         for name in clash:
             if 0 < (amount := easing(name, [other for other in clash if other != name])) < math.inf:
-                others_kept = " while the rest is kept" * (len(clash) > 1)
-                yield f"  To be met{others_kept}, {name} must give way by at least {round(amount, 1):,g}."
+                way = f"{name} must give way by at least {round(amount, 1):,g}"
+                yield f"  To be met{' while the rest is kept' * (len(clash) > 1)}, {way}."
         names.remove(clash[-1])
 
 

@@ -33,18 +33,19 @@ def descend(incumbent: Incumbent, x: Floats, runner: Runner) -> None:
     for _ in range(MOST_STEPS):
         program = model.program(gates)
         cost = objective + PENALTIES.take(level, mode="clip") * _straying(model, program, pattern)
-        for limits in margins.applied(program), program:
-            if (found := solve_loosely(limits, cost, incumbent.limiting(runner), x).x) is not None:
+        limits, limited = (margins.applied(program), program), incumbent.limiting(runner)
+        answers = (solve_loosely(each, cost, limited, x).x for each in limits)
+        if (found := next((a for a in answers if a is not None), None)) is None:
+            if gates == (gates := model.shut_gates()):
                 break
-        else:
-            break
+            continue  # A program is true near its gates alone, and shut ones keep the most rules.
         x, gates = found, rounded(model, found)
-        candidate, sides = incumbent.offer(gates), slacks(model, limits, x)
+        candidate, sides = incumbent.offer(gates), slacks(model, program, x)
         strays, either = sides.min(axis=0) > noise, sides.max(axis=0) <= noise
         done = not strays.any() and (not either.any() or _converged(incumbent, last, x, runner.gap))
         if done and candidate.feasible:
             return
-        if not (candidate.feasible or strays.any()):
+        if not (candidate.feasible or (strays.any() and runner.has("continuous"))):
             margins.widen(candidate.excess)
             shrink(incumbent, x)
         nearer = np.where(np.isnan(sides[0]), _pattern(model, candidate.x), sides[1] < sides[0])
@@ -64,7 +65,8 @@ def _straying(model: Model, program: Program, pattern: Mask) -> Floats:
     chosen = np.zeros(len(program.row_lower), dtype=bool)
     chosen[np.where(pattern, model.pairs[1], model.pairs[0])] = True
     chosen &= np.isfinite(program.row_lower)
-    return np.bincount(program.columns, program.weights * chosen[program.rows], len(program.lower))
+    weights = program.weights * chosen[program.rows]
+    return np.bincount(program.columns, weights, len(program.lower)).astype(float)
 
 
 def _converged(incumbent: Incumbent, last: Floats | None, x: Floats, gap: float) -> bool:

@@ -9,18 +9,18 @@ import numpy as np
 from rerail import Program, Runner
 from rerail_plugins.steps.gates.descent import descend
 from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, Mask, slacks
-from rerail_plugins.steps.gates.relaxation import flow_program, is_large
+from rerail_plugins.steps.gates.relaxation import is_large
 from rerail_plugins.steps.gates.rounding import rounded
 
 
 def close_gap(incumbent: Incumbent, runner: Runner) -> None:
     model = incumbent.model
     near = incumbent.best.gates if incumbent.best else model.open_gates()
-    program = flow_program(model, model.relaxation(near), runner)
-    modelled = np.isfinite(program.row_lower[model.pairs]).all(axis=0)
+    program = model.with_cuts(model.relaxation(near))
+    modelled = np.isfinite(program.row_lower[model.pairs].sum(axis=0))
     if is_large(model, program) or not runner.has("integer"):
         return
-    chosen = np.zeros(len(modelled), dtype=bool)
+    chosen = np.zeros_like(modelled)
     while runner.has("continuous") and not incumbent.solved(runner.gap):
         if (x := _solve(incumbent, program.relaxed(), chosen, runner.share(1.5))) is None:
             break

@@ -1,7 +1,8 @@
 """Gates found with no solver, for when time has run out."""
 
 import math
-from collections import defaultdict
+from bisect import bisect_left
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -10,33 +11,39 @@ from rerail import Gates, Model
 from rerail_plugins.steps.gates.incumbent import ZERO, Candidate, Floats, Incumbent
 from rerail_plugins.steps.gates.rounding import rounded
 
-ROUNDS = 12
-FIRST_SPELL, GROWTH = 240, 1.25
-"""The seconds before a train for which its gates first shut, and how that grows each round."""
+FAR = 0.1
+"""The gap from which these gates may be of use."""
+ROUNDS = 20
+SPELL = 60
+"""Each round shuts the gates so many seconds sooner before a train that meets an overload."""
 
 
 def fall_back(incumbent: Incumbent) -> None:
     """Shut the gates that feed each overload for a spell, and shrink what is left."""
-    model, spell = incumbent.model, float(FIRST_SPELL)
+    model, spells = incumbent.model, Counter[tuple[str, int]]()
     paused: dict[str, set[int]] = defaultdict(set)
     for _ in range(ROUNDS):
         candidate = incumbent.offer(_pausing(model, paused))
         if not (feeding := _feeding(model, candidate)):
             break
+        spells.update(feeding)
         for station, time in feeding:
-            during = (p for p in model.periods[station] if time - spell < p.end and p.start < time)
+            spell = SPELL * spells[station, time]
+            during = (p for p in model.periods[station] if time - spell < p.end <= time)
             paused[station].update(period.index for period in during)
-        spell *= GROWTH
-    shrink(incumbent, candidate.x)
+    for gates in candidate.gates, _pausing(model, {}):
+        if not incumbent.solved(FAR):
+            shrink(incumbent, model.point(gates))
 
 
 def shrink(incumbent: Incumbent, x: Floats) -> None:
-    """Move entries towards those of shut gates, in growing steps, until they keep the rules."""
+    """Move entries towards those of shut gates, by the least share that keeps the rules."""
     model = incumbent.model
     shut = model.point(model.shut_gates())
-    for share in 0, *np.geomspace(1 / 1024, 1, 11):
-        if incumbent.offer(rounded(model, x + share * (shut - x))).feasible:
-            return
+    shares = [*np.geomspace(0.001, 0.1, 9), *np.linspace(0.1, 1, 23)[1:]]
+    bisect_left(
+        shares, True, key=lambda s: incumbent.offer(rounded(model, x + s * (shut - x))).feasible
+    )
 
 
 def _pausing(model: Model, paused: Mapping[str, Collection[int]]) -> Gates:
@@ -64,11 +71,8 @@ def _pausing(model: Model, paused: Mapping[str, Collection[int]]) -> Gates:
 def _feeding(model: Model, candidate: Candidate) -> list[tuple[str, int]]:
     """Where and when people board the trains that meet an overload, or leave it behind."""
     limits, columns = model.limits, model.columns
-    overloaded = (
-        np.isin(columns.by_call, limits.columns[candidate.excess[limits.rows] > ZERO])
-        .any(axis=0)
-        .tolist()
-    )
+    broken = limits.columns[candidate.excess[limits.rows] > ZERO]
+    overloaded = np.isin(columns.by_call, broken).sum(axis=0).tolist()
     left = (candidate.x[columns.refused] > ZERO).tolist()
     last: dict[str | None, int] = {}
     backlog = set()

@@ -19,7 +19,7 @@ TIE_WEIGHT = 0.003
 
 @frozen(eq=False)
 class Candidate:
-    """Whole-number gates, the variables as their replay sets them, and how far each row is passed."""
+    """Whole-number gates, the variables as their replay sets them, and each row's excess."""
 
     gates: Gates
     x: Floats
@@ -62,9 +62,10 @@ class Incumbent:
     def takes(self, candidate: Candidate, gap: float) -> bool:
         """Make a candidate the best, even over a slightly better one, if it is within the gap."""
         good = candidate.feasible and self.model.cost @ candidate.x <= self.ceiling + ZERO
-        if good := good and self.near_bound(candidate.x, gap):
+        if good and self.near_bound(candidate.x, gap):
             self.best = candidate
-        return good
+            return True
+        return False
 
     def limiting(self, runner: Runner) -> Runner:
         return self.patience if self.best else runner
@@ -88,6 +89,6 @@ class Incumbent:
 
 
 def slacks(model: Model, program: Program, x: Floats) -> Floats:
-    """How far each pair's two rows are above their lower bounds: NaN for a pair that is left out."""
+    """How far each pair's two rows are above their lower bounds: NaN if they are left out."""
     room = (program.activity(x) - program.row_lower)[model.pairs]
     return np.where(np.isfinite(room).all(axis=0), room, np.nan)

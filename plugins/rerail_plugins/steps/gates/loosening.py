@@ -1,17 +1,20 @@
 """Where a fairness value cannot be met: finding the tightest that can."""
 
 import math
-from collections.abc import Callable, Iterator
+from bisect import bisect_left
+from collections.abc import Callable
 
 import numpy as np
+from attrs import evolve
 
 from rerail import Model, Runner
 from rerail_plugins.steps.gates.fallback import fall_back
 from rerail_plugins.steps.gates.incumbent import Incumbent
-from rerail_plugins.steps.gates.relaxation import flow_program, solve_loosely
+from rerail_plugins.steps.gates.relaxation import solve_loosely
 
 FINEST = 0.01
 """Whole passengers may meet a finer value than this only if nearly all stay outside."""
+UNITS, FIRST_STEP = 10_000, 0.0005
 
 
 def is_met(incumbent: Incumbent) -> bool:
@@ -24,34 +27,45 @@ def is_met(incumbent: Incumbent) -> bool:
 def loosened(
     model: Model, search: Callable[[Model, Runner], Incumbent], runner: Runner
 ) -> Incumbent:
-    """The first looser value that is met. The result has no best if there is none."""
-    least = _least_fairness(model, runner)
-    for value in _values(least, model.fairness) if least < math.inf else ():
-        if runner.out_of_time():
-            break
+    """Up from a bound in growing steps, and then by bisection. It has no best if none is met."""
+    least, found = _least_fairness(model, runner), None
+    failed, met, step = max(least - FIRST_STEP, model.fairness), math.inf, FIRST_STEP
+    while failed < 1 and met - failed > 1.5 * FIRST_STEP and not runner.out_of_time():
+        value = min(_rounded_up(min(failed + step, (failed + met) / 2)), 1.0)
         if is_met(incumbent := search(model.given(value), runner.share(2))):
-            return incumbent
-    fall_back(unfair := Incumbent(model.given(1.0)))
-    for value in _values(model.fairness, model.fairness) if unfair.best else ():
-        if (incumbent := Incumbent(model.given(value))).offer(unfair.best.gates).feasible:  # type: ignore[union-attr]
-            return incumbent
-    return unfair
+            found = _tightened(incumbent, failed)
+            met = found.model.fairness
+        else:
+            failed, step = value, 3 * step
+    if found is None:
+        fall_back(found := Incumbent(model.given(1.0)))
+    return _tightened(found, model.fairness)
+
+
+def _tightened(incumbent: Incumbent, least: float) -> Incumbent:
+    """The same gates under the tightest value that they meet, from `least` on."""
+    if (best := incumbent.best) is None:
+        return incumbent
+
+    def meeting(units: int) -> Incumbent:
+        other = evolve(incumbent, model=incumbent.model.given(units / UNITS), best=None)
+        other.offer(best.gates)
+        return other
+
+    values = range(math.ceil(least * UNITS), round(incumbent.model.fairness * UNITS) + 1)
+    return meeting(values[bisect_left(values[:-1], True, key=lambda v: is_met(meeting(v)))])
+
+
+def _rounded_up(value: float) -> float:
+    return math.ceil(value * UNITS - 1e-6) / UNITS
 
 
 def _least_fairness(model: Model, runner: Runner) -> float:
     """No gates meet a tighter value. It is infinite if no value has any."""
     column = model.columns.fairness
-    program = flow_program(model, model.relaxation(model.open_gates()), runner)
+    program = model.with_cuts(model.relaxation(model.open_gates()))
     cost = np.eye(1, len(program.lower), column)[0]
     return max(
-        model.fairness, solve_loosely(program.bounded([column], model.fairness, 1), cost, runner)[1]
+        model.fairness,
+        solve_loosely(program.bounded([column], model.fairness, 1), cost, runner).bound,
     )
-
-
-def _values(least: float, asked: float) -> Iterator[float]:
-    """From the least, in growing steps."""
-    step, tried = 0.0, asked
-    while tried < 1:
-        if (value := min(math.ceil((least + step) * 1e4 - 1e-6) / 1e4, 1.0)) > tried:
-            yield (tried := value)
-        step = 3 * step or 0.0005

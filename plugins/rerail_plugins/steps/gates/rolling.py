@@ -17,6 +17,8 @@ def in_stages(
 ) -> Gates | None:
     """Each stage plans a little further than it keeps, and expects no new queues after that."""
     gates, count = model.kept, model.until
+    if count <= LONG:
+        return None
     # The gap is a share of the whole window's passengers, and every stage uses some up.
     runner = evolve(
         runner, request=evolve(runner.request, gap=runner.gap * min(3 * STEP / count, 1))

@@ -17,10 +17,10 @@ from rerail_plugins.steps.gates import rolling
 from rerail_plugins.steps.gates.clash import clashes
 from rerail_plugins.steps.gates.descent import descend
 from rerail_plugins.steps.gates.exact import close_gap
-from rerail_plugins.steps.gates.fallback import fall_back
+from rerail_plugins.steps.gates.fallback import FAR, fall_back
 from rerail_plugins.steps.gates.incumbent import ZERO, Incumbent
 from rerail_plugins.steps.gates.loosening import is_met, loosened
-from rerail_plugins.steps.gates.relaxation import flow_program, relax, solve_loosely
+from rerail_plugins.steps.gates.relaxation import relax, solve_loosely
 
 PATIENCE = 7.0
 """With no time limit, a search that has an incumbent stops after so many seconds."""
@@ -57,19 +57,16 @@ def search(model: Model, runner: Runner, least: float, known: Sequence[Gates]) -
     """`known` gates are worth trying as they are. A re-plan is no worse than the earlier plan."""
     incumbent = _incumbent(model, runner, least)
     if (earlier := model.earlier_gates()) and (candidate := incumbent.offer(earlier)).feasible:
-        incumbent.ceiling = model.cost @ candidate.x
+        incumbent.ceiling = float(model.cost @ candidate.x)
     for gates in known:
         incumbent.offer(gates)
-    if model.until > rolling.LONG and (
-        gates := rolling.in_stages(model, partial(_improved, least), runner)
-    ):
-        if incumbent.offer(gates).feasible:
-            if not incumbent.solved(runner.gap):
-                runner.progress("Bounding the number served")
-                program = flow_program(model, model.relaxation(gates), runner)
-                incumbent.raise_bound(solve_loosely(program, model.cost, runner)[1])
-            return incumbent
-    _improve(incumbent, runner)
+    staged = rolling.in_stages(model, partial(_improved, least), runner)
+    if not (staged and incumbent.offer(staged).feasible):
+        _improve(incumbent, runner)
+    elif not incumbent.solved(runner.gap):
+        runner.progress("Bounding the number served")
+        program = model.with_cuts(model.relaxation(staged))
+        incumbent.raise_bound(solve_loosely(program, model.cost, runner).bound)
     return incumbent
 
 
@@ -88,17 +85,17 @@ def _improve(incumbent: Incumbent, runner: Runner) -> None:
     model = incumbent.model
     left_open = incumbent.offer(model.open_gates())
     # Where open gates serve all, the best often does too, and then it needs no other bound.
-    serves_all = incumbent.near_bound(left_open.x, runner.gap)
-    x = left_open.x if serves_all else relax(incumbent, runner)
+    relaxed = not incumbent.near_bound(left_open.x, runner.gap)
+    x = relax(incumbent, runner) if relaxed else left_open.x
     if incumbent.takes(left_open, runner.gap):
         return
     if x is not None:
         descend(incumbent, x, runner)
-    if serves_all and not incumbent.solved(runner.gap):
+    if not (relaxed or incumbent.solved(runner.gap)):
         relax(incumbent, incumbent.limiting(runner))
     if not incumbent.solved(runner.gap):
         close_gap(incumbent, incumbent.limiting(runner))
-    if not incumbent.solved(0.1):
+    if not incumbent.solved(FAR):
         fall_back(incumbent)
 
 
@@ -109,8 +106,8 @@ def _most_served(incumbent: Incumbent, runner: Runner) -> float:
     weights = model.cost[np.flatnonzero(model.cost)]
     if not model.cost[served == 0].any() and len(set(weights)) == 1 and weights[0] < 0:
         return float(incumbent.bound / weights[0])
-    program = flow_program(model, model.relaxation(model.open_gates()), runner)
-    return abs(solve_loosely(program, -served, runner)[1])
+    program = model.with_cuts(model.relaxation(model.open_gates()))
+    return abs(solve_loosely(program, -served, runner).bound)
 
 
 def _notes(first: Incumbent, option: Option, runner: Runner) -> list[str]:

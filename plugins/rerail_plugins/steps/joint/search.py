@@ -19,7 +19,7 @@ COVERS = (
 )
 EVENLY = " It lets a later train take all whom the gates could let in meanwhile, so it may be low."
 TIMED = (
-    "A passenger rule or objective looks at when trains leave, which the joint model cannot follow. "
+    "A passenger rule or objective reads the times, which the joint model cannot follow. "
     "So its bound is not used, and the one given takes no account of passenger rules."
 )
 
