@@ -1,4 +1,5 @@
 import pytest
+from attrs import evolve
 
 import public_cases
 import rerail
@@ -42,9 +43,12 @@ def test_bengaluru_with_no_time_still_gets_a_useful_plan(tmp_path):
     assert rerail.verify(scenario, plan) == []
 
 
-def test_an_overloaded_synthetic_line_in_both_directions(tmp_path):
+# Under the peak limit a train's boarders are a fraction, so whole entries cost about 0.1% more.
+@pytest.mark.parametrize(("limit", "gap"), [("after-departure", 0.001), ("peak", 0.002)])
+def test_an_overloaded_synthetic_line_in_both_directions(tmp_path, limit, gap):
     scenario = rerail.load(write_line(tmp_path, stations=10, minutes=60, load=1.2))
-    plan = rerail.solve(scenario)
+    scenario = evolve(scenario, control=evolve(scenario.control, platform_limit=limit))
+    plan = rerail.solve(scenario, gap=gap)
     assert (len(scenario.line.stations), plan.status) == (10, "optimal")
     assert plan.options[0].served < plan.options[0].demand
     assert rerail.verify(scenario, plan) == []

@@ -18,6 +18,9 @@ from rerail.passengers.replay import Simulator
 from rerail.passengers.routing import IS_SET_DOWN
 from rerail.passengers.steps import Call
 
+ROUNDING = 0.25
+"""The part of a passenger by which whole entries elsewhere may move a crowd."""
+
 
 class Rules(Protocol):
     @property
@@ -58,13 +61,13 @@ class Formulation:
         """The rows as they bind an option.
 
         Those that are past do not. Those that may yield, and in a re-plan all, are
-        eased by as much as all gates pass them, to within the passenger that rounding may add.
+        eased by as much as all gates pass them, and what rounding adds.
         """
         history, flow = self.simulator.steps.inflow.scenario.history, self.flow
         if (key := asked if history else None) not in self._limits:
             below, above = least_shortfalls(flow, self.simulator, self.gatings[asked])
             eased, program = flow.yielding | bool(history), self._bounded(flow.program)
-            spare = program.units()
+            spare = ROUNDING * program.units()
             self._limits[key] = evolve(
                 program,
                 row_lower=program.row_lower - (below + spare * (below > TOLERANCE)) * eased,

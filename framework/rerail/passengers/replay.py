@@ -25,7 +25,7 @@ class Simulator:
     def run(self, gates: Gates, newcomers: bool = False) -> Simulation:
         """The last few are remembered, as the search, verify and the writers ask for the same."""
         entered = self.steps.inflow.entered(gates)
-        key = entered.tobytes(), newcomers and self.steps.inflow.evenly
+        key = entered.tobytes(), newcomers and bool(self.steps.inflow.released.any())
         found = self._recent.pop(key, None) or Simulation(self.steps, entered, key[1])
         self._recent = dict([*self._recent.items(), (key, found)][-REMEMBERED:])
         return found

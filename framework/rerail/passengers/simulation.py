@@ -57,5 +57,7 @@ class Simulation:
         let_in = totals.at(station, time)
         opened = self.newcomers & inflow.released[station] & (time > ends)
         let_in = np.where(opened, np.maximum(come_by, let_in), let_in)
-        changed = come[CHANGING].at(station, time if self.newcomers else np.minimum(time, ends))
+        # Where the gates do not open again, all who change are of the cohort.
+        all_change = inflow.evenly & (self.newcomers | ~inflow.released[station])
+        changed = come[CHANGING].at(station, np.where(all_change, time, np.minimum(time, ends)))
         return np.array([np.where(time < inflow.start, come_by, let_in), changed])

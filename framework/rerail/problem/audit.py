@@ -60,7 +60,7 @@ class Audit:
 
     def _violations(self, gates: Gates, fairness: float, asked: float) -> Iterator[Violation]:
         everyone = cohort = self._check(gates, fairness, newcomers=True)
-        if everyone.violations and self.inflow.evenly:
+        if everyone.violations and self.inflow.released.any():
             cohort = self._check(gates, fairness)
         past, unavoidable = self._excuses(cohort, gates, asked)
         for key, violation in everyone.violations.items():

@@ -47,7 +47,7 @@ class Highs:
         if library() and not any(model.variables.integers):
             return self._simplex.solve(model, request, SIMPLEX | options)
         settings = mathopt.parameters(request)
-        settings.highs.string_options.update(options)
+        settings.highs.string_options.update(SIMPLEX | options)
         # MathOpt refuses its own `threads` for HiGHS. HiGHS keeps a pool for each calling
         # thread, and every solve has a new one, so its own option is safe.
         settings.highs.int_options["threads"] = request.threads or 1

@@ -2,9 +2,9 @@
 
 Everyone who fits must get on, so a train either leaves full or refuses nobody. Given the pattern,
 what remains is a linear program. Its solution may *stray*, leaving people behind a train with
-room, at a penalty that grows until it no longer does. A departure that strays again is given the
-kind that it has with the gates shut, which can nearly always be kept. One that comes out both full
-and with nobody refused could as well be of the other kind, so the neighbouring pattern flips it.
+room, at a penalty that grows until it no longer does. A departure that strays takes the kind that
+it has in the replay, and in the end that with the gates shut, which can nearly always be kept. One
+that is both full and refuses nobody could be of either kind, so the neighbouring pattern flips it.
 """
 
 import numpy as np
@@ -13,10 +13,10 @@ from rerail import Model, Program, Runner
 from rerail_plugins.steps.gates.fallback import shrink
 from rerail_plugins.steps.gates.incumbent import ZERO, Floats, Incumbent, Mask, slacks
 from rerail_plugins.steps.gates.margins import Margins
-from rerail_plugins.steps.gates.relaxation import solve_loosely
+from rerail_plugins.steps.gates.relaxation import is_large, solve_loosely
 from rerail_plugins.steps.gates.rounding import rounded
 
-PENALTIES = 0.1 * 5.0 ** np.arange(7)
+PENALTIES = 0.02 * 5.0 ** np.arange(8)
 MOST_STEPS = 30
 TIE_TOLERANCE = 0.02
 
@@ -26,17 +26,18 @@ def descend(incumbent: Incumbent, x: Floats, runner: Runner) -> None:
     model, gates, last = incumbent.model, rounded(incumbent.model, x, smooth=False), None
     shut = model.point(model.shut_gates())
     pattern, safe = _pattern(model, model.point(gates)), _pattern(model, shut)
-    margins, strayed, level = Margins(model, shut), np.zeros_like(safe), 0
+    margins, level = Margins(model, shut), int(is_large(model, model.limits))
     # Whole entries fill a train only to within a passenger or two.
     noise = 0.01 if runner.has("continuous") else 2.0
     objective = incumbent.objective if runner.has("continuous") else model.cost
     for _ in range(MOST_STEPS):
         program = model.program(gates)
+        program = program if runner.has("continuous") else model.with_cuts(program)
         cost = objective + PENALTIES.take(level, mode="clip") * _straying(model, program, pattern)
         limits, limited = (margins.applied(program), program), incumbent.limiting(runner)
         answers = (solve_loosely(each, cost, limited, x).x for each in limits)
         if (found := next((a for a in answers if a is not None), None)) is None:
-            if gates == (gates := model.shut_gates()):
+            if limited.out_of_time() or gates == (gates := model.shut_gates()):
                 break
             continue  # A program is true near its gates alone, and shut ones keep the most rules.
         x, gates = found, rounded(model, found)
@@ -47,11 +48,12 @@ def descend(incumbent: Incumbent, x: Floats, runner: Runner) -> None:
             return
         if not (candidate.feasible or (strays.any() and runner.has("continuous"))):
             margins.widen(candidate.excess)
-            shrink(incumbent, x)
-        nearer = np.where(np.isnan(sides[0]), _pattern(model, candidate.x), sides[1] < sides[0])
-        pattern = np.where(strays & strayed, safe, np.where(either, pattern ^ (not done), nearer))
-        level += strays.any() * (len(PENALTIES) if incumbent.in_a_hurry() else 1)
-        strayed, last = strayed | strays, x
+        real = _pattern(model, candidate.x)
+        pattern = np.where(
+            either, pattern ^ (not done), np.where(np.isnan(sides[0]), real, sides[1] < sides[0])
+        )
+        pattern[strays] = (real if level < len(PENALTIES) - 3 else safe)[strays]
+        level, last = level + strays.any(), x
     shrink(incumbent, x)
 
 

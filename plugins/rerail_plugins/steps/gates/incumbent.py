@@ -1,7 +1,6 @@
 """The best gates found so far, and the bound that they are judged by."""
 
 import math
-import time
 
 import numpy as np
 from attrs import define, field, frozen
@@ -41,7 +40,6 @@ class Incumbent:
     ceiling: float = math.inf
     best: Candidate | None = None
     least_tie: float = -math.inf
-    _began: float = field(factory=time.monotonic, init=False)
 
     @property
     def objective(self) -> Floats:
@@ -69,10 +67,6 @@ class Incumbent:
 
     def limiting(self, runner: Runner) -> Runner:
         return self.patience if self.best else runner
-
-    def in_a_hurry(self) -> bool:
-        """Whether half of the time has gone."""
-        return time.monotonic() - self._began > self.patience.time_left
 
     def raise_bound(self, bound: float) -> None:
         """A plan in hand outweighs a solver's word that there is none."""

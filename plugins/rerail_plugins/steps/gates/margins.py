@@ -18,11 +18,11 @@ class Margins:
         can_break = (least < limits.row_lower) | (most > limits.row_upper)
         self._unit = limits.units() * can_break
         self._unit[model.pairs] = 0
-        self._sizes = self._unit.copy()
+        self._sizes = np.zeros(len(self._unit))
 
     def widen(self, excess: Floats) -> None:
         sizes, unit = self._sizes, self._unit
-        sizes += np.minimum(1.5 * excess, 4 * sizes + 2 * unit + 1) * (unit > 0) + unit / 2
+        sizes += np.minimum(excess, 4 * sizes + 2 * unit + 1) * (unit > 0) + unit / 2
 
     def applied(self, program: Program) -> Program:
         rows = slice(len(self._sizes))

@@ -93,6 +93,11 @@ def _improve(incumbent: Incumbent, runner: Runner) -> None:
         descend(incumbent, x, runner)
     if not (relaxed or incumbent.solved(runner.gap)):
         relax(incumbent, incumbent.limiting(runner))
+    last = None
+    while (
+        incumbent.best is not last and (last := incumbent.best) and not incumbent.solved(runner.gap)
+    ):
+        descend(incumbent, last.x, runner)  # Its low first penalty may lead out of a local optimum.
     if not incumbent.solved(runner.gap):
         close_gap(incumbent, incumbent.limiting(runner))
     if not incumbent.solved(FAR):

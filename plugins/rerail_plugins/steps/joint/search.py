@@ -19,8 +19,8 @@ COVERS = (
 )
 EVENLY = " It lets a later train take all whom the gates could let in meanwhile, so it may be low."
 TIMED = (
-    "A passenger rule or objective reads the times, which the joint model cannot follow. "
-    "So its bound is not used, and the one given takes no account of passenger rules."
+    "A passenger rule or objective looks at when trains leave, which the joint model cannot "
+    "follow. So its bound is not used, and the one given ignores passenger rules."
 )
 
 
