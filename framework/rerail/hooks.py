@@ -22,7 +22,13 @@ def register_failures() -> Iterable[type]:
 
 @hookspec
 def register_objectives() -> Iterable[type]:
-    """Objectives: `delay_cost(event)` for trains, `cost(flow)` for passengers."""
+    """Objectives: `delay_cost(event)` for trains, `cost(flow)` for passengers, `score(draft)`."""
+    return ()
+
+
+@hookspec
+def register_measures() -> Iterable[type]:
+    """Things that a dispatcher may do: `moves(draft)`."""
     return ()
 
 

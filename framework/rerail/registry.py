@@ -21,7 +21,8 @@ from rerail.errors import InputError, PluginError, RerailError, did_you_mean
 KINDS = {
     "constraints": ("constraint set", ("restrict", "constrain")),
     "failures": ("failure type", ("restrict", "adjust", "constrain")),
-    "objectives": ("objective", ("delay_cost", "cost")),
+    "objectives": ("objective", ("delay_cost", "cost", "score")),
+    "measures": ("measure", ("moves",)),
     "solvers": ("solver", ("solve",)),
     "steps": ("step", ("find_timetable", "plan_gates", "plan_jointly")),
     "strategies": ("strategy", ("propose",)),

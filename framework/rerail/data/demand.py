@@ -41,11 +41,16 @@ class Stream:
 
 @frozen
 class Demand:
-    """Every stream, and the factor on all their counts. `left_out` were read but not used."""
+    """Every stream, and the factor on all their counts. `left_out` were read but not used.
+
+    Those who face a `Barrier` for longer than `patience` go another way, and lose `detour` seconds.
+    """
 
     streams: tuple[Stream, ...]
     scale: float = 1.0
     left_out: float = 0.0
+    patience: int | None = None
+    detour: int = 1800
 
     @property
     def used(self) -> float:
@@ -64,8 +69,9 @@ class Demand:
             counts=(*(own.counts if own else ()), count),
             destinations=own.destinations if own and own.destinations else (otherwise,),
         )
-        return Demand(
-            (*(s for s in streams if s is not own), grown), 1.0, self.left_out * self.scale
+        others = (stream for stream in streams if stream is not own)
+        return evolve(
+            self, streams=(*others, grown), scale=1.0, left_out=self.left_out * self.scale
         )
 
     def _scaled(self, stream: Stream) -> Stream:

@@ -11,7 +11,8 @@ from attrs import field, frozen
 class Station:
     """A station, with one gate line and a platform for each direction.
 
-    `train_capacity` and `min_turnaround` apply to trains that start here.
+    `train_capacity` and `min_turnaround` apply to trains that start here. `turnback` is how many
+    vehicles may stand here off the running line, and `gate_rate` replaces that of `[control]`.
     """
 
     id: str
@@ -22,6 +23,10 @@ class Station:
     min_turnaround: int = 120
     train_capacity: float = 1800
     platform_capacity: float = 1000
+    gate_rate: int | None = None
+    turnback: int | None = None
+    spare_trains: int = 0
+    spare_ready: int = 300
 
     @name.default
     def _named_by_id(self) -> str:

@@ -38,6 +38,8 @@ class Control:
     fairness: tuple[float, ...] | None = field(default=None, validator=_shares)
     platform_limit: Literal["peak", "after-departure"] = "peak"
     warm_up: bool = True
+    min_order: Seconds | None = field(default=None, validator=validators.optional(validators.gt(0)))
+    gate_rate: int = field(default=25, validator=validators.gt(0))
 
 
 @frozen
@@ -109,6 +111,8 @@ class Scenario:
     warnings: tuple[str, ...] = field(default=(), repr=False)
     reductions: tuple[Reduction, ...] = ()
     steps: Mapping[str, Any] = field(factory=dict)
+    strategy: str | None = None
+    measures: Mapping[str, Any] = field(factory=dict)
 
     def train(self, id: str) -> Train:
         return self._trains_by_id[id]

@@ -20,7 +20,7 @@ from rerail.passengers.steps import Steps
 from rerail.problem.audit import Audit
 from rerail.problem.rulebook import Rulebook
 from rerail.reading.options import OptionReader
-from rerail.reading.parts import read_parts
+from rerail.reading.parts import TABLES, read_parts
 from rerail.reading.validation import validate
 from rerail.registry import Registry, blaming
 from rerail.trains.building import build_graph
@@ -38,7 +38,7 @@ class Setting:
             scenario.file or Path(scenario.name), Findings(), scenario.line.position
         )
         reader.trains = {train.id for train in scenario.trains}
-        tables = {key: getattr(scenario, key) for key in ("constraints", "objectives", "steps")}
+        tables = {key: getattr(scenario, key) for key in TABLES}
         parts = read_parts(tables, registry, reader)
         validate(scenario, reader)
         self.registry, self.steps = registry, parts["steps"]

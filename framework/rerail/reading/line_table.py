@@ -23,12 +23,16 @@ class _Values:
     min_turnaround: Seconds | None = None
     train_capacity: float | None = field(default=None, validator=_positive)
     platform_capacity: float | None = None
+    spare_ready: Seconds | None = None
 
 
 @frozen(kw_only=True)
 class _StationRow(_Values):
     id: str
     name: str | None = None
+    gate_rate: int | None = field(default=None, validator=_positive)
+    turnback: int | None = None
+    spare_trains: int | None = None
 
 
 @frozen(kw_only=True)

@@ -1,4 +1,4 @@
-"""The tables of a scenario that choose plugins: constraint sets, objectives and steps."""
+"""The tables of a scenario that choose plugins: constraint sets, objectives, measures and steps."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +7,7 @@ from rerail.errors import did_you_mean
 from rerail.reading.options import OptionReader, keys_of
 from rerail.registry import Registry, blaming
 
+TABLES = "constraints", "objectives", "measures", "steps"
 STEPS = {
     # The key in `[steps]`: the method that it needs, and the built-in step.
     "timetable": ("find_timetable", "branching"),
@@ -26,6 +27,7 @@ def read_parts(
     return {
         "constraints": _in_force("constraints", tables.get("constraints", {}), registry, reader),
         "objectives": _in_force("objectives", weighted, registry, reader),
+        "measures": _in_force("measures", tables.get("measures", {}), registry, reader),
         "steps": _steps(tables.get("steps", {}), registry, reader),
     }
 
@@ -33,15 +35,17 @@ def read_parts(
 def _in_force(
     kind: str, settings: Mapping[str, Any], registry: Registry, reader: OptionReader
 ) -> tuple[Any, ...]:
-    """A class is in force if the scenario says so, or else unless it sets `default = False`."""
+    """A class is in force if the scenario says so, or else unless it sets `default = False`.
+
+    A measure is a permission, so it is off unless listed.
+    """
     classes, parts = registry.classes[kind], []
     for name in (name for name in settings if name not in classes):
         reader.findings.add(reader.file, kind, registry.unknown(kind, name))
     for name, cls in classes.items():
         place = f"{kind}.{name}"
-        setting = settings.get(
-            name, getattr(cls, "default", True) and not keys_of(cls, required=True)
-        )
+        usual = kind != "measures" and getattr(cls, "default", True)
+        setting = settings.get(name, usual and not keys_of(cls, required=True))
         if setting is False and getattr(cls, "essential", False):
             reader.findings.add(
                 reader.file, place, "no plan makes sense without it, so it stays on"

@@ -8,14 +8,14 @@ from attrs import evolve, field, frozen
 
 from rerail.data.clock import Clock
 from rerail.data.demand import Demand
-from rerail.data.option_types import TrainId
+from rerail.data.option_types import Seconds, TrainId
 from rerail.data.scenario import Control, Scenario
 from rerail.data.timetable import Schedule, Train
 from rerail.errors import Findings, InputError
 from rerail.reading.context import Reading
 from rerail.reading.line_table import LineTable
 from rerail.reading.options import OptionReader, keys_of
-from rerail.reading.parts import read_parts
+from rerail.reading.parts import TABLES, read_parts
 from rerail.reading.tables.observed import read_observed
 from rerail.reading.toml import read_toml
 from rerail.reading.validation import check_times, check_trains
@@ -29,6 +29,7 @@ class _Document:
     format: int = FORMAT
     name: str = ""
     now: Clock | None = None
+    strategy: str | None = None
     line: Any = None
     timetable: dict[str, Any]
     demand: dict[str, Any] | None = None
@@ -37,6 +38,7 @@ class _Document:
     constraints: dict[str, Any] = field(factory=dict)
     objectives: dict[str, Any] = field(factory=dict)
     steps: dict[str, Any] = field(factory=dict)
+    measures: dict[str, Any] = field(factory=dict)
 
 
 @frozen
@@ -49,6 +51,8 @@ class _TimetableKeys:
 @frozen
 class _DemandKeys:
     scale: float = 1.0
+    patience: Seconds | None = None
+    detour: Seconds = 1800
 
 
 def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
@@ -92,11 +96,13 @@ def _scenario(
     names = {s.id: s.name for s in line.stations} if line else line_table.names
     running = tables.own_keys("timetable", _TimetableKeys)
     demand: Demand | None = tables.read("demand", _DemandKeys, names if reader.stations else None)
-    scaling = tables.own_keys("demand", _DemandKeys)
+    demand_keys = tables.own_keys("demand", _DemandKeys)
     failures = read_failures(document.get("failures", ()), reader, registry)
     control = Control(**reader.values(Control, document.get("control", {}), "control"))
-    rules = {key: document.get(key, {}) for key in ("constraints", "objectives", "steps")}
+    rules = {key: document.get(key, {}) for key in TABLES}
     read_parts(rules, registry, reader)
+    if (strategy := document.get("strategy")) and strategy not in registry.classes["strategies"]:
+        findings.add(path, "strategy", registry.unknown("strategies", strategy))
     if not (schedule and line and all_read):
         findings.raise_any()
         raise InputError(f"{path}: timetable: it could not be read")
@@ -110,10 +116,11 @@ def _scenario(
         name=document.get("name") or path.stem,
         line=line,
         trains=schedule.trains,
-        demand=evolve(demand, **scaling) if demand else None,
+        demand=evolve(demand, **demand_keys) if demand else None,
         failures=failures,
         control=control,
         given_now=document.get("now"),
+        strategy=document.get("strategy"),
         feed=schedule.feed,
         file=path.absolute(),
         plugins=plugins,

@@ -84,6 +84,12 @@ def check_times(scenario: Scenario, reader: OptionReader) -> None:
         except InputError as error:
             findings.add(reader.file, f"failures ({failure.name})", str(error))
     control = scenario.control
+    if control.min_order is not None and control.max_change is not None:
+        cause = "give min_order or max_change, not both: an order keeps one rate throughout"
+        findings.add(reader.file, "control", cause)
+    if control.min_order is not None and control.platform_limit != "peak":
+        cause = 'orders need platform_limit = "peak", under which people enter as they come'
+        findings.add(reader.file, "control.min_order", cause)
     if control.end is not None and len(findings.problems) == before:
         start, end = scenario.control_window
         if end <= start and (control.start is not None or scenario.demand):
