@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from rerail.data.limits import LIMITS
     from rerail.data.line import Line, Section, Station
     from rerail.data.option_types import Direction, Seconds, StationId, TrainId, Zone
+    from rerail.data.order import Order
     from rerail.data.proposal import Crowd, Option, Proposal
-    from rerail.data.scenario import Closure, Control, Gates, Reduction, Scenario
+    from rerail.data.scenario import Barrier, Closure, Control, Gates, Reduction, Scenario
+    from rerail.data.service import Service
     from rerail.data.timetable import Event, Feed, Schedule, Stop, Times, Train
     from rerail.data.violation import Violation
     from rerail.errors import (
@@ -34,11 +36,14 @@ if TYPE_CHECKING:
     from rerail.passengers.inflow import Period
     from rerail.passengers.replay import Replay
     from rerail.passengers.steps import Call
+    from rerail.problem.draft import Draft
     from rerail.problem.problem import Problem
+    from rerail.problem.search import Search
     from rerail.reading.context import Reading
     from rerail.reading.tables import Table, csv_bytes, read_table
     from rerail.results.plan import Plan
     from rerail.trains.arcs import Arc, Window
+    from rerail.trains.fleet import Fleet
     from rerail.trains.graph import EventGraph
     from rerail.trains.propagation import Propagation
     from rerail.trains.restriction import Restriction
@@ -48,6 +53,7 @@ __all__ = [
     "Amount",
     "Answer",
     "Arc",
+    "Barrier",
     "Call",
     "Clock",
     "Closure",
@@ -56,9 +62,11 @@ __all__ = [
     "Crowd",
     "Demand",
     "Direction",
+    "Draft",
     "Event",
     "EventGraph",
     "Feed",
+    "Fleet",
     "Flow",
     "Gates",
     "InputError",
@@ -66,6 +74,7 @@ __all__ = [
     "Model",
     "NoPlanError",
     "Option",
+    "Order",
     "Period",
     "Plan",
     "PluginError",
@@ -82,8 +91,10 @@ __all__ = [
     "Runner",
     "Scenario",
     "Schedule",
+    "Search",
     "Seconds",
     "Section",
+    "Service",
     "Shares",
     "Solution",
     "SolverUnavailableError",
@@ -121,9 +132,14 @@ _MODULES = {
     "data.line": "Line Section Station",
     "data.option_types": "Direction Seconds StationId TrainId Zone",
     "data.proposal": "Crowd Option Proposal",
-    "data.scenario": "Closure Control Gates Reduction Scenario",
+    "data.scenario": "Barrier Closure Control Gates Reduction Scenario",
     "data.timetable": "Event Feed Schedule Stop Times Train",
     "data.violation": "Violation",
+    "data.order": "Order",
+    "data.service": "Service",
+    "problem.draft": "Draft",
+    "trains.fleet": "Fleet",
+    "problem.search": "Search",
     "errors": "InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean",
     "hooks": "hookimpl",
     "model.model": "Model",

@@ -16,9 +16,9 @@ from rerail.data.violation import Violation
 from rerail.errors import InputError
 from rerail.model.runner import Runner
 from rerail.model.solver import Request
-from rerail.problem.pairing import solver_for
+from rerail.problem.pairing import DEFAULT_STRATEGY, check_objectives, solver_for
 from rerail.problem.problem import Problem
-from rerail.problem.setting import Setting
+from rerail.problem.setting import Day, Setting
 from rerail.reading.scenario_file import build_scenario, read_scenario
 from rerail.registry import Registry, blaming
 from rerail.results.concluding import conclude
@@ -55,7 +55,7 @@ def load_plan(path: Location, scenario: Scenario, plugins: Iterable[object] = ()
 
 def solve(
     scenario: Scenario,
-    strategy: str = "two-stage",
+    strategy: str | None = None,
     solver: str | None = None,
     *,
     time_limit: float | None = None,
@@ -68,7 +68,7 @@ def solve(
     progress: Callable[[str], None] | None = None,
     steps: Mapping[str, Any] | None = None,
 ) -> Plan:
-    """A verified plan. `solver` defaults to the strategy's own, or HiGHS.
+    """A verified plan. `strategy` defaults to the scenario's, and `solver` to its own or HiGHS.
 
     With `now` and `previous`, everything in the earlier plan up to then is kept. `steps` takes the
     place of the same keys in the scenario's `[steps]`.
@@ -76,7 +76,7 @@ def solve(
     began = time.monotonic()
     _check_settings(time_limit, gap, threads, seed)
     registry = _registry(scenario, plugins)
-    method = registry.create("strategies", strategy)
+    method = registry.create("strategies", strategy or scenario.strategy or DEFAULT_STRATEGY)
     time_limit = time_limit or getattr(method, "time_limit", None)
     runner = Runner(
         solver_for(method, solver, registry),
@@ -88,7 +88,8 @@ def solve(
         previous = read_plan(Path(previous), scenario, registry)
     if steps:
         scenario = evolve(scenario, steps={**scenario.steps, **steps})
-    problem = Problem(Setting(with_history(scenario, now, previous), registry), runner)
+    problem = Problem(Setting.of(with_history(scenario, now, previous), registry), runner)
+    check_objectives(method, problem.setting.rulebook.scoring, registry)
     try:
         with blaming(method):
             proposal = method.propose(problem)
@@ -108,7 +109,8 @@ def verify(
     registry = _registry(scenario, plugins)
     if not isinstance(plan, Plan):
         plan = read_plan(Path(plan), scenario, registry)
-    problem = Problem(Setting(evolve(scenario, history=plan.scenario.history), registry))
+    day = Day(evolve(scenario, history=plan.scenario.history), registry)
+    problem = Problem(Setting(day, plan.scenario.service))
     return unannounced(check_plan(problem, plan), plan)
 
 

@@ -28,7 +28,7 @@ def register_objectives() -> Iterable[type]:
 
 @hookspec
 def register_measures() -> Iterable[type]:
-    """Things that a dispatcher may do: `moves(draft)`."""
+    """Things that a dispatcher may do: `improve(search)`."""
     return ()
 
 

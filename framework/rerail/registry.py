@@ -22,7 +22,7 @@ KINDS = {
     "constraints": ("constraint set", ("restrict", "constrain")),
     "failures": ("failure type", ("restrict", "adjust", "constrain")),
     "objectives": ("objective", ("delay_cost", "cost", "score")),
-    "measures": ("measure", ("moves",)),
+    "measures": ("measure", ("improve",)),
     "solvers": ("solver", ("solve",)),
     "steps": ("step", ("find_timetable", "plan_gates", "plan_jointly")),
     "strategies": ("strategy", ("propose",)),

@@ -7,7 +7,10 @@ from typer import Argument, Option
 
 ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO", help="The scenario file (TOML).")]
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results.")]
-Strategy = Annotated[str, Option("--strategy", metavar="NAME", help="`rerail plugins` lists them.")]
+Strategy = Annotated[
+    str | None,
+    Option("--strategy", metavar="NAME", help="By default the scenario's, or two-stage."),
+]
 Solver = Annotated[
     str | None, Option("--solver", metavar="NAME", help="By default the strategy's own, or highs.")
 ]

@@ -28,7 +28,7 @@ Previous = Annotated[
 def solve(
     scenario: arguments.ScenarioFile,
     out: arguments.Out = Path("out"),
-    strategy: arguments.Strategy = "two-stage",
+    strategy: arguments.Strategy = None,
     solver: arguments.Solver = None,
     time_limit: arguments.TimeLimit = None,
     gap: arguments.Gap = 0.001,

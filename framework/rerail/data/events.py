@@ -1,6 +1,6 @@
 """A timetable's events, numbered so that their times fit in an array."""
 
-from collections.abc import Iterator, MutableMapping, Sequence
+from collections.abc import Collection, Iterator, MutableMapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -15,10 +15,12 @@ MIDNIGHT = Event("", "", "departure")
 class Events:
     """Stop number k arrives as event 2k and leaves as 2k + 1. Midnight comes after them all."""
 
-    def __init__(self, trains: Sequence[Train]) -> None:
+    def __init__(self, trains: Sequence[Train], added: Collection[str] = ()) -> None:
         self.listed = [event for train in trains for event in train.events]
         times = [t for train in trains for s in train.stops for t in (s.arrival, s.departure)]
         self.planned = np.array([*times, 0], dtype=np.int64)
+        counts = [2 * len(train.stops) for train in trains]
+        self.timetabled = np.repeat([*(t.id not in added for t in trains), False], [*counts, 1])
 
     @cached_property
     def number(self) -> dict[Event, int]:
@@ -29,6 +31,14 @@ class Events:
         if isinstance(times, TimeArray) and times.events is self:
             return times.array
         return np.array([*map(times.__getitem__, self.listed), 0], dtype=np.int64)
+
+    def delays(self, array: Indices) -> Indices:
+        """Running early makes up for nothing, and an added train is never late."""
+        return np.where(self.timetabled, np.maximum(array - self.planned, 0), 0)
+
+    def late(self, array: Indices) -> dict[Event, int]:
+        late = np.flatnonzero(seconds := self.delays(array)).tolist()
+        return dict(zip(map(self.listed.__getitem__, late), seconds[late].tolist(), strict=True))
 
     def times(self, array: Indices) -> dict[Event, int]:
         return dict(zip(self.listed, array.tolist(), strict=False))

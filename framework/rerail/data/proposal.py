@@ -5,7 +5,9 @@ from collections.abc import Mapping
 
 from attrs import field, frozen
 
+from rerail.data.order import Orders
 from rerail.data.scenario import Gates
+from rerail.data.service import Service
 from rerail.data.timetable import Times
 
 
@@ -32,6 +34,9 @@ class Option:
     No gates on this timetable serve more than `bound`. `queueing` is in person-hours outside the
     gates. Where the value asked for is not met, it is in `requested`, and `fairness` is the
     tightest found; `out_of_reach` says that no gates at all can meet it.
+
+    `lost_time` is the sum of `lost_time_parts`, in person-hours, and `longest_wait` the most seconds
+    that anyone spends outside. Where there are `orders`, `gates` are the entries that result.
     """
 
     fairness: float
@@ -45,6 +50,11 @@ class Option:
     control_needed: bool = True
     requested: float | None = None
     out_of_reach: bool = False
+    lost_time: float = math.nan
+    lost_time_parts: Mapping[str, float] = field(factory=dict, repr=False)
+    longest_wait: float = field(default=math.nan, repr=False)
+    diverted: float = field(default=math.nan, repr=False)
+    orders: Orders | None = field(default=None, repr=False)
 
     @property
     def asked(self) -> float:
@@ -58,8 +68,12 @@ class Option:
 
 @frozen
 class Proposal:
-    """What a strategy returns. No plan for the first option has an objective below `bound`."""
+    """What a strategy returns. No plan for the first option has an objective below `bound`.
+
+    `service` is the changed one that `times` are for, if any.
+    """
 
     times: Times = field(repr=False)
     options: tuple[Option, ...] = ()
     bound: float | None = None
+    service: Service | None = None

@@ -3,17 +3,20 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
-from attrs import field, frozen, validators
+from attrs import evolve, field, frozen, validators
 
 from rerail.data.clock import Clock
 from rerail.data.demand import Demand
 from rerail.data.events import Events
 from rerail.data.line import Line
 from rerail.data.option_types import Seconds
-from rerail.data.timetable import Feed, Times, Train
+from rerail.data.order import Orders
+from rerail.data.service import Service
+from rerail.data.timetable import Feed, Stop, Times, Train
 
 Gates = Mapping[str, tuple[int, ...]]
 """For each station, the passengers let in during each gate period from the start of control."""
@@ -74,22 +77,38 @@ class Reduction:
 
 
 @frozen
+class Barrier:
+    """From `start` until `end` no train passes between these `stations`, in `direction` if given."""
+
+    stations: tuple[str, ...]
+    start: int
+    end: int
+    direction: int | None = None
+
+
+@frozen
 class History:
     """What an earlier plan settled up to `now`.
 
     `times` holds its events that differ from the planned timetable, and `gates` the entries of
-    each of its options, by the fairness value asked for.
+    each of its options, by the fairness value asked for, as `orders` has their orders. `service` is
+    the one that it ran, if that has differed from the planned by now.
     """
 
     now: int
     control_start: int | None = None
     times: Times = field(factory=dict)
     gates: Mapping[float, Gates] = field(factory=dict)
+    orders: Mapping[float, Orders] = field(factory=dict)
+    service: Service | None = None
 
 
 @frozen
 class Scenario:
-    """Everything that a plan is made from. `rerail.load` reads one from a file."""
+    """Everything that a plan is made from. `rerail.load` reads one from a file.
+
+    Where a changed `service` is run, `trains` are its runs, and `timetable` the planned trips.
+    """
 
     name: str
     line: Line = field(repr=False)
@@ -113,17 +132,62 @@ class Scenario:
     steps: Mapping[str, Any] = field(factory=dict)
     strategy: str | None = None
     measures: Mapping[str, Any] = field(factory=dict)
+    barriers: tuple[Barrier, ...] = ()
+    service: Service | None = field(default=None, repr=False)
+    timetable: tuple[Train, ...] = field(default=(), repr=False)
 
     def train(self, id: str) -> Train:
+        """With all the stops that are run under this id, by whichever vehicle."""
         return self._trains_by_id[id]
+
+    def running(self, service: Service) -> "Scenario":
+        """This scenario with another service. Each run's `block` is its vehicle."""
+        duties = {
+            vehicle: tuple(
+                run if run.block == vehicle else evolve(run, block=vehicle) for run in runs
+            )
+            for vehicle, runs in service.duties.items()
+        }
+        turn = {id: at for at, id in enumerate(self.trips)}
+        runs = sorted(
+            chain(*duties.values()),
+            key=lambda run: (turn.get(run.id, len(turn)), run.stops[0].arrival),
+        )
+        service, timetable = evolve(service, duties=duties), tuple(self.trips.values())
+        return evolve(self, trains=tuple(runs), service=service, timetable=timetable)
+
+    @cached_property
+    def trips(self) -> Mapping[str, Train]:
+        """The planned trips by id, whether they are run or not."""
+        return {trip.id: trip for trip in self.timetable or self.trains}
+
+    @cached_property
+    def cancelled(self) -> Mapping[str, tuple[Stop, ...]]:
+        """By trip, the planned stops that are not run."""
+        stops = {}
+        for trip in self.timetable:
+            run = self._trains_by_id[trip.id].stops if trip.id in self._trains_by_id else ()
+            if len(run) != len(trip.stops):
+                stops[trip.id] = tuple(stop for stop in trip.stops if stop not in run)
+        return stops
+
+    @cached_property
+    def last_change(self) -> int:
+        """When the last cancelled stop was due, or an added train is; 0 if there is neither."""
+        added = (train.stops for train in self.trains if train.id not in self.trips)
+        return max((stops[-1].departure for stops in (*self.cancelled.values(), *added)), default=0)
 
     @cached_property
     def _trains_by_id(self) -> Mapping[str, Train]:
-        return {train.id: train for train in self.trains}
+        trains: dict[str, Train] = {}
+        for run in self.trains:
+            first = trains.get(run.id)
+            trains[run.id] = evolve(first, stops=first.stops + run.stops) if first else run
+        return trains
 
     @cached_property
     def events(self) -> Events:
-        return Events(self.trains)
+        return Events(self.trains, self._trains_by_id.keys() - self.trips.keys())
 
     @cached_property
     def planned(self) -> Times:
@@ -132,16 +196,17 @@ class Scenario:
 
     @cached_property
     def platforms(self) -> Mapping[tuple[str, int], tuple[Train, ...]]:
-        """The trains at each station and direction, in the order that they are planned to leave."""
-        calls = defaultdict(list)
-        for train in self.trains:
+        """The trains at each station and direction, in the order in which they are to leave."""
+        calls, due = defaultdict(list), self.service.expected if self.service else self.planned
+        for number, train in enumerate(self.trains):
+            times = [due[event] for event in train.events]
             for at, stop in enumerate(train.stops):
                 # Feeds in whole minutes have ties; the stops on either side settle them.
-                before, after = train.stops[max(at - 1, 0)], train.stops[at : at + 2][-1]
-                order = (stop.departure, stop.arrival, before.departure, after.arrival, train.id)
+                before, after = times[max(2 * at - 1, 1)], times[min(2 * at + 2, len(times) - 2)]
+                order = (times[2 * at + 1], times[2 * at], before, after, train.id, number)
                 calls[stop.station, train.direction].append(order)
         return {
-            platform: tuple(self.train(order[-1]) for order in sorted(orders))
+            platform: tuple(self.trains[order[-1]] for order in sorted(orders))
             for platform, orders in calls.items()
         }
 

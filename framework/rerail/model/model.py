@@ -7,6 +7,7 @@ import numpy as np
 from attrs import define, evolve, field
 
 from rerail.data.arrays import Floats, Indices, Mask
+from rerail.data.order import Orders
 from rerail.data.scenario import Gates, Scenario
 from rerail.model.columns import Columns
 from rerail.model.conservation import between_totals, conservation
@@ -14,7 +15,7 @@ from rerail.model.formulation import Formulation
 from rerail.model.links import Links
 from rerail.model.program import Program
 from rerail.model.shares import as_replayed, under_any_gates
-from rerail.passengers.gating import Gating, earlier_gates
+from rerail.passengers.gating import Gating, earlier_gates, earlier_orders
 from rerail.passengers.inflow import Period
 from rerail.passengers.simulation import Simulation
 from rerail.passengers.sources import CHANGING
@@ -53,7 +54,7 @@ class Model:
 
     @property
     def scenario(self) -> Scenario:
-        return self._steps.inflow.scenario
+        return self._steps.scenario
 
     @property
     def kept(self) -> Gates:
@@ -129,6 +130,14 @@ class Model:
         inflow = self._steps.inflow
         earlier = earlier_gates(inflow, self._asked)
         return self._cut(Gating(inflow, earlier).carried_on()) if earlier else None
+
+    def earlier_orders(self) -> Orders:
+        """In a re-plan, the earlier plan's orders."""
+        return earlier_orders(self._steps.inflow, self._asked)
+
+    def following(self, orders: Orders) -> Gates:
+        """The entries that result from orders. They are replayed as those orders."""
+        return self._gating.following(orders)
 
     def point(self, gates: Gates) -> Floats:
         """The values that the variables have when these gates are replayed."""

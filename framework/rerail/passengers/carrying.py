@@ -2,9 +2,9 @@
 
 from rerail.data.arrays import Floats, Indices, Mask
 from rerail.data.loops import Loop
-from rerail.passengers.routing import IS_SET_DOWN, STAYS
+from rerail.passengers.routing import IS_DIVERTED, IS_SET_DOWN, STAYS
 
-WAITING, BOARDERS, REFUSED, LOAD, SET_DOWN, OWN_LEFT, JOINED = range(7)
+WAITING, BOARDERS, REFUSED, LOAD, SET_DOWN, DIVERTED, OWN_LEFT, JOINED = range(8)
 """The columns of the results. `JOINED` is the first of two, one for each stream."""
 
 
@@ -49,6 +49,8 @@ def carry(
             if leaving[row, end] == IS_SET_DOWN:
                 waiting[station, end] += aboard[train, end]
                 results[step, SET_DOWN] += aboard[train, end]
+            elif leaving[row, end] == IS_DIVERTED:
+                results[step, DIVERTED] += aboard[train, end]
             aboard[train, end] = 0.0
         if is_last[step]:
             continue

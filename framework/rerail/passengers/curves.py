@@ -1,6 +1,7 @@
 """Running totals over time, one for each station."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 from attrs import frozen
@@ -32,13 +33,21 @@ class Curves:
             totals += [own_totals[:1], own_totals, own_totals[-1:]]
         return cls(np.concatenate(moments), np.concatenate(totals))
 
-    @classmethod
-    def on_grid(cls, moments: Floats, totals: Floats) -> "Curves":
-        """From a row of totals for each station, all at the same moments."""
-        shifts = SPAN * np.arange(len(totals))[:, None]
-        padded = np.hstack([totals[:, :1], totals, totals[:, -1:]])
-        return cls((shifts + np.r_[-0.5, moments, SPAN - 1]).ravel(), padded.ravel())
-
     def at(self, stations: ArrayLike, times: ArrayLike) -> Floats:
-        moments = np.multiply(stations, SPAN) + np.clip(times, 0, SPAN - 1)
-        return np.asarray(np.interp(moments, self._moments, self._totals))
+        return np.asarray(np.interp(_on_axis(stations, times), self._moments, self._totals))
+
+    def area(self, stations: ArrayLike, times: ArrayLike) -> Floats:
+        """The area under the curves up to these times. Only differences at one station mean anything."""
+        moments = _on_axis(stations, times)
+        before = np.searchsorted(self._moments, moments, side="right") - 1
+        mean = (self._totals[before] + self.at(stations, times)) / 2
+        return np.asarray(self._areas[before] + mean * (moments - self._moments[before]))
+
+    @cached_property
+    def _areas(self) -> Floats:
+        means = (self._totals[1:] + self._totals[:-1]) / 2
+        return np.append(0, np.cumsum(means * np.diff(self._moments)))
+
+
+def _on_axis(stations: ArrayLike, times: ArrayLike) -> Floats:
+    return np.asarray(np.multiply(stations, SPAN) + np.clip(times, 0, SPAN - 1))

@@ -38,7 +38,7 @@ class Passengers(ABC):
 
     @property
     def scenario(self) -> Scenario:
-        return self._inflow.scenario
+        return self._steps.scenario
 
     @property
     def calls(self) -> Sequence[Call]:

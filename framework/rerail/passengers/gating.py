@@ -1,13 +1,16 @@
 """Gate plans that need no search: open, shut, and those that the past has settled."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from attrs import frozen
 
+from rerail.data.arrays import Floats
+from rerail.data.order import Orders
 from rerail.data.scenario import Gates
 from rerail.passengers.inflow import Inflow, Period
+from rerail.passengers.ordered import Ordered
 
 
 @frozen(eq=False)
@@ -21,6 +24,13 @@ class Gating:
     def left_open(self) -> Gates:
         """Everyone enters on arrival."""
         return self._following(1, limited=False, change=None)
+
+    @cached_property
+    def open_totals(self) -> Floats:
+        return self.inflow.entered(self.left_open)
+
+    def following(self, orders: Orders) -> Ordered:
+        return Ordered(self.inflow, orders, self.kept)
 
     def carried_on(self) -> Gates:
         """Open gates, within `max_entries`."""
@@ -99,9 +109,22 @@ def earlier_gates(inflow: Inflow, fairness: float | None) -> Gates:
     history, sources = inflow.scenario.history, inflow.sources
     if not history or not history.gates:
         return {}
-    gates = history.gates[min(history.gates, key=lambda value: abs(value - (fairness or 0)))]
+    gates = history.gates[_nearest(history.gates, fairness)]
     places = inflow.scenario.line.position.items()
     return {id: gates[id] for id, at in places if id in gates and sources.gated[at]}
+
+
+def earlier_orders(inflow: Inflow, fairness: float | None) -> Orders:
+    history = inflow.scenario.history
+    return (
+        history.orders.get(_nearest(history.gates, fairness), {})
+        if history and history.gates
+        else {}
+    )
+
+
+def _nearest(values: Iterable[float], fairness: float | None) -> float:
+    return min(values, key=lambda value: abs(value - (fairness or 0)))
 
 
 def _most(period: Period) -> float:

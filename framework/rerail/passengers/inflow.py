@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
-from rerail.data.arrays import Floats, Indices
+from rerail.data.arrays import Floats, Indices, Mask
 from rerail.data.clock import format_clock
 from rerail.data.limits import LIMITS
 from rerail.data.scenario import Gates, Scenario
@@ -90,6 +90,14 @@ class Inflow:
     @cached_property
     def periods(self) -> Mapping[str, tuple[Period, ...]]:
         return {id: tuple(self._periods(id)) for id in self.scenario.line.position}
+
+    @cached_property
+    def shut(self) -> Mask:
+        """For each station and period, whether it touches a closure."""
+        shut = np.zeros(self.whole[:, 1:].shape, dtype=bool)
+        for row, periods in zip(shut, self.periods.values(), strict=True):
+            row[[period.index for period in periods if period.shut]] = True
+        return shut
 
     def entered(self, gates: Gates) -> Floats:
         """The running totals of entries. Periods that `gates` does not list let nobody in."""

@@ -9,6 +9,7 @@ from rerail.data.arrays import Floats
 from rerail.data.proposal import Crowd
 from rerail.data.scenario import Gates
 from rerail.passengers.flow import Amounts, Passengers
+from rerail.passengers.ordered import Ordered
 from rerail.passengers.simulation import Simulation
 from rerail.passengers.steps import Steps
 
@@ -24,9 +25,16 @@ class Simulator:
 
     def run(self, gates: Gates, newcomers: bool = False) -> Simulation:
         """The last few are remembered, as the search, verify and the writers ask for the same."""
-        entered = self.steps.inflow.entered(gates)
-        key = entered.tobytes(), newcomers and bool(self.steps.inflow.released.any())
-        found = self._recent.pop(key, None) or Simulation(self.steps, entered, key[1])
+        inflow = self.steps.inflow
+        ordered = gates if isinstance(gates, Ordered) and gates.inflow is inflow else None
+        entered, rates = (
+            (inflow.entered(gates), None) if ordered is None else (ordered.entered, ordered.rates)
+        )
+        key = (
+            entered.tobytes() + (b"" if rates is None else rates.tobytes()),
+            newcomers and bool(inflow.released.any()),
+        )
+        found = self._recent.pop(key, None) or Simulation(self.steps, entered, key[1], rates=rates)
         self._recent = dict([*self._recent.items(), (key, found)][-REMEMBERED:])
         return found
 
@@ -54,7 +62,10 @@ class Replay(Passengers):
 
     def __init__(self, simulator: Simulator, gates: Gates) -> None:
         super().__init__(simulator.steps)
-        self._simulator, self._gates = simulator, dict(gates)
+        self._simulator, self._gates = (
+            simulator,
+            gates if isinstance(gates, Ordered) else dict(gates),
+        )
         self._run = simulator.run(gates, newcomers=True)
 
     def served(self, station: str) -> float:

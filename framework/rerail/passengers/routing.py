@@ -3,15 +3,40 @@
 Stops are numbered as in `Events`. Platform 2s serves station s up the line, and 2s + 1 down it.
 """
 
+from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from rerail.data.arrays import Indices, Mask
 from rerail.data.scenario import Scenario
 
-STAYS, ARRIVES, IS_SET_DOWN = 0, 1, 2
+STAYS, ARRIVES, IS_SET_DOWN, IS_DIVERTED = range(4)
+_BY_STOP = "stop", "planned", "train", "platform", "row", "is_last"
+
+
+class Diversion(NamedTuple):
+    """From `start` until `end`, people at a station give up on the destinations in its row."""
+
+    start: int
+    end: int
+    across: Mask
+
+
+def diversions(scenario: Scenario) -> list[Diversion]:
+    """One for each barrier, while it has more than the passengers' patience left to run."""
+    position, found = scenario.line.position, []
+    patience = scenario.demand.patience if scenario.demand else None
+    for barrier in scenario.barriers:
+        if patience is not None and barrier.end - patience > barrier.start:
+            zone = [position[id] for id in barrier.stations]
+            places = np.clip(np.arange(len(position)), min(zone), max(zone))
+            ways = np.sign(places - places[:, None])
+            across = ways == barrier.direction if barrier.direction else ways != 0
+            found.append(Diversion(barrier.start, barrier.end - patience, across))
+    return found
 
 
 @frozen(eq=False)
@@ -22,6 +47,11 @@ class Routing:
     are all that the replay and the model know of the line's shape.
     """
 
+    scenario: Scenario
+    stop: Indices
+    """The number of each stop here, which are not all the day's in a routing `of_trains`."""
+    planned: Indices
+    """A row of planned arrivals, and one of departures."""
     train: Indices
     platform: Indices
     row: Indices
@@ -56,6 +86,9 @@ class Routing:
         is_last[np.cumsum(counts) - 1] = True
         queues = _queues(scenario)
         return cls(
+            scenario=scenario,
+            stop=np.arange(len(is_last)),
+            planned=scenario.events.planned[:-1].reshape(-1, 2).T.copy(),
             train=np.repeat(np.arange(len(routes)), counts),
             platform=np.fromiter(chain(*routes), np.int64),
             row=np.concatenate([patterns[route] + np.arange(len(route)) for route in routes]),
@@ -66,6 +99,33 @@ class Routing:
             in_turn=np.concatenate([*queues[::2], *queues[::-2]]),
             departures=tuple(queue[~is_last[queue]] for queue in queues),
         )
+
+    def of_trains(self, kept: Mask) -> "Routing":
+        """The routing of some trains alone."""
+        stops = kept[self.train]
+        number = np.cumsum(stops) - 1
+        in_turn, *departures = (number[own[stops[own]]] for own in (self.in_turn, *self.departures))
+        by_stop = {key: getattr(self, key)[..., stops] for key in _BY_STOP}
+        return evolve(self, in_turn=in_turn, departures=tuple(departures), **by_stop)
+
+    def diverting(self, arrival: Indices) -> "Routing":
+        """With rows of their own for the last stops at which people are set down short of a barrier."""
+        ends = np.flatnonzero(self.is_last)
+        leaving = before = self.leaving[self.row[ends]]
+        for start, end, across in self._diversions:
+            during = (start <= arrival[ends, None]) & (arrival[ends, None] < end)
+            given_up = during & across[self.platform[ends] // 2] & (leaving == IS_SET_DOWN)
+            leaving = np.where(given_up, IS_DIVERTED, leaving)
+        if not (changed := (leaving != before).any(axis=1)).any():
+            return self
+        row, takes = self.row.copy(), self.takes[self.row[ends[changed]]]
+        row[ends[changed]] = len(self.leaving) + np.arange(len(takes))
+        leaving = np.vstack([self.leaving, leaving[changed]])
+        return evolve(self, row=row, takes=np.vstack([self.takes, takes]), leaving=leaving)
+
+    @cached_property
+    def _diversions(self) -> list[Diversion]:
+        return diversions(self.scenario)
 
     @property
     def reachable(self) -> Mask:

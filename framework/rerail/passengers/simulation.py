@@ -4,7 +4,6 @@ import numpy as np
 
 from rerail.data.arrays import Floats
 from rerail.passengers import carrying
-from rerail.passengers.curves import Curves
 from rerail.passengers.sources import CHANGING, GATED
 from rerail.passengers.steps import Steps
 
@@ -14,15 +13,21 @@ class Simulation:
 
     It follows the *cohort*: those who are inside by the end of control, and for whom the gates are
     planned. With `newcomers`, the gates open after that, the queue goes in, and people keep coming.
+    A period's entries are spread evenly over it, unless orders limit them to `rates`.
     """
 
     def __init__(
-        self, steps: Steps, entered: Floats, newcomers: bool = False, by_destination: bool = False
+        self,
+        steps: Steps,
+        entered: Floats,
+        newcomers: bool = False,
+        by_destination: bool = False,
+        rates: Floats | None = None,
     ) -> None:
         self.steps, self.entered, self.newcomers = steps, entered, newcomers
         inflow, routing = steps.inflow, steps.routing
         size, count = len(entered), len(steps.time)
-        self.admitted = self._admitted()
+        self.admitted = self._admitted(rates)
         stations = np.arange(2 * size) // 2
         self.first = np.array([come.at(stations, steps.opens) for come in inflow.sources.come])
         results = np.zeros((count, carrying.JOINED + 2))
@@ -34,12 +39,11 @@ class Simulation:
             *(inflow.sources.edges, inflow.sources.mixes, self.admitted),
             *(self.first.copy(), inflow.sources.first.repeat(2, axis=1)),
             *(np.zeros((size, size)), np.zeros((size, size))),
-            *(np.zeros((len(inflow.scenario.trains), size)), results, self.crowds),
+            *(np.zeros((len(steps.scenario.trains), size)), results, self.crowds),
             seconds=1e-6 * len(steps.order) * size,
         )
-        self.waiting, self.boarders, self.refused, self.load, self.set_down, self.own_left = (
-            results.T[: carrying.JOINED]
-        )
+        self.waiting, self.boarders, self.refused, self.load = results.T[: carrying.SET_DOWN]
+        self.set_down, self.diverted, self.own_left = results.T[carrying.SET_DOWN : carrying.JOINED]
         self.joined = results.T[carrying.JOINED :]
         self.left_behind = np.maximum(self.waiting - self.boarders, 0)
 
@@ -49,12 +53,19 @@ class Simulation:
         left = self.own_left[self.steps.closes].reshape(-1, 2).sum(axis=1)
         return np.asarray(self.entered[:, -1] + self.steps.inflow.changed[:, -1] - left)
 
-    def _admitted(self) -> Floats:
+    def _admitted(self, rates: Floats | None) -> Floats:
         steps, inflow = self.steps, self.steps.inflow
         station, time, come = steps.station, steps.reached, inflow.sources.come
         ends, come_by = inflow.ends[station], inflow.could_enter(station, time)
-        totals = Curves.on_grid(inflow.moments, inflow.before[GATED][:, None] + self.entered)
-        let_in = totals.at(station, time)
+        let_in = inflow.before[GATED][station]
+        if len(inflow.moments) > 1:
+            along = np.clip((time - inflow.start) / inflow.step, 0, len(inflow.moments) - 1)
+            period = np.minimum(along.astype(np.int64), len(inflow.moments) - 2)
+            first, last = self.entered[station, period], self.entered[station, period + 1]
+            rate = last - first if rates is None else rates[station, period]
+            let_in += np.minimum(first + rate * (along - period), last)
+        if rates is not None:
+            let_in = np.minimum(let_in, come_by)
         opened = self.newcomers & inflow.released[station] & (time > ends)
         let_in = np.where(opened, np.maximum(come_by, let_in), let_in)
         # Where the gates do not open again, all who change are of the cohort.

@@ -7,9 +7,10 @@ from attrs import frozen
 from numpy.typing import ArrayLike
 
 from rerail.data.arrays import Floats, Indices, Mask
-from rerail.data.demand import Stream
+from rerail.data.demand import Demand, Stream
 from rerail.data.scenario import Scenario
 from rerail.passengers.curves import Curves
+from rerail.passengers.routing import Diversion, Routing, diversions
 
 GATED, CHANGING = 0, 1
 MOST = 2.0**36
@@ -30,7 +31,8 @@ class Sources:
 
     A stream's passengers are numbered as they come, and go in in that order, so their number says
     where they are bound. From `first[stream, station]` on, each row of `mixes` has the shares by
-    destination of those up to the number in `edges`.
+    destination of those up to the number in `edges`. `heading` counts the same people by platform.
+    Those who are `diverted` as they come are in none of these.
     """
 
     come: tuple[Curves, Curves]
@@ -38,20 +40,25 @@ class Sources:
     edges: Floats
     mixes: Floats
     stuck: tuple[str, ...]
+    heading: tuple[Curves, ...]
+    diverted: float
 
     @classmethod
-    def of(cls, scenario: Scenario, reachable: Mask) -> "Sources":
-        """Those bound for where is not `reachable` are left out, and their stations are `stuck`."""
-        assert scenario.demand is not None
-        size, stuck = len(reachable), []
+    def of(cls, scenario: Scenario, routing: Routing) -> "Sources":
+        """Those bound for where no train runs are left out, and their stations are `stuck`."""
+        demand, reachable = scenario.demand or Demand(()), routing.reachable
+        size, stuck, diverted, barred = len(reachable), [], 0.0, diversions(scenario)
         sources = [_Source(np.arange(2.0), np.zeros(2), np.zeros((1, size)))] * (2 * size)
-        for stream in scenario.demand.streams:
+        for stream in demand.streams:
             at = scenario.line.position[stream.station]
-            moments, gains = _gains(stream)
+            moments, gains = _gains(stream, barred)
             mixes = _mixes(scenario, stream, moments) * reachable[at]
             kept = mixes.sum(axis=1)
             stuck += [stream.station] * bool((gains * (kept < 1 - 1e-9)).any())
-            gains *= scenario.demand.scale * np.where(kept < 1 - 1e-9, kept, 1)
+            for start, end, across in barred:
+                mixes[np.ix_((start <= moments[:-1]) & (moments[1:] <= end), across[at])] = 0
+            diverted += demand.scale * gains @ (kept - (staying := mixes.sum(axis=1)))
+            gains *= demand.scale * np.where(staying < 1 - 1e-9, staying, 1)
             source = _Source(moments, np.r_[0, np.cumsum(gains)], _normalised(mixes))
             sources[at + size * (not stream.gated)] = source
         gated, changing = (
@@ -66,6 +73,8 @@ class Sources:
             np.concatenate(edges),
             np.vstack(mixes_by_source),
             tuple(dict.fromkeys(stuck)),
+            tuple(_heading(half, routing.bound_for) for half in (sources[:size], sources[size:])),
+            float(diverted),
         )
 
     @property
@@ -81,10 +90,19 @@ class Sources:
         return np.asarray(np.searchsorted(edges, wanted, side="right"))
 
 
-def _gains(stream: Stream) -> tuple[Floats, Floats]:
+def _heading(sources: list[_Source], bound_for: Mask) -> Curves:
+    pairs = ((sources[platform // 2], ends) for platform, ends in enumerate(bound_for))
+    return Curves.of(
+        (own.moments, np.append(0, np.cumsum(np.diff(own.totals) * (own.mixes @ ends))))
+        for own, ends in pairs
+    )
+
+
+def _gains(stream: Stream, barred: list[Diversion]) -> tuple[Floats, Floats]:
     """The moments at which anything changes, and how many come between each two."""
     spans = [(count.start, count.end) for count in stream.counts]
     mixed = [(shares.start, shares.end) for shares in stream.destinations]
+    mixed += [(start, end) for start, end, _ in barred]
     moments = np.unique([0.0, 1.0, *(max(time, 0) for span in spans + mixed for time in span)])
     gains, lengths = np.zeros(len(moments) - 1), np.diff(moments)
     places = np.searchsorted(moments, spans)

@@ -37,8 +37,9 @@ class Steps:
     """
 
     def __init__(self, routing: Routing, inflow: Inflow, times: Indices) -> None:
-        self.routing, self.inflow, scenario = routing, inflow, inflow.scenario
-        self.arrival, self.departure = times[:-1:2], times[1::2]
+        self.arrival, self.departure = times[2 * routing.stop], times[2 * routing.stop + 1]
+        self.routing = routing = routing.diverting(self.arrival)
+        self.inflow, self.scenario = inflow, (scenario := routing.scenario)
         stops = np.where(routing.is_last, self.arrival, self.departure)
         platforms = np.arange(len(routing.bound_for))
         checks = [
@@ -69,7 +70,7 @@ class Steps:
             in_turn = in_turn[self.time[in_turn] >= inflow.start]
         in_turn = in_turn[np.argsort(self.time[in_turn], kind="stable")]
         self.order = np.concatenate([in_turn, self.closes])
-        self.opens, self.reached = self._admissions()
+        self.opens, self.last_trains, self.reached = self._admissions()
 
     @cached_property
     def leaving(self) -> Indices:
@@ -82,7 +83,7 @@ class Steps:
     def unserved(self) -> Indices:
         """The steps with no train at which a platform can be at its fullest."""
         routing, inflow = self.routing, self.inflow
-        planned = inflow.scenario.events.planned[1::2]
+        planned = routing.planned[1]
         last = np.full(len(self.closes), -1)
         during = self.order[(self.train[self.order] >= 0) & (self.time[self.order] >= inflow.start)]
         last[self.platform[during]] = during
@@ -96,7 +97,7 @@ class Steps:
 
     @cached_property
     def platform_capacity(self) -> Floats:
-        scenario = self.inflow.scenario
+        scenario = self.scenario
         capacities = np.array([s.platform_capacity for s in scenario.line.stations], dtype=float)
         capacities = capacities[self.station]
         for r in scenario.reductions:
@@ -115,7 +116,7 @@ class Steps:
         return self.as_calls(self.unserved)
 
     def as_calls(self, steps: Indices, kind: type[Call] = Call) -> list[Call]:
-        scenario = self.inflow.scenario
+        scenario = self.scenario
         trains, stations = [*(t.id for t in scenario.trains), None], list(scenario.line.position)
         columns = (
             [trains[train] for train in self.train[steps].tolist()],
@@ -128,7 +129,7 @@ class Steps:
 
     def _doors(self) -> tuple[Mask, Mask]:
         """Nobody boards at a closed station, nor alights if it is closed throughout the stop."""
-        scenario, stops = self.inflow.scenario, slice(len(self.arrival))
+        scenario, stops = self.scenario, slice(len(self.arrival))
         on_arrival, on_leaving = np.zeros((2, len(self.time)), dtype=bool)
         for closure in scenario.closures:
             here = self.station[stops] == scenario.line.position[closure.station]
@@ -138,19 +139,24 @@ class Steps:
         return is_stop & ~on_leaving, is_stop & (self.is_last | ~(on_arrival & on_leaving))
 
     def _train_capacities(self) -> Floats:
-        scenario = self.inflow.scenario
+        scenario = self.scenario
         usual = np.array([s.train_capacity for s in scenario.line.stations], dtype=float)
-        origins = self.station[np.flatnonzero(np.r_[True, self.routing.is_last[:-1]])]
-        capacities = np.r_[usual[origins], 0][self.train]
+        stops = np.arange(len(self.arrival))
+        origins = np.maximum.accumulate(stops * np.roll(self.routing.is_last, 1))
+        capacities = np.zeros(len(self.time))
+        capacities[stops] = usual[self.station[origins]]
         for r in scenario.reductions:
             if r.train and r.train_capacity is not None:
-                aboard = self.train == [train.id for train in scenario.trains].index(r.train)
+                aboard = np.array([*(t.id == r.train for t in scenario.trains), False])[self.train]
                 aboard &= (r.start <= self.time) & (self.time < r.end)
                 capacities[aboard] = np.minimum(capacities[aboard], r.train_capacity)
         return np.asarray(capacities)
 
-    def _admissions(self) -> tuple[Indices, Indices]:
-        """When people begin to come to each platform, and until when they have at each step."""
+    def _admissions(self) -> tuple[Indices, Indices, Indices]:
+        """For each platform, when people begin to come and its last train leaves.
+
+        And for each step, until when they have come.
+        """
         inflow, start = self.inflow, self.inflow.start
         ends = [
             (own[0], own[:2][-1], own[-1]) if len(own) else (-1,) * 3
@@ -163,8 +169,9 @@ class Steps:
         warm = (first >= 0) & (self.time[first] < start) & inflow.scenario.control.warm_up
         opens = np.where(warm, opens, start)
         # Nor does anyone come after control for a platform whose last train has gone.
-        shuts = np.maximum(inflow.ends.repeat(2), np.where(last >= 0, self.time[last], 0))
+        last_trains = np.where(last >= 0, self.time[last], 0)
+        shuts = np.maximum(inflow.ends.repeat(2), last_trains)
         reached = np.minimum(self.time, shuts[self.platform])
         if not inflow.evenly:
             reached -= (reached - start) % inflow.step
-        return opens, np.maximum(reached, opens[self.platform])
+        return opens, last_trains, np.maximum(reached, opens[self.platform])

@@ -87,6 +87,7 @@ def read_playbook(path: Path, plugins: Sequence[Path] = (), **method: Any) -> Pl
     for family in families:
         _check_combinations(family, base, reader)
     findings.raise_any()
+    document = ({"strategy": scenario.strategy} if scenario.strategy else {}) | document
     settings = Method(**{key: document[key] for key in keys_of(Method) if key in document})
     job = Job(base, document.get("control_after", CONTROL_AFTER), settings, sources)
     notes = [*scenario.warnings, *_set_aside(scenario, job), *findings.warnings]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from attrs import evolve
@@ -11,9 +12,11 @@ from rerail.data.scenario import Gates
 from rerail.data.violation import Violation
 from rerail.model.formulation import Formulation
 from rerail.passengers.checking import TOLERANCE, Check
-from rerail.passengers.gating import Gatings
+from rerail.passengers.ordered import Ordered
 from rerail.passengers.replay import Replay, Simulator
+from rerail.passengers.spending import diverted, longest_wait, spent
 from rerail.passengers.steps import Steps
+from rerail.problem.ridership import Ridership
 from rerail.problem.rulebook import Rulebook
 
 SERVED_TOLERANCE = 0.1
@@ -21,10 +24,11 @@ Keys = set[tuple[int, int]]
 
 
 class Audit:
-    def __init__(self, steps: Steps, gatings: Gatings, rulebook: Rulebook) -> None:
-        self.inflow, self.gatings, self._rulebook = steps.inflow, gatings, rulebook
+    def __init__(self, steps: Steps, ridership: Ridership, end: int, rulebook: Rulebook) -> None:
+        self.inflow, self.gatings, self._rulebook = steps.inflow, ridership.gatings(end), rulebook
+        self._usual = partial(ridership.usual, end)
         self.simulator = Simulator(steps)
-        self.formulation = Formulation(self.simulator, gatings, rulebook)
+        self.formulation = Formulation(self.simulator, self.gatings, rulebook)
         self._checked: dict[tuple[object, ...], list[Violation]] = {}
 
     def option(self, gates: Gates, fairness: float, asked: float, bound: float | None) -> Option:
@@ -32,6 +36,14 @@ class Audit:
         served = sum(map(replay.served, replay.stations))
         demand = sum(map(replay.demand, replay.stations))
         bound = demand if bound is None else min(bound, self.inflow.most_served)
+        run, is_open = (
+            self.simulator.run(gates, newcomers=True),
+            gates == self.gatings[asked].left_open,
+        )
+        lost, orders = (
+            spent(run).beyond(self._usual()),
+            gates.orders if isinstance(gates, Ordered) else None,
+        )
         return Option(
             fairness=fairness,
             gates=gates,
@@ -42,7 +54,12 @@ class Audit:
             queueing=replay.queueing,
             fullest=replay.fullest,
             shares=replay.shares,
-            control_needed=gates != self.gatings[asked].left_open,
+            control_needed=not is_open,
+            lost_time=round(sum(lost), 6) + 0.0,
+            lost_time_parts={part: round(hours, 6) + 0.0 for part, hours in lost._asdict().items()},
+            longest_wait=longest_wait(run),
+            diverted=diverted(run),
+            orders=orders,
         )
 
     def cost(self, gates: Gates, fairness: float) -> float:
@@ -53,7 +70,12 @@ class Audit:
 
     def violations(self, gates: Gates, fairness: float, asked: float) -> list[Violation]:
         """What the replay breaks, less what is past, with all that has an excuse marked."""
-        key = *gates.items(), fairness, asked
+        key = (
+            *gates.items(),
+            *(gates.orders.items() if isinstance(gates, Ordered) else ()),
+            fairness,
+            asked,
+        )
         if key not in self._checked:
             self._checked[key] = list(self._violations(gates, fairness, asked))
         return self._checked[key]

@@ -1,12 +1,13 @@
 """Which solver a strategy gets, and why a pair may not work."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from rerail.errors import InputError, SolverUnavailableError
 from rerail.model.solver import EVERY_KIND
 from rerail.registry import Registry, blaming
 
-DEFAULT_SOLVER = "highs"
+DEFAULT_STRATEGY, DEFAULT_SOLVER = "two-stage", "highs"
 
 
 def solver_for(strategy: Any, name: str | None, registry: Registry) -> Any:
@@ -30,6 +31,18 @@ def solver_for(strategy: Any, name: str | None, registry: Registry) -> Any:
     if reason := missing(solver):
         raise SolverUnavailableError(f"solver {solver.name!r}: {reason}")
     return solver
+
+
+def check_objectives(strategy: Any, scoring: Sequence[Any], registry: Registry) -> None:
+    """A strategy that cannot optimise an objective must not seem to."""
+    if scoring and not getattr(strategy, "uses_scores", False):
+        strategies = registry.classes["strategies"].items()
+        able = " or ".join(name for name, cls in strategies if getattr(cls, "uses_scores", False))
+        names = " and ".join(repr(objective.name) for objective in scoring)
+        raise InputError(
+            f"strategy {strategy.name!r} cannot optimise {names} over a whole timetable; "
+            f"use --strategy {able}, or set it to false under [objectives]"
+        )
 
 
 def mismatch(strategy: Any, solver: Any) -> str | None:

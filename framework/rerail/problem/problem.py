@@ -4,17 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
 from attrs import evolve
 
 from rerail.data.proposal import Option, Proposal
 from rerail.data.scenario import Gates, Scenario
+from rerail.data.service import Service
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation
 from rerail.errors import NoPlanError
 from rerail.model.model import Model
 from rerail.model.runner import Runner
 from rerail.passengers.checking import check_gates
+from rerail.passengers.gating import earlier_orders
+from rerail.passengers.ordered import Ordered, begun, check_orders
 from rerail.passengers.replay import Replay
 from rerail.problem.audit import Audit
 from rerail.problem.proposals import plain_gates, tidied
@@ -23,6 +25,7 @@ from rerail.problem.sweep import SWEEP, sweep
 from rerail.problem.window import Window
 from rerail.registry import blaming
 from rerail.trains.checking import check_timetable
+from rerail.trains.fleet import Fleet
 from rerail.trains.graph import EventGraph
 from rerail.trains.past import expected_times
 from rerail.trains.propagation import Propagation
@@ -52,6 +55,21 @@ class Problem:
         return self.setting.graph
 
     @property
+    def fleet(self) -> Fleet:
+        return self.setting.day.fleet
+
+    @property
+    def measures(self) -> Sequence[Any]:
+        """Those that the scenario allows, with their options."""
+        measures: Sequence[Any] = self.setting.day.measures
+        return measures
+
+    @property
+    def objectives(self) -> Sequence[Any]:
+        """Those in force, with their options."""
+        return self.setting.rulebook.objectives
+
+    @property
     def fairness_values(self) -> tuple[float, ...]:
         """The values to plan for: none without demand, and the start of the sweep by default."""
         if self.scenario.demand is None:
@@ -62,8 +80,12 @@ class Problem:
 
     def variant(self, runner: Runner | None = None, like: Option | None = None) -> "Problem":
         """A copy with no notes, and with another runner or control as long as an option's."""
-        end = self._end if like is None else self.setting.end_of(like.gates)
+        end = self._end if like is None else self.setting.ridership.end_of(like.gates)
         return Problem(self.setting, runner or self.runner, end)
+
+    def running(self, service: Service) -> "Problem":
+        """This problem with a changed service, and no notes."""
+        return Problem(Setting(self.setting.day, service), self.runner, self._end)
 
     def note(self, text: str) -> None:
         """Tell the user something about the plan."""
@@ -114,14 +136,17 @@ class Problem:
 
     def model(self, times: Times, fairness: float) -> Model:
         """The passengers of a timetable as a program in the gates."""
-        audit = self.setting.audit(times, self._end or self.setting.soonest_end)
+        audit = self.setting.audit(times, self._end or self.setting.ridership.soonest_end)
         gating, periods = audit.gatings[fairness], audit.formulation.periods
         return Model(audit.formulation, gating, fairness, fairness, periods)
 
     def open_gates(self, fairness: float | None = None) -> Gates:
         """Everyone enters on arrival. In re-planning, `fairness` picks the earlier option."""
-        gatings = self.setting.gatings(self._end or self.setting.soonest_end)
-        return dict(gatings[fairness].left_open)
+        gatings = self.setting.ridership.gatings(self._end or self.setting.ridership.soonest_end)
+        if self.scenario.control.min_order is None:
+            return dict(gatings[fairness].left_open)
+        earlier = earlier_orders(gatings.inflow, fairness).items()
+        return gatings[fairness].following({id: begun(own, gatings.inflow) for id, own in earlier})
 
     def replay(self, times: Times, gates: Gates) -> Replay:
         return Replay(self._audit(times, gates).simulator, gates)
@@ -135,7 +160,7 @@ class Problem:
     def restated(self, times: Times, option: Option) -> Option:
         """The option with every figure but its bound taken from the replay."""
         audit = self._audit(times, option.gates)
-        fresh = audit.option(option.gates, option.fairness, option.asked, option.bound)
+        fresh = audit.option(_replayed(audit, option), option.fairness, option.asked, option.bound)
         bound = max(fresh.bound, min(option.bound, fresh.demand))
         return evolve(
             fresh, bound=bound, requested=option.requested, out_of_reach=option.out_of_reach
@@ -144,36 +169,47 @@ class Problem:
     def cost(self, times: Times, option: Option | None = None) -> float:
         """The weighted objectives of a timetable, and of one option's passengers if given."""
         events = self.scenario.events
-        cost = float(self.setting.prices @ np.maximum(events.array(times) - events.planned, 0))
+        cost = float(self.setting.prices @ events.delays(events.array(times)))
         if option:
-            cost += self._audit(times, option.gates).cost(option.gates, option.fairness)
+            audit = self._audit(times, option.gates)
+            cost += audit.cost(_replayed(audit, option), option.fairness)
         return cost
 
     def least_costs(self, times: Times) -> tuple[float, float]:
         """Lower bounds on the cost of delay and of the passengers; minus infinity if unknown."""
         if self.scenario.demand is None:
             return self.setting.least_delay, 0.0
-        audit = self.setting.audit(times, self._end or self.setting.soonest_end)
+        audit = self.setting.audit(times, self._end or self.setting.ridership.soonest_end)
         return self.setting.least_delay, audit.least_cost()
 
     def violations(self, times: Times, option: Option | None = None) -> list[Violation]:
         """The train rules that a timetable breaks, or the passenger rules that an option does."""
         if option is None:
-            return list(check_timetable(self.graph, times))
-        audit, gates = self._audit(times, option.gates), plain_gates(option.gates)
-        kept = audit.gatings[option.asked].kept
-        malformed = (
-            evolve(v, fairness=option.fairness) for v in check_gates(audit.inflow, gates, kept)
-        )
-        return [*malformed, *audit.violations(gates, option.fairness, option.asked)]
+            return self.setting.service_violations or list(check_timetable(self.graph, times))
+        audit, stated = self._audit(times, option.gates), plain_gates(option.gates)
+        gates, gating = _replayed(audit, option), audit.gatings[option.asked]
+        malformed = list(check_gates(audit.inflow, stated, gating.kept))
+        if option.orders is not None and isinstance(gates, Ordered):
+            malformed += check_orders(gates, stated)
+        elif self.scenario.control.min_order is not None and gates != gating.left_open:
+            malformed.append(Violation("gate-control", "the gates are limited, but not by orders"))
+        broken = audit.violations(gates, option.fairness, option.asked)
+        return [*(evolve(v, fairness=option.fairness) for v in malformed), *broken]
 
     def _audit(self, times: Times, gates: Gates) -> Audit:
-        return self.setting.audit(times, self.setting.end_of(gates))
+        return self.setting.audit(times, self.setting.ridership.end_of(gates))
 
     def _proposed(self, key: str, method: str, *arguments: Any) -> Proposal:
-        step = self.setting.steps[key]
+        step = self.setting.day.steps[key]
         with blaming(step):
             return tidied(getattr(step, method)(self, *arguments), step.name)
+
+
+def _replayed(audit: Audit, option: Option) -> Gates:
+    """Where there are orders, they are what counts."""
+    if option.orders is None:
+        return plain_gates(option.gates)
+    return audit.gatings[option.asked].following(option.orders)
 
 
 def _gates(problem: Problem, times: Times, values: Sequence[float] | None) -> tuple[Option, ...]:
@@ -192,7 +228,7 @@ def _option(
     problem: Problem, times: Times, parts: float, fairness: float, known: Sequence[Option]
 ) -> Option:
     """The step's option, in one of so many `parts` of the time left."""
-    step, part = problem.setting.steps["gates"], problem.variant(problem.runner.share(parts))
+    step, part = problem.setting.day.steps["gates"], problem.variant(problem.runner.share(parts))
     part.notes = problem.notes
     part.runner.progress(f"Planning the gates for fairness {round(fairness * 100, 2):g}%")
     with blaming(step):

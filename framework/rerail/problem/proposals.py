@@ -5,12 +5,15 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from attrs import evolve
+from attrs import astuple, evolve
 
+from rerail.data.order import Order, Orders
 from rerail.data.proposal import Option, Proposal
 from rerail.data.scenario import Gates
+from rerail.data.service import Service
 from rerail.data.timetable import Event, Times
 from rerail.errors import PluginError
+from rerail.passengers.ordered import Ordered
 
 
 def tidied(proposal: object, name: str) -> Proposal:
@@ -23,6 +26,7 @@ def tidied(proposal: object, name: str) -> Proposal:
             _times(proposal.times),
             tuple(map(_option, proposal.options)),
             None if bound == -math.inf else bound,
+            _service(proposal.service),
         )
     except (ValueError, TypeError) as error:
         raise PluginError(f"plugin {name!r} gave a plan that cannot be used: {error}") from None
@@ -30,6 +34,8 @@ def tidied(proposal: object, name: str) -> Proposal:
 
 def plain_gates(gates: Gates) -> Gates:
     """Fractions are kept, for verify to name."""
+    if isinstance(gates, Ordered):
+        return gates
     return {
         station: own if type(own) is tuple and type(sum(own)) is int else tuple(map(_plain, own))
         for station, own in gates.items()
@@ -38,6 +44,23 @@ def plain_gates(gates: Gates) -> Gates:
 
 def _plain(count: float) -> Any:
     return int(count) if count % 1 == 0 else float(count)
+
+
+def _service(service: object) -> Service | None:
+    if service is None or isinstance(service, Service):
+        return service
+    raise ValueError(f"it gave {type(service).__name__} in place of a Service")
+
+
+def _orders(orders: Orders) -> Orders:
+    if not all(isinstance(order, Order) for own in dict(orders).values() for order in own):
+        raise ValueError("its orders must be lists of Order, by station")
+    return {
+        id: tuple(
+            Order(*(_whole(n, f"a part of an order at {id}") for n in astuple(o))) for o in own
+        )
+        for id, own in orders.items()
+    }
 
 
 def _times(times: Times) -> Times:
@@ -63,6 +86,7 @@ def _option(option: object) -> Option:
     return evolve(
         option,
         gates=gates,
+        orders=None if option.orders is None else _orders(option.orders),
         fairness=_number(option.fairness, "a fairness value"),
         requested=None
         if option.requested is None

@@ -27,6 +27,11 @@ class Rulebook:
             rule for rule in (*self.constraints, *self.failures) if hasattr(rule, "constrain")
         )
 
+    @property
+    def scoring(self) -> tuple[Any, ...]:
+        """The objectives that judge a whole timetable, and count for something."""
+        return tuple(o for o in self.objectives if hasattr(o, "score") and weight(o))
+
     def has(self, name: str) -> bool:
         return any(rule.name == name for rule in self.constraints)
 
@@ -35,7 +40,7 @@ class Rulebook:
         prices = np.zeros(len(events) + 1)
         for objective in (o for o in self.objectives if hasattr(o, "delay_cost")):
             with blaming(objective):
-                prices[:-1] += _weight(objective) * np.array(
+                prices[:-1] += weight(objective) * np.array(
                     [*map(objective.delay_cost, events)], dtype=float
                 )
             if not (prices >= 0).all():
@@ -43,15 +48,15 @@ class Rulebook:
         return prices
 
     def passenger_cost(self, flow: Flow) -> Amount:
-        return self._sum(flow, [(objective, _weight(objective)) for objective in self.objectives])
+        return self._sum(flow, [(objective, weight(objective)) for objective in self.objectives])
 
     def least_passenger_cost(self, flow: Flow) -> float:
         """A cost that no plan can beat, if every objective can name one."""
         total = 0.0
-        for objective in (o for o in self.objectives if _weight(o) and hasattr(o, "cost")):
+        for objective in (o for o in self.objectives if weight(o) and hasattr(o, "cost")):
             with blaming(objective):
                 least = objective.least(flow) if hasattr(objective, "least") else -math.inf
-            total += _weight(objective) * least
+            total += weight(objective) * least
         return total
 
     def tie_cost(self, flow: Flow) -> Amount:
@@ -62,12 +67,12 @@ class Rulebook:
 
     def _sum(self, flow: Flow, weighted: list[tuple[Any, float]]) -> Amount:
         terms = []
-        for objective, weight in weighted:
-            if weight and hasattr(objective, "cost"):
+        for objective, factor in weighted:
+            if factor and hasattr(objective, "cost"):
                 with blaming(objective):
-                    terms.append(weight * objective.cost(flow))
+                    terms.append(factor * objective.cost(flow))
         return flow.total(terms)
 
 
-def _weight(objective: Any) -> float:
+def weight(objective: Any) -> float:
     return float(getattr(objective, "weight", 1.0))

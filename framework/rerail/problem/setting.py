@@ -1,119 +1,150 @@
-"""A scenario with its plugins in force, and what follows from it whatever the plan."""
+"""A scenario with its plugins in force, and what follows from it whatever the times and gates."""
 
 import math
-from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from rerail.data.arrays import Floats, Indices
-from rerail.data.limits import LIMITS
-from rerail.data.scenario import Gates, Scenario
+from rerail.data.scenario import Scenario
+from rerail.data.service import Service
 from rerail.data.timetable import Times
-from rerail.errors import Findings, InputError, PluginError
-from rerail.passengers.gating import Gatings
-from rerail.passengers.inflow import Inflow, last_departures
+from rerail.data.violation import Violation
+from rerail.errors import Findings, PluginError
 from rerail.passengers.routing import Routing
-from rerail.passengers.sources import Sources
 from rerail.passengers.steps import Steps
 from rerail.problem.audit import Audit
+from rerail.problem.ridership import Hours, Ridership, during
 from rerail.problem.rulebook import Rulebook
 from rerail.reading.options import OptionReader
 from rerail.reading.parts import TABLES, read_parts
 from rerail.reading.validation import validate
 from rerail.registry import Registry, blaming
 from rerail.trains.building import build_graph
+from rerail.trains.fleet import RULE, Fleet
 from rerail.trains.graph import EventGraph
 from rerail.trains.propagation import Propagation
+from rerail.trains.service_check import ServiceCheck
+from rerail.trains.vehicles import Joining, Turnbacks, Turning, supply
 
 REMEMBERED = 3
 
 
-class Setting:
-    """`scenario` has the failures' effects applied. No timetable costs less than `least_delay`."""
+class Day:
+    """What all services share. `scenario` is the planned one, with the failures' effects."""
 
     def __init__(self, scenario: Scenario, registry: Registry) -> None:
+        scenario = (
+            evolve(scenario, trains=scenario.timetable, service=None, timetable=())
+            if scenario.service
+            else scenario
+        )
         reader = OptionReader(
             scenario.file or Path(scenario.name), Findings(), scenario.line.position
         )
         reader.trains = {train.id for train in scenario.trains}
-        tables = {key: getattr(scenario, key) for key in TABLES}
-        parts = read_parts(tables, registry, reader)
+        parts = read_parts({key: getattr(scenario, key) for key in TABLES}, registry, reader)
         validate(scenario, reader)
-        self.registry, self.steps = registry, parts["steps"]
+        self.registry, self.steps, self.measures = registry, parts["steps"], parts["measures"]
         self.rulebook = Rulebook(parts["constraints"], parts["objectives"], scenario.failures)
         self.scenario = _adjusted(scenario)
         if self.scenario is not scenario:
             validate(self.scenario, reader)
-        self.least_delay = -math.inf
-        self._gatings: dict[int, Gatings] = {}
-        self._audits: list[tuple[Indices, Audit]] = []
+        self.ridership = Ridership(self.scenario, scenario)
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        return Fleet(self.scenario, self.rulebook.constraints)
 
     @cached_property
     def graph(self) -> EventGraph:
+        """That of the service in force before this plan, which settles the past."""
+        history = self.scenario.history
+        if history and history.service:
+            return self.graph_of(self.scenario.running(history.service), None)
         return build_graph(self.scenario, self.rulebook.constraints)
+
+    def graph_of(self, scenario: Scenario, past: Times | None) -> EventGraph:
+        """The graph of a changed service, whose own vehicles take the place of the planned."""
+        assert scenario.service is not None
+        rules: list[Any] = [rule for rule in self.rulebook.constraints if rule.name != RULE]
+        rules += [kind(self.fleet, scenario.service) for kind in (Turning, Turnbacks)]
+        rules += [Joining(supply(self.scenario, self.fleet), scenario.service)]
+        return build_graph(scenario, rules, past, self._planned_graph.eased)
+
+    @cached_property
+    def _planned_graph(self) -> EventGraph:
+        history = self.scenario.history
+        if history and history.service:
+            return build_graph(self.scenario, self.rulebook.constraints, {})
+        return self.graph
+
+
+class Setting:
+    """The day with one service. No timetable of it costs less than `least_delay`."""
+
+    def __init__(self, day: Day, service: Service | None = None) -> None:
+        self.day, self.registry, self.rulebook = day, day.registry, day.rulebook
+        self.ridership, history = day.ridership, day.scenario.history
+        self._is_new = service is not None
+        service = service or (history.service if history else None)
+        self.scenario = day.scenario.running(service) if service else day.scenario
+        self.least_delay = -math.inf
+        self._routings: dict[Hours, Routing] = {}
+        self._audits: list[tuple[Indices, Audit]] = []
+
+    @classmethod
+    def of(cls, scenario: Scenario, registry: Registry) -> "Setting":
+        return cls(Day(scenario, registry), scenario.service)
+
+    @cached_property
+    def graph(self) -> EventGraph:
+        if not self._is_new:
+            return self.day.graph
+        past, run = self.day.graph.past, self.scenario.planned
+        return self.day.graph_of(self.scenario, {e: t for e, t in past.items() if e in run})
+
+    @cached_property
+    def service_violations(self) -> list[Violation]:
+        """What is wrong with the service itself. With any, its times mean nothing."""
+        if not self.scenario.service:
+            return []
+        day = self.day
+        allowed = {kind for m in day.measures for kind in getattr(m, "allows", [m.name])}
+        check = ServiceCheck(
+            self.scenario, self.scenario.service, day.fleet, day.graph.past, allowed
+        )
+        return check.violations()
 
     @cached_property
     def prices(self) -> Floats:
-        return self.rulebook.delay_prices(self.scenario.events.listed)
+        events = self.scenario.events
+        return np.where(events.timetabled, self.rulebook.delay_prices(events.listed), 0.0)
 
     @cached_property
     def propagation(self) -> Propagation:
         return Propagation.start(self.graph, self.prices)
 
-    @cached_property
-    def soonest_end(self) -> int:
-        """When control ends unless it is prolonged. A re-plan never shortens it."""
-        history, end = self.scenario.history, self.scenario.control_window[1]
-        return self._prolonged(end, history.gates.values() if history else ())
-
-    @cached_property
-    def latest_end(self) -> int:
-        """The end past which control cannot be prolonged."""
-        control, (start, end) = self.scenario.control, self.scenario.control_window
-        if control.end is not None or control.platform_limit != "peak":
-            return end
-        last = int(last_departures(self.scenario).max())
-        return max(end, min(last, start + LIMITS.gate_periods * control.period))
-
-    def end_of(self, *gates: Gates) -> int:
-        """When control ends under the longest of these gate plans."""
-        return self._prolonged(self.soonest_end, gates)
-
-    def inflow(self, end: int) -> Inflow:
-        return self.gatings(end).inflow
-
-    def gatings(self, end: int) -> Gatings:
-        if self.scenario.demand is None:
-            raise InputError(f"{self.scenario.name}: there are no passengers without [demand]")
-        periods = (end - self.scenario.control_window[0]) // self.scenario.control.period
-        if periods not in self._gatings:
-            self._gatings[periods] = Gatings(Inflow(self.scenario, self._sources, end))
-        return self._gatings[periods]
+    def routing(self, hours: Hours = None) -> Routing:
+        if None not in self._routings:
+            changed = self.scenario.service
+            self._routings[None] = Routing.of(self.scenario) if changed else self.ridership.routing
+        if hours not in self._routings:
+            self._routings[hours] = during(self._routings[None], hours)
+        return self._routings[hours]
 
     def audit(self, times: Times, end: int) -> Audit:
-        inflow, array = self.inflow(end), self.scenario.events.array(times)
+        inflow, array = self.ridership.inflow(end), self.scenario.events.array(times)
         for known, audit in self._audits:
             if audit.inflow is inflow and np.array_equal(known, array):
                 return audit
         array = array.copy()
-        audit = Audit(Steps(self._routing, inflow, array), self.gatings(end), self.rulebook)
+        audit = Audit(Steps(self.routing(), inflow, array), self.ridership, end, self.rulebook)
         self._audits = [(array, audit), *self._audits[: REMEMBERED - 1]]
         return audit
-
-    def _prolonged(self, end: int, plans: Iterable[Gates]) -> int:
-        periods = max((len(entries) for gates in plans for entries in gates.values()), default=0)
-        stated = self.scenario.control_window[0] + periods * self.scenario.control.period
-        return min(max(end, stated), self.latest_end)
-
-    @cached_property
-    def _routing(self) -> Routing:
-        return Routing.of(self.scenario)
-
-    @cached_property
-    def _sources(self) -> Sources:
-        return Sources.of(self.scenario, self._routing.reachable)
 
 
 def _adjusted(scenario: Scenario) -> Scenario:

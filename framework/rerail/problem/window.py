@@ -20,15 +20,18 @@ class Window:
     times: Times
 
     def first_guess(self) -> int:
-        end = self.setting.soonest_end
-        if end >= self.setting.latest_end:
+        end = self.setting.ridership.soonest_end
+        if end >= self.setting.ridership.latest_end:
             return end
-        gates = self.setting.gatings(end)[None].left_open
+        gates = self.setting.ridership.gatings(end)[None].left_open
         return self._past(self._last_unsafe(gates, 1.0, 1.0)) or end
 
     def longer(self, options: Sequence[Option]) -> int | None:
         """A later end, if these options need one and it can be had."""
-        if self.setting.end_of(*(option.gates for option in options)) >= self.setting.latest_end:
+        if (
+            self.setting.ridership.end_of(*(option.gates for option in options))
+            >= self.setting.ridership.latest_end
+        ):
             return None
         unsafe = max((self._last_unsafe(o.gates, o.fairness, o.asked) for o in options), default=0)
         return self._past(unsafe)
@@ -36,16 +39,29 @@ class Window:
     def trimmed(self, options: Sequence[Option]) -> tuple[Option, ...]:
         """The options without the periods at their end in which nothing is left to control."""
         setting, period = self.setting, self.setting.scenario.control.period
-        full = setting.end_of(*(option.gates for option in options))
-        if full == setting.soonest_end:
+        full = setting.ridership.end_of(*(option.gates for option in options))
+        if full == setting.ridership.soonest_end:
             return tuple(options)
-        inflow = setting.inflow(full)
+        inflow = setting.ridership.inflow(full)
         queueing = np.any([inflow.whole > inflow.entered(o.gates) for o in options], axis=(0, 1))
-        end = max(setting.soonest_end, int(inflow.moments[queueing].max(initial=0)) + period)
+        end = max(
+            setting.ridership.soonest_end, int(inflow.moments[queueing].max(initial=0)) + period
+        )
+        end = max(
+            [
+                end,
+                *(order.end for o in options for own in (o.orders or {}).values() for order in own),
+            ]
+        )
         while end < full:
             audit = setting.audit(self.times, end)
             periods = len(audit.inflow.moments) - 1
-            cut = [{id: own[:periods] for id, own in o.gates.items()} for o in options]
+            cut = [
+                {id: own[:periods] for id, own in o.gates.items()}
+                if o.orders is None
+                else audit.gatings[o.asked].following(o.orders)
+                for o in options
+            ]
             pairs = list(zip(cut, options, strict=True))
             found = [v for gates, o in pairs for v in audit.violations(gates, o.fairness, o.asked)]
             if not (unsafe := [v.time or full for v in found if not v.unavoidable]):
@@ -62,7 +78,7 @@ class Window:
 
     def _last_unsafe(self, gates: Gates, fairness: float, asked: float) -> int:
         """When a limit is last passed because control has ended, or 0."""
-        end = self.setting.end_of(gates)
+        end = self.setting.ridership.end_of(gates)
         violations = self.setting.audit(self.times, end).violations(gates, fairness, asked)
         return max((max(v.time or 0, end) for v in violations if v.after_control), default=0)
 
@@ -72,4 +88,4 @@ class Window:
             self.setting.scenario.control.period,
         )
         end = start + round(GROWTH * (moment - start)) + period
-        return min(end, self.setting.latest_end) if moment else None
+        return min(end, self.setting.ridership.latest_end) if moment else None

@@ -18,8 +18,15 @@ from rerail.trains.checking import missing_events
 
 
 def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
-    proposal, setting = tidied(proposal, strategy.name), problem.setting
-    _refuse(strategy, missing_events(problem.scenario, proposal.times))
+    proposal, notes = tidied(proposal, strategy.name), problem.notes
+    if service := proposal.service or problem.scenario.service:
+        _refuse(strategy, missing_events(problem.scenario.running(service), proposal.times))
+        # As `plan.json` gives it back: the times themselves order the trains.
+        problem = problem.running(evolve(service, expected=proposal.times))
+    setting = problem.setting
+    _refuse(
+        strategy, setting.service_violations or missing_events(problem.scenario, proposal.times)
+    )
     solver = problem.runner.solver
     plan = restated(
         Plan(
@@ -38,11 +45,21 @@ def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
     broken = [violation for violation in plan.violations if not violation.excused]
     may_break = getattr(strategy, "reports_violations", False)
     _refuse(strategy, (v for v in broken if v.rule == "figures" or not may_break))
-    notes = [*problem.scenario.warnings, *setting.registry.broken, *problem.graph.notes]
-    notes += setting.inflow(setting.end_of(plan.options[0].gates)).notes() if plan.options else ()
-    notes += [*problem.notes, *problem.runner.failures]
-    status = Status.OPTIMAL if not broken and _proved(problem, plan) else Status.FEASIBLE
-    return evolve(plan, status=status, notes=tuple(dict.fromkeys(notes)))
+    told = [*problem.scenario.warnings, *setting.registry.broken, *setting.day.graph.notes]
+    told += (
+        setting.ridership.inflow(setting.ridership.end_of(plan.options[0].gates)).notes()
+        if plan.options
+        else ()
+    )
+    told += [*notes, *problem.runner.failures]
+    if setting.day.measures and not getattr(strategy, "uses_measures", False):
+        names = ", ".join(measure.name for measure in setting.day.measures)
+        told.append(
+            f"The strategy {strategy.name} uses none of the measures allowed ({names}); dispatch does."
+        )
+    proved = not broken and _proved(problem, plan, getattr(strategy, "uses_scores", False))
+    status = Status.OPTIMAL if proved else Status.FEASIBLE
+    return evolve(plan, status=status, notes=tuple(dict.fromkeys(told)))
 
 
 def _refuse(strategy: Any, violations: Iterable[Violation]) -> None:
@@ -50,10 +67,10 @@ def _refuse(strategy: Any, violations: Iterable[Violation]) -> None:
         raise NoPlanError(f"Strategy {strategy.name!r} gave a plan that breaks rules:\n  {lines}")
 
 
-def _proved(problem: Problem, plan: Plan) -> bool:
+def _proved(problem: Problem, plan: Plan, scored: bool) -> bool:
     """Whether the plan is within the gap of the best, by the strategy's own measure."""
     allowed = problem.runner.gap + 1e-9
     if plan.gap is not None:
         return plan.gap <= allowed
     least_delay = abs(problem.cost(plan.times) - problem.setting.least_delay) <= 1e-6
-    return least_delay and all(option.gap <= allowed for option in plan.options)
+    return not scored and least_delay and all(option.gap <= allowed for option in plan.options)

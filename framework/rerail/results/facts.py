@@ -48,8 +48,8 @@ class Facts:
     @cached_property
     def delays(self) -> Mapping[Event, int]:
         """The seconds by which each late event is late."""
-        late = ((event, self.times[event] - due) for event, due in self.scenario.planned.items())
-        return {event: seconds for event, seconds in late if seconds > 0}
+        events = self.scenario.events
+        return events.late(events.array(self.times))
 
     @property
     def largest_delay(self) -> int:
@@ -57,8 +57,10 @@ class Facts:
 
     @property
     def recovery(self) -> int | None:
-        """The time of the last late event, or None if no train is late."""
-        return max((self.times[event] for event in self.delays), default=None)
+        """The time of the last event that is late, cancelled or added, or None if none is."""
+        return (
+            max([self.scenario.last_change, *(self.times[event] for event in self.delays)]) or None
+        )
 
     @property
     def gap(self) -> float | None:

@@ -9,12 +9,15 @@ from typing import Any
 from attrs import asdict
 
 from rerail.data.clock import format_clock
+from rerail.data.order import Orders
 from rerail.data.proposal import Crowd, Option
-from rerail.data.scenario import History
+from rerail.data.scenario import History, Scenario
+from rerail.data.timetable import Times
 from rerail.data.violation import Violation
 from rerail.results.facts import Facts
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. A plan that runs the planned service is written in format 1."""
 _dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
@@ -31,7 +34,7 @@ def plan_text(plan: Facts) -> str:
 def _document(plan: Facts) -> dict[str, Any]:
     history = plan.scenario.history
     return {
-        "format": FORMAT,
+        "format": FORMAT if plan.scenario.service else 1,
         "name": plan.scenario.name,
         "strategy": plan.strategy,
         "solver": plan.solver,
@@ -49,23 +52,33 @@ def _document(plan: Facts) -> dict[str, Any]:
         "notes": list(plan.notes),
         "violations": [_violation_document(violation) for violation in plan.violations],
         "options": [_option_document(option) for option in plan.options],
-        "history": _history_document(history) if history else None,
-        "timetable": list(_stops(plan)),
+        "history": _history_document(history, plan.scenario) if history else None,
+        "timetable": list(_stops(plan.scenario, plan.times)),
     }
 
 
-def _stops(plan: Facts) -> Iterator[str]:
+def _stops(scenario: Scenario, times: Times) -> Iterator[str]:
     """As text, which for a day's stops is several times as quick as encoding objects."""
-    quoted = cache(_dumps)
-    for train in plan.scenario.trains:
-        times = [format_clock(plan.times[event]) for event in train.events]
-        for stop, arrival, departure in zip(train.stops, times[::2], times[1::2], strict=True):
+    quoted, trips = cache(_dumps), scenario.trips
+    runs = scenario.trains if scenario.service else ()
+    vehicles = {(run.id, stop.station): run.block for run in runs for stop in run.stops}
+    for train in *trips.values(), *(run for run in runs if run.id not in trips):
+        made = [_quoted_clock(times.get(event)) for event in train.events]
+        for stop, arrival, departure in zip(train.stops, made[::2], made[1::2], strict=True):
+            due = (stop.arrival, stop.departure) if train.id in trips else (None, None)
+            more = "" if train.id in trips else f', "direction": {train.direction}'
+            if vehicle := vehicles.get((train.id, stop.station)):
+                more += f', "vehicle": {quoted(vehicle)}'
             yield (
                 f'{{"train": {quoted(train.id)}, "station": {quoted(stop.station)}, '
-                f'"arrival": "{arrival}", "departure": "{departure}", '
-                f'"planned_arrival": "{format_clock(stop.arrival)}", '
-                f'"planned_departure": "{format_clock(stop.departure)}"}}'
+                f'"arrival": {arrival}, "departure": {departure}, '
+                f'"planned_arrival": {_quoted_clock(due[0])}, '
+                f'"planned_departure": {_quoted_clock(due[1])}{more}}}'
             )
+
+
+def _quoted_clock(time: int | None) -> str:
+    return "null" if time is None else f'"{format_clock(time)}"'
 
 
 def _option_document(option: Option) -> dict[str, Any]:
@@ -75,24 +88,47 @@ def _option_document(option: Option) -> dict[str, Any]:
         "out_of_reach": option.out_of_reach,
         "served": option.served,
         "bound": option.bound,
-        "demand": None if math.isnan(option.demand) else option.demand,
-        "queueing": None if math.isnan(option.queueing) else option.queueing,
+        "demand": _known(option.demand),
+        "queueing": _known(option.queueing),
         "control_needed": option.control_needed,
         "fullest_platform": _with_clock(option.fullest) if option.fullest else None,
         "shares": dict(option.shares),
+        "lost_time": _known(option.lost_time),
+        "lost_time_parts": dict(option.lost_time_parts),
+        "longest_wait": _known(option.longest_wait),
+        "diverted": _known(option.diverted),
+        **_orders_document(option.orders),
         "gates": dict(option.gates),
     }
 
 
-def _history_document(history: History) -> dict[str, Any]:
-    return {
-        "now": format_clock(history.now),
-        "control_start": _clock(history.control_start),
-        "times": [[*event, format_clock(time)] for event, time in history.times.items()],
-        "options": [
-            {"fairness": value, "gates": dict(gates)} for value, gates in history.gates.items()
-        ],
+def _known(figure: float) -> float | None:
+    return None if math.isnan(figure) else figure
+
+
+def _orders_document(orders: Orders | None) -> dict[str, Any]:
+    listed = {
+        id: [{"start": _clock(o.start), "end": _clock(o.end), "limit": o.limit} for o in own]
+        for id, own in (orders or {}).items()
     }
+    return {} if orders is None else {"orders": listed}
+
+
+def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
+    document: dict[str, Any] = {
+        "now": _clock(history.now),
+        "control_start": _clock(history.control_start),
+    }
+    if history.service:
+        earlier = scenario.running(history.service)
+        document["timetable"] = list(map(json.loads, _stops(earlier, history.times)))
+    else:
+        document["times"] = [[*event, _clock(time)] for event, time in history.times.items()]
+    document["options"] = [
+        {"fairness": value, **_orders_document(history.orders.get(value)), "gates": dict(gates)}
+        for value, gates in history.gates.items()
+    ]
+    return document
 
 
 def _clock(time: int | None) -> str | None:

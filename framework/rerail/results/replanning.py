@@ -1,5 +1,7 @@
 """Carrying on from an earlier plan."""
 
+from itertools import pairwise
+
 from attrs import evolve
 
 from rerail.data.clock import LATEST, format_clock, parse_clock
@@ -18,13 +20,36 @@ def with_history(scenario: Scenario, now: int | str | None, previous: Plan | Non
     if previous is None:
         return evolve(scenario, history=History(moment))
     _check_same_day(scenario, previous, moment)
+    service = previous.scenario.service if _has_changed(previous, moment) else None
+    times = previous.times.items()
     history = History(
         now=moment,
         control_start=previous.control_start if previous.options else None,
-        times={e: time for e, time in previous.times.items() if time != scenario.planned[e]},
-        gates={option.asked: option.gates for option in previous.options},
+        times={e: t for e, t in times if service or t != scenario.planned.get(e, t)},
+        gates={option.asked: dict(option.gates) for option in previous.options},
+        orders={option.asked: option.orders for option in previous.options if option.orders},
+        service=service,
     )
     return evolve(scenario, history=history)
+
+
+def _has_changed(previous: Plan, now: int) -> bool:
+    """Whether the service has left the planned one by now. What lies ahead can still be undone."""
+    scenario, times = previous.scenario, previous.times
+    if not scenario.service:
+        return False
+    fleet, due = previous.problem.fleet, (s[0].arrival for s in scenario.cancelled.values())
+    usual = {duty[0].events[0] for duty in fleet.planned.duties.values()}
+    moments = [*due]
+    for runs in filter(None, scenario.service.duties.values()):
+        moments += [times[runs[0].events[0]]] * (runs[0].events[0] not in usual)
+        moments += [times[b.events[0]] for a, b in pairwise(runs) if not fleet.as_planned(a, b)]
+        ends = (run for run in runs if run.stops[-1] != scenario.trips.get(run.id, run).stops[-1])
+        moments += [times[run.events[-2]] for run in ends]
+    for (station, _), trains in scenario.platforms.items():
+        events = pairwise(train.departure(station) for train in trains)
+        moments += [times[a] for a, b in events if scenario.planned[a] > scenario.planned[b]]
+    return min(moments, default=LATEST) <= now
 
 
 def _moment(now: int | str) -> int:
@@ -39,7 +64,11 @@ def _moment(now: int | str) -> int:
 
 def _check_same_day(scenario: Scenario, previous: Plan, now: int) -> None:
     problems = []
-    if differing := sorted(previous.times.keys() ^ scenario.planned.keys()):
+    changed = previous.scenario.service and previous.scenario.timetable
+    listed = {e for trip in changed for e in trip.events} if changed else set(previous.times)
+    for event in sorted(scenario.observed.keys() & listed - previous.times.keys())[:1]:
+        problems.append(f"it was observed that {event}, but the previous plan cancels that stop")
+    if differing := sorted(listed ^ scenario.planned.keys()):
         problems.append(
             f"the previous plan is for another timetable: {len(differing):,} events differ, "
             f"such as the one in which {differing[0]}"

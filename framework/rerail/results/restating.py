@@ -5,7 +5,11 @@ from typing import TypeVar
 
 from attrs import evolve
 
+from rerail.data.proposal import Option
+from rerail.data.timetable import Times
 from rerail.model.solver import Status
+from rerail.problem.draft import Draft
+from rerail.problem.problem import Problem
 from rerail.results.facts import Facts
 from rerail.results.verification import check_plan, has_older_figures
 from rerail.trains.checking import missing_events, total_delay
@@ -23,21 +27,36 @@ def restated(plan: Stated) -> Stated:
     options = plan.options
     if options and problem.fairness_values:
         options = tuple(problem.restated(times, option) for option in options)
-        end = int(problem.setting.inflow(problem.setting.end_of(options[0].gates)).moments[-1])
+        end = int(
+            problem.setting.ridership.inflow(
+                problem.setting.ridership.end_of(options[0].gates)
+            ).moments[-1]
+        )
     plan = evolve(
         plan,
         options=options,
         control_end=end,
-        total_delay=total_delay(problem.scenario.planned, times),
-        objective=problem.cost(times, options[0] if end is not None else None),
+        total_delay=total_delay(problem.scenario, times),
+        objective=_objective(problem, times, options[0] if end is not None else None),
     )
     return evolve(plan, violations=tuple(check_plan(problem, plan)))
 
 
+def _objective(problem: Problem, times: Times, option: Option | None) -> float:
+    cost, scoring = problem.cost(times, option), problem.setting.rulebook.scoring
+    if not scoring or problem.violations(times):
+        return cost
+    return cost + Draft.of(problem, times).gated(option).score(scoring)
+
+
 def up_to_date(plan: Stated) -> Stated:
     """The plan as it is to be shown. What was proved by another counting does not hold by ours."""
-    if not has_older_figures(plan) or missing_events(plan.scenario, plan.times):
+    if plan.scenario.demand is None or missing_events(plan.scenario, plan.times):
         return plan
+    if not has_older_figures(plan):
+        unknown = any(math.isnan(option.lost_time) for option in plan.options)
+        options = (plan.problem.restated(plan.times, option) for option in plan.options)
+        return evolve(plan, options=tuple(options)) if unknown else plan
     unproved = evolve(
         plan,
         options=tuple(evolve(o, bound=math.inf, out_of_reach=False) for o in plan.options),

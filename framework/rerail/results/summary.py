@@ -116,7 +116,7 @@ def _lines(plan: Facts) -> Iterator[str]:
 def _left_outside(plan: Facts) -> Iterator[str]:
     """A queue that the timetable has no more trains for is not let in."""
     setting, gates = plan.problem.setting, plan.options[0].gates
-    inflow = setting.inflow(setting.end_of(gates))
+    inflow = setting.ridership.inflow(setting.ridership.end_of(gates))
     queues = (inflow.whole - inflow.entered(gates))[~inflow.released, -1]
     if inflow.evenly and queues.sum() > 0:
         yield f"The timetable ends with {queues.sum():,.0f} still outside; their gates stay shut."

@@ -16,10 +16,12 @@ from rerail.trains.checking import missing_events, total_delay
 
 def check_plan(problem: Problem, plan: Facts) -> list[Violation]:
     """Every violation, the excused ones included."""
-    if missing := missing_events(problem.scenario, plan.times):
-        return missing
+    if unsound := problem.setting.service_violations or missing_events(
+        problem.scenario, plan.times
+    ):
+        return unsound
     violations = problem.violations(plan.times)
-    if (delay := total_delay(problem.scenario.planned, plan.times)) != plan.total_delay:
+    if (delay := total_delay(problem.scenario, plan.times)) != plan.total_delay:
         detail = f"the plan states a total delay of {plan.total_delay:,} s, and has {delay:,} s"
         violations.append(Violation("figures", detail, abs(delay - plan.total_delay), "s"))
     if None not in (plan.objective, plan.objective_bound):
@@ -79,6 +81,9 @@ def _misstated(stated: Option, true: Option) -> Iterator[Violation]:
     figures = [
         ("demand", stated.demand, true.demand, "passengers"),
         ("queueing", stated.queueing, true.queueing, "person-hours"),
+        ("lost time", stated.lost_time, true.lost_time, "person-hours"),
+        ("longest wait outside", stated.longest_wait, true.longest_wait, "s"),
+        ("number diverted", stated.diverted, true.diverted, "passengers"),
         *(
             (f"served share at {id}", 100 * share, 100 * true.shares.get(id, 0), "%")
             for id, share in stated.shares.items()

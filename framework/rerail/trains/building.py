@@ -1,6 +1,6 @@
 """Building the event graph from a scenario's failures and constraint sets."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -8,20 +8,24 @@ from attrs import frozen
 
 from rerail.data.clock import format_clock
 from rerail.data.scenario import Scenario
+from rerail.data.timetable import Event, Times
 from rerail.trains.graph import EventGraph
 from rerail.trains.past import assumed_past, settled_past
 
 
-def build_graph(scenario: Scenario, constraints: Iterable[Any]) -> EventGraph:
+def build_graph(
+    scenario: Scenario,
+    constraints: Iterable[Any],
+    past: Times | None = None,
+    eased: Mapping[tuple[Event, Event], int] | None = None,
+) -> EventGraph:
     """Failures go before constraint sets, unless their `order` (0 by default) says otherwise."""
     parts = [part for part in (*scenario.failures, *constraints) if hasattr(part, "restrict")]
     parts.sort(key=lambda part: getattr(part, "order", 0))
     rules = [_FixedTrains(), *parts, _Order({part.name for part in parts})]
-    if scenario.observed:
-        past = settled_past(scenario, lambda past: EventGraph(scenario, past, rules))
-    else:
-        past = assumed_past(scenario)
-    graph = EventGraph(scenario, past, rules)
+    if past is None and scenario.observed:
+        past = settled_past(scenario, lambda past: EventGraph(scenario, past, rules, eased))
+    graph = EventGraph(scenario, assumed_past(scenario) if past is None else past, rules, eased)
     graph.notes += [*graph.overruled(), *_untimely(scenario)]
     return graph
 
@@ -58,7 +62,6 @@ class _Order:
     active: set[str]
 
     def restrict(self, graph: EventGraph) -> None:
-        planned = graph.scenario.planned
         if not {"dwell", "running-time"} <= self.active:
             for train in graph.scenario.trains:
                 for earlier, later in pairwise(train.events):
@@ -69,4 +72,4 @@ class _Order:
                     (leader.arrival(station), follower.arrival(station)),
                     (leader.departure(station), follower.departure(station)),
                 ):
-                    graph.add_arc(earlier, later, min(0, planned[later] - planned[earlier]))
+                    graph.keep_apart(earlier, later, 0)

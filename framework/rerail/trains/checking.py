@@ -55,6 +55,7 @@ def check_timetable(graph: EventGraph, times: Times) -> Iterator[Violation]:
         yield violation(arc.rule, event, f"the rule is that {requirement(arc)}", -arc.slack(times))
 
 
-def total_delay(planned: Times, times: Times) -> int:
+def total_delay(scenario: Scenario, times: Times) -> int:
     """A train that was seen to run early does not make up for one that is late."""
-    return sum(max(times.get(event, due) - due, 0) for event, due in planned.items())
+    events = scenario.events
+    return int(events.delays(events.array({**scenario.planned, **times})).sum())

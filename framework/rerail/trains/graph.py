@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -17,14 +17,29 @@ from rerail.trains.restriction import Restriction
 class EventGraph:
     """Arrivals and departures, and the arcs that `rules` put between them.
 
-    No rule can move an event in `past`, so arcs into those are left out.
+    No rule can move an event in `past`, so arcs into those are left out. On a changed service, so
+    are the arcs of cancelled stops, and `eased` is that of the planned service's graph.
     """
 
-    def __init__(self, scenario: Scenario, past: Times, rules: Iterable[Any] = ()) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        past: Times,
+        rules: Iterable[Any] = (),
+        eased: Mapping[tuple[Event, Event], int] | None = None,
+    ) -> None:
         self.scenario = scenario
         self.past = past
         self.restrictions: list[Restriction] = []
         self.notes: list[str] = []
+        self.eased = dict(eased or {})
+        """The planned gaps that are less than a normal rule asks for."""
+        self._cancelled = {
+            Event(id, stop.station, kind)
+            for id, stops in scenario.cancelled.items()
+            for stop in stops
+            for kind in ("arrival", "departure")
+        }
         self._events, self._number = [*scenario.events.listed, MIDNIGHT], scenario.events.number
         self._planned = scenario.events.planned.tolist()
         self._happened = [event in past for event in self._events]
@@ -41,9 +56,13 @@ class EventGraph:
 
     def add_arc(self, earlier: Event, later: Event, seconds: float, *when: Window) -> None:
         """`later` comes at least `seconds` after `earlier`, while every window in `when` holds."""
+        self._offered += 1
+        if self._cancelled and self._cancelled.intersection(
+            [earlier, later, *(w.event for w in when)]
+        ):
+            return
         first, second = self._numbered(earlier), self._numbered(later)
         seconds = math.ceil(seconds - 1e-9)
-        self._offered += 1
         for window in when:
             self._numbered(window.event)
         if self._happened[first if later == MIDNIGHT else second]:
@@ -56,11 +75,15 @@ class EventGraph:
 
     def keep_apart(self, earlier: Event, later: Event, seconds: int) -> None:
         """An arc for a normal rule, which is never stricter than the planned timetable."""
-        first, second = self._number[earlier], self._number[later]
         self._offered += 1
-        if (planned := self._planned[second] - self._planned[first]) < seconds:
+        if self._cancelled and (earlier in self._cancelled or later in self._cancelled):
+            return
+        first, second = self._number[earlier], self._number[later]
+        planned = self._planned[second] - self._planned[first]
+        # Trains that only a changed service brings together were never planned to be so close.
+        if planned < seconds and (not self.scenario.service or (earlier, later) in self.eased):
             self._eased[self._rule] += 1
-            seconds = planned
+            seconds = self.eased[earlier, later] = planned
         if not self._happened[second]:
             self._gaps.append((first, second, math.ceil(seconds - 1e-9)))
             self._rules.append(self._rule)

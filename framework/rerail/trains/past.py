@@ -13,7 +13,8 @@ from rerail.trains.graph import EventGraph
 
 def expected_times(scenario: Scenario) -> dict[Event, int]:
     """The earlier plan's timetable if there is one, and otherwise the planned one."""
-    return {**scenario.planned, **(scenario.history.times if scenario.history else {})}
+    earlier = scenario.history.times if scenario.history else {}
+    return {event: earlier.get(event, time) for event, time in scenario.planned.items()}
 
 
 def assumed_past(scenario: Scenario) -> Times:

@@ -65,7 +65,7 @@ class Propagation:
     @property
     def cost(self) -> float:
         """What the delay of `times` costs. No timetable with these decisions costs less."""
-        return float((self._prices * np.maximum(self._times - self._events.planned, 0)).sum())
+        return float(self._prices @ self._events.delays(self._times))
 
     def price(self, event: Event) -> float:
         """What each second of an event's delay costs."""

@@ -1,6 +1,6 @@
-from attrs import field, frozen, validators
+from attrs import evolve, field, frozen, validators
 
-from rerail import Clock, Direction, Event, EventGraph, Seconds, Window, Zone
+from rerail import Barrier, Clock, Direction, Event, EventGraph, Scenario, Seconds, Window, Zone
 
 
 @frozen
@@ -18,6 +18,12 @@ class Blockage:
     start: Clock
     duration: Seconds
     direction: Direction | None = None
+
+    def adjust(self, scenario: Scenario) -> Scenario:
+        if scenario.demand is None or scenario.demand.patience is None:
+            return scenario
+        barrier = Barrier(self.stations, self.start, self.start + self.duration, self.direction)
+        return evolve(scenario, barriers=(*scenario.barriers, barrier))
 
     def restrict(self, graph: EventGraph) -> None:
         line = graph.scenario.line

@@ -1,6 +1,8 @@
 """What a plan is judged by."""
 
 from rerail import hookimpl
+from rerail_plugins.objectives.cancelled_stops import CancelledStops
+from rerail_plugins.objectives.lost_time import LostTime
 from rerail_plugins.objectives.passengers_served import PassengersServed
 from rerail_plugins.objectives.queueing import Queueing
 from rerail_plugins.objectives.total_delay import TotalDelay
@@ -8,4 +10,4 @@ from rerail_plugins.objectives.total_delay import TotalDelay
 
 @hookimpl
 def register_objectives() -> list[type]:
-    return [TotalDelay, PassengersServed, Queueing]
+    return [TotalDelay, PassengersServed, Queueing, LostTime, CancelledStops]

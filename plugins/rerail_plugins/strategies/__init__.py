@@ -2,6 +2,7 @@
 
 from rerail import hookimpl
 from rerail_plugins.strategies.cp_sat import CpSatBaseline
+from rerail_plugins.strategies.dispatch import Dispatch
 from rerail_plugins.strategies.monolithic import Monolithic
 from rerail_plugins.strategies.propagate import Propagate
 from rerail_plugins.strategies.two_stage import TwoStage
@@ -9,4 +10,4 @@ from rerail_plugins.strategies.two_stage import TwoStage
 
 @hookimpl
 def register_strategies() -> list[type]:
-    return [TwoStage, Monolithic, CpSatBaseline, Propagate]
+    return [TwoStage, Dispatch, Monolithic, CpSatBaseline, Propagate]

@@ -1,0 +1,105 @@
+"""A scenario's passengers before any plan. Every service and timetable of the day shares them."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+from attrs import evolve
+
+from rerail.data.clock import Clock
+from rerail.data.limits import LIMITS
+from rerail.data.scenario import Gates, Scenario
+from rerail.errors import InputError
+from rerail.passengers.gating import Gatings
+from rerail.passengers.inflow import Inflow, last_departures
+from rerail.passengers.routing import Routing
+from rerail.passengers.simulation import Simulation
+from rerail.passengers.sources import Sources
+from rerail.passengers.spending import Spent, spent
+from rerail.passengers.steps import Steps
+
+Hours = tuple[int, int] | None
+
+
+class Ridership:
+    """`scenario` has the failures' effects applied, and `undisturbed` has not."""
+
+    def __init__(self, scenario: Scenario, undisturbed: Scenario) -> None:
+        self._scenario, self._undisturbed = scenario, undisturbed
+        self._gatings: dict[int, Gatings] = {}
+        self._usual: dict[tuple[int, Hours], Spent] = {}
+
+    @cached_property
+    def soonest_end(self) -> int:
+        """When control ends unless it is prolonged. A re-plan's is no sooner than before."""
+        history, end = self._scenario.history, self._scenario.control_window[1]
+        return self._prolonged(end, history.gates.values() if history else ())
+
+    @cached_property
+    def latest_end(self) -> int:
+        """The end past which control cannot be prolonged."""
+        control, (start, end) = self._scenario.control, self._scenario.control_window
+        if control.end is not None or control.platform_limit != "peak":
+            return end
+        last = int(last_departures(self._scenario).max())
+        return max(end, min(last, start + LIMITS.gate_periods * control.period))
+
+    def end_of(self, *gates: Gates) -> int:
+        """When control ends under the longest of these gate plans."""
+        return self._prolonged(self.soonest_end, gates)
+
+    def inflow(self, end: int) -> Inflow:
+        return self.gatings(end).inflow
+
+    def gatings(self, end: int) -> Gatings:
+        scenario = self._scenario
+        if scenario.demand is None:
+            raise InputError(f"{scenario.name}: there are no passengers without [demand]")
+        periods = (end - scenario.control_window[0]) // scenario.control.period
+        if periods not in self._gatings:
+            self._gatings[periods] = Gatings(Inflow(scenario, self._sources, end))
+        return self._gatings[periods]
+
+    @cached_property
+    def routing(self) -> Routing:
+        """That of the planned service."""
+        return Routing.of(self._scenario)
+
+    def usual(self, end: int, hours: Hours = None) -> Spent:
+        """The time spent on the undisturbed day with open gates, on the trips of these hours."""
+        if (end, hours) not in self._usual:
+            routing, sources = self._usual_day
+            inflow = Inflow(routing.scenario, sources, end)
+            steps = Steps(during(routing, hours), inflow, self._scenario.events.planned)
+            self._usual[end, hours] = spent(Simulation(steps, inflow.whole, newcomers=True))
+        return self._usual[end, hours]
+
+    @cached_property
+    def _usual_day(self) -> tuple[Routing, Sources]:
+        given, (start, end) = self._undisturbed, map(Clock, self._scenario.control_window)
+        open_ended = given.control.end is None and given.control.platform_limit == "peak"
+        control = evolve(given.control, start=start, end=None if open_ended else end)
+        scenario = evolve(
+            given, control=control, history=None, closures=(), reductions=(), barriers=()
+        )
+        routing = evolve(self.routing, scenario=scenario)
+        same = given.demand is self._scenario.demand and not self._sources.diverted
+        return routing, self._sources if same else Sources.of(scenario, routing)
+
+    @cached_property
+    def _sources(self) -> Sources:
+        return Sources.of(self._scenario, self.routing)
+
+    def _prolonged(self, end: int, plans: Iterable[Gates]) -> int:
+        periods = max((len(entries) for gates in plans for entries in gates.values()), default=0)
+        stated = self._scenario.control_window[0] + periods * self._scenario.control.period
+        return min(max(end, stated), self.latest_end)
+
+
+def during(routing: Routing, hours: Hours) -> Routing:
+    """The routing of the trips that are planned to be on the line in these hours, or of all."""
+    if hours is None:
+        return routing
+    trips = (routing.scenario.trips.get(train.id, train) for train in routing.scenario.trains)
+    kept = [t.stops[-1].arrival >= hours[0] and t.stops[0].departure <= hours[1] for t in trips]
+    return routing.of_trains(np.array(kept)) if any(kept) else routing

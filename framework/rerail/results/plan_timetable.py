@@ -1,0 +1,76 @@
+"""Reading the timetable of a `plan.json`, and the service that it shows."""
+
+from collections import defaultdict
+from itertools import groupby
+from operator import itemgetter
+
+from attrs import evolve
+
+from rerail.data.service import Service
+from rerail.data.timetable import Event, Times, Train
+from rerail.errors import InputError
+from rerail.problem.setting import Day
+from rerail.results.json_node import Node
+
+Row = tuple[str, str]
+"""A train and a station."""
+
+
+def read_timetable(timetable: Node, day: Day) -> tuple[Times, Service | None]:
+    """There is a service where a stop is cancelled or names its vehicle."""
+    times: dict[Event, int] = {}
+    vehicles: dict[Row, str | None] = {}
+    changed = any(
+        stop.get("vehicle").value is not None or _is_cancelled(stop) for stop in timetable.items()
+    )
+    for stop in timetable.items():
+        row = stop["train"].text(), stop["station"].text()
+        if row in vehicles:
+            raise stop.wrong(f"train {row[0]} is listed twice at {row[1]}")
+        vehicles[row] = None
+        if not _is_cancelled(stop):
+            times[Event(*row, "arrival")] = stop["arrival"].clock()
+            times[Event(*row, "departure")] = stop["departure"].clock()
+            vehicles[row] = stop["vehicle"].text() if changed else None
+    if not changed:
+        return times, None
+    try:
+        return times, _service(times, vehicles, day)
+    except InputError as error:
+        raise timetable.wrong(str(error)) from None
+
+
+def _is_cancelled(stop: Node) -> bool:
+    given = stop.expect(dict, "an object")
+    return all(key in given and given[key] is None for key in ("arrival", "departure"))
+
+
+def _service(times: Times, vehicles: dict[Row, str | None], day: Day) -> Service:
+    trips, duties = day.scenario.trips, defaultdict(list)
+    rows = {(trip.id, stop.station) for trip in trips.values() for stop in trip.stops}
+    for train, station in sorted(rows - vehicles.keys())[:1]:
+        raise InputError(f"the stop of train {train} at {station} is not listed")
+    added = defaultdict(list)
+    for train, station in (row for row in vehicles if row not in rows):
+        if train in trips or not vehicles[train, station]:
+            raise InputError(f"train {train} has no planned stop at {station}")
+        added[train].append(station)
+    for trip in (*trips.values(), *(_added(id, own, times, day) for id, own in added.items())):
+        driven = ((vehicles[trip.id, stop.station], stop) for stop in trip.stops)
+        for vehicle, pairs in groupby(driven, itemgetter(0)):
+            if vehicle is not None:
+                duties[vehicle].append(evolve(trip, stops=tuple(stop for _, stop in pairs)))
+    in_turn = {
+        vehicle: tuple(sorted(runs, key=lambda run: times[run.events[1]]))
+        for vehicle, runs in duties.items()
+    }
+    return Service(in_turn, times)
+
+
+def _added(id: str, stations: list[str], times: Times, day: Day) -> Train:
+    """It has no planned times, so it is given the latest that it has not run ahead of."""
+    stations.sort(key=lambda station: times[Event(id, station, "arrival")])
+    train = day.fleet.added(id, stations, 0)
+    usual = (time for stop in train.stops for time in (stop.arrival, stop.departure))
+    start = min(times[event] - time for event, time in zip(train.events, usual, strict=True))
+    return day.fleet.added(id, stations, start)

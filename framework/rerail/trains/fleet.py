@@ -1,0 +1,96 @@
+"""The vehicles of the planned day, and how long they take from one run to the next."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from itertools import count, pairwise
+from statistics import median_low
+from typing import Any
+
+from rerail.data.scenario import Scenario
+from rerail.data.service import Service
+from rerail.data.timetable import Stop, Train
+from rerail.errors import InputError
+from rerail.trains.graph import EventGraph
+
+RULE = "turnaround"
+
+
+class Fleet:
+    """Trips share a vehicle where the `turnaround` rule ties one's end to the other's start."""
+
+    def __init__(self, scenario: Scenario, constraints: Iterable[Any]) -> None:
+        self._scenario, self._gaps = scenario, dict[tuple[str, str], int]()
+        rules = [rule for rule in constraints if rule.name == RULE]
+        for arc in EventGraph(scenario, {}, rules).arcs():
+            if (arc.earlier.kind, arc.later.kind) == ("arrival", "departure"):
+                self._gaps[arc.earlier.train, arc.later.train] = arc.seconds
+
+    @cached_property
+    def successors(self) -> Mapping[str, Train]:
+        """By a trip's id, the one that its vehicle is planned to run next."""
+        return {before: self._scenario.train(after) for before, after in self._gaps}
+
+    @cached_property
+    def planned(self) -> Service:
+        """Vehicles are named after their blocks, or else numbered."""
+        following, duties = {train.id for train in self.successors.values()}, {}
+        firsts = [train for train in self._scenario.trains if train.id not in following]
+        blocks = Counter(train.block for train in firsts)
+        numbers = (name for number in count(1) if (name := f"V{number}") not in blocks)
+        for train in sorted(firsts, key=lambda train: train.stops[0].departure):
+            duty = [train]
+            while duty[-1].id in self.successors:
+                duty.append(self.successors[duty[-1].id])
+            name = train.block if train.block and blocks[train.block] == 1 else next(numbers)
+            duties[name] = tuple(duty)
+        return Service(duties, self._scenario.planned)
+
+    @cached_property
+    def termini(self) -> frozenset[str]:
+        """The stations where planned trips start or end."""
+        return frozenset(t.stops[at].station for t in self._scenario.trains for at in (0, -1))
+
+    def turns_at(self, station: str) -> bool:
+        turnback = self._scenario.line.station(station).turnback
+        return station in self.termini if turnback is None else turnback > 0
+
+    def as_planned(self, before: Train, after: Train) -> bool:
+        """Whether a vehicle goes from one run to the other as the timetable has it."""
+        return (before.id, after.id) in self._gaps and (before.stops[-1], after.stops[0]) == (
+            self._scenario.train(before.id).stops[-1],
+            self._scenario.train(after.id).stops[0],
+        )
+
+    def turnaround(self, before: Train, after: Train) -> int:
+        """The least seconds from one run's last arrival to the next one's first departure."""
+        if self.as_planned(before, after):
+            return self._gaps[before.id, after.id]
+        return self._scenario.line.station(after.stops[0].station).min_turnaround
+
+    def added(self, id: str, stations: Iterable[str], arrival: int) -> Train:
+        """An added train that comes to the first of `stations` then, and takes the usual times."""
+        ids, line, stops = list(stations), self._scenario.line, list[Stop]()
+        if len(ids) < 2 or not line.position.keys() >= set(ids):
+            raise InputError(
+                f"the added train {id} must stop at two or more of the line's stations"
+            )
+        for station, following in zip(ids, [*ids[1:], ids[-1]], strict=True):
+            dwell = self._usual.get((station, station), line.station(station).min_dwell)
+            stops.append(Stop(station, arrival, arrival + dwell))
+            sections = line.path(station, following)
+            if unused := [ends for ends in sections if ends not in line.sections]:
+                raise InputError(f"no planned train runs from {unused[0][0]} to {unused[0][1]}")
+            least = sum(line.sections[ends].min_run for ends in sections)
+            arrival += dwell + self._usual.get((station, following), least)
+        return Train(id, 1 if line.position[ids[1]] > line.position[ids[0]] else -1, tuple(stops))
+
+    @cached_property
+    def _usual(self) -> Mapping[tuple[str, str], int]:
+        """The median run between two stations, and the median dwell under one station twice."""
+        seconds: dict[tuple[str, str], list[int]] = {}
+        for train in self._scenario.trains:
+            for one, other in pairwise(train.events):
+                gap = self._scenario.planned[other] - self._scenario.planned[one]
+                seconds.setdefault((one.station, other.station), []).append(gap)
+        return {ends: median_low(gaps) for ends, gaps in seconds.items()}

@@ -1,0 +1,137 @@
+"""Checking a changed service for what no timing can mend."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+
+from attrs import frozen
+
+from rerail.data.scenario import Scenario
+from rerail.data.service import Service
+from rerail.data.timetable import Stop, Times, Train
+from rerail.data.violation import Violation
+from rerail.trains.fleet import Fleet
+from rerail.trains.vehicles import first_runs
+
+
+@frozen
+class ServiceCheck:
+    """`scenario` runs the service. `allowed` are the kinds of change that its measures permit."""
+
+    scenario: Scenario
+    service: Service
+    fleet: Fleet
+    past: Times
+    allowed: Collection[str]
+
+    def violations(self) -> list[Violation]:
+        """Runs that are not runs at all hide the rest."""
+        checks = self._trips, self._duties, self._joining, self._passing
+        return list(self._runs()) or [violation for check in checks for violation in check()]
+
+    def _runs(self) -> Iterator[Violation]:
+        trips, position = self.scenario.trips, self.scenario.line.position
+        for run in self.scenario.trains:
+            places = [position[stop.station] * run.direction for stop in run.stops]
+            stops = trips[run.id].stops if run.id in trips else run.stops
+            first = stops.index(run.stops[0]) if run.stops[0] in stops else len(stops)
+            if len(run.stops) < 2:
+                yield self._at("vehicle", run, 0, "appears here and vanishes again")
+            elif run.stops != stops[first : first + len(run.stops)] or places != sorted(places):
+                yield self._at("vehicle", run, 0, "does not follow its trip from stop to stop")
+        for event, times in Counter(self.scenario.events.listed[::2]).items():
+            if times > 1:
+                detail = f"{times} vehicles run this stop"
+                yield Violation("vehicle", detail, train=event.train, station=event.station)
+
+    def _trips(self) -> Iterator[Violation]:
+        scenario, run = self.scenario, self.scenario.planned
+        for event in (event for event in self.past if event not in run):
+            detail = f"{event}, which has happened and cannot be cancelled"
+            yield Violation("past", detail, 0, "", event.train, event.station, self.past[event])
+        for trip in scenario.trips.values():
+            if trip.id in scenario.fixed_trains and not all(e in run for e in trip.events):
+                yield _cancelled("fixed-trains", trip, "a fixed train is cut short or cancelled")
+            if trip.events[0] not in run and "cancel" not in self.allowed:
+                yield _cancelled("cancel", trip, "the scenario does not allow cancelling")
+        for train in scenario.trains:
+            if train.id not in scenario.trips:
+                yield from self._needing("spare-train", train, 0, "runs an added train")
+            elif train.stops[-1] != scenario.trips[train.id].stops[-1]:
+                yield from self._needing("short-turn", train, -1, "ends its trip short")
+
+    def _duties(self) -> Iterator[Violation]:
+        for runs in filter(None, self.service.duties.values()):
+            for before, after in pairwise(runs):
+                here, there = before.stops[-1].station, after.stops[0].station
+                if self.fleet.as_planned(before, after):
+                    continue
+                if here != there or self._outside(before, -1) or self._outside(after, 0):
+                    detail = f"ends here, and cannot reach the start of {after.id} at {there}"
+                    yield self._at("vehicle", before, -1, detail)
+                elif not self.fleet.turns_at(here):
+                    yield self._at("turnback", before, -1, "turns where there is no turnback")
+            if runs[-1].stops[-1].station not in self.fleet.termini:
+                yield self._at("vehicle", runs[-1], -1, "vanishes in the middle of the line")
+
+    def _joining(self) -> Iterator[Violation]:
+        planned = first_runs(self.fleet.planned)
+        for id, runs in first_runs(self.service).items():
+            more, spares = (
+                len(runs) - len(planned.get(id, ())),
+                self.scenario.line.station(id).spare_trains,
+            )
+            if more > spares:
+                detail = f"appears here, where {len(runs)} join the line and there are {len(runs) - more + spares}"
+                yield self._at(
+                    "spare-train" if spares else "vehicle", self._newcomer(runs), 0, detail
+                )
+            elif more > 0:
+                yield from self._needing("spare-train", self._newcomer(runs), 0, "is a spare")
+
+    def _passing(self) -> Iterator[Violation]:
+        """Two trains keep their order from one stop to the next that they share."""
+        platforms, planned = self.scenario.platforms, self.scenario.planned
+        turns = {
+            key: {id(run): at for at, run in enumerate(runs)} for key, runs in platforms.items()
+        }
+        following = {
+            (id(run), a.station): b for run in self.scenario.trains for a, b in pairwise(run.stops)
+        }
+        for (station, direction), runs in platforms.items():
+            last: dict[str, tuple[Train, Stop]] = {}
+            for run in runs:
+                if (stop := following.get((id(run), station))) is None:
+                    continue
+                turn, (leader, own) = (
+                    turns[stop.station, direction],
+                    last.get(stop.station, (run, stop)),
+                )
+                behind = planned[leader.departure(station)] <= planned[run.departure(station)]
+                as_planned = behind and stop.departure < own.departure
+                if turn[id(run)] < turn[id(leader)] and not as_planned:
+                    detail = f"passes {leader.id} on the way to {stop.station}"
+                    yield Violation("overtaking", detail, train=run.id, station=station)
+                last[stop.station] = run, stop
+
+    def _outside(self, run: Train, end: int) -> bool:
+        """Whether the run comes from beyond the line (0), or goes on there (-1)."""
+        trip = self.scenario.trips.get(run.id, run)
+        return run.stops[end] == trip.stops[end] and bool((trip.run_before, trip.run_after)[end])
+
+    def _newcomer(self, runs: list[Train]) -> Train:
+        usual = {duty[0].events[0] for duty in self.fleet.planned.duties.values()}
+        return next((run for run in runs if run.events[0] not in usual), runs[-1])
+
+    def _needing(self, measure: str, run: Train, end: int, what: str) -> Iterator[Violation]:
+        if measure not in self.allowed:
+            yield self._at(measure, run, end, f"{what}, which the scenario does not allow")
+
+    def _at(self, rule: str, run: Train, end: int, what: str) -> Violation:
+        station = run.stops[end].station
+        time = self.service.expected[run.arrival(station)]
+        return Violation(rule, f"vehicle {run.block} {what}", 0, "", run.id, station, time)
+
+
+def _cancelled(rule: str, trip: Train, detail: str) -> Violation:
+    return Violation(rule, detail, 0, "", trip.id, trip.stops[0].station, trip.stops[0].departure)
