@@ -91,6 +91,13 @@ class Draft:
         """The seconds by which each late event is late."""
         return self.scenario.events.late(self._array)
 
+    @cached_property
+    def disturbed_until(self) -> int:
+        """When the last failure, delay and change of service are over; 0 if there is none."""
+        scenario = self.scenario
+        late = int(self._array[scenario.events.delays(self._array) > 0].max(initial=0))
+        return max(late, scenario.last_change, *(scenario.span(f)[1] for f in scenario.failures))
+
     @property
     def total_delay(self) -> int:
         return int(self.scenario.events.delays(self._array).sum())
@@ -118,9 +125,8 @@ class Draft:
 
     @cached_property
     def _until(self) -> int:
-        """When the last change is over, here or in a forerunner: like is compared with like."""
-        late = self._array[self.scenario.events.delays(self._array) > 0].max(initial=0)
-        return max(int(late), self.scenario.last_change, self._followed_until)
+        """No sooner than a forerunner's, so that like is compared with like."""
+        return max(self.disturbed_until, self._followed_until)
 
     @cached_property
     def _forecast(self) -> Forecast:

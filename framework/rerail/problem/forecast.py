@@ -12,16 +12,16 @@ from rerail.passengers.spending import spent
 from rerail.passengers.steps import Steps
 from rerail.problem.setting import Setting
 
-HOUR = 3600
+MARGIN = 1800
 
 
 class Forecast:
-    """It follows the trains from an hour before control to an hour or two after `recovery`."""
+    """It follows the trains from the start of control until some time after `recovery`."""
 
     def __init__(self, setting: Setting, times: Indices, recovery: int) -> None:
         self._setting, self._end = setting, setting.ridership.soonest_end
         start = setting.scenario.control_window[0]
-        self._hours = start - HOUR, start + (max(recovery - start, 0) // HOUR + 2) * HOUR
+        self._hours = start - MARGIN, start + (max(recovery - start, 0) // MARGIN + 2) * MARGIN
         self._steps = Steps(
             setting.routing(self._hours), setting.ridership.inflow(self._end), times
         )

@@ -8,6 +8,7 @@ through. Over a run that is G h - R h^2, which is greatest at h = G / 2R.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from typing import Any
 
 from rerail import Draft, Event
 
@@ -15,12 +16,12 @@ Estimate = tuple[float, Event, float]
 """The seconds saved, the departure, and the seconds for which to hold it."""
 
 
-def promising_holds(draft: Draft) -> list[tuple[Event, float]]:
-    """Every departure with its best hold. Each train's best two come first, by what they save."""
+def promising_holds(draft: Draft, until: int) -> list[tuple[Event, float]]:
+    """Departures before `until`, with their best holds. Each train's best two come first, by what they save."""
     boarding, past, runs = _boarding(draft), draft.problem.graph.past, defaultdict(list)
-    for event, terms in sorted(_terms(draft, boarding), key=lambda pair: -draft.times[pair[0]]):
+    for time, event, *terms in sorted(_terms(draft, boarding), reverse=True):
         if event not in past:
-            runs[event.train].append((event, *terms, boarding[event][1]))
+            runs[event.train].append((event, time <= until, *terms, boarding[event][1]))
     ranked = [
         (rank // 2, -saved, event, seconds)
         for stops in runs.values()
@@ -38,8 +39,8 @@ def _boarding(draft: Draft) -> Mapping[Event, tuple[float, float]]:
 
 def _terms(
     draft: Draft, boarding: Mapping[Event, tuple[float, float]]
-) -> Iterator[tuple[Event, tuple[float, float]]]:
-    """For each departure, r (b - a) and r."""
+) -> Iterator[tuple[int, Event, float, float]]:
+    """For each departure: its time, itself, r (b - a) and r."""
     platforms, times = defaultdict(list), draft.times
     for event, (boarders, _) in boarding.items():
         direction = draft.scenario.train(event.train).direction
@@ -49,12 +50,13 @@ def _terms(
             pairwise([calls[0], *calls]), [*calls[1:], calls[-1]], strict=True
         ):
             rate = (own + more) / max(behind - ahead, 1)
-            yield event, (rate * (behind + ahead - 2 * time), rate)
+            yield time, event, rate * (behind + ahead - 2 * time), rate
 
 
-def _estimates(backwards: list[tuple[Event, float, float, float]]) -> Iterator[Estimate]:
+def _estimates(backwards: list[tuple[Any, ...]]) -> Iterator[Estimate]:
     slope, rates = 0.0, 1e-9
-    for event, uneven, rate, riders in backwards:
+    for event, in_time, uneven, rate, riders in backwards:
         slope, rates = slope + uneven, rates + rate
         seconds = (slope - riders) / (2 * rates)
-        yield rates * seconds * abs(seconds), event, seconds
+        if in_time:
+            yield rates * seconds * abs(seconds), event, seconds

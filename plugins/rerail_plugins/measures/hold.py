@@ -1,4 +1,5 @@
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from attrs import field, frozen, validators
 
@@ -6,9 +7,11 @@ from rerail import Draft, Event, Search
 from rerail_plugins.measures.gaps import promising_holds
 
 SHORTEST = 30
-LEAST_GAIN = 0.0005
+LEAST_GAIN = 0.0002
 """The share of the score that makes a hold worth ordering."""
-BATCH, MOST_TRIED = 12, 96
+SLIP = 300
+BATCH, MOST_FUTILE = 16, 150
+"""The departures tried for each hold, and those tried in vain before a round ends."""
 STEPS = 40, 20, 10
 """The seconds by which holds are lengthened or shortened, round by round."""
 Holds = Mapping[Event, int]
@@ -27,46 +30,68 @@ class Hold:
     max_holds: int = field(default=20, validator=validators.ge(0))
 
     def improve(self, search: Search) -> None:
-        gain = LEAST_GAIN * abs(search.score)
+        # Holds are for the disruption, and not for mending the planned timetable after it.
+        gain, until = LEAST_GAIN * abs(search.score), search.best.disturbed_until
         for step in STEPS:
-            while len(search.best.holds) < self.max_holds and _add_one(search, gain):
-                pass
+            futile: set[Event] = set()
+            while len(search.best.holds) < self.max_holds and len(futile) < MOST_FUTILE:
+                before = search.best
+                untried = (h for h in promising_holds(before, until) if h[0] not in futile)
+                if not (batch := list(islice(untried, BATCH))):
+                    break
+                futile.update(_add_best(search, batch, gain))
+                for event in [*search.best.holds][-2:] if search.best is not before else ():
+                    _resize(search, event, step)
             for event in search.best.holds:
-                for holds in _neighbours(search, event, step):
-                    dropped = len(search.best.holds) - len(holds)
-                    search.offer(_holding, search.best, holds, gain=-gain / 2 * dropped)
+                _resize(search, event, step)
+                _move_or_drop(search, event, gain)
 
 
-def _add_one(search: Search, gain: float) -> bool:
-    """The best of the first batch that has one which pays."""
-    draft = search.best
-    for tried, (event, seconds) in enumerate(promising_holds(draft)[:MOST_TRIED], start=1):
-        for held in sorted({max(round(seconds * factor), SHORTEST) for factor in (1, 2)}):
-            holds = {**draft.holds, event: draft.times[event] + held}
-            search.offer(_holding, draft, holds, gain=gain * (search.best is draft))
-        if tried % BATCH == 0 and search.best is not draft:
-            break
-    return search.best is not draft
+def _add_best(search: Search, batch: list[tuple[Event, float]], gain: float) -> Iterator[Event]:
+    """Yields the departures at which no hold pays."""
+    draft, score = search.best, search.score - gain
+    for event, seconds in batch:
+        holds = {**draft.holds, event: draft.times[event] + max(round(seconds), SHORTEST)}
+        if search.offer(_holding, draft, holds, gain=gain * (search.best is draft)) >= score:
+            yield event
 
 
-def _neighbours(search: Search, event: Event, step: int) -> Iterator[Holds]:
-    """Each is made from the best holds at that moment, so a change that helps goes on."""
+def _resize(search: Search, event: Event, step: int) -> None:
+    """The step doubles while it helps."""
     for change in step, -step:
-        last = None
-        while (until := search.best.holds[event]) != last:
-            yield {**search.best.holds, event: (last := until) + change}
+        first, last = search.best, None
+        while last is not (last := search.best) and event in last.holds:
+            search.offer(_holding, last, {**last.holds, event: last.holds[event] + change})
+            change *= 2
+        if search.best is not first:
+            return
+
+
+def _move_or_drop(search: Search, event: Event, gain: float) -> None:
     draft, events = search.best, search.best.scenario.train(event.train).events
+    if event not in draft.holds:
+        return
     others = {other: until for other, until in draft.holds.items() if other != event}
-    yield others
-    at, seconds = events.index(event), _seconds_held(draft, event)
-    for moved in (events[near] for near in (at - 2, at + 2) if 0 < near < len(events) - 1):
-        yield {moved: draft.holding(others).times[moved] + seconds, **others}
+    at, late = events.index(event), draft.times[event] - draft.unheld[event]
+    search.offer(_holding, draft, others, gain=-gain / 2)
+    for moved in (
+        events[near] for near in (at - 4, at - 2, at + 2, at + 4) if 0 < near < len(events) - 1
+    ):
+        search.offer(_holding, draft, {moved: draft.unheld[moved] + late, **others})
 
 
 def _holding(draft: Draft, holds: Holds) -> Draft | None:
-    """None if a hold would be too short to order."""
+    """Less the holds that are too short to order, as one may swallow another.
+
+    None if it puts off the recovery that trains were turned or cancelled for.
+    """
     held = draft.holding(holds)
-    return held if all(_seconds_held(held, event) >= SHORTEST for event in holds) else None
+    if draft.scenario.service and held.disturbed_until > draft.holding({}).disturbed_until + SLIP:
+        return None
+    kept = {
+        event: until for event, until in holds.items() if _seconds_held(held, event) >= SHORTEST
+    }
+    return held if len(kept) == len(holds) else _holding(draft, kept)
 
 
 def _seconds_held(draft: Draft, event: Event) -> int:

@@ -27,7 +27,8 @@ class Dispatch:
         times, runner = problem.find_timetable(), problem.runner
         quiet = evolve(runner.share(2 if problem.scenario.demand else 1.1), progress=lambda _: None)
         search = Search(Draft.of(problem.variant(quiet), times), _objectives(problem), quiet)
-        for measure in sorted(problem.measures, key=lambda measure: getattr(measure, "order", 0)):
+        measures = problem.measures if search.start.disturbed_until else ()
+        for measure in sorted(measures, key=lambda measure: getattr(measure, "order", 0)):
             runner.progress(f"Trying the measure {measure.name}")
             search.apply(measure)
         if quiet.out_of_time() and problem.measures:

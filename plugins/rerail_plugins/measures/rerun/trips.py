@@ -1,0 +1,60 @@
+"""Which part of each trip has a vehicle, and which could be given one."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rerail import Draft, Stop, Train
+from rerail_plugins.measures.rerun.obstruction import Platform
+
+NOT_RUN = -1
+
+
+class Opening(NamedTuple):
+    """A trip from its stop number `at` on."""
+
+    trip: Train
+    at: int
+
+    @property
+    def stop(self) -> Stop:
+        return self.trip.stops[self.at]
+
+
+class Trips:
+    """`ends` has the last stop of each trip's first part, where it is cut short or `NOT_RUN`.
+
+    The first parts in `started` have a vehicle, and so have the later parts in `taken_over`.
+    """
+
+    def __init__(self, start: Draft, added: Iterable[Train]) -> None:
+        scenario = start.scenario
+        others = (run for run in scenario.trains if run.events[0] in start.problem.graph.past)
+        self.all = {train.id: train for train in (*others, *added)} | dict(scenario.trips)
+        self.ends: dict[str, int] = {}
+        self.started: set[str] = set()
+        self.taken_over: set[str] = set()
+        self.leaving: dict[Platform, list[Opening]] = defaultdict(list)
+        for trip in self.all.values():
+            for at, stop in enumerate(trip.stops[:-1]):
+                self.leaving[stop.station, trip.direction].append(Opening(trip, at))
+        for openings in self.leaving.values():
+            openings.sort(key=lambda opening: opening.stop.departure)
+        # A fault must not be left behind with a trip's name, nor anyone without a last train.
+        parts = (*scenario.failures, *start.problem.graph.restrictions, *scenario.reductions)
+        self.kept_whole = {
+            *(getattr(part, "train", None) for part in parts),
+            *scenario.fixed_trains,
+            *(openings[-1].trip.id for openings in self.leaving.values()),
+            *(self.all.keys() - scenario.trips.keys()),
+        }
+
+    def give(self, opening: Opening) -> None:
+        (self.taken_over if opening.at else self.started).add(opening.trip.id)
+
+    def is_open(self, opening: Opening) -> bool:
+        id = opening.trip.id
+        if opening.at == 0:
+            return id not in self.started and self.ends.get(id) != NOT_RUN
+        return id not in self.taken_over and self.ends.get(id, math.inf) < opening.at

@@ -1,0 +1,35 @@
+from itertools import product
+
+from attrs import frozen
+
+from rerail import Search
+from rerail_plugins.measures.rerun import Reruns
+
+WAITS = 150, 300, 450, 600, 900, 1500
+"""The seconds that a train may lose by going on, which are tried first."""
+STEP = 180
+
+
+@frozen
+class ShortTurn:
+    """A train ends at a turnback, and its vehicle takes over the rest of a trip the other way.
+
+    It tries the two nearest turnbacks on each side of the obstruction, and then how long a wait
+    beyond them makes a train turn.
+    """
+
+    name = "short-turn"
+
+    def improve(self, search: Search) -> None:
+        reruns, problem = Reruns.of(search), search.start.problem
+        ids, places = list(problem.scenario.line.position), reruns.obstruction.places
+        if not places:
+            return
+        sides = ids[places[0] :: -1], ids[places[-1] :]
+        nearest = ([id for id in side if problem.fleet.turns_at(id)][:2] for side in sides)
+        first, *others = product(*(own or [None] for own in nearest))
+        reruns.try_out(search, ({"turns": first, "waits": (wait, wait)} for wait in WAITS))
+        reruns.try_out(search, ({"turns": pair} for pair in others[:2]))
+        (up, down), steps = reruns.policy.waits, (-STEP, STEP)
+        waits = [*((up + step, down) for step in steps), *((up, down + step) for step in steps)]
+        reruns.try_out(search, ({"waits": pair} for pair in waits))
