@@ -135,6 +135,10 @@ class Model:
         """In a re-plan, the earlier plan's orders."""
         return earlier_orders(self._steps.inflow, self._asked)
 
+    def shuts_for_the_day(self, station: str) -> bool:
+        """Whether its periods last until the timetable ends, so that a queue is never let in."""
+        return not self._steps.inflow.released[self.scenario.line.position[station]]
+
     def following(self, orders: Orders) -> Gates:
         """The entries that result from orders. They are replayed as those orders."""
         return self._gating.following(orders)

@@ -1,7 +1,8 @@
 """The vehicles of the planned day, and how long they take from one run to the next."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from bisect import bisect
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import count, pairwise
 from statistics import median_low
@@ -14,6 +15,21 @@ from rerail.errors import InputError
 from rerail.trains.graph import EventGraph
 
 RULE = "turnaround"
+Passing = tuple[str, str, str, str]
+"""A train, one that leaves a station behind it, that station, and the next, where it is ahead."""
+
+
+def passings(scenario: Scenario) -> Iterator[Passing]:
+    following = {(run.id, a.station): b.station for run in scenario.trains for a, b in pairwise(run.stops)}
+    platforms = scenario.platforms.items()
+    turns = {platform: {run.id: at for at, run in enumerate(runs)} for platform, runs in platforms}
+    for (station, direction), runs in platforms:
+        gone: dict[str, list[tuple[int, str]]] = defaultdict(list)
+        for run in runs:
+            if next_stop := following.get((run.id, station)):
+                own, others = (turns[next_stop, direction][run.id], run.id), gone[next_stop]
+                others.insert(at := bisect(others, own), own)
+                yield from ((id, run.id, station, next_stop) for _, id in others[at + 1 :])
 
 
 class Fleet:
@@ -50,6 +66,10 @@ class Fleet:
     def termini(self) -> frozenset[str]:
         """The stations where planned trips start or end."""
         return frozenset(t.stops[at].station for t in self._scenario.trains for at in (0, -1))
+
+    @cached_property
+    def passings(self) -> frozenset[Passing]:
+        return frozenset(passings(self._scenario))
 
     def turns_at(self, station: str) -> bool:
         turnback = self._scenario.line.station(station).turnback

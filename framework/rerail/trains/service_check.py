@@ -8,9 +8,9 @@ from attrs import frozen
 
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
-from rerail.data.timetable import Stop, Times, Train
+from rerail.data.timetable import Times, Train
 from rerail.data.violation import Violation
-from rerail.trains.fleet import Fleet
+from rerail.trains.fleet import Fleet, passings
 from rerail.trains.vehicles import first_runs
 
 
@@ -90,29 +90,12 @@ class ServiceCheck:
                 yield from self._needing("spare-train", self._newcomer(runs), 0, "is a spare")
 
     def _passing(self) -> Iterator[Violation]:
-        """Two trains keep their order from one stop to the next that they share."""
-        platforms, planned = self.scenario.platforms, self.scenario.planned
-        turns = {
-            key: {id(run): at for at, run in enumerate(runs)} for key, runs in platforms.items()
-        }
-        following = {
-            (id(run), a.station): b for run in self.scenario.trains for a, b in pairwise(run.stops)
-        }
-        for (station, direction), runs in platforms.items():
-            last: dict[str, tuple[Train, Stop]] = {}
-            for run in runs:
-                if (stop := following.get((id(run), station))) is None:
-                    continue
-                turn, (leader, own) = (
-                    turns[stop.station, direction],
-                    last.get(stop.station, (run, stop)),
-                )
-                behind = planned[leader.departure(station)] <= planned[run.departure(station)]
-                as_planned = behind and stop.departure < own.departure
-                if turn[id(run)] < turn[id(leader)] and not as_planned:
-                    detail = f"passes {leader.id} on the way to {stop.station}"
-                    yield Violation("overtaking", detail, train=run.id, station=station)
-                last[stop.station] = run, stop
+        """Two trains keep their order between stops that they share, unless planned otherwise."""
+        planned = self.fleet.passings
+        for leader, follower, station, next_stop in passings(self.scenario):
+            if (leader, follower, station, next_stop) not in planned:
+                detail = f"passes {leader} on the way to {next_stop}"
+                yield Violation("overtaking", detail, train=follower, station=station)
 
     def _outside(self, run: Train, end: int) -> bool:
         """Whether the run comes from beyond the line (0), or goes on there (-1)."""

@@ -9,7 +9,8 @@ from rerail_plugins.measures.gaps import promising_holds
 SHORTEST = 30
 LEAST_GAIN = 0.0002
 """The share of the score that makes a hold worth ordering."""
-SLIP = 300
+SOON = 4200
+"""The seconds after a failure that holds may keep a changed service late for."""
 BATCH, MOST_FUTILE = 16, 150
 """The departures tried for each hold, and those tried in vain before a round ends."""
 STEPS = 40, 20, 10
@@ -86,7 +87,9 @@ def _holding(draft: Draft, holds: Holds) -> Draft | None:
     None if it puts off the recovery that trains were turned or cancelled for.
     """
     held = draft.holding(holds)
-    if draft.scenario.service and held.disturbed_until > draft.holding({}).disturbed_until + SLIP:
+    scenario = draft.scenario
+    soon = max((scenario.span(failure)[1] + SOON for failure in scenario.failures), default=0)
+    if scenario.service and held.disturbed_until > max(draft.disturbed_until, soon):
         return None
     kept = {
         event: until for event, until in holds.items() if _seconds_held(held, event) >= SHORTEST

@@ -5,7 +5,7 @@ from attrs import frozen
 from rerail import Search
 from rerail_plugins.measures.rerun import Reruns
 
-WAITS = 150, 300, 450, 600, 900, 1500
+WAITS = 200, 450, 650, 900, 1500
 """The seconds that a train may lose by going on, which are tried first."""
 STEP = 180
 

@@ -17,8 +17,8 @@ from rerail_plugins.measures.rerun.obstruction import Obstruction
 from rerail_plugins.measures.rerun.policy import Policy
 
 USUAL_LATENESS = 900
-AN_HOUR_SOONER = 0.05
-"""The share of the score that it is worth to be back on the timetable an hour sooner."""
+AN_HOUR_SOONER = 0.4
+"""The share of the score that it is worth to recover an hour sooner, after the first hour."""
 _known: WeakKeyDictionary[Search, "Reruns"] = WeakKeyDictionary()
 
 
@@ -49,6 +49,11 @@ class Reruns:
                 if search.offer(lambda new: new, draft, gain=-math.inf if better else 0) < math.inf:
                     self.policy, self._least = policy, merit
 
+    def day(self, change: dict[str, Any]) -> Day | None:
+        """The rough simulation alone, which is several times as quick as a score."""
+        day = Day(self._start, self.obstruction, evolve(self.policy, **change))
+        return day if day.service() else None
+
     def _draft(self, policy: Policy) -> Draft | None:
         if policy in self._tried:
             return None
@@ -67,7 +72,7 @@ class Reruns:
             draft.score(search.objectives),
             (draft.disturbed_until - self.obstruction.end) / 3600,
         )
-        return score + abs(score) * AN_HOUR_SOONER * hours
+        return score + abs(score) * AN_HOUR_SOONER * max(hours - 1, 0)
 
 
 def _runs(service: Service) -> object:

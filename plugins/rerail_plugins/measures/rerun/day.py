@@ -16,7 +16,7 @@ from rerail_plugins.measures.rerun.track import Call, Track
 from rerail_plugins.measures.rerun.trips import NOT_RUN, Opening, Trips
 from rerail_plugins.measures.rerun.vehicle import Vehicle, begun, joining
 
-SETTLED_LATENESS = 120
+SETTLED_LATENESS, LONGEST_WAIT = 120, 1800
 
 
 class Day:
@@ -33,6 +33,7 @@ class Day:
         self._idle: dict[str, list[Vehicle]] = defaultdict(list)
         self._due: dict[str, list[Opening]] = defaultdict(list)
         self._exits: dict[str, list[int]] = defaultdict(list)
+        self._timetable = start.problem.fleet.planned.expected
         self._reached: dict[str, int] = {}
 
     def service(self) -> Service | None:
@@ -45,7 +46,21 @@ class Day:
         duties = {vehicle.name: tuple(vehicle.runs) for vehicle in self._vehicles if vehicle.runs}
         if any(runs[-1].stops[-1].station not in self._fleet.termini for runs in duties.values()):
             return None
-        return Service(duties, {**self._track.times, **self._past})
+        return Service(duties, {**self._timetable, **self._track.times, **self._past})
+
+    @property
+    def lingering(self) -> list[int]:
+        """Roughly when each trip is last late or cancelled, the latest first."""
+        trips, late = self._trips, self._track.last_late
+        cut = (trips.all[id].stops[trips.taken_over.get(id, 0) - 1].departure for id in trips.ends)
+        return sorted([*cut, *late.values(), 0], reverse=True)
+
+    @property
+    def troubled(self) -> tuple[list[str], list[str]]:
+        """The trips whose start is cancelled, and those that start late."""
+        trips, times = self._trips, self._track.times
+        late = (t for t in trips.all.values() if times.get(t.events[1], 0) > t.stops[0].departure)
+        return [id for id, last in trips.ends.items() if last == NOT_RUN], [t.id for t in late]
 
     def _at(self, time: float, action: Callable[..., None], *arguments: object) -> None:
         if time < math.inf:
@@ -64,9 +79,8 @@ class Day:
                 vehicle.first = trip.stops.index(run.stops[0])
                 trips.give(Opening(trip, vehicle.first))
                 made = sum(event in self._past for event in run.events)
-                if made < len(run.events):
-                    running.append(
-                        (times[run.events[made // 2 * 2]], vehicle, vehicle.first + made // 2)
+                if made < len(run.events) and run is runs[-1]:
+                    running.append((vehicle, vehicle.first + made // 2)
                     )
                 else:
                     self._end_run(
@@ -83,29 +97,37 @@ class Day:
             )
             if trip.id not in trips.started and (gone or trip.id in trips.taken_over):
                 self._cut(trip, NOT_RUN)
+            elif trip.id in self._policy.dropped:
+                self._give_up(Opening(trip, 0))
             self._offer(Opening(trip, 0))
         # Those furthest on have the first slots through the obstruction.
-        for time, vehicle, at in sorted(running, key=lambda entry: -self._progress(*entry[1:])):
-            assert vehicle.trip is not None
-            self._reached[vehicle.trip.id] = at
-            if self._is_past_turn(vehicle.trip, at) and at > vehicle.first:
-                self._track.book(vehicle.trip, at - 1, times[vehicle.trip.events[2 * at - 1]])
-            self._at(time, self._arrive, vehicle, at, time)
+        for vehicle, at in sorted(running, key=lambda entry: self._behind(*entry)):
+            self._resume(vehicle, at)
         for vehicle in standing:
             self._at(self._now, self._stand, vehicle)
         for vehicle in joining(self._start, self._policy.spares):
             self._vehicles.append(vehicle)
             self._at(vehicle.since - 1, self._stand, vehicle)
 
-    def _progress(self, vehicle: Vehicle, at: int) -> int:
-        assert vehicle.trip is not None
-        return self._line.position[vehicle.trip.stops[at].station] * vehicle.trip.direction
+    def _behind(self, vehicle: Vehicle, at: int) -> tuple[int, int]:
+        trip = vehicle.trip
+        assert trip is not None
+        place = self._line.position[trip.stops[at].station]
+        return -place * trip.direction, self._start.times[trip.events[2 * at]]
 
-    def _is_past_turn(self, trip: Train, at: int) -> bool:
-        turn = self._policy.turns[trip.direction < 0]
-        return self._track.is_obstructed(trip, at) or any(
-            s.station == turn for s in trip.stops[:at]
-        )
+    def _resume(self, vehicle: Vehicle, at: int) -> None:
+        """It is at this stop, or on its way there."""
+        trip, turn = vehicle.trip, self._policy.turns
+        assert trip is not None
+        self._reached[trip.id] = at
+        if (soonest := self._past.get(trip.events[2 * at])) is None:
+            left = self._past[trip.events[2 * at - 1]]
+            if any(stop.station == turn[trip.direction < 0] for stop in trip.stops[:at]):
+                self._track.book(trip, at - 1, left)
+            soonest = max(self._track.run(trip, at - 1, left), self._now)
+        elif any(stop.station == turn[trip.direction < 0] for stop in trip.stops[:at]):
+            self._track.book(trip, at, self._now)
+        self._at(soonest, self._arrive, vehicle, at, soonest)
 
     # Running
 
@@ -121,6 +143,8 @@ class Day:
             self._at(call.arrival, self._stand, vehicle)
         elif at > vehicle.first and (is_cut or self._turns(Opening(trip, at), call.departure)):
             call = self._turn(vehicle, at, call)
+        elif at == 0 and trip.events[0] in self._timetable and call.departure == call.stop.departure > max(self._track.late_until, self._settled):
+            self._at(trip.stops[-1].arrival, self._arrive, vehicle, len(trip.stops) - 1, trip.stops[-1].arrival)
         else:
             if call.stop.station == self._policy.turns[trip.direction < 0]:
                 self._track.book(trip, at, call.departure)
@@ -168,7 +192,7 @@ class Day:
         """The rest of the trip is there for any vehicle that can reach it."""
         if self._trips.ends.get(trip.id) != last:
             self._trips.ends[trip.id] = last
-            stations = self._policy.turns[trip.direction > 0], *self._policy.spares
+            stations = {*self._policy.turns, *self._policy.spares, *self._fleet.termini}
             for at in range(max(last + 1, 1), len(trip.stops) - 1):
                 if trip.stops[at].station in stations:
                     self._offer(Opening(trip, at))
@@ -240,8 +264,11 @@ class Day:
         """Each trip that is due takes the vehicle that is ready first; its own, if that is one."""
         due, idle = self._due[station], self._idle[station]
         for opening in sorted(due, key=lambda opening: (opening.at > 0, opening.stop.departure)):
-            if self._policy.lateness is not None and self._is_stuck(opening, self._now):
+            if self._is_stuck(opening, self._now) and self._policy.lateness is not None:
                 self._give_up(opening)
+            if opening.at and self._track.wait(*opening, self._now) > min(self._policy.waits):
+                due.remove(opening)
+                continue
             fit = [
                 v
                 for v in idle
@@ -259,10 +286,11 @@ class Day:
         due, lateness = opening.stop.departure, self._policy.lateness
         if lateness is None or opening.trip.id in self._trips.kept_whole:
             return math.inf
-        if due >= self._settled:
-            borrowed = vehicle is not None and vehicle.successor is not opening.trip
-            return due + SETTLED_LATENESS * (not borrowed)
-        return min(due + lateness, self._settled + SETTLED_LATENESS)
+        if opening.at == 0 and opening.trip.id in self._policy.awaited:
+            return due + LONGEST_WAIT
+        borrowed = vehicle is not None and vehicle.successor is not opening.trip
+        spare_time = self._settled - opening.trip.stops[-1].departure
+        return due + min(lateness, max(spare_time, SETTLED_LATENESS * (not borrowed)))
 
     def _fits(self, vehicle: Vehicle, opening: Opening) -> bool:
         trip, last = opening.trip, vehicle.runs[-1] if vehicle.runs else None
@@ -272,7 +300,7 @@ class Day:
         outside = (opening.at == 0 and trip.run_before) or (last and whole and last.run_after)
         if outside or vehicle.station != opening.stop.station:
             return False
-        if last and (last.direction == trip.direction or not self._fleet.turns_at(vehicle.station)):
+        if last and not self._fleet.turns_at(vehicle.station):
             return False
         return self._needed_at(vehicle) == math.inf or (
             opening.at == 0 and self._policy.lateness is not None
@@ -295,17 +323,21 @@ class Day:
         """The soonest that the vehicle can leave with this trip."""
         trip, stop = opening.trip, opening.stop
         if not vehicle.runs:
-            return max(vehicle.since, self._now, stop.arrival) + stop.departure - stop.arrival
-        run = evolve(trip, stops=trip.stops[opening.at :]) if opening.at else trip
-        return max(
-            vehicle.since + self._fleet.turnaround(vehicle.runs[-1], run), stop.departure, self._now
-        )
+            return max(vehicle.since, self._now, stop.departure - self._dwell(opening)) + self._dwell(opening)
+        last, run = vehicle.runs[-1], evolve(trip, stops=trip.stops[opening.at :]) if opening.at else trip
+        ready = max(vehicle.since + self._fleet.turnaround(last, run), stop.departure, self._now)
+        if self._fleet.as_planned(last, run):
+            return ready
+        return max(ready, self._track.times.get(last.events[-1], 0) + self._dwell(opening))
+
+    def _dwell(self, opening: Opening) -> int:
+        stop = opening.stop
+        return min(stop.departure - stop.arrival, self._line.station(stop.station).min_dwell)
 
     def _begin(self, vehicle: Vehicle, opening: Opening, soonest: int = 0) -> None:
-        stop = opening.stop
-        arrival = max(
-            self._ready(vehicle, opening) - stop.departure + stop.arrival, soonest, self._now
-        )
+        stop, ready = opening.stop, self._ready(vehicle, opening)
+        arrival = ready - self._dwell(opening) if ready > stop.departure else stop.arrival
+        arrival = max(arrival, soonest, self._now)
         vehicle.trip, vehicle.first = opening
         self._trips.give(opening)
         self._reached.setdefault(opening.trip.id, 0)

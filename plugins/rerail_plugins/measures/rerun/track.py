@@ -1,6 +1,7 @@
 """Rough times for trains that follow one another. The event graph gives the real ones later."""
 
 from collections import Counter
+from itertools import chain
 from typing import NamedTuple
 
 from rerail import Event, Scenario, Stop, Train
@@ -18,6 +19,8 @@ class Track:
 
     def __init__(self, scenario: Scenario, obstruction: Obstruction) -> None:
         self.times: dict[Event, int] = {}
+        self.late_until = max([obstruction.end, *chain(*obstruction.slots.values())])
+        self.last_late: dict[str, int] = {}
         self._line, self._slots = scenario.line, obstruction.slots
         self._last: dict[Platform, Call] = {}
         self._inbound: dict[tuple[str, str], int] = {}
@@ -29,9 +32,10 @@ class Track:
         """When a train that could be at this stop by `soonest` arrives and can leave."""
         stop = trip.stops[at]
         station, arrival, departure = self._line.station(stop.station), soonest, stop.departure
-        if last := self._last.get((stop.station, trip.direction)):
+        last = self._last.get((stop.station, trip.direction))
+        if last and (soonest > stop.arrival or last.departure > last.stop.departure):
             gaps = station.min_headway, station.min_platform_gap, station.min_headway
-            if last.stop.departure <= stop.departure:
+            if last.stop.departure <= stop.departure or last.stop.arrival <= stop.arrival:
                 due = last.stop
                 planned = (
                     stop.arrival - due.arrival,
@@ -47,6 +51,9 @@ class Track:
     def record(self, trip: Train, call: Call) -> None:
         station = call.stop.station
         self._last[station, trip.direction] = call
+        if call.departure > call.stop.departure:
+            self.last_late[trip.id] = call.departure
+            self.late_until = max(self.late_until, call.departure)
         self.times[trip.arrival(station)] = call.arrival
         self.times[trip.departure(station)] = call.departure
 
@@ -54,20 +61,18 @@ class Track:
         """When a train that leaves this stop then could be at the next."""
         stop, following = trip.stops[at : at + 2]
         ends = stop.station, following.station
-        if self.is_obstructed(trip, at + 1):
+        if (following.station, trip.direction) in self._slots:
             self.book(trip, at, departure)
         least = sum(self._line.sections[section].min_run for section in self._line.path(*ends))
-        arrival = self._inbound[ends] = max(
+        arrival = max(
             departure + min(least, following.arrival - stop.departure),
             following.arrival,
             self._booked.get((trip.id, following.station), 0),
             self._inbound.get(ends, 0) + 1,
         )
+        if arrival > following.arrival:  # The timetable may have trains pass that are on time.
+            self._inbound[ends], self.late_until = arrival, max(self.late_until, arrival)
         return arrival
-
-    def is_obstructed(self, trip: Train, at: int) -> bool:
-        """Whether the run to this stop lies in the obstruction."""
-        return (trip.stops[at].station, trip.direction) in self._slots
 
     def wait(self, trip: Train, at: int, departure: int) -> int:
         """The seconds that the obstruction would cost a train that leaves this stop then."""

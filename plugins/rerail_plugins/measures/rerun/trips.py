@@ -25,7 +25,7 @@ class Opening(NamedTuple):
 class Trips:
     """`ends` has the last stop of each trip's first part, where it is cut short or `NOT_RUN`.
 
-    The first parts in `started` have a vehicle, and so have the later parts in `taken_over`.
+    The first parts in `started` have a vehicle, and so has each trip from its stop in `taken_over` on.
     """
 
     def __init__(self, start: Draft, added: Iterable[Train]) -> None:
@@ -34,7 +34,7 @@ class Trips:
         self.all = {train.id: train for train in (*others, *added)} | dict(scenario.trips)
         self.ends: dict[str, int] = {}
         self.started: set[str] = set()
-        self.taken_over: set[str] = set()
+        self.taken_over: dict[str, int] = {}
         self.leaving: dict[Platform, list[Opening]] = defaultdict(list)
         for trip in self.all.values():
             for at, stop in enumerate(trip.stops[:-1]):
@@ -51,7 +51,10 @@ class Trips:
         }
 
     def give(self, opening: Opening) -> None:
-        (self.taken_over if opening.at else self.started).add(opening.trip.id)
+        if opening.at:
+            self.taken_over[opening.trip.id] = opening.at
+        else:
+            self.started.add(opening.trip.id)
 
     def is_open(self, opening: Opening) -> bool:
         id = opening.trip.id

@@ -8,7 +8,6 @@ import numpy as np
 from attrs import evolve
 
 from rerail import Model, Runner
-from rerail_plugins.steps.gates.fallback import fall_back
 from rerail_plugins.steps.gates.incumbent import Incumbent
 from rerail_plugins.steps.gates.relaxation import solve_loosely
 
@@ -37,9 +36,7 @@ def loosened(
             met = found.model.fairness
         else:
             failed, step = value, 3 * step
-    if found is None:
-        fall_back(found := Incumbent(model.given(1.0)))
-    return _tightened(found, model.fairness)
+    return _tightened(found or search(model.given(1.0), runner), model.fairness)
 
 
 def _tightened(incumbent: Incumbent, least: float) -> Incumbent:

@@ -20,6 +20,7 @@ from rerail_plugins.steps.gates.exact import close_gap
 from rerail_plugins.steps.gates.fallback import FAR, fall_back
 from rerail_plugins.steps.gates.incumbent import ZERO, Incumbent
 from rerail_plugins.steps.gates.loosening import is_met, loosened
+from rerail_plugins.steps.gates.orders import give_orders
 from rerail_plugins.steps.gates.relaxation import relax, solve_loosely
 
 PATIENCE = 7.0
@@ -56,6 +57,9 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
 def search(model: Model, runner: Runner, least: float, known: Sequence[Gates]) -> Incumbent:
     """`known` gates are worth trying as they are. A re-plan is no worse than the earlier plan."""
     incumbent = _incumbent(model, runner, least)
+    if model.scenario.control.min_order is not None:
+        give_orders(incumbent, runner)
+        return incumbent
     if (earlier := model.earlier_gates()) and (candidate := incumbent.offer(earlier)).feasible:
         incumbent.ceiling = float(model.cost @ candidate.x)
     for gates in known:
@@ -118,7 +122,8 @@ def _most_served(incumbent: Incumbent, runner: Runner) -> float:
 def _notes(first: Incumbent, option: Option, runner: Runner) -> list[str]:
     asked = f"{round(first.model.fairness * 100, 2):g}%"
     if is_met(first):
-        late = option.gap > runner.gap and first.patience.out_of_time()
+        limited = runner if option.orders is not None else first.patience
+        late = option.gap > runner.gap and limited.out_of_time()
         return [f"Time ran out for fairness {asked}; this is the best plan so far."] * late
     if first.best:
         return [f"Whole passengers meet {asked} only if many more stay outside."]
