@@ -68,6 +68,10 @@ class Model:
     def calls(self) -> Sequence[Call]:
         return self._steps.calls
 
+    @property
+    def stranded(self) -> Sequence[Call]:
+        return self._steps.stranded
+
     @cached_property
     def periods(self) -> Mapping[str, Sequence[Period]]:
         """Each station's gate periods, from the start of control to the end of this model."""

@@ -108,8 +108,11 @@ class Requirements(Flow):
 
     def completed(self, x: Floats) -> Floats:
         """With the variables that the spreads have added."""
-        amounts = self.program.activity(x) - self.program.row_lower
-        x[self.columns.size :] = [min(amounts[rows], default=0) for rows in self._spreads]
+        for column, rows in enumerate(self._spreads, start=self.columns.size):
+            own = slice(*np.searchsorted(self.program.rows, [rows.start, rows.stop]))
+            terms = self.program.weights[own] * x[self.program.columns[own]]
+            amounts = np.bincount(self.program.rows[own] - rows.start, terms, len(rows))
+            x[column] = min(amounts - self.program.row_lower[rows], default=0)
         return x
 
     @cached_property

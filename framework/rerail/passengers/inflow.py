@@ -93,8 +93,8 @@ class Inflow:
 
     @cached_property
     def shut(self) -> Mask:
-        """For each station and period, whether it touches a closure."""
-        shut = np.zeros(self.whole[:, 1:].shape, dtype=bool)
+        """For each station and period, whether it touches a closure or is past the last."""
+        shut = np.arange(len(self.moments) - 1) >= self.lengths[:, None]
         for row, periods in zip(shut, self.periods.values(), strict=True):
             row[[period.index for period in periods if period.shut]] = True
         return shut

@@ -20,7 +20,9 @@ Passing = tuple[str, str, str, str]
 
 
 def passings(scenario: Scenario) -> Iterator[Passing]:
-    following = {(run.id, a.station): b.station for run in scenario.trains for a, b in pairwise(run.stops)}
+    following = {
+        (run.id, a.station): b.station for run in scenario.trains for a, b in pairwise(run.stops)
+    }
     platforms = scenario.platforms.items()
     turns = {platform: {run.id: at for at, run in enumerate(runs)} for platform, runs in platforms}
     for (station, direction), runs in platforms:

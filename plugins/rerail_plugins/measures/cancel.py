@@ -37,7 +37,11 @@ def _exceptions(reruns: Reruns, search: Search) -> Iterator[dict[str, Any]]:
     change: dict[str, Any] = {"awaited": frozenset(), "dropped": frozenset()}
     day = reruns.day(change)
     for _ in range(MOST_EXCEPTIONS):
-        if not day or day.lingering[0] <= reruns.obstruction.end + 3600 or search.runner.out_of_time():
+        if (
+            not day
+            or day.lingering[0] <= reruns.obstruction.end + 3600
+            or search.runner.out_of_time()
+        ):
             return
         changes = [
             change | {key: change[key] | {id}}

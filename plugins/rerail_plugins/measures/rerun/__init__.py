@@ -23,14 +23,16 @@ _known: WeakKeyDictionary[Search, "Reruns"] = WeakKeyDictionary()
 
 
 class Reruns:
-    """`policy` is the best so far. Policies that give the same service are scored once."""
+    """`policy` is the best so far, and gives `draft`. Policies that give the same service are scored once."""
 
     def __init__(self, search: Search) -> None:
         self.obstruction, self._start = Obstruction(search.start), search.start
+        self.draft = search.start
         cancels = any(measure.name == "cancel" for measure in search.start.problem.measures)
         self.policy = Policy(lateness=USUAL_LATENESS if cancels else None)
         self._tried: set[object] = set()
-        self._least = math.inf
+        self._scored: list[tuple[float, Policy, Draft]] = []
+        self._safely = True
 
     @classmethod
     def of(cls, search: Search) -> "Reruns":
@@ -44,10 +46,17 @@ class Reruns:
             if search.runner.out_of_time() or not (draft := self._draft(policy)):
                 continue
             merit = self._merit(draft, search)
-            if merit < self._least:
-                better = merit < self._merit(search.best, search)
-                if search.offer(lambda new: new, draft, gain=-math.inf if better else 0) < math.inf:
-                    self.policy, self._least = policy, merit
+            better = merit < self._merit(search.best, search)
+            search.offer(lambda new: new, draft, gain=-math.inf if better else math.inf)
+            self._scored.append((merit, policy, draft))
+        self.go_on(safely=self._safely)
+
+    def go_on(self, safely: bool) -> None:
+        """From the best policy. One that overflows is never taken, but may be worth mending."""
+        self._safely, most = safely, self._start.overflow if safely else math.inf
+        fit = [entry for entry in self._scored if entry[2].overflow <= most] or self._scored
+        if fit:
+            _, self.policy, self.draft = min(fit, key=lambda entry: entry[0])
 
     def day(self, change: dict[str, Any]) -> Day | None:
         """The rough simulation alone, which is several times as quick as a score."""

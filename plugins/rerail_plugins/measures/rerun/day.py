@@ -80,8 +80,7 @@ class Day:
                 trips.give(Opening(trip, vehicle.first))
                 made = sum(event in self._past for event in run.events)
                 if made < len(run.events) and run is runs[-1]:
-                    running.append((vehicle, vehicle.first + made // 2)
-                    )
+                    running.append((vehicle, vehicle.first + made // 2))
                 else:
                     self._end_run(
                         vehicle, vehicle.first + len(run.stops) - 1, times[run.events[-2]]
@@ -143,8 +142,18 @@ class Day:
             self._at(call.arrival, self._stand, vehicle)
         elif at > vehicle.first and (is_cut or self._turns(Opening(trip, at), call.departure)):
             call = self._turn(vehicle, at, call)
-        elif at == 0 and trip.events[0] in self._timetable and call.departure == call.stop.departure > max(self._track.late_until, self._settled):
-            self._at(trip.stops[-1].arrival, self._arrive, vehicle, len(trip.stops) - 1, trip.stops[-1].arrival)
+        elif (
+            at == 0
+            and trip.events[0] in self._timetable
+            and call.departure == call.stop.departure > max(self._track.late_until, self._settled)
+        ):
+            self._at(
+                trip.stops[-1].arrival,
+                self._arrive,
+                vehicle,
+                len(trip.stops) - 1,
+                trip.stops[-1].arrival,
+            )
         else:
             if call.stop.station == self._policy.turns[trip.direction < 0]:
                 self._track.book(trip, at, call.departure)
@@ -155,9 +164,12 @@ class Day:
     def _is_stuck(self, opening: Opening, departure: int) -> bool:
         """Whether it is at its turning station, and would wait too long beyond."""
         trip, way = opening.trip, opening.trip.direction < 0
-        if opening.stop.station != self._policy.turns[way] or trip.id in self._trips.kept_whole:
+        if opening.stop.station != self._policy.turns[way] or self._runs_through(trip):
             return False
         return self._track.wait(*opening, departure) > self._policy.waits[way]
+
+    def _runs_through(self, trip: Train) -> bool:
+        return trip.id in self._trips.kept_whole or trip.id in self._policy.through
 
     def _turns(self, opening: Opening, departure: int) -> bool:
         if opening.trip.id in self._trips.taken_over or not self._is_stuck(opening, departure):
@@ -229,7 +241,7 @@ class Day:
 
     def _can_cut(self, opening: Opening) -> bool:
         trip, trips = opening.trip, self._trips
-        if trip.id in trips.kept_whole or trip.id in trips.ends or trip.id in trips.taken_over:
+        if self._runs_through(trip) or trip.id in trips.ends or trip.id in trips.taken_over:
             return False
         turn = self._turn_of(trip)
         if turn and turn < opening.at:
@@ -323,8 +335,13 @@ class Day:
         """The soonest that the vehicle can leave with this trip."""
         trip, stop = opening.trip, opening.stop
         if not vehicle.runs:
-            return max(vehicle.since, self._now, stop.departure - self._dwell(opening)) + self._dwell(opening)
-        last, run = vehicle.runs[-1], evolve(trip, stops=trip.stops[opening.at :]) if opening.at else trip
+            return max(
+                vehicle.since, self._now, stop.departure - self._dwell(opening)
+            ) + self._dwell(opening)
+        last, run = (
+            vehicle.runs[-1],
+            evolve(trip, stops=trip.stops[opening.at :]) if opening.at else trip,
+        )
         ready = max(vehicle.since + self._fleet.turnaround(last, run), stop.departure, self._now)
         if self._fleet.as_planned(last, run):
             return ready

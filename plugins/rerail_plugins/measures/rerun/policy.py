@@ -13,6 +13,7 @@ class Policy:
     late `settling` seconds after the failure has ended. `spares` has a station
     for each spare that is called, and `added` the trains that are not in the timetable.
     The trips in `awaited` wait for a vehicle however late it is, and those in `dropped` for none.
+    Those in `through` never turn.
     """
 
     turns: tuple[str | None, str | None] = (None, None)
@@ -21,5 +22,6 @@ class Policy:
     settling: int = 5400
     awaited: frozenset[str] = frozenset()
     dropped: frozenset[str] = frozenset()
+    through: frozenset[str] = frozenset()
     spares: tuple[str, ...] = ()
     added: tuple[Train, ...] = ()

@@ -7,11 +7,11 @@ from itertools import islice
 import numpy as np
 
 from rerail import Runner
-from rerail_plugins.steps.gates.orders.cutting import cut, overloads
+from rerail_plugins.steps.gates.orders.cutting import culprits, cut, overloads
 from rerail_plugins.steps.gates.orders.judge import ORDER, Judge, Trial
 from rerail_plugins.steps.gates.orders.schedule import Schedule, Spells
 
-STEPS_PER_ORDER, WORK = 150, 12_000_000
+STEPS_PER_ORDER, WORK = 150, 8_000_000
 """The steps taken are at most the work divided by the size of the model."""
 HEAT = 3 * ORDER
 
@@ -36,10 +36,12 @@ def _neighbour(judge: Judge, trial: Trial, draw: random.Random) -> Schedule:
     breaches = list(islice(overloads(judge, trial), 5))
     if breaches and draw.random() < 0.6:
         id, period, excess, call = draw.choice(breaches)
-        feeding = [c for c in judge.rides[call.train] if c.time < call.time] if call else []
-        if feeding and draw.random() < 0.5:
-            id, period = (call := draw.choice(feeding)).station, judge.period_of(call)
-        return {**trial.schedule, id: cut(judge, trial, id, period, excess * draw.uniform(0.5, 3))}
+        if choices := list(islice(culprits(judge, trial, id, period, call), 6)):
+            id, period = choices[0] if draw.random() < 0.5 else draw.choice(choices)
+            return {
+                **trial.schedule,
+                id: cut(judge, trial, id, period, excess * draw.uniform(0.5, 3)),
+            }
     ids = list(judge.windows)
     weights = [len(trial.schedule[id]) + 0.2 for id in ids]
     chosen = draw.choices(ids, weights, k=1 + (draw.random() < 0.15))
@@ -47,7 +49,11 @@ def _neighbour(judge: Judge, trial: Trial, draw: random.Random) -> Schedule:
 
 
 def _changed(judge: Judge, trial: Trial, station: str, draw: random.Random) -> Spells:
-    window, spells, entered = judge.windows[station], trial.schedule[station], judge.entered(trial, station)
+    window, spells, entered = (
+        judge.windows[station],
+        trial.schedule[station],
+        judge.entered(trial, station),
+    )
     paint, sign, shift = window.painted, draw.choice([-1, 1]), draw.choice([1, 1, 2, 3])
 
     def about_as_now(start: int, end: int) -> int:
@@ -69,7 +75,9 @@ def _changed(judge: Judge, trial: Trial, station: str, draw: random.Random) -> S
         case 2:
             return paint(spells, start - shift * (sign < 0), end + shift * (sign > 0), gates)
         case 3:
-            return paint(spells, *((start, start + shift) if sign < 0 else (end - shift, end)), None)
+            return paint(
+                spells, *((start, start + shift) if sign < 0 else (end - shift, end)), None
+            )
         case 4 | 5:
             return paint(spells, start, following.end, about_as_now(start, following.end))
         case 6:

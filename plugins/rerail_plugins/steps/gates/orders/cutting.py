@@ -1,33 +1,18 @@
-"""First schedules: one that follows the relaxation, and one cut back until platforms are safe."""
+"""Cutting a schedule back until it passes no limit."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
+from attrs import evolve
 
 from rerail import Call
-from rerail_plugins.steps.gates.incumbent import Floats
 from rerail_plugins.steps.gates.orders.judge import Judge, Trial
-from rerail_plugins.steps.gates.orders.schedule import Schedule, Spells
+from rerail_plugins.steps.gates.orders.schedule import Spells
 
-MOST_ROUNDS = 300
-
-
-def fitted(judge: Judge, x: Floats) -> Schedule:
-    """Spells of the least length, each ending as near to the running totals in `x` as it can."""
-    schedule = dict(judge.settled)
-    for id, window in judge.windows.items():
-        come, target = judge.come[id], x[judge.model.entries[id]]
-        inside = target[min(window.first, window.last)]
-        for start in range(window.first, window.last, window.shortest):
-            end = min(start + window.shortest, window.last)
-            if come[start] - inside + (come - target)[start : end + 1].max() < judge.rates[id]:
-                inside = come[end]
-                continue
-            gates = max(round((target[end] - inside) / (end - start) / judge.rates[id]), 0)
-            schedule[id] = window.painted(schedule[id], start, end, gates)
-            inside = min(inside + gates * judge.rates[id] * (end - start), come[end])
-    return schedule
+MOST_ROUNDS = 400
+RUN = 180
+"""About the seconds from one station to the next."""
 
 
 def cut_back(judge: Judge, trial: Trial, at_any_cost: bool = False) -> Trial:
@@ -37,16 +22,53 @@ def cut_back(judge: Judge, trial: Trial, at_any_cost: bool = False) -> Trial:
     """
     if at_any_cost and (breaches := [*overloads(judge, trial)]):
         end = max(period for _, period, _, _ in breaches)
-        trial = judge({id: w.painted(trial.schedule[id], 0, end, 0) for id, w in judge.windows.items()})
+        trial = judge(
+            {id: w.painted(trial.schedule[id], 0, end, 0) for id, w in judge.windows.items()}
+        )
     for _ in range(MOST_ROUNDS):
         cuts: dict[str, Spells] = {}
-        for id, period, excess, _ in overloads(judge, trial):
-            if id not in cuts and (own := cut(judge, trial, id, period, excess)) != trial.schedule[id]:
-                cuts[id] = own
+        for id, period, excess, call in overloads(judge, trial):
+            for station, before in (
+                culprits(judge, trial, id, period, call) if id not in cuts else ()
+            ):
+                if (own := cut(judge, trial, station, before, excess)) != trial.schedule[station]:
+                    cuts.setdefault(station, own)
+                    cuts.setdefault(id, trial.schedule[id])
+                    break
         if not cuts:
             break
         trial = judge({**trial.schedule, **cuts})
     return trial
+
+
+def culprits(
+    judge: Judge, trial: Trial, station: str, period: int, call: Call | None
+) -> Iterator[tuple[str, int]]:
+    """Where, and before which period, fewer entries could thin a crowd.
+
+    First its own station, since the platform was last clear. Then those that fill its trains.
+    """
+    if call is None:
+        yield station, period
+        return
+    x, columns, line = trial.x, judge.model.columns, judge.model.scenario.line
+    earlier = (c for c in judge.platforms[station, call.direction] if c.time < call.time)
+    clear = max((c.time for c in earlier if x[columns.left_behind[c.index]] < 0.5), default=0)
+    entered, since = judge.entered(trial, station), judge.period_of(evolve(call, time=clear)) - 1
+    if entered[min(period, len(entered) - 1)] > entered[min(max(since, 0), len(entered) - 1)]:
+        yield station, period
+    feeding = []
+    for ride in judge.rides.values():
+        ahead = (line.position[station] - line.position[c.station] for c in ride)
+        before = [c for c, way in zip(ride, ahead, strict=True) if way * c.direction > 0]
+        if (
+            before
+            and ride[0].direction == call.direction
+            and clear - RUN < before[-1].time < call.time
+        ):
+            feeding += before
+    for other in sorted(feeding, key=lambda c: -x[columns.boarders[c.index]]):
+        yield other.station, judge.period_of(other)
 
 
 def overloads(judge: Judge, trial: Trial) -> Iterator[tuple[str, int, float, Call | None]]:
@@ -59,9 +81,13 @@ def overloads(judge: Judge, trial: Trial) -> Iterator[tuple[str, int, float, Cal
 
 def cut(judge: Judge, trial: Trial, station: str, period: int, excess: float) -> Spells:
     """The station's spells with `excess` fewer let in, as late before the period as can be."""
-    window, spells, entered = judge.windows[station], trial.schedule[station], judge.entered(trial, station)
+    window, spells, entered = (
+        judge.windows[station],
+        trial.schedule[station],
+        judge.entered(trial, station),
+    )
     end = int(np.searchsorted(entered, entered[min(period, window.last)]))
-    if end <= window.first or period - end > 6 * window.shortest:
+    if end <= window.first:
         return spells
     # It follows on from the last spell if that has only just ended, and else ends with the period.
     start = max([end - window.shortest, window.first, *(s.end for s in spells if s.end < end)])

@@ -39,7 +39,11 @@ class Window:
         if before and before[-1].end - before[-1].start < self.shortest:
             if before[-1].start < self.first:  # It has begun, so it runs its least time.
                 start = before[-1].start + self.shortest
-                return self.painted(spells, start, end, gates) if start + self.shortest <= self.last else spells
+                return (
+                    self.painted(spells, start, end, gates)
+                    if start + self.shortest <= self.last
+                    else spells
+                )
             start = before.pop().start
         if after and after[0].end - after[0].start < self.shortest:
             end = after.pop(0).end
