@@ -13,6 +13,7 @@ class Station:
 
     `train_capacity` and `min_turnaround` apply to trains that start here. `turnback` is how many
     vehicles may stand here off the running line, and `gate_rate` replaces that of `[control]`.
+    With `one_track`, all trains of a direction follow one another here, whatever their platforms.
     """
 
     id: str
@@ -27,6 +28,7 @@ class Station:
     turnback: int | None = None
     spare_trains: int = 0
     spare_ready: int = 300
+    one_track: bool = False
 
     @name.default
     def _named_by_id(self) -> str:

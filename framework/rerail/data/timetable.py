@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from attrs import frozen
+from attrs import field, frozen
 
 
 class Event(NamedTuple):
@@ -26,13 +26,18 @@ Times = Mapping[Event, int]
 
 @frozen
 class Stop:
-    """A planned stop. `stop_id` and `sequence` are a GTFS feed's own, where there is one."""
+    """A planned stop. `stop_id` and `sequence` are a GTFS feed's own, where there is one.
+
+    Nobody boards without `pickup`, and nobody alights without `drop_off`.
+    """
 
     station: str
     arrival: int
     departure: int
     stop_id: str | None = None
     sequence: int | None = None
+    pickup: bool = True
+    drop_off: bool = True
 
 
 @frozen
@@ -42,7 +47,9 @@ class Train:
     Trips with the same `block` use the same vehicle. Where the line is a stretch of a longer
     route, `run_before` and `run_after` are the seconds that the trip spends outside it.
     `trip_id` and `route_id` are a GTFS feed's own, and `start_time` is set for a trip made from
-    a frequency template.
+    a frequency template, with `exact_times` if that is a schedule. `continues_as` names the trains
+    that the vehicle runs next, whatever the blocks say. A train that runs through as several of a
+    feed's trips, with its passengers aboard, has those as its `legs`.
     """
 
     id: str
@@ -54,6 +61,9 @@ class Train:
     trip_id: str | None = None
     route_id: str | None = None
     start_time: int | None = None
+    exact_times: bool = False
+    continues_as: tuple[str, ...] = ()
+    legs: tuple["Train", ...] = ()
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
@@ -81,8 +91,12 @@ class Feed:
 
 @frozen
 class Schedule:
-    """What a timetable reader returns: station names by id in line order, and the trains."""
+    """What a timetable reader returns: station names by id in line order, and the trains.
+
+    `aliases` maps the ids of trips that became part of another train to that train's id.
+    """
 
     stations: Mapping[str, str]
     trains: tuple[Train, ...]
     feed: Feed | None = None
+    aliases: Mapping[str, str] = field(factory=dict)
