@@ -14,6 +14,7 @@ from rerail.data.events import Events
 from rerail.data.line import Line
 from rerail.data.option_types import Seconds
 from rerail.data.timetable import Feed, Times, Train
+from rerail.data.tracks import tracks_of
 
 Gates = Mapping[str, tuple[int, ...]]
 """For each station, the passengers let in during each gate period from the start of control."""
@@ -144,6 +145,11 @@ class Scenario:
             platform: tuple(self.train(order[-1]) for order in sorted(orders))
             for platform, orders in calls.items()
         }
+
+    @cached_property
+    def tracks(self) -> Mapping[tuple[str, int], tuple[tuple[Train, ...], ...]]:
+        """`platforms`, each divided into the queues of trains that share a track."""
+        return tracks_of(self.line, self.trains, self.platforms)
 
     def span(self, failure: Any) -> tuple[int, int]:
         """When a failure starts and ends."""

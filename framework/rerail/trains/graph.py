@@ -84,9 +84,9 @@ class EventGraph:
                 yield train, departure, arrival
 
     def successions(self) -> Iterator[tuple[str, Train, Train]]:
-        """Each station, with each leader there and the train that follows it."""
-        for (station, _), trains in self.scenario.platforms.items():
-            for leader, follower in pairwise(trains):
+        """Each station, with each leader there and the train that follows it on its track."""
+        for (station, _), queues in self.scenario.tracks.items():
+            for leader, follower in (pair for queue in queues for pair in pairwise(queue)):
                 yield station, leader, follower
 
     def arcs(self, earlier: Event | None = None, later: Event | None = None) -> list[Arc]:
