@@ -44,11 +44,13 @@ class Routing:
             tuple(2 * position[stop.station] + (train.direction < 0) for stop in train.stops)
             for train in scenario.trains
         ]
-        patterns = dict.fromkeys(routes, 0)
+        doors = [tuple((s.pickup, s.drop_off) for s in train.stops) for train in scenario.trains]
+        kinds = list(zip(routes, doors, strict=True))
+        patterns = dict.fromkeys(kinds, 0)
         takes, leaving = [np.zeros((1, size), dtype=bool)], [np.full((1, size), STAYS)]
-        for route in patterns:
-            patterns[route] = sum(map(len, takes))
-            own_takes, own_leaving = _tables(np.array(route), bound_for)
+        for kind in patterns:
+            patterns[kind] = sum(map(len, takes))
+            own_takes, own_leaving = _tables(np.array(kind[0]), np.array(kind[1]), bound_for)
             takes.append(own_takes)
             leaving.append(own_leaving)
         counts = np.array([len(route) for route in routes])
@@ -58,7 +60,7 @@ class Routing:
         return cls(
             train=np.repeat(np.arange(len(routes)), counts),
             platform=np.fromiter(chain(*routes), np.int64),
-            row=np.concatenate([patterns[route] + np.arange(len(route)) for route in routes]),
+            row=np.concatenate([patterns[kind] + np.arange(len(kind[0])) for kind in kinds]),
             is_last=is_last,
             takes=np.vstack(takes),
             leaving=np.vstack(leaving),
@@ -74,12 +76,13 @@ class Routing:
         return np.asarray(served[::2] | served[1::2])
 
 
-def _tables(route: Indices, bound_for: Mask) -> tuple[Mask, Indices]:
+def _tables(route: Indices, doors: Mask, bound_for: Mask) -> tuple[Mask, Indices]:
     """People take a train unless it runs through their station, and ride as far as it goes."""
     ahead = bound_for[route]
     skipped = ahead[0] & ~ahead[-1]
-    skipped[route // 2] = False
-    takes, leaving = ahead & ~skipped, np.where(ahead, STAYS, ARRIVES)
+    pickup, drop_off = doors.T
+    skipped[route // 2] = ~drop_off
+    takes, leaving = ahead & ~skipped & pickup[:, None], np.where(ahead, STAYS, ARRIVES)
     takes[-1], leaving[-1] = False, np.where(ahead[-1], IS_SET_DOWN, ARRIVES)
     return takes, leaving
 

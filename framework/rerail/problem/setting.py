@@ -12,6 +12,7 @@ from rerail.data.limits import LIMITS
 from rerail.data.scenario import Gates, Scenario
 from rerail.data.timetable import Times
 from rerail.errors import Findings, InputError, PluginError
+from rerail.passengers.doors import barred
 from rerail.passengers.gating import Gatings
 from rerail.passengers.inflow import Inflow, last_departures
 from rerail.passengers.routing import Routing
@@ -113,7 +114,7 @@ class Setting:
 
     @cached_property
     def _sources(self) -> Sources:
-        return Sources.of(self.scenario, self._routing.reachable)
+        return Sources.of(self.scenario, self._routing.reachable & ~barred(self.scenario))
 
 
 def _adjusted(scenario: Scenario) -> Scenario:
