@@ -1,7 +1,6 @@
 """The `[line]` table, and the line that it makes together with a timetable."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
 from attrs import field, fields, frozen, validators
@@ -10,6 +9,7 @@ from rerail.data.line import Line, Section, Station
 from rerail.data.option_types import Seconds
 from rerail.data.timetable import Schedule
 from rerail.errors import did_you_mean
+from rerail.reading.least_runs import least_runs, odd_runs_note
 from rerail.reading.options import OptionReader
 
 _positive = validators.optional(validators.gt(0))
@@ -24,6 +24,7 @@ class _Values:
     train_capacity: float | None = field(default=None, validator=_positive)
     platform_capacity: float | None = None
     spare_ready: Seconds | None = None
+    one_track: bool | None = None
 
 
 @frozen(kw_only=True)
@@ -90,16 +91,19 @@ class LineTable:
         self, line: Line, schedule: Schedule, reader: OptionReader
     ) -> dict[tuple[str, str], Section]:
         rows = self._rows_by_ends(line, schedule, reader)
-        sections = {}
-        for ends, shortest in _shortest_runs(line, schedule).items():
+        sections, derived = {}, {}
+        for ends, least in least_runs(line, schedule).items():
             # One row serves both directions, unless the other has its own.
             place, row = rows.get(ends) or rows.get((ends[1], ends[0])) or ("", {})
-            section = sections[ends] = Section(
-                row.get("min_run", shortest), row.get("restricted_run")
-            )
-            if section.restricted_run is not None and section.restricted_run < section.min_run:
-                cause = f"restricted_run is shorter than the normal {section.min_run} s"
+            restricted, normal = row.get("restricted_run"), row.get("min_run", least.shortest)
+            if restricted is not None and restricted < normal:
+                cause = f"restricted_run is shorter than the normal {normal} s"
                 reader.findings.add(reader.file, place, cause)
+            sections[ends] = Section(row.get("min_run", least.seconds), restricted)
+            if "min_run" not in row:
+                derived[ends] = least
+        if note := odd_runs_note(derived):
+            reader.findings.warn(f"{reader.file.name}: {note}")
         return sections
 
     def _rows_by_ends(
@@ -128,17 +132,3 @@ def _check_known(id: str, schedule: Schedule, place: str, reader: OptionReader) 
         cause = f"unknown station {id!r}{did_you_mean(id, schedule.stations)}"
         reader.findings.add(reader.file, place, cause)
     return id in schedule.stations
-
-
-def _shortest_runs(line: Line, schedule: Schedule) -> dict[tuple[str, str], int]:
-    """Each section's shortest planned run. Around a stop that all skip, a run is split evenly."""
-    runs: dict[tuple[str, str], int] = {}
-    for train in schedule.trains:
-        for stop, following in pairwise(train.stops):
-            ends, seconds = (stop.station, following.station), following.arrival - stop.departure
-            runs[ends] = min(seconds, runs.get(ends, seconds))
-    shared: dict[tuple[str, str], int] = {}
-    for ends, seconds in runs.items():
-        for section in (path := line.path(*ends)):
-            shared[section] = min(seconds // len(path), shared.get(section, seconds))
-    return {section: runs.get(section, seconds) for section, seconds in shared.items()}

@@ -28,6 +28,7 @@ class OptionReader:
     findings: Findings
     stations: Mapping[str, int] | None = None
     trains: Collection[str] | None = None
+    aliases: Mapping[str, str] = attrs.field(factory=dict)
     _converter: cattrs.Converter = attrs.field(init=False, factory=cattrs.Converter)
 
     def __attrs_post_init__(self) -> None:
@@ -102,6 +103,8 @@ class OptionReader:
         try:
             if origin in (typing.Union, types.UnionType) and arguments[1:] == (type(None),):
                 return self.value(arguments[0], value, place)
+            if arguments == (str, int, type(None)):
+                return value if isinstance(value, str) else _whole(value)
             if origin in (tuple, list):
                 return origin(self._items(arguments, value, place, fixed=origin is tuple))
             if origin in (dict, Mapping):
@@ -140,7 +143,8 @@ class OptionReader:
         return _known(_text(value), self.stations, "station")
 
     def _train(self, value: object) -> str:
-        return _known(_text(value), self.trains, "train")
+        id = _text(value)
+        return _known(self.aliases.get(id, id), self.trains, "train")
 
     def _direction(self, value: object) -> int:
         directions = {"up": 1, "down": -1}

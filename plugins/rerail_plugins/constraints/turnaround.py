@@ -15,8 +15,8 @@ class Turnaround:
     first departure - previous trip's last arrival >= min_turnaround
     first arrival   - previous trip's last departure >= 0
 
-    Vehicles come from the timetable's blocks. Trips in no sensible block are paired at the
-    station where they turn, if the layover is at most `max_layover`.
+    Vehicles come from the timetable's linked trips, and else from its blocks. Trips with neither
+    are paired at the station where they turn, if the layover is at most `max_layover`.
     """
 
     name = "turnaround"
@@ -25,30 +25,38 @@ class Turnaround:
 
     def restrict(self, graph: EventGraph) -> None:
         scenario = graph.scenario
+        linked = _linked(scenario)
         blocks = _blocks(scenario)
         sound = [trips for trips in blocks if _one_vehicle(trips)]
-        given = [link for trips in sound for link in pairwise(trips)]
+        ended, begun = {a.id for a, _ in linked}, {b.id for _, b in linked}
+        in_blocks = (link for trips in sound for link in pairwise(trips))
+        given = [(a, b) for a, b in in_blocks if a.id not in ended and b.id not in begun]
         placed = {train.id for trips in sound for train in trips}
-        inferred = self._infer(scenario, [t for t in scenario.trains if t.id not in placed])
-        for before, after in given + inferred:
+        inferred = self._infer(scenario, placed | ended, placed | begun)
+        links = linked + given + inferred
+        for before, after in links:
             away = before.run_after + after.run_before
             turn = scenario.line.station(after.stops[0].station).min_turnaround
             graph.keep_apart(before.events[-2], after.events[1], away + turn)
             graph.keep_apart(before.events[-1], after.events[0], 0)
-        if blocks or inferred:
-            graph.notes.append(_account(len(given), len(inferred), len(blocks) - len(sound)))
+        if blocks or links:
+            unsound = len(blocks) - len(sound)
+            graph.notes.append(_account(len(linked), len(given), len(inferred), unsound))
 
-    def _infer(self, scenario: Scenario, trains: list[Train]) -> list[Link]:
-        """Each departure takes the last vehicle to have come in with time to turn."""
-        idle = defaultdict(list)
+    def _infer(self, scenario: Scenario, ended: set[str], begun: set[str]) -> list[Link]:
+        """Each departure takes the last vehicle to have come in with time to turn.
+
+        It is known already where the vehicles of `ended` go, and where those of `begun` come from.
+        """
+        trains, idle = scenario.trains, defaultdict(list)
         for train in sorted(trains, key=lambda train: -train.stops[-1].arrival):
-            if not train.run_after:
+            if not train.run_after and train.id not in ended:
                 idle[train.stops[-1].station, -train.direction].append(train)
         links = []
         for after in sorted(trains, key=lambda train: train.stops[0].departure):
-            first = after.stops[0]
+            first, known = after.stops[0], after.run_before or after.id in begun
             turn = scenario.line.station(first.station).min_turnaround
-            vehicles = [] if after.run_before else idle[first.station, after.direction]
+            vehicles = [] if known else idle[first.station, after.direction]
             layovers = [first.departure - train.stops[-1].arrival for train in vehicles]
             fitting = [at for at, s in enumerate(layovers) if turn <= s <= self.max_layover]
             # A plan may turn faster than the minimum, and is then taken at its word.
@@ -56,6 +64,11 @@ class Turnaround:
             if choices := fitting or tight:
                 links.append((vehicles.pop(choices[0]), after))
         return links
+
+
+def _linked(scenario: Scenario) -> list[Link]:
+    trains = {train.id: train for train in scenario.trains}
+    return [(t, trains[id]) for t in scenario.trains for id in t.continues_as if id in trains]
 
 
 def _blocks(scenario: Scenario) -> list[list[Train]]:
@@ -71,10 +84,11 @@ def _one_vehicle(trips: list[Train]) -> bool:
     return all(a.stops[-1].arrival <= b.stops[0].departure for a, b in pairwise(trips))
 
 
-def _account(given: int, inferred: int, unsound: int) -> str:
+def _account(linked: int, given: int, inferred: int, unsound: int) -> str:
     parts = [
+        f"{linked:,} taken from linked trips" if linked else "",
         f"{given:,} taken from the timetable's blocks" if given else "",
-        f"{inferred:,} inferred at terminals" if inferred or not given else "",
+        f"{inferred:,} inferred at terminals" if inferred or not given + linked else "",
         f"{unsound:,} block(s) ignored because their trips overlap in time" if unsound else "",
     ]
     return f"Turnarounds: {'; '.join(filter(None, parts))}."
