@@ -20,6 +20,8 @@ _CODE_PAGES = (
 _ACCENTED = "\xc0-\xff\u0152\u0153\u0160\u0161\u017d\u017e"
 _PUNCTUATION = "\xa0\xaa\xab\xb0\xb7\xba\xbb\u2013\u2014\u2018\u2019\u201c\u201d\u2026\u20ac"
 _NOT_WESTERN = re.compile(f"[^\x00-\x7f{_ACCENTED}{_PUNCTUATION}]|[{_ACCENTED}]{{3}}")
+_LINE_END = re.compile(rb"[\r\n]")
+_CELL_END = re.compile(rb"[,;\t\r\n]|(?<![\x80-\xff])\|")
 _SAMPLE = 1 << 22
 
 
@@ -53,22 +55,30 @@ def _marked(data: bytes) -> str | None:
 
 
 def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeError:
-        return False
-    return True
+    return _first_fault(data, encoding) is None
+
+
+def _first_fault(data: bytes, encoding: str) -> int | None:
+    """Where decoding fails. It goes piece by piece, as the whole text may not fit in memory."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for at in range(0, len(data), _SAMPLE):
+        try:
+            decoder.decode(data[at : at + _SAMPLE], final=at + _SAMPLE >= len(data))
+        except UnicodeError as error:
+            return at + int(getattr(error, "start", 0))
+    return None
 
 
 def _checked(source: str, data: bytes, encoding: str) -> str:
     try:
-        data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        cause = f"is not valid {encoding.removesuffix('-sig')}; save the file as CSV UTF-8"
-        raise InputError(f"{source}: line {line}: {cause}") from None
+        "".encode(encoding)  # Refuses a codec that is not for text.
+        fault = _first_fault(data, encoding)
     except (LookupError, ValueError):
         raise InputError(f"{source}: unknown encoding {encoding!r}; try cp1252 or gbk") from None
+    if fault is not None:
+        line = data.count(b"\n", 0, fault) + 1
+        cause = f"is not valid {encoding.removesuffix('-sig')}; save the file as CSV UTF-8"
+        raise InputError(f"{source}: line {line}: {cause}")
     return encoding
 
 
@@ -87,14 +97,15 @@ def _spelling(data: bytes, names: Collection[str]) -> str | None:
 
 def _western(source: str, data: bytes, findings: Findings) -> str:
     """Windows-1252, with a warning, if the text reads as Western European. Otherwise refuse."""
-    number, line = next(
-        (number, line)
-        for number, line in enumerate(data.splitlines(), start=1)
-        if not _decodes(line, "utf-8")
-    )
+    fault = _first_fault(data, "utf-8") or 0
+    number = max(data.count(b"\n", 0, fault), data.count(b"\r", 0, fault)) + 1
+    before, after = data[max(fault - 200, 0) : fault], data[fault : fault + 200]
+    line = _LINE_END.split(before)[-1] + _LINE_END.split(after)[0]
+    if len(_CELL_END.findall(line)) > 1:  # A longer row may hold a card's number.
+        line = _CELL_END.split(before)[-1] + _CELL_END.split(after)[0]
     if _decodes(data, "cp1252") and not _NOT_WESTERN.search(data.decode("cp1252")):
         findings.warn(
-            f"{source} is not UTF-8, and was read as Windows-1252: line {number} is "
+            f"{source} is not UTF-8, and was read as Windows-1252: line {number} has "
             f"{line.decode('cp1252')[:80]!r}. If that is wrong, set `encoding`"
         )
         return "cp1252"
@@ -105,5 +116,5 @@ def _western(source: str, data: bytes, findings: Findings) -> str:
     ]
     raise InputError(
         f"{source}: line {number}: is not UTF-8; save the file as CSV UTF-8, or name its code "
-        f"page with `encoding` (the line reads {', '.join(readings)})"
+        f"page with `encoding` (it has {', '.join(readings)})"
     )

@@ -22,10 +22,11 @@ def delimited_sheet(content: Content, encoding: str, vocabulary: Vocabulary) -> 
     separator = max(samples, key=lambda mark: _fit(samples[mark], vocabulary))
     rows = _rows(content, encoding, separator)
     place = vocabulary.header(samples[separator]) if samples[separator] else 0
-    _, header = next(islice(rows, place, None), (0, ()))
+    above = list(islice(rows, place))
+    line, header = next(rows, (0, ()))
     form: Form = "commas" if separator == "," else "other"
     name = PurePath(content.source).name
-    return Sheet(content.source, name, form, header, vocabulary.score(header), rows)
+    return Sheet(content.source, name, form, header, vocabulary.score(header), rows, line, above)
 
 
 def _lines(content: Content, encoding: str) -> io.TextIOWrapper:

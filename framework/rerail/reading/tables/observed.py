@@ -17,7 +17,11 @@ _DEPARTURE = ("actual departure", "observed departure", "departure", "departure 
 
 
 def read_observed(
-    path: Path, trains: Sequence[Train], stations: Mapping[str, str], findings: Findings
+    path: Path,
+    trains: Sequence[Train],
+    stations: Mapping[str, str],
+    findings: Findings,
+    aliases: Mapping[str, str] | None = None,
 ) -> dict[Event, int]:
     """Actual times by event. `stations` maps id to name. Every problem goes to `findings`."""
     with findings.collecting():
@@ -27,7 +31,9 @@ def read_observed(
             columns=(*_TRAIN, *_STATION, *_ARRIVAL, *_DEPARTURE),
             names=[*stations, *stations.values()],
         )
-        times, rows = _observations(table, {train.id: train for train in trains}, stations)
+        by_id = {train.id: train for train in trains}
+        by_id |= {alias: by_id[id] for alias, id in (aliases or {}).items()}
+        times, rows = _observations(table, by_id, stations)
         for train in trains:
             _check_order(table, train, times, rows)
         return times
@@ -58,7 +64,7 @@ def _observations(
             table.report(row, f"train {id} does not stop at {station}")
             continue
         for event, seen in (train.arrival(station), arrival), (train.departure(station), departure):
-            if seen is None:
+            if seen is None or _is_between_legs(train, id, event):
                 continue
             time = _on_service_day(seen, planned=stop.arrival)
             rows.setdefault(event, row)
@@ -83,3 +89,13 @@ def _check_order(
                 f"time runs backwards: {earlier} at {format_clock(times[earlier])}, "
                 f"but {later} at {format_clock(times[later])}",
             )
+
+
+def _is_between_legs(train: Train, id: str, event: Event) -> bool:
+    """Where one leg ends and the next begins, the first arrives and the second leaves."""
+    return any(
+        event.station == after.stops[0].station
+        and (id, event.kind) in ((after.id, "arrival"), (before.id, "departure"))
+        and id != train.id
+        for before, after in pairwise(train.legs)
+    )

@@ -15,7 +15,10 @@ MOST_ROWS = 20_000_000
 
 @frozen
 class Sheet:
-    """`name` is the sheet's or the file's own, and `score` says how well the header fits."""
+    """`name` is the sheet's or the file's own, and `score` says how well the header fits.
+
+    `above` are the rows before the header, which is on `line`.
+    """
 
     source: str
     name: str
@@ -23,3 +26,5 @@ class Sheet:
     header: Sequence[str]
     score: int
     rows: Iterator[Row]
+    line: int = 1
+    above: Sequence[Row] = ()

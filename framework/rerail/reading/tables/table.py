@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Literal, TypeVar
 
-from attrs import define, field
+from attrs import define, evolve, field
 
 from rerail.errors import Findings, InputError, did_you_mean
 from rerail.reading.tables.amounts import mark_shown, parse_amount
@@ -29,8 +29,11 @@ class Origin:
     findings: Findings
     decimal: str | None
     reported: int = 0
+    quiet: bool = False
 
     def report(self, line: int, cause: str) -> None:
+        if self.quiet:
+            return
         self.reported += 1
         if self.reported <= MOST_PROBLEMS:
             self.findings.add(self.source, self.place(line), cause)
@@ -62,6 +65,14 @@ class Table:
     def __attrs_post_init__(self) -> None:
         self._folded = [fold(name) for name in self.header]
 
+    @classmethod
+    def of(cls, column: str, cells: Iterable[str]) -> "Table":
+        """A table of one column that reports nothing, for cells that may be bad or private."""
+        own = list(cells)
+        return cls(
+            Origin("", "commas", Findings(), None, quiet=True), (column,), [own], [0] * len(own)
+        )
+
     def __len__(self) -> int:
         return len(self._lines)
 
@@ -90,6 +101,22 @@ class Table:
         """A table of these rows alone. Messages keep the file's line numbers."""
         columns = [[column[row] for row in rows] for column in self._columns]
         return Table(self._origin, self.header, columns, [self._lines[row] for row in rows])
+
+    def quiet(self) -> "Table":
+        """The same table, reporting nothing."""
+        origin = evolve(self._origin, findings=Findings(), reported=0, quiet=True)
+        return Table(origin, self.header, self._columns, self._lines)
+
+    def numbered(self) -> "Table":
+        """The same cells under the headings `column 1` and so on."""
+        header = tuple(f"column {at + 1}" for at in range(len(self.header)))
+        return Table(self._origin, header, self._columns, self._lines)
+
+    def with_column(self, column: str, cells: Sequence[str]) -> "Table":
+        """A table with these cells in place of that column's."""
+        place = self._place(column)
+        columns = [list(cells) if at == place else own for at, own in enumerate(self._columns)]
+        return Table(self._origin, self.header, columns, self._lines)
 
     def report(self, row: int, cause: str) -> None:
         """Record a problem with a row. After 25 in one file, the rest are left out."""
@@ -164,7 +191,8 @@ class Table:
             try:
                 values[text] = parse(text)
             except ValueError as error:
-                self.report(cells.index(text), f"{column}: {error}" if labelled else str(error))
+                if not self._origin.quiet:
+                    self.report(cells.index(text), f"{column}: {error}" if labelled else str(error))
         return list(map(values.__getitem__, cells))
 
     def _cells(self) -> Iterable[str]:

@@ -16,6 +16,7 @@ from rerail.reading.tables.dates import (
 )
 
 _DAYS = re.compile(r"([0-2]|[2-7]\d{4})(?:[.,](\d+))?")
+_PLAIN = re.compile(r"([0-6]\d):([0-5]\d):([0-5]\d)", re.ASCII)
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")  # Excel's date and time in one number
 _ZONED = re.compile(r".*:\d\d(?:\.\d+)? ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)")
 _ORDERS: tuple[Order, ...] = ("day-first", "month-first")
@@ -28,6 +29,8 @@ def is_day_fraction(text: str) -> bool:
 
 def parse_time(text: str, in_days: bool, days: Callable[[], Mapping[str, int]]) -> int:
     """A bare number is a time only in a column that is `in_days`. `days` numbers the dates."""
+    if len(text) == 8 and (plain := _PLAIN.fullmatch(text)):  # Nearly all of a feed's times.
+        return int(plain[1]) * 3600 + int(plain[2]) * 60 + int(plain[3])
     if in_days and (match := _DAYS.fullmatch(text)):
         whole, decimals = match.groups("0")
         seconds = _fraction(text, decimals) + DAY * days().get(text, int(whole))

@@ -111,9 +111,10 @@ def _sheet(
     source: str, name: str, grid: list[tuple[int, list[str]]], vocabulary: Vocabulary
 ) -> Sheet:
     place = vocabulary.header([row for _, row in grid[:SAMPLE_ROWS]])
-    _, header = grid[place]
+    line, header = grid[place]
+    above = grid[:place]
     rows = iter(grid[place + 1 :])
-    return Sheet(source, name, "workbook", header, vocabulary.score(header), rows)
+    return Sheet(source, name, "workbook", header, vocabulary.score(header), rows, line, above)
 
 
 def _text(cell: object) -> str:
