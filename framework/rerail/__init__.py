@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from rerail.passengers.steps import Call
     from rerail.problem.problem import Problem
     from rerail.reading.context import Reading
-    from rerail.reading.tables import Table, csv_bytes, read_table
+    from rerail.reading.tables import Table, TableFile, csv_bytes, open_table, read_table
     from rerail.results.plan import Plan
     from rerail.trains.arcs import Arc, Window
     from rerail.trains.graph import EventGraph
@@ -93,6 +93,7 @@ __all__ = [
     "Stop",
     "Stream",
     "Table",
+    "TableFile",
     "Times",
     "Train",
     "TrainId",
@@ -106,6 +107,7 @@ __all__ = [
     "hookimpl",
     "load",
     "load_plan",
+    "open_table",
     "parse_clock",
     "read_table",
     "solve",
@@ -136,7 +138,7 @@ _MODULES = {
     "passengers.steps": "Call",
     "problem.problem": "Problem",
     "reading.context": "Reading",
-    "reading.tables": "Table csv_bytes read_table",
+    "reading.tables": "Table TableFile csv_bytes open_table read_table",
     "results.plan": "Plan",
     "trains.arcs": "Arc Window",
     "trains.graph": "EventGraph",

@@ -15,6 +15,7 @@ from rerail.errors import Findings, InputError
 from rerail.reading.context import Reading
 from rerail.reading.line_table import LineTable
 from rerail.reading.options import OptionReader, keys_of
+from rerail.reading.overload import overload
 from rerail.reading.parts import TABLES, read_parts
 from rerail.reading.tables.observed import read_observed
 from rerail.reading.toml import read_toml
@@ -91,6 +92,7 @@ def _scenario(
         line = line_table.line(schedule, reader)
         reader.stations = line.position
         reader.trains = {train.id for train in schedule.trains} if all_read else None
+        reader.aliases = schedule.aliases
     elif len(line_table.stations) > 1 and "file" in document.get("timetable", {}):
         reader.stations = {id: at for at, id in enumerate(line_table.stations)}
     names = {s.id: s.name for s in line.stations} if line else line_table.names
@@ -110,8 +112,10 @@ def _scenario(
     if "observed" in running:
         with findings.collecting():
             running["observed"] = read_observed(
-                running["observed"], schedule.trains, names, findings
+                running["observed"], schedule.trains, names, findings, schedule.aliases
             )
+    if demand:
+        findings.warnings += overload(line, schedule.trains, evolve(demand, **demand_keys))
     scenario = Scenario(
         name=document.get("name") or path.stem,
         line=line,

@@ -8,6 +8,7 @@ from attrs import frozen
 
 from rerail.data.clock import format_clock
 from rerail.data.scenario import Scenario
+from rerail.trains.doubts import doubts
 from rerail.trains.graph import EventGraph
 from rerail.trains.past import assumed_past, settled_past
 
@@ -22,7 +23,7 @@ def build_graph(scenario: Scenario, constraints: Iterable[Any]) -> EventGraph:
     else:
         past = assumed_past(scenario)
     graph = EventGraph(scenario, past, rules)
-    graph.notes += [*graph.overruled(), *_untimely(scenario)]
+    graph.notes += [*graph.overruled(), *_untimely(scenario), *doubts(graph)]
     return graph
 
 
