@@ -20,16 +20,27 @@ class Interchange:
 
 @frozen
 class Columns:
-    """Headings that are not among those known already."""
+    """Headings that are not among those known already. A number is a column's place, from 1."""
 
-    station: str | None = None
-    origin: str | None = None
-    destination: str | None = None
-    date: str | None = None
-    start: str | None = None
-    end: str | None = None
-    count: str | None = None
-    share: str | None = None
+    station: str | int | None = None
+    origin: str | int | None = None
+    destination: str | int | None = None
+    date: str | int | None = None
+    start: str | int | None = None
+    end: str | int | None = None
+    count: str | int | None = None
+    share: str | int | None = None
+    exits: str | int | None = None
+    direction: str | int | None = None
+    card: str | int | None = None
+
+
+@frozen
+class Marks:
+    """The values by which the column `direction` tells an entry from an exit."""
+
+    entry: tuple[str, ...]
+    exit: tuple[str, ...] = ()
 
 
 @frozen
@@ -56,6 +67,9 @@ class DemandOptions:
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day-first", "month-first"] | None = None
+    rows: Literal["counts", "taps", "readings"] | None = None
+    marks: Marks | None = None
+    time_unit: Literal["seconds", "minutes", "hhmmss"] | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.interval == 0:

@@ -1,6 +1,7 @@
-"""The periods that counts are for: `7`, `7 AM`, `07:00-07:15` or `23:00 Hrs To Last train`."""
+"""The periods that counts are for: `7`, `07:00-07:15`, `Morning (7am-9:30am)` or `07시~08시`."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,6 +19,27 @@ _MOMENT = re.compile(
     r" ?(?:hours|hrs?\.?|h|uhr|[\u65f6\u6642\u70b9\uc2dc])? ?([ap]\.? ?m\.?)?"
 )
 _CLOSE = re.compile(r"last\b.*|close|end\b.*")
+_HOUR_SIGN = "[时時点點시]"
+_PLAINER = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        (r"[至到\u301c\u2212]|부터|에서|から", "-"),
+        (r"시간대|時台|时段", "시"),
+        (r"(?<![a-z])noon|midday", "12pm"),
+        (r"midnight", "12am"),
+        (rf"(\d) ?{_HOUR_SIGN} ?[半반]", r"\1:30"),
+        (rf"(\d) ?{_HOUR_SIGN} ?(\d\d) ?[分분]", r"\1:\2"),
+        (rf"(?:오전|上午|早上|午前) ?(0?\d|1[0-2])(:\d\d)?(?!\d){_HOUR_SIGN}?", r"\1\2am"),
+        (rf"(?:오후|下午|晚上|午後) ?(0?\d|1[0-2])(:\d\d)?(?!\d){_HOUR_SIGN}?", r"\1\2pm"),
+    )
+]
+_TIME = rf"\d{{1,2}}(?:[:.h]?\d\d(?::\d\d)?)? ?(?:hours|hrs?|h|uhr|{_HOUR_SIGN}|[ap]\.? ?m\.?)?"
+_NAMED = re.compile(
+    rf"(?:\D*|.*[(\[【]\D*)(?<![a-z])({_TIME}{_RANGE.pattern}{_TIME})(?![a-z])\D*"
+    rf"|[^(\[【]*[(\[【] ?({_TIME}) ?[)\]】]"
+)
+_BEFORE = re.compile(rf"(?:before|until|~) ?({_TIME})|({_TIME}) ?(?:이전|以前|之前|前)")
+_AFTER = re.compile(rf"after ?({_TIME})|({_TIME}) ?(?:이후|以后|以後|以降|之后|后|~|\+|onwards)")
 
 
 class Span(NamedTuple):
@@ -30,7 +52,30 @@ class Span(NamedTuple):
 
 def parse_span(text: str) -> Span | None:
     """None if the text is not a period, or the start of one."""
-    first, *rest = _RANGE.split(" ".join(text.lower().split()).removesuffix(".0"))
+    text = " ".join(unicodedata.normalize("NFKC", text).lower().split()).removesuffix(".0")
+    if span := _bare_span(text):
+        return span
+    if len(text) > 80:
+        return None
+    for pattern, plain in _PLAINER:
+        text = pattern.sub(plain, text)
+    if span := _bare_span(text):
+        return span
+    if end := _within(_BEFORE, text):  # A first column that gathers the early trains' passengers.
+        return Span(max(end.start - HOUR, 0), end.start)
+    return _within(_AFTER, text) or _within(_NAMED, text)
+
+
+def _within(pattern: re.Pattern[str], text: str) -> Span | None:
+    """The span inside a longer text. A bare number in brackets is more likely a footnote's."""
+    if not (match := pattern.fullmatch(text)):
+        return None
+    inner = (match[1] or match[2]).strip()
+    return None if pattern is _NAMED and inner.isdecimal() else _bare_span(inner)
+
+
+def _bare_span(text: str) -> Span | None:
+    first, *rest = _RANGE.split(text)
     start = _moment(first)
     if start is None or len(rest) > 1:
         return None
@@ -44,7 +89,7 @@ def parse_span(text: str) -> Span | None:
     if rest[0].endswith(("m", "m.")) and not first.endswith(("m", "m.")):
         # In "1-2 PM" the start takes the half of the day that puts it just before the end.
         end = end or DAY
-        start = end - (end - start) % (12 * HOUR)
+        start = (end - (end - start) % (12 * HOUR)) % DAY
     return Span(start, closing(start, end))
 
 
@@ -52,7 +97,7 @@ def closing(start: int, end: int) -> int:
     """The true end of a period that is written to end at 07:59, or in the small hours."""
     if start % 300 == 0 and end % 900 in (840, 899):
         end += 900 - end % 900
-    return end + DAY if end <= 6 * HOUR and 12 * HOUR <= start < DAY else end
+    return end + DAY if end <= 6 * HOUR and 12 * HOUR <= start < end + DAY else end
 
 
 def past_midnight(spans: Iterable[Span]) -> list[Span]:

@@ -3,10 +3,11 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from rerail import InputError, Reading
 from rerail_plugins.readers.demand.options import DemandOptions
+from rerail_plugins.readers.demand.short_names import short_name
 
 _CODE = re.compile(r"\d+\s*[-\u2013:_]\s*(?=\D)")
 
@@ -46,6 +47,8 @@ class Places:
             _by_spelling(options.station_names.items()),
             _by_spelling((text, id) for id, name in self.line.items() for text in (id, name)),
         )
+        named = (*options.station_names.items(), *((name, id) for id, name in self.line.items()))
+        self._short = _by_spelling((short_name(text), id) for text, id in named)
         self._rest = next((i.station for i in options.interchanges if i.reaches is None), None)
         self.reached: dict[str, str] = {}
         for interchange in options.interchanges:
@@ -61,8 +64,16 @@ class Places:
     def on_line(self, label: str) -> str | None:
         """The id of the station, if it is on the line."""
         if label not in self._known:
-            self._known[label] = self._exact.get(label) or self._spelled(label)
+            self._known[label] = self._surely(label) or self._by_short_name(label)
         return self._known[label]
+
+    def tell_apart(self, labels: Iterable[str]) -> None:
+        """In a file that has `Alder`, the label `Alder (2)` is another station."""
+        sure = {label: self._surely(label) for label in labels}
+        taken = set(sure.values())
+        for label in (label for label, id in sure.items() if id is None):
+            if self.on_line(label) in taken:
+                self._known[label] = None
 
     def listed_behind(self, label: str) -> str | None:
         """The interchange whose `reaches` lists the station."""
@@ -79,9 +90,19 @@ class Places:
         """Whether the label is an id, or the user has said which station it is."""
         return label in self._exact or spelling(_uncoded(label)) in self._spellings[0]
 
-    def _spelled(self, label: str) -> str | None:
-        for text in (label, _uncoded(label)):
-            for by_spelling in self._spellings:
+    def _surely(self, label: str) -> str | None:
+        return self._exact.get(label) or self._spelled(label, str, self._spellings)
+
+    def _by_short_name(self, label: str) -> str | None:
+        return (
+            None if self.listed_behind(label) else self._spelled(label, short_name, [self._short])
+        )
+
+    def _spelled(
+        self, label: str, form: Callable[[str], str], indexes: Sequence[Mapping[str, set[str]]]
+    ) -> str | None:
+        for text in map(form, (label, _uncoded(label))):
+            for by_spelling in indexes:
                 found = by_spelling.get(_key(text), set())
                 if len(found) > 1:
                     raise InputError(
@@ -93,7 +114,7 @@ class Places:
         return None
 
     def _reach(self, label: str, station: str, reading: Reading) -> None:
-        if self.on_line(label):
+        if self._surely(label):
             cause = f"{label!r} is on the line, so it cannot lie behind {station}"
             reading.findings.add(reading.file, "demand.interchanges", cause)
         elif self.reached.setdefault(label, station) != station:
@@ -109,7 +130,8 @@ def _by_spelling(pairs: Iterable[tuple[str, str]]) -> Mapping[str, set[str]]:
 
 
 def _key(label: str) -> str:
-    """A spreadsheet saves the id 007 as 7."""
+    """A spreadsheet saves the id 007 as 7, or as 7.0."""
+    label = label.removesuffix(".0") if label[:-2].isdecimal() else label
     return label.lstrip("0") or "0" if label.isdecimal() else spelling(label)
 
 

@@ -1,13 +1,16 @@
 """One demand file: its rows for the chosen day, and the meaning of its columns."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import compress, count
-from pathlib import Path
 
-from attrs import asdict, evolve, frozen
+from attrs import evolve, frozen
 
-from rerail import InputError, Reading, Table, did_you_mean, read_table
+from rerail import InputError, Reading, Table, did_you_mean
+from rerail_plugins.readers.demand.headings import HEADINGS, HOURS, TOTALS
+from rerail_plugins.readers.demand.identity import id_or_name
+from rerail_plugins.readers.demand.numeric_times import ASK, are_numbers, seconds_of, unit_shown
 from rerail_plugins.readers.demand.options import DemandOptions
 from rerail_plugins.readers.demand.periods import (
     HOUR,
@@ -18,33 +21,10 @@ from rerail_plugins.readers.demand.periods import (
     usual_length,
 )
 from rerail_plugins.readers.demand.places import Places, spelling
+from rerail_plugins.readers.demand.sides import side_of
 from rerail_plugins.readers.wording import some
 
-
-def _of_station(*words: str) -> tuple[str, ...]:
-    endings = ("", " id", " code", " name", " station", " station id", " station name", " stop id")
-    return tuple(word + ending for word in words for ending in endings)
-
-
-_HOURS = ("hour", "hr", "hour of day", "start hour")
-HEADINGS = {
-    "station": _of_station("station", "stop"),
-    "origin": _of_station("origin", "from", "entry", "orig", "source"),
-    "destination": _of_station("destination", "to", "exit", "dest"),
-    "date": ("date", "service date", "business date", "travel date", "operating date", "day"),
-    "start": (
-        *("start", "start time", "from time", "time from", "period start", "time", *_HOURS),
-        *("period", "time period", "time band", "time slot", "interval", "timestamp", "datetime"),
-    ),
-    "end": ("end", "end time", "to time", "time to", "period end", "end hour", "until"),
-    "count": (
-        *("entries", "passengers", "count", "ridership", "riders", "journeys", "trips", "num"),
-        *("number", "pax", "boardings", "taps", "passenger count", "volume", "flow", "demand"),
-    ),
-    "share": ("share", "shares", "percent", "percentage", "proportion", "fraction", "weight"),
-}
-_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "all", "allstations", "dailytotal"}
-_TOTALS |= {"\u5408\u8ba1", "\u603b\u8ba1"}
+_TOTALS = set(map(spelling, TOTALS))
 
 
 @frozen
@@ -54,33 +34,65 @@ class Source:
     places: Places
     reading: Reading
 
-    @classmethod
-    def open(
-        cls, path: Path, sheet: str | None, options: DemandOptions, places: Places, reading: Reading
-    ) -> "Source":
-        own = [name for name in asdict(options.columns).values() if name]
-        table = read_table(
-            path,
-            reading.findings,
-            columns=[*own, *(name for names in HEADINGS.values() for name in names)],
-            names=places.labels,
-            part=sheet,
-            encoding=options.encoding,
-            decimal=options.decimal,
-        )
-        return cls(table, options, places, reading)
-
     def column(self, role: str) -> str | None:
-        own = getattr(self.options.columns, role)
-        return self.table.find(own or "", *HEADINGS[role])
+        return self.own(role) or self.table.find(*HEADINGS[role])
+
+    def own(self, role: str) -> str | None:
+        """The column that `columns` gives for the role, by heading or by place."""
+        own, header = getattr(self.options.columns, role), self.table.header
+        if isinstance(own, int):
+            return self.table.find(f"column {own}") or (
+                header[own - 1] if 0 < own <= len(header) else None
+            )
+        return self.table.find(own or "", f"column {own}")
+
+    def labels(self, role: str, column: str) -> str:
+        """The column that says which station a row is for, where it has both an id and a name."""
+        return (
+            column
+            if self.own(role)
+            else id_or_name(self.table, role, column, self.places, self.warn)
+        )
+
+    def direction(self, by_content: bool = False) -> str | None:
+        """The column that tells entries from exits, if one does."""
+        if column := self.own("direction"):
+            return column
+        named = [h for name in HEADINGS["direction"] if (h := self.table.find(name))]
+        for column in (*named, *(self.table.header if by_content or self.options.marks else ())):
+            cells = Counter(self.table.texts(column))
+            marked = sum(n for cell, n in cells.items() if side_of(cell, self.options.marks))
+            if marked > (0 if column in named else 0.5) * len(self.table):
+                return column
+        return None
+
+    def time_unit(self, column: str, cells: Collection[str]) -> str | None:
+        """The unit of a column of times that are plain numbers."""
+        if self.options.time_unit and are_numbers(cells, above=-1):
+            return self.options.time_unit
+        if not are_numbers(cells):
+            return None
+        if not (unit := unit_shown(column, cells)):
+            raise self.error(f"{column}: the times may be seconds after midnight or HHMMSS; {ASK}")
+        if unit == "seconds":
+            self.warn(f"{column} was read as seconds after midnight. If that is wrong, {ASK}")
+        return unit
 
     def require(self, role: str, *otherwise: str) -> str:
         if column := self.column(role) or self.table.find(*otherwise):
             return column
+        hint = ', or set `rows = "taps"` if each row is one passenger' * (role == "count")
+        # What was taken for the header may be a row, with a card's number.
+        found = some((re.sub(r"\S*\d{5}\S*", "...", heading) for heading in self.table.header), 12)
         raise self.error(
             f"header: no column {HEADINGS[role][role == 'count']!r}; found "
-            f'{some(self.table.header, 12)}. Name yours with `columns = {{ {role} = "..." }}`'
+            f'{found}. Name yours with `columns = {{ {role} = "..." }}`{hint}'
         )
+
+    def quiet(self) -> "Source":
+        """The same rows, for a trial reading that reports nothing."""
+        reading = evolve(self.reading, findings=type(self.reading.findings)())
+        return evolve(self, table=self.table.quiet(), reading=reading)
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.table.source}: {cause}")
@@ -110,12 +122,15 @@ class Source:
     def periods(self, start: str, end: str | None) -> list[Period | None]:
         """The period of each row of a long table."""
         in_days = _are_day_fractions({*self.table.texts(start), *self.table.texts(end or "")})
-        spans = self._spans(start, in_days)
+        unit = self.time_unit(
+            start, {*self.table.texts(start), *self.table.texts(end or "")} - {""}
+        )
+        spans = self._spans(start, in_days, unit)
         if end:
-            pairs = zip(spans, self._spans(end, in_days), strict=True)
+            pairs = zip(spans, self._spans(end, in_days, unit), strict=True)
             spans = [a and b and Span(a.start, closing(a.start, b.start)) for a, b in pairs]
         distinct = [span for span in dict.fromkeys(spans) if span]
-        hourly = start == self.table.find(*_HOURS)
+        hourly = start == self.table.find(*HOURS)
         periods = dict(zip(distinct, self.closed(distinct, hourly), strict=True))
         for span in [span for span, (first, last) in periods.items() if last <= first]:
             self.table.report(spans.index(span), "the period does not end after it starts")
@@ -140,11 +155,13 @@ class Source:
             self.warn("the hours are numbered from 1, which was taken as 01:00 to 02:00")
         return length
 
-    def _spans(self, column: str, in_days: bool) -> list[Span | None]:
+    def _spans(self, column: str, in_days: bool, unit: str | None) -> list[Span | None]:
         """What is not a period such as `7-8` may still be a time with a date, or Excel's."""
         cells = self.table.texts(column)
-        spans = {text: None if in_days else parse_span(text) for text in set(cells)}
+        spans = {text: None if in_days else _span(text, unit) for text in set(cells)}
         unread = [row for row, text in enumerate(cells) if spans[text] is None]
+        if not in_days and (number := next((cells[r] for r in unread if cells[r].isdecimal()), "")):
+            raise self.error(f"{column}: {number!r} is not a time; write HH:MM, or {ASK}")
         times = self.table.select(unread).times(column, required=True)
         for row, time in zip(unread, times, strict=True):
             spans[cells[row]] = None if time is None else Span(time)
@@ -167,7 +184,7 @@ class Source:
 
     def on_date(self, any_day: bool) -> "Source":
         wanted = self.options.date
-        column = self._date_column()
+        column = self.date_column()
         if not column or (wanted is None and len(set(self.table.texts(column))) == 1):
             return self
         dates = self.table.dates(column, self.options.date_order)
@@ -185,13 +202,21 @@ class Source:
             raise self.error(f"holds {span}; choose one with `date` under [demand]")
         raise self.error(f"has no rows for the date {wanted}; it holds {span}")
 
-    def _date_column(self) -> str | None:
+    def date_column(self) -> str | None:
         """The column of dates, or else of times that carry their dates."""
         column, start = self.column("date"), self.column("start")
         if column and (column.casefold() != "day" or _has_year(self.table.texts(column)[0])):
             return column
-        first = self.table.texts(start)[0] if start else ""
-        return start if _has_year(first) and not parse_span(first) else None
+        cells = self.table.texts(start) if start else [""]
+        is_dated = _has_year(cells[0]) and not parse_span(cells[0])
+        return start if is_dated and not are_numbers(set(cells), above=-1) else None
+
+
+def _span(text: str, unit: str | None) -> Span | None:
+    if unit is None:
+        return parse_span(text)
+    seconds = seconds_of(text, unit)
+    return None if seconds is None else Span(seconds)
 
 
 def _are_day_fractions(cells: Collection[str]) -> bool:

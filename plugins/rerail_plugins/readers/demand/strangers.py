@@ -8,7 +8,7 @@ from attrs import frozen
 from rerail import Reading, did_you_mean
 from rerail_plugins.readers.demand.options import DemandOptions
 from rerail_plugins.readers.demand.places import Places, nearest, spelling
-from rerail_plugins.readers.demand.records import Records
+from rerail_plugins.readers.demand.records import NO_ROW, Records
 from rerail_plugins.readers.wording import some
 
 _A_NETWORK = 3  # This many other stations are not slips of the hand.
@@ -18,13 +18,17 @@ _WORTH_NAMING = 0.5
 
 @frozen
 class Census:
-    """The stations that the files name, held against those that the scenario knows."""
+    """The stations that the files name, held against those that the scenario knows.
+
+    Entries are `routed` if their own file shows where they go.
+    """
 
     entries: Records | None
     journeys: Records | None
     options: DemandOptions
     places: Places
     reading: Reading
+    routed: bool = False
 
     def check(self) -> None:
         roles = self._roles()
@@ -66,11 +70,14 @@ class Census:
     def _refuse(self, records: Records, typos: list[str]) -> None:
         for label in typos[:10]:
             row = next(item.row for item in records.items if label in item[:2])
-            records.table.report(
-                row,
+            cause = (
                 f"unknown station {label!r}{did_you_mean(label, self.places.labels)} "
-                "(`station_names` maps other spellings; `network = true` allows other lines)",
+                "(`station_names` maps other spellings; `network = true` allows other lines)"
             )
+            if row == NO_ROW:
+                self.reading.findings.add(records.table.source, "", cause)
+            else:
+                records.table.report(row, cause)
 
     def _refuse_all(self, records: Records, strangers: list[str]) -> None:
         self.reading.findings.add(
@@ -81,7 +88,8 @@ class Census:
         )
 
     def _warn_of_strangers(self, records: Records, strangers: list[str]) -> None:
-        lost = [s for s in strangers if not (self.journeys and self.places.gateway(s))]
+        routed = self.journeys or self.routed
+        lost = [s for s in strangers if not (routed and self.places.gateway(s))]
         if lost:
             self._warn(
                 records,

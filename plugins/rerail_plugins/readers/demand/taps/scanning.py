@@ -1,0 +1,132 @@
+"""Millions of taps as a few arrays of small numbers. Of a card, only a hash is kept."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rerail import TableFile
+from rerail_plugins.readers.demand.source import Source
+from rerail_plugins.readers.demand.taps.columns import TapColumns
+
+Numbers = NDArray[np.int32]
+
+NO_CARD = hash("")
+_STAMP = re.compile(r"(.*?)[ T,]*(\d{1,2}:\d\d(?::\d\d)?)(?:[.,]\d+)?(\D.*)?")
+_COMPACT = re.compile(r"(\d{8})[ T]?(\d\d)(\d\d)(\d\d)")
+_SERIAL = re.compile(r"(\d{5})([.,]\d{3,})")
+_REMEMBERED = 200_000
+
+
+class Coded(NamedTuple):
+    """A column, as its distinct `texts` and the place of each row's among them."""
+
+    texts: list[str]
+    codes: Numbers
+
+
+class Scan(NamedTuple):
+    """The rows that `where` keeps. A column that the file lacks is blank."""
+
+    lines: Numbers
+    station: Coded
+    destination: Coded
+    direction: Coded
+    date: Coded
+    time: Coded
+    cards: NDArray[np.int64]
+
+
+class _Coder(dict[str, int]):
+    def __init__(self) -> None:
+        self.codes = array("i")
+
+    def __missing__(self, text: str) -> int:
+        code = self[text] = len(self)
+        return code
+
+    def coded(self) -> Coded:
+        return Coded(list(self), np.frombuffer(self.codes, dtype=np.int32))
+
+
+class _Stamps(dict[str, int]):
+    """Codes a cell's date and its time apart, as each has few values however long the file is."""
+
+    def __init__(self) -> None:
+        self.dates, self.times, self.codes = _Coder(), _Coder(), array("q")
+
+    def __missing__(self, text: str) -> int:
+        if len(self) > _REMEMBERED:
+            self.clear()
+        date, time = _split(text)
+        code = self[text] = self.dates[date] << 32 | self.times[time]
+        return code
+
+    def coded(self) -> tuple[Coded, Coded]:
+        dates, times = np.divmod(np.frombuffer(self.codes, dtype=np.int64), 1 << 32)
+        return (
+            Coded(list(self.dates), dates.astype(np.int32)),
+            Coded(list(self.times), times.astype(np.int32)),
+        )
+
+
+def scan(file: TableFile, head: Source, columns: TapColumns) -> Scan:
+    labels = columns.station, columns.destination, columns.direction, columns.date
+    coders, stamps = {name: _Coder() for name in labels if name}, _Stamps()
+    lines, cards = array("i"), array("q")
+    for numbers, cells in _chosen_rows(file, head, columns):
+        for name, coder in coders.items():
+            coder.codes.extend(map(coder.__getitem__, cells[name]))
+        stamps.codes.extend(map(stamps.__getitem__, cells[columns.time]))
+        cards.extend(map(hash, cells[columns.card]) if columns.card else [NO_CARD] * len(numbers))
+        lines.extend(numbers)
+    if not lines:
+        raise head.error("has no rows" + " that `where` keeps" * bool(head.options.where))
+    blank = Coded([""], np.zeros(len(lines), dtype=np.int32))
+    station, destination, direction, date = (coders[n].coded() if n else blank for n in labels)
+    own_date, time = stamps.coded()
+    numbered, hashed = np.frombuffer(lines, dtype=np.int32), np.frombuffer(cards, dtype=np.int64)
+    date = date if columns.date else own_date
+    return Scan(numbered, station, destination, direction, date, time, hashed)
+
+
+def _chosen_rows(
+    file: TableFile, head: Source, columns: TapColumns
+) -> Iterator[tuple[list[int], dict[str, list[str]]]]:
+    chosen = _conditions(head)
+    names = [*dict.fromkeys(filter(None, (*columns, *chosen)))]
+    for numbers, batch in file.batches(names):
+        cells = dict(zip(names, batch, strict=True))
+        for column, value in chosen.items():
+            rows = zip(cells[column], cells[columns.station], strict=True)
+            # A broken row comes as blanks, and stays to be counted.
+            kept = [cell.casefold() == value or not (cell or station) for cell, station in rows]
+            numbers = list(compress(numbers, kept))
+            cells = {name: list(compress(own, kept)) for name, own in cells.items()}
+        yield numbers, cells
+
+
+def _conditions(head: Source) -> dict[str, str]:
+    chosen = {}
+    for name, value in head.options.where.items():
+        if column := head.table.find(name, f"column {name}"):
+            chosen[column] = value.casefold()
+        else:
+            head.warn(f"has no column {name!r}, so `where` leaves out none of its rows")
+    return chosen
+
+
+def _split(text: str) -> tuple[str, str]:
+    if len(text) == 19 and text[13] == text[16] == ":" and text[10] in " T":
+        return text[:10], text[11:]
+    if match := _STAMP.fullmatch(text[:60]):
+        return match[1], match[2] + (match[3] or "")
+    if match := _COMPACT.fullmatch(text):
+        return match[1], ":".join(match.groups()[1:])
+    if match := _SERIAL.fullmatch(text):
+        return match[1], f"0{match[2]}"
+    return "", text
