@@ -116,3 +116,17 @@ def test_blocks_and_extra_columns(read):
 def test_too_many_stations(read):
     with pytest.raises(InputError, match="301 stations; the limit is 300"):
         read([f"T,S{number},8:00,8:00" for number in range(301)])
+
+
+def test_a_train_with_one_stop_or_listed_twice_is_left_out(read, findings):
+    rows = ["a,A,8:00,8:00", "a,B,8:05,8:05", "b,A,9:00,9:00", "b,B,9:05,9:05", "depot,B,7:00,7:00"]
+    schedule = read([*rows, "c,A,8:00,8:00", "c,B,8:05,8:05"], "AB")
+    assert [train.id for train in schedule.trains] == ["a", "b"]
+    assert "only one stop were left out: depot" in findings.warnings[0]
+    assert "c repeats a" in findings.warnings[1]
+
+
+def test_times_order_the_stations_that_are_served_one_way(read):
+    rows = ["u,A,8:00,8:00", "u,C,8:04,8:04", "u,D,8:06,8:06"]
+    rows += ["d,D,8:00,8:00", "d,B,8:04,8:04", "d,A,8:06,8:06"]
+    assert "".join(read(rows).stations) == "ABCD"

@@ -107,7 +107,9 @@ def test_frequency_trips_are_told_apart_by_their_planned_start(updates):
     trips = [entity.trip_update.trip for entity in message.entity]
     assert [(t.trip_id, t.start_time) for t in trips] == [("one", "24:00:00"), ("one", "24:05:00")]
     assert len({entity.id for entity in message.entity}) == 2
-    assert not trips[0].HasField("schedule_relationship")
+    assert trips[0].schedule_relationship == trips[0].UNSCHEDULED
+    stops = message.entity[0].trip_update.stop_time_update
+    assert {stop.schedule_relationship for stop in stops} == {stops[0].UNSCHEDULED}
     departure = message.entity[0].trip_update.stop_time_update[0].departure
     assert utc(departure.time) == "01-07 23:04:40"
     assert not departure.HasField("delay")

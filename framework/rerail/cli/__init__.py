@@ -7,6 +7,7 @@ import sys
 
 import typer
 
+from rerail.cli.check import check
 from rerail.cli.compare import compare
 from rerail.cli.init import init
 from rerail.cli.playbook import playbook
@@ -25,7 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in solve, verify, demo, init, compare, playbook, plugins:
+for command in solve, check, verify, demo, init, compare, playbook, plugins:
     app.command()(command)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from rerail.data.clock import format_clock
 from rerail.data.line import Station
-from rerail.data.timetable import Schedule
+from rerail.data.timetable import Schedule, Train
 
 _DURATION = 900
 
@@ -83,12 +83,19 @@ def _seen_from(file: Path, feed: Path) -> str:
 
 
 def _busiest(schedule: Schedule, station: str) -> int:
-    """The whole minute just before the station's busiest hour."""
-    stops = (stop for train in schedule.trains for stop in train.stops)
-    times = sorted(stop.departure for stop in stops if stop.station == station)
+    """The whole minute just before the hour in which most trains call at the station or pass it."""
+    place = {id: at for at, id in enumerate(schedule.stations)}
+    times = sorted(time for train in schedule.trains for time in _leaves(train, station, place))
     times = times or [schedule.trains[0].stops[0].departure]
     first = max(range(len(times)), key=lambda at: bisect_left(times, times[at] + 3600) - at)
     return max(times[first] - 1, 0) // 60 * 60
+
+
+def _leaves(train: Train, station: str, place: dict[str, int]) -> list[int]:
+    """When the train leaves the station, or its last stop before it, if it comes that way."""
+    beyond = [(place[stop.station] - place[station]) * train.direction for stop in train.stops]
+    before = [stop.departure for stop, far in zip(train.stops, beyond, strict=True) if far <= 0]
+    return before[-1:] if beyond[-1] >= 0 else []
 
 
 def _array(texts: Iterable[str]) -> str:

@@ -21,7 +21,9 @@ from rerail import (
     format_clock,
     read_table,
 )
+from rerail_plugins.readers.duplicates import without_duplicates
 from rerail_plugins.readers.line_order import NotALineError, direction, line_order
+from rerail_plugins.readers.one_way import ordered
 from rerail_plugins.readers.wording import some
 
 _COLUMNS = (
@@ -63,11 +65,15 @@ class TimetableReader:
         # One station cannot be a line, so a list of one only overrides that station's values.
         listed = reading.stations if len(reading.stations) > 1 else {}
         runs = _in_running_order(_runs(table, listed, reading), table, reading)
-        stations = listed or {id: id for id in _derived_order(runs, table)}
+        stations = listed or {id: id for id in _derived_order(runs, table, reading)}
         position = {id: place for place, id in enumerate(stations)}
         blocks = _blocks(table, runs)
         trains = (_train(id, calls, blocks[id], position, table) for id, calls in runs.items())
-        return Schedule(stations, tuple(train for train in trains if train))
+        kept, aliases = without_duplicates(
+            [train for train in trains if train],
+            lambda cause: reading.findings.warn(f"{table.source}: {cause}"),
+        )
+        return Schedule(stations, tuple(kept), aliases=aliases)
 
     def _table(self, reading: Reading) -> Table:
         table = read_table(
@@ -99,6 +105,7 @@ def _runs(table: Table, listed: Mapping[str, str], reading: Reading) -> Runs:
         table.ids(station, listed, "station") if listed else _alike(table, station)
     )
     _check_limit(table, len(set(stations) - {None}), LIMITS.stations, "stations")
+    _check_names(table, station, stations, listed)
     written = list(zip(table.texts(arrival), table.texts(departure), strict=True))
     times = zip(table.times(arrival), table.times(departure), strict=True)
     runs: Runs = {}
@@ -112,7 +119,32 @@ def _runs(table: Table, listed: Mapping[str, str], reading: Reading) -> Runs:
         if not known and not any(letter.isalnum() for letter in "".join(written[row])):
             table.report(row, "has no time; leave out the row of a station that a train skips")
     _warn_of_blanks(runs, written, table, reading)
-    return {id: calls for id, calls in runs.items() if _is_run(id, calls, table, id in spoiled)}
+    whole = {id: calls for id, calls in runs.items() if _is_run(id, calls, table)}
+    lone = [id for id, calls in runs.items() if len(calls) == 1 and id not in spoiled]
+    if len(lone) >= len(whole):  # Then the column does not hold the ids of trips.
+        for id in lone:
+            table.report(runs[id][0].row, f"train {id} has only one stop")
+    elif lone:
+        reading.findings.warn(
+            f"{table.source}: trains with only one stop were left out: {some(lone)}"
+        )
+    return whole
+
+
+def _check_names(
+    table: Table, column: str, stations: Sequence[str | None], listed: Mapping[str, str]
+) -> None:
+    """A name beside an id must not be that of another station."""
+    names = table.find("station name", "stop name")
+    if not listed or names in (None, column):
+        return
+    known = {name.casefold() for name in listed.values()}
+    rows = {
+        pair: at for at, pair in enumerate(zip(stations, table.texts(names or ""), strict=True))
+    }
+    for (id, name), row in rows.items():
+        if id and name.casefold() in known - {listed[id].casefold()}:
+            table.report(row, f"{column} {id!r} is {listed[id]!r} under [line], but {name!r} here")
 
 
 def _alike(table: Table, column: str) -> list[str]:
@@ -126,13 +158,11 @@ def _alike(table: Table, column: str) -> list[str]:
     return [spelled[cell] for cell in cells]
 
 
-def _is_run(id: str, calls: list[Call], table: Table, spoiled: bool) -> bool:
+def _is_run(id: str, calls: list[Call], table: Table) -> bool:
     first = {call.station: call for call in reversed(calls)}
     if repeat := next((call for call in calls if first[call.station] is not call), None):
         cause = f"train {id} stops at {repeat.station} twice; give each trip its own train id"
         table.report(repeat.row, cause)
-    elif len(calls) < 2 and not spoiled:
-        table.report(calls[0].row, f"train {id} has only one stop")
     return len(calls) > 1 and not repeat
 
 
@@ -181,10 +211,11 @@ def _runs_forwards(calls: Sequence[Call]) -> bool:
     return all(before.departure <= after.arrival for before, after in pairwise(calls))
 
 
-def _derived_order(runs: Runs, table: Table) -> list[str]:
+def _derived_order(runs: Runs, table: Table, reading: Reading) -> list[str]:
     patterns = [tuple(call.station for call in calls) for calls in runs.values()]
+    times = ([(call.arrival + call.departure) / 2 for call in calls] for calls in runs.values())
     try:
-        return line_order(patterns)
+        order, placed = ordered(line_order, dict(zip(patterns, times, strict=True)))
     except NotALineError as error:
         for id, calls in runs.items():
             _check_times(id, calls, table)
@@ -192,6 +223,12 @@ def _derived_order(runs: Runs, table: Table) -> list[str]:
             f"{table.source}: {error}{_likely_typo(error.stations, patterns)}. Mend the table, "
             "or list the stations in order under [line] stations"
         ) from None
+    if placed:
+        reading.findings.warn(
+            f"{table.source}: no train calls at both {some(map(' and '.join, placed))}, so the "
+            "times gave their order. If it is wrong, list the stations under [line] stations"
+        )
+    return order
 
 
 def _likely_typo(stations: Sequence[str], patterns: list[tuple[str, ...]]) -> str:

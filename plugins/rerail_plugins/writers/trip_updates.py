@@ -1,20 +1,28 @@
 import datetime
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from rerail import Event, Feed, Plan, Stop, Train, format_clock
+from rerail import Feed, Plan, Stop, Train, format_clock
 
 
 class Visit(NamedTuple):
-    """One row of the feed's stop_times.txt, with the plan's events there."""
+    """One row of the feed's stop_times.txt, with the plan's times there."""
 
     stop: Stop
-    arrival: Event
-    departure: Event
+    arrival: int
+    departure: int
+
+
+class Trip(NamedTuple):
+    """One of the feed's trips: its first train, its stops on the line, and when it ends."""
+
+    train: Train
+    visits: list[Visit]
+    end: int
 
 
 @frozen
@@ -35,10 +43,11 @@ def _message(plan: Plan, feed: Feed) -> Any:
     message.header.gtfs_realtime_version = "2.0"
     message.header.incrementality = FeedHeader.FULL_DATASET
     message.header.timestamp = origin + plan.scenario.now
-    for passes in _changed_trips(plan):
-        update = message.entity.add(id=passes[0].id).trip_update
-        _identify(update.trip, passes[0], feed)
-        _add_stops(update, plan, passes, origin)
+    for trip in _changed_trips(plan):
+        update = message.entity.add(id=trip.train.id).trip_update
+        update.timestamp = message.header.timestamp
+        _identify(update.trip, trip.train, feed)
+        _add_stops(update, plan, trip, origin)
     return message
 
 
@@ -48,66 +57,90 @@ def _origin(feed: Feed) -> int:
     return int(noon.timestamp()) - 12 * 3600
 
 
-def _changed_trips(plan: Plan) -> Iterator[list[Train]]:
-    """The trips that are late or pass a closed station, and have not ended by now.
+def _changed_trips(plan: Plan) -> Iterator[Trip]:
+    """The trips that are late or pass a closed station, and have not ended by now."""
+    for trip in _trips(plan):
+        changed = any(_is_late(visit) or _closed(plan, visit) for visit in trip.visits)
+        if changed and trip.end > plan.scenario.now:
+            yield trip
 
-    A trip that runs along a stretch twice is two trains here, but may have only one update.
-    """
-    trips = defaultdict(list)
+
+def _trips(plan: Plan) -> Iterable[Trip]:
+    """A trip that runs along a stretch twice is two trains here, but may have only one update."""
+    trips: dict[tuple[str, int | None], Trip] = {}
     for train in sorted(plan.scenario.trains, key=lambda train: train.stops[0].departure):
-        trips[train.trip_id or train.id, train.start_time].append(train)
-    late = {event.train for event in plan.delays}
-    for passes in trips.values():
-        skips = plan.scenario.closures and any(_closed(plan, visit) for visit in _visits(passes))
-        changed = skips or any(train.id in late for train in passes)
-        if changed and plan.times[passes[-1].events[-1]] > plan.scenario.now:
-            yield passes
+        for leg in train.legs or (train,):
+            key = leg.trip_id or leg.id, leg.start_time
+            first, visits, _ = trips.get(key, (leg, [], 0))
+            visits = _joined(visits, list(_visits(plan, train, leg)))
+            trips[key] = Trip(first, visits, visits[-1].departure + leg.run_after)
+    return trips.values()
+
+
+def _visits(plan: Plan, train: Train, leg: Train) -> Iterator[Visit]:
+    """Where one leg ends and the next begins, they share the train's stop."""
+    for stop in leg.stops:
+        arrival = plan.times[train.arrival(stop.station)]
+        departure = plan.times[train.departure(stop.station)]
+        if stop is leg.stops[-1] and stop.station != train.stops[-1].station:
+            departure = min(departure, arrival + stop.departure - stop.arrival)
+        if stop is leg.stops[0] and stop.station != train.stops[0].station:
+            arrival = min(departure, max(arrival, stop.arrival))
+        yield Visit(stop, arrival, departure)
+
+
+def _joined(earlier: list[Visit], later: list[Visit]) -> list[Visit]:
+    """Where a trip turns back, one train arrives and the next leaves."""
+    last, first = earlier[-1].stop if earlier else None, later[0].stop
+    if not last or (last.station, last.sequence) != (first.station, first.sequence):
+        return earlier + later
+    stop = evolve(last, departure=first.departure)
+    return [*earlier[:-1], Visit(stop, earlier[-1].arrival, later[0].departure), *later[1:]]
+
+
+def _is_scheduled(train: Train) -> bool:
+    """A trip that only keeps a headway has no schedule to be late against."""
+    return train.start_time is None or train.exact_times
 
 
 def _identify(trip: Any, train: Train, feed: Feed) -> None:
     trip.trip_id = train.trip_id or train.id
     trip.start_date = f"{feed.date:%Y%m%d}"
+    trip.schedule_relationship = trip.SCHEDULED if _is_scheduled(train) else trip.UNSCHEDULED
     if train.route_id:
         trip.route_id = train.route_id
-    if train.start_time is None:
-        trip.schedule_relationship = trip.SCHEDULED
-    else:
-        # The relationship depends on `exact_times`, which a train does not know, so it stays unset.
+    if train.start_time is not None:
         trip.start_time = format_clock(train.start_time)
 
 
-def _add_stops(update: Any, plan: Plan, passes: Sequence[Train], origin: int) -> None:
-    visits = _visits(passes)
-    uses = Counter(visit.stop.sequence for visit in visits)
-    for visit in visits:
-        entry = update.stop_time_update.add(stop_id=visit.stop.stop_id or visit.stop.station)
-        if visit.stop.sequence is not None and uses[visit.stop.sequence] == 1:
-            entry.stop_sequence = visit.stop.sequence
-        if _closed(plan, visit):
-            entry.schedule_relationship = entry.SKIPPED
-        for prediction, event in (entry.arrival, visit.arrival), (entry.departure, visit.departure):
-            prediction.time = origin + plan.times[event]
-            if passes[0].start_time is None:  # A frequency trip has no schedule to be late against.
-                prediction.delay = plan.times[event] - plan.scenario.planned[event]
+def _add_stops(update: Any, plan: Plan, trip: Trip, origin: int) -> None:
+    uses = Counter(visit.stop.sequence for visit in trip.visits)
+    scheduled, left = _is_scheduled(trip.train), -1
+    for visit in trip.visits:
+        stop = visit.stop
+        entry = update.stop_time_update.add(stop_id=stop.stop_id or stop.station)
+        if stop.sequence is not None and uses[stop.sequence] == 1:
+            entry.stop_sequence = stop.sequence
+        usual = entry.SCHEDULED if scheduled else entry.UNSCHEDULED
+        entry.schedule_relationship = entry.SKIPPED if _closed(plan, visit) else usual
+        # Times must rise from stop to stop, even where a feed puts two in the same minute.
+        arrival = max(visit.arrival, left + 1)
+        left = max(visit.departure, arrival)
+        entry.arrival.time, entry.departure.time = origin + arrival, origin + left
+        if scheduled:
+            entry.arrival.delay, entry.departure.delay = (
+                arrival - stop.arrival,
+                left - stop.departure,
+            )
 
 
-def _visits(passes: Sequence[Train]) -> list[Visit]:
-    """Where a trip turns back, one train arrives and the next leaves."""
-    visits: list[Visit] = []
-    for train in passes:
-        for stop, *events in zip(train.stops, train.events[::2], train.events[1::2], strict=True):
-            last = visits[-1].stop if visits else None
-            if last and (last.station, last.sequence) == (stop.station, stop.sequence):
-                visits[-1] = visits[-1]._replace(departure=events[1])
-            else:
-                visits.append(Visit(stop, *events))
-    return visits
+def _is_late(visit: Visit) -> bool:
+    return (visit.arrival, visit.departure) != (visit.stop.arrival, visit.stop.departure)
 
 
 def _closed(plan: Plan, visit: Visit) -> bool:
-    arrival, departure = plan.times[visit.arrival], plan.times[visit.departure]
     return any(
         closure.station == visit.stop.station
-        and closure.start <= arrival <= departure < closure.end
+        and closure.start <= visit.arrival <= visit.departure < closure.end
         for closure in plan.scenario.closures
     )

@@ -8,15 +8,16 @@ from typing import ClassVar, Literal, NamedTuple
 from attrs import frozen
 
 from rerail import LIMITS, Feed, InputError, Reading, Schedule, Train, did_you_mean
+from rerail_plugins.readers.duplicates import without_duplicates
 from rerail_plugins.readers.gtfs.calendar import describe, read_services
 from rerail_plugins.readers.gtfs.files import Files
-from rerail_plugins.readers.gtfs.frequencies import read_starts
+from rerail_plugins.readers.gtfs.frequencies import Start, read_starts
+from rerail_plugins.readers.gtfs.layout import Layout
+from rerail_plugins.readers.gtfs.links import Link, between_trains, read_links, with_links
 from rerail_plugins.readers.gtfs.routes import read_routes, read_timezone, route_ids
 from rerail_plugins.readers.gtfs.stations import read_places, stations_of
-from rerail_plugins.readers.gtfs.stretch import stretch, trunk
-from rerail_plugins.readers.gtfs.trains import at_stations, copies, pattern_of, trains_of
+from rerail_plugins.readers.gtfs.trains import at_stations, copies, one_sided, pattern_of, trains_of
 from rerail_plugins.readers.gtfs.trips import Run, Trip, read_runs, read_trips
-from rerail_plugins.readers.line_order import NotALineError, line_order
 from rerail_plugins.readers.wording import some
 
 
@@ -52,9 +53,10 @@ class GtfsReader:
     def survey(cls, gtfs: Path, reading: Reading, encoding: str | None = None) -> list[Listing]:
         """The feed's rail routes, or all its routes if none is marked as rail."""
         files = Files(gtfs, reading, encoding)
-        routes = list(read_routes(files).values())
-        routes = [route for route in routes if route.kind] or routes
-        used = {(trip.route, trip.service) for trip in read_trips(files, {r.id for r in routes})}
+        known = read_routes(files)
+        routes = [route for route in known.values() if route.kind] or list(known.values())
+        trips, _ = read_trips(files, {route.id for route in routes}, known)
+        used = {(trip.route, trip.service) for trip in trips}
         services = read_services(files, {service for _, service in used}, None)
         return [
             Listing(
@@ -69,10 +71,10 @@ class GtfsReader:
     def read(self, reading: Reading) -> Schedule:
         files = Files(self.gtfs, reading, self.encoding)
         known_problems = len(reading.findings.problems)
-        trips = self._trips(files)
+        trips, known = self._trips(files)
         places = read_places(files)
-        runs = read_runs(files, trips, places)
-        starts = read_starts(files, {run.trip.id for run in runs})
+        runs = read_runs(files, trips, known, places)
+        starts = read_starts(files, {run.trip.id for run in runs}, known)
         if len(reading.findings.problems) > known_problems:
             raise InputError  # A line drawn from the remaining trips would only mislead.
         patterns = set(map(pattern_of, runs))
@@ -80,17 +82,22 @@ class GtfsReader:
         _check_limit(files, len({s for p in patterns for s in p}), 10 * LIMITS.stations, "stops")
         stations = stations_of(patterns, places, files)
         runs = [at_stations(run, stations) for run in runs]
-        names = {id: places.get(id, places[stop]).name for stop, id in stations.items()}
-        order = self._order(runs, names, stations, files)
-        return Schedule(
-            {id: names[id] for id in order},
-            self._trains(runs, order, starts, files),
-            Feed(self.date, read_timezone(files)),
-        )
+        homes = {id: places.get(id, places[stop]) for stop, id in stations.items()}
+        names = {id: place.name for id, place in homes.items()}
+        layout = Layout.of(runs, {id: len(own) for id, own in starts.items()}, homes, files)
+        order, strays = self._order(layout, names, stations, files)
+        trains = self._trains(runs, order, strays, starts, files)
+        trains, aliases = _vehicles(trains, read_links(files, known), files)
+        for note in one_sided(trains):
+            files.warn(note)
+        feed = Feed(self.date, read_timezone(files))
+        return Schedule({id: names[id] for id in order}, tuple(trains), feed, aliases)
 
-    def _trips(self, files: Files) -> list[Trip]:
-        routes = route_ids(self.routes, read_routes(files), files)
-        trips = read_trips(files, routes)
+    def _trips(self, files: Files) -> tuple[list[Trip], set[str]]:
+        """The day's trips on the routes, and the ids of all the feed's trips."""
+        all_routes = read_routes(files)
+        routes = route_ids(self.routes, all_routes, files)
+        trips, known = read_trips(files, routes, all_routes)
         services = read_services(files, {trip.service for trip in trips}, self.date_order)
         running = {id for id, service in services.items() if service.runs_on(self.date)}
         today = [trip for trip in trips if trip.service in running]
@@ -103,41 +110,32 @@ class GtfsReader:
         if idle:
             files.warn(f"no trip of {some(idle)} runs on {self.date}")
         _check_limit(files, len(today), LIMITS.trains, "trips")
-        return today
+        return today, known
 
     def _order(
-        self,
-        runs: list[Run],
-        names: Mapping[str, str],
-        stations: Mapping[str, str],
-        files: Files,
-    ) -> list[str]:
-        """From the first of `between`, or else from the end whose id sorts first."""
-        patterns = sorted({pattern_of(run) for run in runs if len(run.stops) > 1})
-        if not patterns:
+        self, layout: Layout, names: Mapping[str, str], stations: Mapping[str, str], files: Files
+    ) -> tuple[list[str], set[str]]:
+        """The stations in line order, and the trips that may run beyond them."""
+        if not layout.trips:
             raise files.error(f"no trip on {self.date} runs between two stations")
-        try:
-            if self.between:
-                first, last = (_station(text, names, stations, files) for text in self.between)
-                if first == last:
-                    raise files.error("between: give two different stations")
-                return stretch(patterns, first, last)
+        if not self.between:
             _check_limit(files, len(names), LIMITS.stations, "stations")
-            order = line_order(patterns)
-        except NotALineError as error:
-            cut = "Choose other ends" if self.between else "Cut a stretch out of it"
-            first, last = trunk([pattern_of(run) for run in runs if len(run.stops) > 1])
-            raise files.error(
-                f'{error}. {cut} with `between`, such as between = ["{first}", "{last}"]'
-            ) from None
-        return order if order[0] < order[-1] else order[::-1]
+            return layout.whole()
+        first, last = (_station(text, names, stations, files) for text in self.between)
+        if first == last:
+            raise files.error("between: give two different stations")
+        return layout.stretch(first, last), {id for ids in layout.trips.values() for id in ids}
 
     def _trains(
-        self, runs: list[Run], order: list[str], starts: Mapping[str, list[int]], files: Files
-    ) -> tuple[Train, ...]:
+        self,
+        runs: list[Run],
+        order: list[str],
+        cut: set[str],
+        starts: Mapping[str, list[Start]],
+        files: Files,
+    ) -> list[Train]:
         position = {id: place for place, id in enumerate(order)}
-        cut = self.between is not None
-        made = [(run, train) for run in runs for train in trains_of(run, position, cut)]
+        made = [(run, t) for run in runs for t in trains_of(run, position, run.trip.id in cut)]
         size = sum(len(t.stops) * len(starts.get(run.trip.id, [0])) for run, t in made)
         _check_limit(files, size, LIMITS.stops, "stops")
         trains = [
@@ -147,7 +145,20 @@ class GtfsReader:
                 copies(train, run.start, starts[run.trip.id]) if run.trip.id in starts else [train]
             )
         ]
-        return tuple(sorted(trains, key=lambda train: (train.stops[0].departure, train.id)))
+        return sorted(trains, key=lambda train: (train.stops[0].departure, train.id))
+
+
+def _vehicles(
+    trains: list[Train], links: list[Link], files: Files
+) -> tuple[list[Train], dict[str, str]]:
+    """The trains, each once and with its links, and the other ids that each goes by."""
+    kept, copied = without_duplicates(trains, files.warn)
+    joints = dict.fromkeys(
+        Link(copied.get(before, before), copied.get(after, after), in_seat)
+        for before, after, in_seat in between_trains(links, trains, files)
+    )
+    kept, legs = with_links(kept, joints, files)
+    return kept, legs | {id: legs.get(original, original) for id, original in copied.items()}
 
 
 def _check_limit(files: Files, count: int, limit: int, what: str) -> None:

@@ -9,6 +9,8 @@ from attrs import define, field
 
 from rerail import Table
 from rerail_plugins.readers.gtfs.files import Files, having
+from rerail_plugins.readers.gtfs.references import mended, respelled
+from rerail_plugins.readers.wording import some
 
 DateOrder = Literal["day-first", "month-first"] | None
 
@@ -41,12 +43,22 @@ def read_services(files: Files, ids: Collection[str], order: DateOrder) -> dict[
     dated = files.read("calendar_dates.txt", "service_id", "date", "exception_type", optional=True)
     if not len(weekly) and not len(dated):
         raise files.error("has no days of service in calendar.txt or calendar_dates.txt")
+    defined = set(weekly.texts("service_id"))
+    # The service 07 may exist beside 7, so only an id that no whole number spells is mended.
+    plain = filter(str.isdecimal, dated.texts("service_id"))
+    dated = mended(files, dated, "service_id", defined.union(plain))
+    meant = respelled(ids, defined.union(dated.texts("service_id")))
+    if meant:
+        files.warn(f"trips.txt: read the service_id {some(map(' as '.join, meant.items()), 3)}")
+    wanted = {meant.get(id, id) for id in ids}
     services: dict[str, Service] = defaultdict(Service)
-    _add_weeks(services, having(weekly, "service_id", ids), order)
-    _add_exceptions(services, having(dated, "service_id", ids), order)
-    if undefined := sorted(set(ids) - set(services)):
-        files.warn(f"no calendar has the service {undefined[0]!r}, so its trips never run")
-    return {id: services[id] for id in ids}
+    _add_weeks(services, having(weekly, "service_id", wanted), order)
+    _add_exceptions(services, having(dated, "service_id", wanted), order)
+    if undefined := sorted(wanted - set(services)):
+        files.warn(
+            f"no calendar has the service {some(map(repr, undefined))}, so its trips never run"
+        )
+    return {id: services[meant.get(id, id)] for id in ids}
 
 
 def describe(services: Collection[Service]) -> str:

@@ -16,12 +16,14 @@ class Files:
     reading: Reading
     encoding: str | None = None
 
-    def read(self, name: str, *columns: str, optional: bool = False) -> Table:
-        """The file `name`, which must have these columns."""
+    def read(
+        self, name: str, *columns: str, optional: bool = False, known: Collection[str] = ()
+    ) -> Table:
+        """The file `name`, which must have these columns, and may have the `known` ones."""
         table = read_table(
             self.path,
             self.reading.findings,
-            columns=columns,
+            columns=[*columns, *known],
             part=name,
             optional=optional,
             encoding=self.encoding,

@@ -2,15 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from typing import NamedTuple
 
 from rerail import LIMITS
 from rerail_plugins.readers.gtfs.files import Files, having
+from rerail_plugins.readers.gtfs.references import followed
 
 
-def read_starts(files: Files, trips: Collection[str]) -> dict[str, list[int]]:
+class Start(NamedTuple):
+    """A departure, which is `exact` if the band is a schedule and not just a headway."""
+
+    time: int
+    exact: bool
+
+
+def read_starts(
+    files: Files, trips: Collection[str], known: Collection[str]
+) -> dict[str, list[Start]]:
     """For each template among `trips`, its departures. A band includes its start, not its end."""
     columns = ("trip_id", "start_time", "end_time", "headway_secs")
-    table = having(files.read("frequencies.txt", *columns, optional=True), "trip_id", trips)
+    table = files.read("frequencies.txt", *columns, optional=True)
+    table = having(followed(files, table, "trip_id", known, "trips.txt"), "trip_id", trips)
+    exact = [flag == 1 for flag in table.numbers("exact_times")]
     bands = zip(
         table.texts("trip_id"),
         table.times("start_time", required=True),
@@ -18,7 +31,7 @@ def read_starts(files: Files, trips: Collection[str]) -> dict[str, list[int]]:
         table.numbers("headway_secs", required=True),
         strict=True,
     )
-    starts: dict[str, set[int]] = defaultdict(set)
+    starts: dict[str, dict[int, Start]] = defaultdict(dict)
     spans: dict[str, set[range]] = defaultdict(set)
     count = 0
     for row, (trip, start, end, headway) in enumerate(bands):
@@ -36,5 +49,5 @@ def read_starts(files: Files, trips: Collection[str]) -> dict[str, list[int]]:
                     f"frequencies.txt makes more trips than the limit of {LIMITS.trains:,}"
                 )
             spans[trip].add(band)
-            starts[trip].update(band)
-    return {trip: sorted(times) for trip, times in starts.items()}
+            starts[trip].update({time: Start(time, exact[row]) for time in band})
+    return {trip: sorted(times.values()) for trip, times in starts.items()}

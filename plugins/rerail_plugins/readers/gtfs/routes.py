@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from rerail import InputError, did_you_mean
 from rerail_plugins.readers.gtfs.files import Files
+from rerail_plugins.readers.gtfs.references import respelled
 
 _RAIL = {0: "tram", 1: "metro", 2: "rail", 5: "cable tram", 7: "funicular", 12: "monorail"}
 _EXTENDED_RAIL = {1: "rail", 3: "rail", 4: "metro", 5: "metro", 6: "metro", 9: "tram"}
@@ -33,6 +34,8 @@ def route_ids(wanted: Sequence[str], routes: Mapping[str, Route], files: Files) 
         named = [r.id for r in routes.values() if text and text in (r.short_name, r.long_name)]
         if text in routes or len(named) == 1:
             ids.append(text if text in routes else named[0])
+        elif not named and (meant := respelled([text], routes)):
+            ids.append(meant[text])
         elif named:
             problems.append(f"the route {text!r} may be {' or '.join(named)}; give the id")
         else:

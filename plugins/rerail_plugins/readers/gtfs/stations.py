@@ -4,13 +4,17 @@ import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 from rerail_plugins.readers.gtfs.files import Files
+from rerail_plugins.readers.gtfs.references import mended
 from rerail_plugins.readers.line_order import Pattern
 from rerail_plugins.readers.wording import some
 
 _SAME_STATION_METRES = 400
+_SAME_PLACE_METRES, _FAR_METRES = 100, 1000
+_NO_PARENT = re.compile(r"0(\.0)?|-1?|n/?a|nan|null|none|#n/a|\\n", re.IGNORECASE)
 _PLATFORM_WORDS = re.compile(
     r"\b(?:(?:north|south|east|west|in|out)bound|[nsew]b)\b(?: platform)?"
     r"|\b(?:platform|track|gleis|quai|voie|binario|spoor|and[eé]n)\b\W*\w{1,3}\b"
@@ -29,6 +33,7 @@ class Place(NamedTuple):
 
 def read_places(files: Files) -> dict[str, Place]:
     table = files.read("stops.txt", "stop_id")
+    table = mended(files, table, "parent_station", set(table.texts("stop_id")))
     columns = ("stop_id", "stop_name", "parent_station", "stop_lat", "stop_lon")
     places: dict[str, Place] = {}
     for row, (id, name, parent, *point) in enumerate(zip(*map(table.texts, columns), strict=True)):
@@ -49,6 +54,7 @@ def stations_of(
     patterns: Collection[Pattern], places: Mapping[str, Place], files: Files
 ) -> dict[str, str]:
     """The station of each stop: its parent, or else a stop that is evidently the same place."""
+    places = _without_false_parents({s for pattern in patterns for s in pattern}, places, files)
     parents = {stop: _top(stop, places) for pattern in patterns for stop in pattern}
     known = {top: places.get(top, places[stop]) for stop, top in parents.items()}
     true_parents = {top for stop, top in parents.items() if top != stop}
@@ -72,6 +78,40 @@ def stations_of(
             + some(f"{id} to {home_of[id]}" for id in moved)
         )
     return {stop: home_of[top] for stop, top in parents.items()}
+
+
+def _without_false_parents(
+    stops: Collection[str], places: Mapping[str, Place], files: Files
+) -> dict[str, Place]:
+    """A parent joins its stops only if nothing says that they are different stations."""
+    families: dict[str, list[str]] = {}
+    for stop in sorted(stop for stop in stops if places[stop].parent):
+        families.setdefault(places[stop].parent, []).append(stop)
+    false = [
+        parent
+        for parent, members in families.items()
+        if not _is_one_station(parent, [places[stop] for stop in members], parent in places)
+    ]
+    if kept := [parent for parent in families if parent not in places and parent not in false]:
+        files.warn(f"stops.txt has no row for the parent_station {some(map(repr, kept))}")
+    for parent in false:
+        fault = "joins stops that lie far apart" if parent in places else "is unknown"
+        files.warn(
+            f"stops.txt: the parent_station {parent!r} {fault}, and was ignored for "
+            + some(families[parent])
+        )
+    orphans = {s: places[s]._replace(parent="") for parent in false for s in families[parent]}
+    return {**places, **orphans}
+
+
+def _is_one_station(parent: str, members: list[Place], is_listed: bool) -> bool:
+    pairs = [(a, b) for a, b in combinations(members, 2) if not _look_alike(a, b)]
+    if is_listed:
+        named_apart = ((a, b) for a, b in pairs if _core_name(a.name) != _core_name(b.name))
+        return all((metres(a, b) or 0) <= _FAR_METRES for a, b in named_apart)
+    apart = [metres(a, b) for a, b in pairs]
+    near = all(gap is not None and gap <= _SAME_PLACE_METRES for gap in apart)
+    return near and not _NO_PARENT.fullmatch(parent)
 
 
 def _point(latitude: str, longitude: str) -> tuple[float, float] | None:

@@ -1,13 +1,16 @@
 """From a feed's runs to trains on the line."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from attrs import evolve
 
 from rerail import Stop, Train, format_clock
+from rerail_plugins.readers.gtfs.frequencies import Start
 from rerail_plugins.readers.gtfs.stretch import pieces
 from rerail_plugins.readers.gtfs.trips import Run
 from rerail_plugins.readers.line_order import Pattern
+from rerail_plugins.readers.wording import some
 
 
 def pattern_of(run: Run) -> Pattern:
@@ -20,9 +23,11 @@ def at_stations(run: Run, stations: Mapping[str, str]) -> Run:
     for stop in run.stops:
         station = stations[stop.station]
         if stops and stops[-1].station == station:
-            stops[-1] = evolve(stops[-1], departure=stop.departure)
+            last = stops[-1]
+            pickup, drop_off = last.pickup or stop.pickup, last.drop_off or stop.drop_off
+            stops[-1] = evolve(last, departure=stop.departure, pickup=pickup, drop_off=drop_off)
         else:
-            stops.append(Stop(station, stop.arrival, stop.departure, stop.stop_id, stop.sequence))
+            stops.append(stop if station == stop.station else _moved(stop, station, 0))
     return run._replace(stops=stops)
 
 
@@ -36,6 +41,8 @@ def trains_of(run: Run, position: Mapping[str, int], cut: bool) -> Iterator[Trai
             stops[0] = evolve(stops[0], arrival=stops[0].departure)
         if following and following[0].start == part.stop - 1:
             stops[-1] = evolve(stops[-1], departure=stops[-1].arrival)
+        # Nobody is aboard before the first stop or after the last, whatever the doors do.
+        stops[0], stops[-1] = evolve(stops[0], drop_off=True), evolve(stops[-1], pickup=True)
         until = run.stops[following[0].start].arrival if following else run.end
         yield Train(
             f"{run.trip.id}#{number + 1}" if number else run.trip.id,
@@ -49,12 +56,25 @@ def trains_of(run: Run, position: Mapping[str, int], cut: bool) -> Iterator[Trai
         )
 
 
-def copies(train: Train, template_start: int, starts: Sequence[int]) -> Iterator[Train]:
+def copies(train: Train, template_start: int, starts: Sequence[Start]) -> Iterator[Train]:
     """A template's trains. Only the differences between its times have any meaning."""
-    for start in starts:
-        shift = start - template_start
-        stops = tuple(
-            Stop(s.station, max(s.arrival + shift, 0), s.departure + shift, s.stop_id, s.sequence)
-            for s in train.stops
-        )
-        yield evolve(train, id=f"{train.id}@{format_clock(start)}", stops=stops, start_time=start)
+    for time, exact in starts:
+        stops = tuple(_moved(stop, stop.station, time - template_start) for stop in train.stops)
+        id = f"{train.id}@{format_clock(time)}"
+        yield evolve(train, id=id, stops=stops, start_time=time, exact_times=exact)
+
+
+def one_sided(trains: Sequence[Train]) -> Iterator[str]:
+    """Notes on the stops at which people may only alight, or only board."""
+    stops = [s for train in trains for s in train.stops if not (s.pickup and s.drop_off)]
+    for what, stations in (
+        ("nobody boards (pickup_type 1)", Counter(s.station for s in stops if not s.pickup)),
+        ("nobody alights (drop_off_type 1)", Counter(s.station for s in stops if not s.drop_off)),
+    ):
+        if stations:
+            yield f"{what} at " + some(f"{id} ({count:,} stops)" for id, count in stations.items())
+
+
+def _moved(s: Stop, station: str, shift: int) -> Stop:
+    times = max(s.arrival + shift, 0), s.departure + shift
+    return Stop(station, *times, s.stop_id, s.sequence, s.pickup, s.drop_off)

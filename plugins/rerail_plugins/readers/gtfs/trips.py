@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rerail import LIMITS, Stop, Table, format_clock
 from rerail_plugins.readers.gtfs.files import Files, having
+from rerail_plugins.readers.gtfs.references import followed, mended
 from rerail_plugins.readers.gtfs.stations import Place, metres
 from rerail_plugins.readers.wording import some
 
@@ -35,12 +36,17 @@ class StopTime(NamedTuple):
     arrival: int | None
     departure: int | None
     stop: str
-    served: bool
+    pickup: bool
+    drop_off: bool
     row: int
 
 
-def read_trips(files: Files, routes: Collection[str]) -> list[Trip]:
-    table = having(files.read("trips.txt", "route_id", "service_id", "trip_id"), "route_id", routes)
+def read_trips(
+    files: Files, routes: Collection[str], all_routes: Collection[str]
+) -> tuple[list[Trip], set[str]]:
+    """The trips of `routes`, and the ids of all the feed's trips."""
+    whole = files.read("trips.txt", "route_id", "service_id", "trip_id")
+    table = having(followed(files, whole, "route_id", all_routes, "routes.txt"), "route_id", routes)
     columns = (
         table.texts("trip_id", required=True),
         table.texts("route_id"),
@@ -52,12 +58,15 @@ def read_trips(files: Files, routes: Collection[str]) -> list[Trip]:
         trip = Trip(id, route, service, block or None)
         if trips.setdefault(id, trip) != trip:
             table.report(row, f"the trip {id!r} is given twice")
-    return list(trips.values())
+    return list(trips.values()), set(whole.texts("trip_id"))
 
 
-def read_runs(files: Files, trips: Sequence[Trip], places: Mapping[str, Place]) -> list[Run]:
+def read_runs(
+    files: Files, trips: Sequence[Trip], known: Collection[str], places: Mapping[str, Place]
+) -> list[Run]:
     columns = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
-    table = having(files.read("stop_times.txt", *columns), "trip_id", {trip.id for trip in trips})
+    table = followed(files, files.read("stop_times.txt", *columns), "trip_id", known, "trips.txt")
+    table = mended(files, having(table, "trip_id", {trip.id for trip in trips}), "stop_id", places)
     if len(table) > LIMITS.stops:
         raise files.error(f"has {len(table):,} stops that day; the limit is {LIMITS.stops:,}")
     listed = _stop_times(table, places)
@@ -69,18 +78,18 @@ def read_runs(files: Files, trips: Sequence[Trip], places: Mapping[str, Place]) 
 
 
 def _stop_times(table: Table, places: Mapping[str, Place]) -> dict[str, list[StopTime]]:
-    no_service = zip(table.texts("pickup_type"), table.texts("drop_off_type"), strict=True)
     columns = (
         table.texts("trip_id"),
         table.numbers("stop_sequence", required=True),
         table.times("arrival_time"),
         table.times("departure_time"),
         table.texts("stop_id"),
-        [not (on in _NOT_SERVED and off in _NOT_SERVED) for on, off in no_service],
+        [cell not in _NOT_SERVED for cell in table.texts("pickup_type")],
+        [cell not in _NOT_SERVED for cell in table.texts("drop_off_type")],
     )
     listed: dict[str, list[StopTime]] = defaultdict(list)
     unknown: dict[str, int] = {}
-    for row, (trip, sequence, arrival, departure, stop, served) in enumerate(
+    for row, (trip, sequence, arrival, departure, stop, on, off) in enumerate(
         zip(*columns, strict=True)
     ):
         if stop not in places:
@@ -88,7 +97,7 @@ def _stop_times(table: Table, places: Mapping[str, Place]) -> dict[str, list[Sto
         elif sequence is not None:
             arrival = departure if arrival is None else arrival
             departure = arrival if departure is None else departure
-            listed[trip].append(StopTime(sequence, arrival, departure, stop, served, row))
+            listed[trip].append(StopTime(sequence, arrival, departure, stop, on, off, row))
     for stop, row in unknown.items():
         table.report(row, f"the stop {stop!r} is not in stops.txt")
     return listed
@@ -101,7 +110,7 @@ def _run(
     places: Mapping[str, Place],
     notes: dict[str, list[str]],
 ) -> Run | None:
-    if sum(call.served for call in listed) < 2:
+    if sum(call.pickup or call.drop_off for call in listed) < 2:
         notes["a trip with fewer than two stops was left out"].append(trip.id)
         return None
     calls = sorted(listed, key=lambda call: call.sequence)
@@ -122,9 +131,9 @@ def _run(
         notes["blank times were filled in by distance"].append(trip.id)
         _interpolate(timed, calls, table, places)
     stops = [
-        Stop(call.stop, *timed[at], stop_id=call.stop, sequence=int(call.sequence))
+        Stop(call.stop, *timed[at], call.stop, int(call.sequence), call.pickup, call.drop_off)
         for at, call in enumerate(calls)
-        if call.served
+        if call.pickup or call.drop_off
     ]
     return Run(trip, stops, timed[0][1], timed[len(calls) - 1][0])
 

@@ -1,0 +1,45 @@
+"""Following a reference from one file of a feed to another."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+from decimal import Decimal
+
+from rerail import Table
+from rerail_plugins.readers.gtfs.files import Files
+from rerail_plugins.readers.wording import some
+
+_NUMBER = re.compile(r"\d+(?:\.0*)?|\d(?:\.\d+)?[eE]\+\d\d?")
+
+
+def respelled(cells: Iterable[str], known: Collection[str]) -> dict[str, str]:
+    """The known id that each unknown cell stands for. A spreadsheet saves 007 as 7, or as 7.0."""
+    numbers = [cell for cell in set(cells).difference(known) if _NUMBER.fullmatch(cell)]
+    by_value = defaultdict(list)
+    for id in filter(_NUMBER.fullmatch, known if numbers else ()):
+        by_value[Decimal(id)].append(id)
+    return {cell: ids[0] for cell in sorted(numbers) if len(ids := by_value[Decimal(cell)]) == 1}
+
+
+def mended(files: Files, table: Table, column: str, known: Collection[str]) -> Table:
+    """The table, with the ids in `column` spelled as their own file spells them."""
+    ids = respelled(table.texts(column), known)
+    if not ids:
+        return table
+    pairs = some((f"{cell} as {id}" for cell, id in ids.items()), 3)
+    files.reading.findings.warn(
+        f"{table.source}: {column} holds ids that a spreadsheet has changed; read {pairs}"
+    )
+    return table.with_column(column, [ids.get(cell, cell) for cell in table.texts(column)])
+
+
+def followed(files: Files, table: Table, column: str, known: Collection[str], home: str) -> Table:
+    """`mended`, with a warning of the rows that lead to nothing in the file `home`."""
+    table = mended(files, table, column, known)
+    if unknown := set(table.texts(column)).difference(known):
+        lost = Counter(cell for cell in table.texts(column) if cell in unknown)
+        files.reading.findings.warn(
+            f"{table.source}: {lost.total():,} row(s) with an unknown {column} were left out; "
+            f"{home} does not have {some(map(repr, lost), 3)}"
+        )
+    return table
