@@ -177,7 +177,7 @@ def test_platforms_of_a_parent_with_no_row_stay_one_station(load):
 
 def test_a_linked_trip_waits_for_its_vehicle(load):
     calls = trip("u", "ABC") + trip("d", "CBA", "08:45")
-    plan = rerail.solve(load(calls, late("u", "B", 2700), transfers=[LINKS, "u,d,5"]))
+    plan = rerail.solve(load(calls, late("u", "B", 2700), transfers=[LINKS, "u,d,5.00", ",,2"]))
     assert leaves(plan, "d", "C") == "08:52:00"  # u arrives at 08:50, and turns in 120 s.
 
 

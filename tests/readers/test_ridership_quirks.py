@@ -79,6 +79,8 @@ def test_what_is_no_period(text):
         ("station,time,count | A,420,100 | A,480,50", {"time_unit": "minutes"}),
         ("time,Alder,Cedar Sq,Total | 07:00,100,1,101 | 08:00,50,1,51", {}),
         ("Alder,7:00,100 | Alder,8:00,50", {}),
+        ("Alder,,7:00,100, | Alder,,8:00,50,", {}),
+        ("station,entry,hour,count | A,1,7,100 | A,1,8,50", {}),
         ("2026-03-04;7;Alder;100 | 2026-03-04;8;Alder;50", {}),
         ("X,7,100 | Y,7,1 | Z,7,1 | X,8,1 | A,7,100 | A,8,50", {}),
         ("100,A,7,x | 50,A,8,y", {"columns": Columns(station=2, start=3, count=1)}),
@@ -110,6 +112,7 @@ def test_journeys_with_no_header(read):
         ("Alder,7,8 | Cedar Sq,9,10", "no header row.*columns"),
         ("Alder,7:00,100,90 | Alder,8:00,50,40", "no header row.*columns"),
         ("station,time,Validations | A,7:00,100 | A,8:00,50", "columns.*rows"),
+        ("time,station,status,card", "has no rows"),
         ("time,station,status,card | 7:00:01,A,1,x | 7:09:00,B,0,x", "marks"),
     ],
 )
@@ -161,6 +164,10 @@ def readings(*values, gates=("g1", "g2")):
 def test_meter_readings_count_by_their_rise(read, findings, level, options):
     assert totals(read(readings(level, level + 100, level + 250), **options)) == {"A": 500}
     assert "meter readings" in findings.warnings[0]
+
+
+def test_a_meter_is_the_same_however_its_station_is_spelled(read):
+    assert totals(read(readings(10**7, 10**7 + 9).replace("A,g1,7", "a,G1,7"))) == {"A": 18}
 
 
 def test_a_meter_that_is_reset_loses_one_period(read, findings):
@@ -288,6 +295,13 @@ def test_an_exit_pairs_only_with_the_entry_before_it(read):
     demand = read(f"time,station,status,card | {rows}")
     assert totals(demand) == {"A": 4}
     assert [shares.weights for shares in demand.streams[0].destinations] == [{"B": 1}]
+
+
+@pytest.mark.parametrize(("card", "count"), [("NULL", 2), ("6.2E+15", 150)])
+def test_a_number_that_many_share_makes_no_journeys(read, findings, card, count):
+    rows = f" | 7:00:01,A,in,{card} | 7:10:00,B,out,{card}" * count
+    assert totals(read(f"time,station,status,card{rows}")) == {"A": count}
+    assert "proportional fitting" in findings.warnings[-1]
 
 
 def test_taps_after_midnight_belong_to_the_day_before(read):

@@ -1,7 +1,7 @@
 """From a sheet's rows to a `Table`, whole or a few rows at a time."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, compress, count, islice
 
 from attrs import define, evolve
@@ -43,7 +43,9 @@ class TableFile:
         rows = chain(above, [(sheet.line, sheet.header)], sheet.rows)
         return TableFile(evolve(sheet, header=numbered, above=(), rows=rows), self._origin)
 
-    def renamed(self, header: Sequence[str]) -> "TableFile":
+    def renamed(self, names: Mapping[str, str]) -> "TableFile":
+        """With new headings for old. The other columns lose theirs."""
+        header = [names.get(heading, "") for heading in self._sheet.header]
         return TableFile(evolve(self._sheet, header=header), self._origin)
 
     def whole(self) -> Table:

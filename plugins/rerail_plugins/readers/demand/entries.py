@@ -26,6 +26,8 @@ from rerail_plugins.readers.demand.sides import Side, side_of, split_side
 from rerail_plugins.readers.demand.source import Source
 from rerail_plugins.readers.wording import some
 
+_SAMPLED_STATIONS = 8
+
 Counts = dict[Side, list[Record]]
 
 
@@ -50,14 +52,15 @@ def read_entries(whole: Source) -> Gates:
     source = whole.narrowed([shape.station or ""])
     if shape.station and shape.columns[0].span:
         _check_other_columns(source, [shape.station, *(c.heading for c in shape.columns)])
-    if are_readings(source, *_meters(source, shape)):
+    sample = _sample(source, shape)
+    if are_readings(sample, *_meters(sample, shape)):
         counts = _from_readings(whole, source, shape)
     else:
         counts = _counts(source, shape)
         check_repeats(source, counts["entry"])
         _warn_of_overlaps(source, counts["entry"])
     if counts["exit"] and not counts["entry"]:
-        raise source.error("has exits but no entries")
+        raise source.error("has exits but no entries; `marks` says which values are entries")
     exits = Records(source.table, counts["exit"]) if counts["exit"] else None
     return Gates(Records(source.table, counts["entry"]), exits)
 
@@ -90,8 +93,8 @@ def side_column(source: Source, side: Side) -> str | None:
 
 
 def _shape(source: Source) -> Shape:
-    count = source.own("count") or source.table.find("entries") or side_column(source, "entry")
-    count, hours = count or source.column("count"), period_columns(source)
+    count, exits = _count_columns(source)
+    hours = period_columns(source)
     named = _named_station(source)
     if hours and not (source.column("start") and count):
         station = named or label_column(source, [column.heading for column in hours])
@@ -101,9 +104,18 @@ def _shape(source: Source) -> Shape:
     station = source.labels("station", named or source.require("station"))
     source.require("start", "from")
     columns = [Column(count or source.require("count", "total"))]
-    if (exits := source.column("exits") or side_column(source, "exit")) not in (None, count):
-        columns.append(Column(exits or "", "exit"))
+    if exits and exits != count:
+        columns.append(Column(exits, "exit"))
     return Shape(station, columns)
+
+
+def _count_columns(source: Source) -> tuple[str | None, str | None]:
+    """Those of entries and exits. Beside a plain count, a lone `entry` or `exit` names a door."""
+    plain, exits = source.column("count"), source.column("exits")
+    entries, leaving = side_column(source, "entry"), exits or side_column(source, "exit")
+    if entries and (leaving or not plain):
+        return source.own("count") or source.table.find("entries") or entries, leaving
+    return plain, exits
 
 
 def _named_station(source: Source) -> str | None:
@@ -121,7 +133,17 @@ def _is_summary(source: Source, text: str) -> bool:
 def _paired(source: Source, columns: list[Column]) -> list[Column]:
     """Beside a column of entries, one for the same period with no side is their total."""
     entered = {column.span for column in columns if column.side == "entry"}
+    counted = {column.span for column in columns if column.side != "exit"}
+    if lone := [column.heading for column in columns if column.span not in counted]:
+        source.warn(f"no column has the entries that go with {some(map(repr, lone))}")
     return [column for column in columns if column.side or column.span not in entered]
+
+
+def _sample(source: Source, shape: Shape) -> Source:
+    """The rows of a few stations are enough to tell readings from counts."""
+    labels = source.table.texts(shape.station or "")
+    few = set(list(dict.fromkeys(labels))[:_SAMPLED_STATIONS])
+    return source.keeping(label in few for label in labels)
 
 
 def _meters(source: Source, shape: Shape) -> tuple[Meters, list[Record]]:

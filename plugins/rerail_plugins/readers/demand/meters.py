@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
 from rerail import Table, format_clock
 from rerail_plugins.readers.demand.periods import DAY
+from rerail_plugins.readers.demand.places import spelling
 from rerail_plugins.readers.demand.records import Record
 from rerail_plugins.readers.demand.source import Source
 
@@ -28,7 +30,8 @@ class Meters(NamedTuple):
 
     def of(self, table: Table, records: Iterable[Record]) -> Iterator[tuple[Meter, Record]]:
         cells = [table.texts(column) for column in self.columns]
-        return (((r.origin, *(own[r.row] for own in cells)), r) for r in records)
+        spelled = cache(spelling)
+        return (((spelled(r.origin), *(spelled(own[r.row]) for own in cells)), r) for r in records)
 
 
 def meter_columns(source: Source, records: list[Record], used: list[str]) -> Meters:
@@ -88,6 +91,8 @@ def differences(
     counts, faults = [], []
     for own in _series(readings):
         steps = [(a, b) for a, b in pairwise(own) if a[0] < DAY or b[2] == 0]
+        if len(own) == 1 and own[0][2] == 0:
+            faults.append(f"{own[0][1].origin} at {format_clock(own[0][0])}")
         # Some gates count down.
         falling = sum(b[1].amount < a[1].amount for a, b in steps)
         sign = -1 if falling > max(len(steps) / 2, 1) else 1
@@ -104,8 +109,8 @@ def differences(
         )
     if faults:
         source.warn(
-            f"{len(faults):,} {side} reading(s) jump, as when a meter is reset, and their periods "
-            f"were left out; the first is {faults[0]}"
+            f"{len(faults):,} {side} reading(s) jump, as when a meter is reset, or stand alone, "
+            f"and were left out; the first is {faults[0]}"
         )
     return counts
 

@@ -35,6 +35,9 @@ def opened(
     )
     head = Source(file.head(), options, places, reading)
     by_place = len(named) < len(given)
+    if not len(head.table) and not any(map(_is_figure, head.table.header)):
+        file.whole()  # Reports the rows that do not fit the header.
+        raise head.error("has no rows")
     if _is_a_row(head, named, by_place):
         file = file.headed()
         head = Source(file.head(), options, places, reading)
@@ -72,10 +75,11 @@ def _is_figure(cell: str) -> bool:
     return bool(re.fullmatch(r"\d[\d\s:.,/T~-]*(?:[ap]m)?", cell, re.IGNORECASE))
 
 
-def _roles(head: Source) -> list[str]:
+def _roles(head: Source) -> dict[str, str]:
     """Headings for stations, a date, a time and a count, where the cells leave no doubt."""
     table = head.table
-    kinds = [_kind(table, column, head.places) for column in table.header]
+    columns = [column for column in table.header if any(table.texts(column))]
+    kinds = [_kind(table, column, head.places) for column in columns]
     if "time" not in kinds and kinds.count("hour") == 1 and "count" in kinds:
         kinds[kinds.index("hour")] = "hour of day"
     kinds = ["count" if kind == "hour" else kind for kind in kinds]
@@ -93,7 +97,7 @@ def _roles(head: Source) -> list[str]:
         f"has no header row; its columns were read as {', '.join(kinds)}. If that is wrong, give "
         "their places with `columns`"
     )
-    return kinds
+    return dict(zip(columns, kinds, strict=True))
 
 
 def _kind(table: Table, column: str, places: Places) -> str:

@@ -11,7 +11,7 @@ Side = Literal["entry", "exit"]
 
 _WORDS: dict[Side, tuple[str, str]] = {
     "entry": (
-        r"entry|entries|entrances?|enter|boardings?|(?:taps?|check|touch|gate)?[ _-]?(?:ins?|ons?)",
+        r"entry|entries|entrances|enter|boardings?|(?:taps?|check|touch|gate)?[ _-]?(?:ins?|ons?)",
         "승차|[进入進]站|乗車",
     ),
     "exit": (

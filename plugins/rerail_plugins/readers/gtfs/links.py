@@ -7,11 +7,11 @@ from typing import NamedTuple
 from attrs import evolve
 
 from rerail import Train
-from rerail_plugins.readers.gtfs.files import Files, having
+from rerail_plugins.readers.gtfs.files import Files
 from rerail_plugins.readers.gtfs.references import followed
 from rerail_plugins.readers.wording import some
 
-_IN_SEAT, _ALL_ALIGHT = ("4", "4.0"), ("5", "5.0")
+_IN_SEAT, _ALL_ALIGHT = 4, 5
 
 
 class Link(NamedTuple):
@@ -23,13 +23,15 @@ class Link(NamedTuple):
 def read_links(files: Files, known: Collection[str]) -> list[Link]:
     """By the ids of trips."""
     table = files.read("transfers.txt", optional=True, known=("transfer_type", "from_trip_id"))
-    table = having(table, "transfer_type", _IN_SEAT + _ALL_ALIGHT)
+    table = table.select([row for row, id in enumerate(table.texts("from_trip_id")) if id])
+    kinds = table.numbers("transfer_type")
+    linked = [row for row, kind in enumerate(kinds) if kind in (_IN_SEAT, _ALL_ALIGHT)]
+    table = table.select(linked)
     for column in "from_trip_id", "to_trip_id":
         table = followed(files, table, column, known, "trips.txt")
-    rows = zip(*map(table.texts, ("from_trip_id", "to_trip_id", "transfer_type")), strict=True)
-    return list(
-        dict.fromkeys(Link(before, after, kind in _IN_SEAT) for before, after, kind in rows)
-    )
+    in_seat = (kinds[row] == _IN_SEAT for row in linked)
+    links = map(Link, table.texts("from_trip_id"), table.texts("to_trip_id"), in_seat)
+    return list(dict.fromkeys(links))
 
 
 def between_trains(links: Sequence[Link], trains: Sequence[Train], files: Files) -> Iterator[Link]:

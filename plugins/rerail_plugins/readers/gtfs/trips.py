@@ -12,7 +12,7 @@ from rerail_plugins.readers.gtfs.stations import Place, metres
 from rerail_plugins.readers.wording import some
 
 _DAY = 86_400
-_NOT_SERVED = ("1", "1.0")
+_NOT_SERVED = 1
 
 
 class Trip(NamedTuple):
@@ -84,8 +84,8 @@ def _stop_times(table: Table, places: Mapping[str, Place]) -> dict[str, list[Sto
         table.times("arrival_time"),
         table.times("departure_time"),
         table.texts("stop_id"),
-        [cell not in _NOT_SERVED for cell in table.texts("pickup_type")],
-        [cell not in _NOT_SERVED for cell in table.texts("drop_off_type")],
+        [kind != _NOT_SERVED for kind in table.quiet().numbers("pickup_type")],
+        [kind != _NOT_SERVED for kind in table.quiet().numbers("drop_off_type")],
     )
     listed: dict[str, list[StopTime]] = defaultdict(list)
     unknown: dict[str, int] = {}

@@ -14,6 +14,10 @@ from rerail_plugins.readers.demand.taps.usable import Taps, usable
 LONGEST_JOURNEY = 4 * HOUR
 ENTRY_PERIOD, JOURNEY_PERIOD = 60, 900
 _MOST_RECORDS = 300_000
+_MOST_TAPS = 200  # In a day. A number with more is that of all paper tickets, or was rounded.
+_NO_NUMBERS = [
+    hash(text) for text in ("", "-", "0", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null")
+]
 
 
 def read_taps(file: TableFile, head: Source) -> Gates:
@@ -42,7 +46,9 @@ def _paired(taps: Taps) -> Numbers:
     # Within one second, a card leaves one station's gates before it enters the next.
     order = np.lexsort((taps.enters, taps.time, taps.cards))
     cards, enters = taps.cards[order], taps.enters[order]
-    pairs = (cards[:-1] == cards[1:]) & (cards[1:] != NO_CARD) & enters[:-1] & ~enters[1:]
+    shared = cards[_MOST_TAPS:][cards[_MOST_TAPS:] == cards[:-_MOST_TAPS]]
+    personal = ~np.isin(cards[1:], np.r_[np.unique(shared), _NO_NUMBERS])
+    pairs = (cards[:-1] == cards[1:]) & personal & enters[:-1] & ~enters[1:]
     first, second = order[:-1][pairs], order[1:][pairs]
     soon = taps.time[second] - taps.time[first] <= LONGEST_JOURNEY
     destination[first[soon]] = taps.station[second[soon]]

@@ -27,6 +27,8 @@ class TapColumns(NamedTuple):
 
 def are_taps(head: Source, holds_entries: bool) -> bool:
     """They are if no column may be a count, or the rows have cards or times to the second."""
+    if not len(head.table):
+        return False
     if head.options.rows == "taps" and holds_entries:
         return True
     if head.options.rows == "counts" or head.column("count") or head.column("share"):
