@@ -126,6 +126,7 @@ def test_doubt_names_the_option(read, entries, option):
     [
         "Birch Street (1,2)",
         "BIRCH ST",
+        "3号线Birch Street",
         "Birch St. [A/C]",
         "Birch Street Station",
         "Birch St - Line 2",
@@ -310,6 +311,12 @@ def test_taps_after_midnight_belong_to_the_day_before(read):
     assert totals(read(two_days, date=DAY)) == {"A": 40}
     with pytest.raises(InputError, match="holds 2 dates"):
         read(two_days)
+
+
+def test_an_unknown_station_is_a_slip_only_where_it_is_rare(read):
+    assert totals(read(f"{taps()} | 2026-03-04 07:00:00,Aldr,in,x")) == {"A": 40}
+    with pytest.raises(InputError, match="unknown station 'Aldr'; did you mean 'Alder'"):
+        read("time,station | 7:00:01,Aldr | 7:00:02,B")
 
 
 BROKEN = [

@@ -127,7 +127,7 @@ def _is_known(source: Source, heading: str) -> bool:
 
 
 def _is_summary(source: Source, text: str) -> bool:
-    return any(map(source.is_total, text.split()))
+    return any(map(source.is_total, (text, *text.split())))
 
 
 def _paired(source: Source, columns: list[Column]) -> list[Column]:

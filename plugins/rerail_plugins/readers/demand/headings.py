@@ -10,6 +10,7 @@ HOURS = ("hour", "hr", "hour of day", "start hour")
 HEADINGS = {
     "station": (
         *_of_station("station", "stop"),
+        "station complex",
         *("역명", "역", "지하철역", "车站", "站点", "站名", "车站名称", "站点名称", "車站", "駅名"),
     ),
     "origin": (*_of_station("origin", "from", "entry", "orig", "source"), "승차역", "出发站"),
@@ -22,13 +23,14 @@ HEADINGS = {
         *("start", "start time", "from time", "time from", "period start", "time", *HOURS),
         *("period", "time period", "time band", "time slot", "interval", "timestamp", "datetime"),
         *("entry time", "tap in time", "tap time", "transaction time", "txn time", "deal date"),
+        "transit timestamp",
         *("seconds", "time seconds", "시간", "시간대", "时间", "时段", "交易时间", "時間", "時段"),
     ),
     "end": ("end", "end time", "to time", "time to", "period end", "end hour", "until"),
     "count": (
         *("entries", "passengers", "count", "ridership", "riders", "journeys", "trips", "num"),
         *("number", "pax", "boardings", "taps", "passenger count", "volume", "flow", "demand"),
-        *("인원", "인원수", "人数", "人次", "客流", "客流量"),
+        *("gated entries", "인원", "인원수", "人数", "人次", "客流", "客流量"),
     ),
     "share": ("share", "shares", "percent", "percentage", "proportion", "fraction", "weight"),
     "exits": ("exits", "alightings"),

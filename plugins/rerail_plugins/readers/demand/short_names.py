@@ -11,6 +11,7 @@ _SUFFIX = re.compile(
     rf"|(?: [-/] |, | ){_LINE} {_ROUTES}$| [-/] \w+ {_LINE}$| ?\d+(?:호선|号线|號線)$"
     r"|(?: (?:metro|subway|underground|mrt))? (?:station|stn|sta)\.?$|(?<=..)(?:地铁站|[역站駅])$"
 )
+_PREFIX = re.compile(r"^\d+(?:호선|号线|號線) ?")
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
 _SHORT = {
     long: short
@@ -31,6 +32,7 @@ _SHORT = {
 
 def short_name(name: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())[:200]
+    text = _PREFIX.sub("", text) or text
     while (shorter := _SUFFIX.sub("", text)) not in (text, ""):
         text = shorter
     return re.sub(r"[^\W\d_]+", lambda word: _SHORT.get(word[0], word[0]), _ORDINAL.sub("", text))

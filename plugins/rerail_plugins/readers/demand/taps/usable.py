@@ -56,7 +56,7 @@ def usable(scan: Scan, head: Source, columns: TapColumns) -> Taps:
     day = _read(scan.date, _days(scan.date, head))
     faults = {
         "no known station": station == _BAD,
-        "no local time": time == _BAD,
+        "no time (or one with a time zone)": time == _BAD,
         "no date (see `date_order`)": day == _BAD,
         "neither entry nor exit (see `marks`)": side == _BAD,
     }
@@ -84,22 +84,18 @@ def _no_stations(labels: list[str], scan: Scan, head: Source) -> list[bool]:
     counts = dict(zip(scan.station.texts, np.bincount(scan.station.codes).tolist(), strict=True))
     rare = max(1, _RARE_SHARE * len(scan.lines))
 
-    def is_none(label: str) -> bool:
-        if not label:
-            return True
-        if not places.is_stranger(label):
-            return False
-        if (
-            hash(label) in cards
-            or re.search(r"\d{7}", label)
-            or (_shape(label) in shapes and "9" in _shape(label))
-        ):
-            return True
-        return counts.get(label, rare + 1) <= rare and not (
-            places.gateway(label) or head.options.network
-        )
+    def is_card(label: str) -> bool:
+        alike = _shape(label) in shapes and "9" in _shape(label)
+        return alike or hash(label) in cards or bool(re.search(r"\d{7}", label))
 
-    return list(map(is_none, labels))
+    strangers = [label for label in labels if label and places.is_stranger(label)]
+    none = {"", *filter(is_card, strangers)}
+    lost = (s for s in strangers if s not in none and not places.gateway(s))
+    slips = [s for s in lost if counts.get(s, rare + 1) <= rare and not head.options.network]
+    # Many unknown names are no slips, and are better refused by name.
+    if _are_few(sum(counts[label] for label in slips), len(scan.lines)):
+        none.update(slips)
+    return [label in none for label in labels]
 
 
 def _shape(text: str) -> str:
