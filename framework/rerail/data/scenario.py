@@ -17,6 +17,7 @@ from rerail.data.option_types import Seconds
 from rerail.data.order import Orders
 from rerail.data.service import Service
 from rerail.data.timetable import Feed, Stop, Times, Train
+from rerail.data.tracks import tracks_of
 
 Gates = Mapping[str, tuple[int, ...]]
 """For each station, the passengers let in during each gate period from the start of control."""
@@ -107,7 +108,7 @@ class History:
 class Scenario:
     """Everything that a plan is made from. `rerail.load` reads one from a file.
 
-    Where a changed `service` is run, `trains` are its runs, and `timetable` the planned trips.
+    Where a changed `service` is run, `trains` are its runs, and `timetable` is as planned.
     """
 
     name: str
@@ -134,7 +135,7 @@ class Scenario:
     measures: Mapping[str, Any] = field(factory=dict)
     barriers: tuple[Barrier, ...] = ()
     service: Service | None = field(default=None, repr=False)
-    timetable: tuple[Train, ...] = field(default=(), repr=False)
+    timetable: "Scenario | None" = field(default=None, repr=False)
 
     def train(self, id: str) -> Train:
         """With all the stops that are run under this id, by whichever vehicle."""
@@ -153,19 +154,19 @@ class Scenario:
             chain(*duties.values()),
             key=lambda run: (turn.get(run.id, len(turn)), run.stops[0].arrival),
         )
-        service, timetable = evolve(service, duties=duties), tuple(self.trips.values())
+        service, timetable = evolve(service, duties=duties), self.timetable or self
         return evolve(self, trains=tuple(runs), service=service, timetable=timetable)
 
     @cached_property
     def trips(self) -> Mapping[str, Train]:
         """The planned trips by id, whether they are run or not."""
-        return {trip.id: trip for trip in self.timetable or self.trains}
+        return {trip.id: trip for trip in (self.timetable or self).trains}
 
     @cached_property
     def cancelled(self) -> Mapping[str, tuple[Stop, ...]]:
         """By trip, the planned stops that are not run."""
         stops = {}
-        for trip in self.timetable:
+        for trip in self.timetable.trains if self.timetable else ():
             run = self._trains_by_id[trip.id].stops if trip.id in self._trains_by_id else ()
             if len(run) != len(trip.stops):
                 stops[trip.id] = tuple(stop for stop in trip.stops if stop not in run)
@@ -209,6 +210,19 @@ class Scenario:
             platform: tuple(self.trains[order[-1]] for order in sorted(orders))
             for platform, orders in calls.items()
         }
+
+    @cached_property
+    def tracks(self) -> Mapping[tuple[str, int], tuple[tuple[Train, ...], ...]]:
+        """`platforms`, each divided into the queues of trains that share a track."""
+        if self.timetable is None:
+            return tracks_of(self.line, self.trains, self.platforms)
+        tracks = {}
+        for platform, runs in self.platforms.items():
+            planned = [{t.id for t in queue} for queue in self.timetable.tracks.get(platform, ())]
+            # Nothing shows which track an added train takes, so it keeps clear of all.
+            queues = ([r for r in runs if r.id in ids or r.id not in self.trips] for ids in planned)
+            tracks[platform] = tuple(map(tuple, queues)) if len(planned) > 1 else (runs,)
+        return tracks
 
     def span(self, failure: Any) -> tuple[int, int]:
         """When a failure starts and ends."""

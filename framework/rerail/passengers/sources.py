@@ -10,6 +10,7 @@ from rerail.data.arrays import Floats, Indices, Mask
 from rerail.data.demand import Demand, Stream
 from rerail.data.scenario import Scenario
 from rerail.passengers.curves import Curves
+from rerail.passengers.doors import barred
 from rerail.passengers.routing import Diversion, Routing, diversions
 
 GATED, CHANGING = 0, 1
@@ -46,16 +47,16 @@ class Sources:
     @classmethod
     def of(cls, scenario: Scenario, routing: Routing) -> "Sources":
         """Those bound for where no train runs are left out, and their stations are `stuck`."""
-        demand, reachable = scenario.demand or Demand(()), routing.reachable
-        size, stuck, diverted, barred = len(reachable), [], 0.0, diversions(scenario)
+        demand, reachable = scenario.demand or Demand(()), routing.reachable & ~barred(scenario)
+        size, stuck, diverted, spells = len(reachable), [], 0.0, diversions(scenario)
         sources = [_Source(np.arange(2.0), np.zeros(2), np.zeros((1, size)))] * (2 * size)
         for stream in demand.streams:
             at = scenario.line.position[stream.station]
-            moments, gains = _gains(stream, barred)
+            moments, gains = _gains(stream, spells)
             mixes = _mixes(scenario, stream, moments) * reachable[at]
             kept = mixes.sum(axis=1)
             stuck += [stream.station] * bool((gains * (kept < 1 - 1e-9)).any())
-            for start, end, across in barred:
+            for start, end, across in spells:
                 mixes[np.ix_((start <= moments[:-1]) & (moments[1:] <= end), across[at])] = 0
             diverted += demand.scale * gains @ (kept - (staying := mixes.sum(axis=1)))
             gains *= demand.scale * np.where(staying < 1 - 1e-9, staying, 1)
@@ -98,11 +99,11 @@ def _heading(sources: list[_Source], bound_for: Mask) -> Curves:
     )
 
 
-def _gains(stream: Stream, barred: list[Diversion]) -> tuple[Floats, Floats]:
+def _gains(stream: Stream, spells: list[Diversion]) -> tuple[Floats, Floats]:
     """The moments at which anything changes, and how many come between each two."""
     spans = [(count.start, count.end) for count in stream.counts]
     mixed = [(shares.start, shares.end) for shares in stream.destinations]
-    mixed += [(start, end) for start, end, _ in barred]
+    mixed += [(start, end) for start, end, _ in spells]
     moments = np.unique([0.0, 1.0, *(max(time, 0) for span in spans + mixed for time in span)])
     gains, lengths = np.zeros(len(moments) - 1), np.diff(moments)
     places = np.searchsorted(moments, spans)

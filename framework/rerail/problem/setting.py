@@ -37,11 +37,10 @@ class Day:
     """What all services share. `scenario` is the planned one, with the failures' effects."""
 
     def __init__(self, scenario: Scenario, registry: Registry) -> None:
-        scenario = (
-            evolve(scenario, trains=scenario.timetable, service=None, timetable=())
-            if scenario.service
-            else scenario
-        )
+        if scenario.timetable:
+            scenario = evolve(
+                scenario, trains=scenario.timetable.trains, service=None, timetable=None
+            )
         reader = OptionReader(
             scenario.file or Path(scenario.name), Findings(), scenario.line.position
         )

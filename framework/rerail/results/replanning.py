@@ -64,8 +64,8 @@ def _moment(now: int | str) -> int:
 
 def _check_same_day(scenario: Scenario, previous: Plan, now: int) -> None:
     problems = []
-    changed = previous.scenario.service and previous.scenario.timetable
-    listed = {e for trip in changed for e in trip.events} if changed else set(previous.times)
+    timetable = previous.scenario.timetable
+    listed = set(timetable.planned if timetable else previous.times)
     for event in sorted(scenario.observed.keys() & listed - previous.times.keys())[:1]:
         problems.append(f"it was observed that {event}, but the previous plan cancels that stop")
     if differing := sorted(listed ^ scenario.planned.keys()):

@@ -9,6 +9,7 @@ from attrs import frozen
 from rerail.data.clock import format_clock
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times
+from rerail.trains.doubts import doubts
 from rerail.trains.graph import EventGraph
 from rerail.trains.past import assumed_past, settled_past
 
@@ -27,6 +28,7 @@ def build_graph(
         past = settled_past(scenario, lambda past: EventGraph(scenario, past, rules, eased))
     graph = EventGraph(scenario, assumed_past(scenario) if past is None else past, rules, eased)
     graph.notes += [*graph.overruled(), *_untimely(scenario)]
+    graph.notes += () if scenario.service else doubts(graph)
     return graph
 
 

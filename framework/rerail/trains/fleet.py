@@ -12,6 +12,7 @@ from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.timetable import Stop, Train
 from rerail.errors import InputError
+from rerail.trains.arcs import Arc
 from rerail.trains.graph import EventGraph
 
 RULE = "turnaround"
@@ -23,14 +24,17 @@ def passings(scenario: Scenario) -> Iterator[Passing]:
     following = {
         (run.id, a.station): b.station for run in scenario.trains for a, b in pairwise(run.stops)
     }
-    platforms = scenario.platforms.items()
-    turns = {platform: {run.id: at for at, run in enumerate(runs)} for platform, runs in platforms}
-    for (station, direction), runs in platforms:
-        gone: dict[str, list[tuple[int, str]]] = defaultdict(list)
+    queues = [
+        (*platform, n, q) for platform, own in scenario.tracks.items() for n, q in enumerate(own)
+    ]
+    turns = {(id, run.id): (n, at) for id, _, n, runs in queues for at, run in enumerate(runs)}
+    for station, _, _, runs in queues:
+        gone: dict[object, list[tuple[int, str]]] = defaultdict(list)
         for run in runs:
             if next_stop := following.get((run.id, station)):
-                own, others = (turns[next_stop, direction][run.id], run.id), gone[next_stop]
-                others.insert(at := bisect(others, own), own)
+                track, turn = turns[next_stop, run.id]
+                others = gone[next_stop, track]
+                others.insert(at := bisect(others, (turn, run.id)), (turn, run.id))
                 yield from ((id, run.id, station, next_stop) for _, id in others[at + 1 :])
 
 
@@ -40,9 +44,19 @@ class Fleet:
     def __init__(self, scenario: Scenario, constraints: Iterable[Any]) -> None:
         self._scenario, self._gaps = scenario, dict[tuple[str, str], int]()
         rules = [rule for rule in constraints if rule.name == RULE]
+        self.couplings: list[Arc] = []
+        """Where trains split or join, the ties beyond one for each trip."""
+        ended, begun = set[str](), set[str]()
         for arc in EventGraph(scenario, {}, rules).arcs():
-            if (arc.earlier.kind, arc.later.kind) == ("arrival", "departure"):
-                self._gaps[arc.earlier.train, arc.later.train] = arc.seconds
+            before, after = arc.earlier.train, arc.later.train
+            if (arc.earlier.kind, arc.later.kind) != ("arrival", "departure"):
+                continue
+            if before in ended or after in begun:
+                self.couplings.append(arc)
+            else:
+                self._gaps[before, after] = arc.seconds
+                ended.add(before)
+                begun.add(after)
 
     @cached_property
     def successors(self) -> Mapping[str, Train]:

@@ -24,6 +24,8 @@ class Turning:
 
     def restrict(self, graph: EventGraph) -> None:
         planned = graph.scenario.planned
+        for arc in self.fleet.couplings:
+            graph.add_arc(arc.earlier, arc.later, arc.seconds)
         for runs in self.service.duties.values():
             for before, after in pairwise(runs):
                 seconds = self.fleet.turnaround(before, after)
