@@ -92,9 +92,9 @@ class _Replay:
         for row in self.plan["timetable"]:
             if row["departure"] is not None:
                 times = (seconds(row[key]) for key in Stop._fields[1:])
-                trips[row["train"], row.get("vehicle")].append(
-                    Stop(self.ids.index(row["station"]), *times)
-                )
+                trips[
+                    (row["train"], row["vehicle"]) if row.get("vehicle") else row["train"]
+                ].append(Stop(self.ids.index(row["station"]), *times))
         return {id: sorted(stops, key=lambda stop: stop.arrival) for id, stops in trips.items()}
 
     # Coming to the station

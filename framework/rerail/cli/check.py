@@ -21,7 +21,7 @@ def check(scenario: arguments.ScenarioFile, plugins: arguments.Plugins = None) -
     from rerail.registry import Registry
 
     loaded = rerail.load(scenario, plugins or ())
-    setting = Setting(loaded, Registry.load(loaded.plugins))
+    setting = Setting.of(loaded, Registry.load(loaded.plugins))
     notes = dict.fromkeys([*loaded.warnings, *setting.graph.notes])
     for line in (loaded.name, *_trains(setting), *_demand(loaded), *_failures(loaded), ""):
         out.print(plain(line))

@@ -94,7 +94,7 @@ class Inflow:
     @cached_property
     def shut(self) -> Mask:
         """For each station and period, whether it touches a closure or is past the last."""
-        shut = np.arange(len(self.moments) - 1) >= self.lengths[:, None]
+        shut: Mask = np.arange(len(self.moments) - 1) >= self.lengths[:, None]
         for row, periods in zip(shut, self.periods.values(), strict=True):
             row[[period.index for period in periods if period.shut]] = True
         return shut

@@ -28,7 +28,7 @@ class ShortTurn:
             return
         sides = ids[places[0] :: -1], ids[places[-1] :]
         nearest = ([id for id in side if problem.fleet.turns_at(id)][:2] for side in sides)
-        first, *others = product(*(own or [None] for own in nearest))
+        first, *others = product(*(own or (None,) for own in nearest))
         reruns.go_on(safely=False)
         reruns.try_out(search, ({"turns": first, "waits": (wait, wait)} for wait in WAITS))
         reruns.try_out(search, ({"turns": pair} for pair in others[:2]))

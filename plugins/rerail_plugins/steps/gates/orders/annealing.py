@@ -58,7 +58,7 @@ def _changed(judge: Judge, trial: Trial, station: str, draw: random.Random) -> S
 
     def about_as_now(start: int, end: int) -> int:
         start, end = np.clip([start, end], 0, window.last).tolist()
-        mean = (entered[end] - entered[start]) / max(end - start, 1) / judge.rates[station]
+        mean = float(entered[end] - entered[start]) / max(end - start, 1) / judge.rates[station]
         return math.floor(mean + draw.uniform(-0.3, 1.3))
 
     if not spells or draw.random() < 0.1:

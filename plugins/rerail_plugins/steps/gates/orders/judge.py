@@ -104,7 +104,8 @@ class Judge:
         for id, window in self.windows.items():
             spells = (
                 Spell(
-                    *((t - self._start) // self._period for t in (o.start, o.end)),
+                    (o.start - self._start) // self._period,
+                    (o.end - self._start) // self._period,
                     o.limit // self._per_minute[id],
                 )
                 for o in orders.get(id, ())
