@@ -267,7 +267,7 @@ def test_stations_served_one_way_take_their_places(load, stops):
     assert "".join(load(calls, "between = ['D', 'A']", stops).line.position) == "DCBA"
 
 
-@pytest.mark.parametrize("patterns", ["ABDEF ACDEF", "ABCD ABCE", "ABCDEA", "ABCD ACBD"])
+@pytest.mark.parametrize("patterns", ["ABCD ABCE DCE", "ABCDEBA", "ABCD ACBD"])
 def test_the_suggested_stretch_is_accepted(load, patterns):
     calls = [r for n, p in enumerate(patterns.split()) for r in trip(n, p, f"{8 + n}:00")]
     with pytest.raises(InputError, match="between = ") as error:

@@ -1,4 +1,5 @@
 import datetime
+import re
 import zipfile
 
 import pytest
@@ -222,8 +223,9 @@ def test_platforms_without_a_parent_join_by_name_and_place(read, findings):
     schedule = read(stops=stops + "B_S,Birch Southbound,1,1.0101", stop_times=stop_times)
     assert journeys(schedule) == {"up": "ABC", "down": "CBA"}
     assert "B_S to B" in findings.warnings[0]
-    with pytest.raises(InputError, match="branches"):
-        read(stops=stops + "B_S,Birch,1.1,1.01", stop_times=stop_times)
+    far = read(stops=stops + "B_S,Birch,1.1,1.01", stop_times=stop_times)
+    assert (len(far.stations), len(far.links)) == (4, 4)
+    assert "the line divides at" in findings.warnings[-1]
 
 
 def test_two_stations_of_one_name_stay_apart(read):
@@ -231,12 +233,26 @@ def test_two_stations_of_one_name_stay_apart(read):
     assert len(read(stops=stops, stop_times=calls(up="ABCDE", down="EDCBA")).stations) == 5
 
 
-@pytest.mark.parametrize(
-    "patterns", [{"up": "ABCD", "down": "ECBA"}, {"up": "ABCDA", "down": "CB"}]
-)
-def test_a_branch_or_a_loop_suggests_between(read, patterns):
-    with pytest.raises(InputError, match=r"(branches|loops).*between = \["):
-        read(stop_times=calls(**patterns))
+def test_a_branch_and_a_ring_are_read(read):
+    assert len(read(stop_times=calls(up="ABCD", down="ECBA")).links) == 4
+    ring = read(stop_times=calls(up="ABCDA", down="CB"))
+    assert ring.links == (("A", "B"), ("B", "C"), ("C", "D"), ("D", "A"))
+    assert [train.direction for train in ring.trains if train.id == "down"] == [-1]
+
+
+def test_a_trip_of_several_laps_is_a_train_for_each(read):
+    trains = read(stop_times=calls(up="ABCABCAB", down="CB")).trains
+    laps = [(t.id, "".join(s.station for s in t.stops), t.continues_as) for t in trains]
+    assert [lap for lap in laps if lap[0] != "down"] == [
+        ("up", "ABCA", ("up#2",)),
+        ("up#2", "ABCA", ("up#3",)),
+        ("up#3", "AB", ()),
+    ]
+
+
+def test_a_line_that_ends_in_a_loop_suggests_between(read):
+    with pytest.raises(InputError, match=r"loops.*between = \["):
+        read(stop_times=calls(up="ABCDBA", down="CB"))
 
 
 def test_between_cuts_the_trunk_in_the_order_given(read):
@@ -280,7 +296,11 @@ def test_published_feeds(public_data, run, feed, route, date, trips, stations):
     assert (len(schedule.trains), len(schedule.stations)) == (trips, stations)
 
 
-def test_the_trunk_of_bart_is_suggested(public_data, run):
-    feed, routes = public_data / "bart/bart-2016.zip", ("01", "05", "07", "11")
-    with pytest.raises(InputError, match=r'between = \["(DALY", "WOAK|WOAK", "DALY)"\]'):
-        run(GtfsReader(feed, routes, datetime.date(2016, 3, 31)))
+def test_barts_triangle_is_refused_with_its_trips_and_routes_that_work(public_data, run):
+    feed, day = public_data / "bart/bart-2016.zip", datetime.date(2016, 3, 31)
+    advice = r"triangle.*trips do not fit the others: \w+.*routes = \[(.*?)\].*between = "
+    with pytest.raises(InputError, match=advice) as error:
+        run(GtfsReader(feed, ("01", "03", "05", "07", "11"), day))
+    routes = re.search(advice, str(error.value))[1].replace('"', "").split(", ")
+    assert len(routes) >= 3
+    assert run(GtfsReader(feed, tuple(routes), day)).links

@@ -1,10 +1,13 @@
 """The line: stations in order, and the sections between neighbours."""
 
-from collections.abc import Mapping
-from functools import cached_property
-from itertools import pairwise
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from itertools import chain, islice, pairwise
+from typing import Any
 
 from attrs import field, frozen
+
+MOST_ROUTES = 64
 
 
 @frozen
@@ -45,10 +48,49 @@ class Section:
 
 @frozen
 class Line:
-    """Stations in line order. Direction +1 runs from the first to the last, and -1 back."""
+    """Stations in line order. Direction +1 runs from the first to the last, and -1 back.
+
+    A line with branches, or a ring, has `links`: each station with each neighbour up the line.
+    Stations that are next in its order need not be neighbours.
+    """
 
     stations: tuple[Station, ...]
     sections: Mapping[tuple[str, str], Section]
+    links: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.links
+
+    @cached_property
+    def is_ring(self) -> bool:
+        return bool(self.links) and (self.stations[-1].id, self.stations[0].id) in self.links
+
+    @cached_property
+    def track(self) -> Any:
+        """The networkx `DiGraph` of stations, with an edge to each neighbour up the line."""
+        import networkx as nx
+
+        track: Any = nx.DiGraph()
+        track.add_nodes_from(self.position)
+        track.add_edges_from(self.links or pairwise(self.position))
+        return track
+
+    @cached_property
+    def routes(self) -> tuple[tuple[str, ...], ...]:
+        """Each way up the line from end to end, the longest first. A ring's ends where it starts."""
+        if self.is_plain or self.is_ring:
+            return ((*self.position, *[self.stations[0].id] * self.is_ring),)
+        import networkx as nx
+
+        ways = (nx.all_simple_paths(self.track, id, self.ends(1)) for id in self.ends(-1))
+        return tuple(sorted(map(tuple, islice(chain(*ways), MOST_ROUTES)), key=len, reverse=True))
+
+    def ends(self, direction: int) -> list[str]:
+        """The stations at which the track ends in a direction. A ring has none."""
+        links = self.links or pairwise(self.position)
+        going_on = {link[direction < 0] for link in links}
+        return [id for id in self.position if id not in going_on]
 
     @cached_property
     def position(self) -> Mapping[str, int]:
@@ -59,11 +101,43 @@ class Line:
         return self.stations[self.position[id]]
 
     def path(self, origin: str, destination: str) -> list[tuple[str, str]]:
-        """The sections that a train covers between two stations, in running order."""
+        """The sections that a train covers between two stations, in running order.
+
+        On a ring that is the shorter way. It is an error if no train could run so.
+        """
+        if self.links:
+            return list(self._path(origin, destination))
         first, last = self.position[origin], self.position[destination]
         step = 1 if last > first else -1
         return list(pairwise(self.stations[at].id for at in range(first, last + step, step)))
 
     def terminus(self, direction: int) -> Station:
-        """The station that a direction heads for."""
+        """The station that a direction heads for. It is an error if there is not just one."""
+        if self.links and len(ends := self.ends(direction)) != 1:
+            raise ValueError(f"the line has {len(ends)} ends in direction {direction}; use `ends`")
         return self.stations[-1 if direction > 0 else 0]
+
+    def heading(self, direction: int) -> str:
+        """A direction in words: the names of the ends, or on a ring those of two stations in turn."""
+        if names := [self.station(id).name for id in self.ends(direction)]:
+            return " or ".join(names)
+        return " then ".join(self.stations[direction * at].name for at in (1, 2))
+
+    @cached_property
+    def _path(self) -> Callable[[str, str], tuple[tuple[str, str], ...]]:
+        return partial(_path, self.track, {})
+
+
+def _path(track: Any, known: dict[Any, Any], origin: str, destination: str) -> Any:
+    import networkx as nx
+
+    if (origin, destination) not in known:
+        graphs = (
+            g for g in (track, track.reverse(copy=False)) if nx.has_path(g, origin, destination)
+        )
+        if not (ways := [nx.shortest_path(graph, origin, destination) for graph in graphs]):
+            raise ValueError(
+                f"no train can run from {origin} to {destination}: they are on two branches"
+            )
+        known[origin, destination] = tuple(pairwise(sorted(ways, key=len)[0]))
+    return known[origin, destination]

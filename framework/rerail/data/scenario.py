@@ -1,9 +1,9 @@
 """A scenario: the line, its timetable and demand, what fails, and how gates may be run."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,12 +12,13 @@ from attrs import evolve, field, frozen, validators
 from rerail.data.clock import Clock
 from rerail.data.demand import Demand
 from rerail.data.events import Events
+from rerail.data.laps import Lap, laps_of, runs_on
 from rerail.data.line import Line
 from rerail.data.option_types import Seconds
 from rerail.data.order import Orders
 from rerail.data.service import Service
 from rerail.data.timetable import Feed, Stop, Times, Train
-from rerail.data.tracks import tracks_of
+from rerail.data.tracks import round_tracks, tracks_of
 
 Gates = Mapping[str, tuple[int, ...]]
 """For each station, the passengers let in during each gate period from the start of control."""
@@ -197,23 +198,41 @@ class Scenario:
 
     @cached_property
     def platforms(self) -> Mapping[tuple[str, int], tuple[Train, ...]]:
-        """The trains at each station and direction, in the order in which they are to leave."""
+        """The trains at each station and direction, in the order in which they are to leave.
+
+        A train that ends a lap is there a second time, without its first stop.
+        """
         calls, due = defaultdict(list), self.service.expected if self.service else self.planned
         for number, train in enumerate(self.trains):
             times = [due[event] for event in train.events]
             for at, stop in enumerate(train.stops):
                 # Feeds in whole minutes have ties; the stops on either side settle them.
                 before, after = times[max(2 * at - 1, 1)], times[min(2 * at + 2, len(times) - 2)]
-                order = (times[2 * at + 1], times[2 * at], before, after, train.id, number)
+                order = (
+                    times[2 * at + 1],
+                    times[2 * at],
+                    before,
+                    after,
+                    train.id,
+                    number,
+                    stop.again,
+                )
                 calls[stop.station, train.direction].append(order)
         return {
-            platform: tuple(self.trains[order[-1]] for order in sorted(orders))
+            platform: tuple(
+                evolve(self.trains[number], stops=self.trains[number].stops[1:])
+                if again
+                else self.trains[number]
+                for *_, number, again in sorted(orders)
+            )
             for platform, orders in calls.items()
         }
 
     @cached_property
     def tracks(self) -> Mapping[tuple[str, int], tuple[tuple[Train, ...], ...]]:
         """`platforms`, each divided into the queues of trains that share a track."""
+        if self.line.is_ring:
+            return {(id, way): round_tracks(id, own) for (id, way), own in self.platforms.items()}
         if self.timetable is None:
             return tracks_of(self.line, self.trains, self.platforms)
         tracks = {}
@@ -223,6 +242,17 @@ class Scenario:
             queues = ([r for r in runs if r.id in ids or r.id not in self.trips] for ids in planned)
             tracks[platform] = tuple(map(tuple, queues)) if len(planned) > 1 else (runs,)
         return tracks
+
+    @cached_property
+    def laps(self) -> Sequence[Lap]:
+        """On a ring, each train that goes on as another with its passengers aboard, and that one."""
+        if not self.line.is_ring:
+            return ()
+        if self.service is None:
+            return laps_of(self.trains)
+        return [
+            lap for runs in self.service.duties.values() for lap in pairwise(runs) if runs_on(*lap)
+        ]
 
     def span(self, failure: Any) -> tuple[int, int]:
         """When a failure starts and ends."""

@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple
 
 from attrs import field, frozen
 
+_KINDS: tuple[Literal["arrival", "departure"], ...] = "arrival", "departure"
+
 
 class Event(NamedTuple):
     """A train's arrival at a station, or its departure."""
@@ -20,6 +22,21 @@ class Event(NamedTuple):
         return f"{self.train} {verb} {self.station}"
 
 
+class Again(Event):
+    """An event at the end of a lap of a ring. It differs from the same event at the lap's start."""
+
+    __slots__ = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Again) and tuple.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return ~tuple.__hash__(self)
+
+
 Times = Mapping[Event, int]
 """A timetable: a time for every event."""
 
@@ -28,7 +45,8 @@ Times = Mapping[Event, int]
 class Stop:
     """A planned stop. `stop_id` and `sequence` are a GTFS feed's own, where there is one.
 
-    Nobody boards without `pickup`, and nobody alights without `drop_off`.
+    Nobody boards without `pickup`, and nobody alights without `drop_off`. The stop that ends a lap
+    of a ring, at the station where the trip began, is marked `again`.
     """
 
     station: str
@@ -38,6 +56,7 @@ class Stop:
     sequence: int | None = None
     pickup: bool = True
     drop_off: bool = True
+    again: bool = False
 
 
 @frozen
@@ -69,15 +88,20 @@ class Train:
     def events(self) -> tuple[Event, ...]:
         """Arrivals and departures in running order."""
         return tuple(
-            event
+            (Again if stop.again else Event)(self.id, stop.station, kind)
             for stop in self.stops
-            for event in (self.arrival(stop.station), self.departure(stop.station))
+            for kind in _KINDS
         )
 
     def arrival(self, station: str) -> Event:
+        """At the first stop there, if the train comes round to it again."""
+        if self.stops[-1].again and self.stops[-1].station == station != self.stops[0].station:
+            return self.events[-2]
         return Event(self.id, station, "arrival")
 
     def departure(self, station: str) -> Event:
+        if self.stops[-1].again and self.stops[-1].station == station != self.stops[0].station:
+            return self.events[-1]
         return Event(self.id, station, "departure")
 
 
@@ -93,10 +117,12 @@ class Feed:
 class Schedule:
     """What a timetable reader returns: station names by id in line order, and the trains.
 
-    `aliases` maps the ids of trips that became part of another train to that train's id.
+    `aliases` maps the ids of trips that became part of another train to that train's id. `links`
+    are those of the `Line`.
     """
 
     stations: Mapping[str, str]
     trains: tuple[Train, ...]
     feed: Feed | None = None
     aliases: Mapping[str, str] = field(factory=dict)
+    links: tuple[tuple[str, str], ...] = ()

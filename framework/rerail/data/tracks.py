@@ -43,6 +43,16 @@ def tracks_of(
     return tracks
 
 
+def round_tracks(station: str, queue: Queue) -> tuple[Queue, ...]:
+    """On a ring, a lap's end and the next one's start are one call. So those that come in by the
+    track follow one another, and so do those that leave by it."""
+    coming = tuple(train for train in queue if train.stops[0].station != station)
+    going = tuple(
+        t for t in queue if t.stops[0].station == station or t.stops[-1].station != station
+    )
+    return (queue,) if len(coming) == len(going) == len(queue) else (coming, going)
+
+
 def _is_crossed(station: str, queue: Queue) -> bool:
     """Whether a train runs through the station, or a vehicle that changes its trip there."""
     if any(t.stops[0].station != station != t.stops[-1].station for t in queue):

@@ -15,7 +15,7 @@ from rerail.passengers.checking import TOLERANCE
 from rerail.passengers.flow import Amount, Flow
 from rerail.passengers.gating import Gatings
 from rerail.passengers.replay import Simulator
-from rerail.passengers.routing import IS_SET_DOWN
+from rerail.passengers.riding import IS_SET_DOWN
 from rerail.passengers.steps import Call
 
 ROUNDING = 0.25
@@ -97,6 +97,7 @@ class Formulation:
         inflow, shut = steps.inflow, self.simulator.run({})
         sets_down = (steps.routing.leaving == IS_SET_DOWN).any(axis=1)[steps.row]
         joining = shut.joined.sum(axis=0) + sets_down * self.everyone
+        joining += self.everyone * (not steps.scenario.line.is_plain)
         crowd = (np.bincount(steps.platform, joining) + inflow.demand.repeat(2))[steps.platform]
         upper, whole = program.upper.copy(), program.whole.copy()
         upper[columns.by_call] = np.minimum(crowd, self.everyone) * ~steps.is_last

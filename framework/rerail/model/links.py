@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rerail.data.arrays import Indices, Mask, ranges
-from rerail.passengers.routing import IS_SET_DOWN, STAYS
+from rerail.data.arrays import Indices, Mask
+from rerail.passengers.riding import IS_SET_DOWN, STAYS
 from rerail.passengers.steps import Steps
 
 
@@ -25,22 +25,36 @@ class Links:
         place[self.calls] = np.arange(len(self.calls))
 
         routing, going = steps.routing, self.calls[steps.train[self.calls] >= 0]
-        # The next to be counted after a last stop is the call that finds those whom it set down.
-        finding = place[counted[np.cumsum(~steps.is_last[queue])[steps.is_last[queue]]]]
-        ending = queue[steps.is_last[queue]]
-        wanted = (finding >= 0) & (routing.leaving == IS_SET_DOWN).any(axis=1)[steps.row[ending]]
-        stops, targets = np.r_[going, ending[wanted]], np.r_[place[going], finding[wanted]]
-
-        numbers = np.arange(len(routing.train))
-        is_first = np.r_[True, routing.is_last[:-1]]
-        first = np.maximum.accumulate(numbers * is_first)[stops]
-        cleared = np.maximum.accumulate(numbers * (is_first | steps.alights[numbers]))[stops]
-        counts = stops - first + ~steps.is_last[stops]
-        self.origin: Indices = ranges(first, counts)
-        self.target: Indices = np.repeat(targets, counts)
-        self.set_down: Mask = np.repeat(steps.is_last[stops], counts)
-        self.tables: Mask = np.vstack([routing.leaving == STAYS, routing.leaving == IS_SET_DOWN])
-        self.ends: Indices = np.repeat(steps.row[cleared], counts) + self.set_down * len(
-            routing.leaving
+        ending, finding, set_down = _settings_down(steps, counted)
+        wanted = (place[finding] >= 0) & set_down.any(axis=1)
+        stops = np.r_[going, ending[wanted]]
+        target, is_set_down = (
+            place[np.r_[going, finding[wanted]]],
+            np.arange(len(stops)) >= len(going),
         )
-        """Each ride's row in `tables`."""
+        # Back along each train, stop by stop, with those who would still be aboard.
+        ends = np.vstack(
+            [np.ones((len(going), routing.takes.shape[1]), dtype=bool), set_down[wanted]]
+        )
+        stays = (routing.leaving == STAYS)[routing.row] | ~steps.alights[: len(routing.row), None]
+        which, stops = np.arange(len(stops)), np.where(is_set_down, routing.before[stops], stops)
+        rides = [(stops[:0], which[:0], ends[:0])]
+        for _ in range(ends.shape[1]):
+            kept = (stops >= 0) & ends.any(axis=1)
+            stops, which, ends = stops[kept], which[kept], ends[kept]
+            rides.append((stops, which, ends))
+            stops, ends = routing.before[stops], ends & stays[stops]
+        self.origin, which, self.ends = (np.concatenate(own) for own in zip(*rides, strict=True))
+        self.target, self.set_down = target[which], is_set_down[which]
+
+
+def _settings_down(steps: Steps, counted: Indices) -> tuple[Indices, Indices, Mask]:
+    """Each stop that may set people down, twice: with the call that next counts each platform, and
+    the destinations of those whom that finds. `counted` is by platform, and then in turn."""
+    routing, order, turn = steps.routing, steps.order, np.zeros(len(steps.time), dtype=np.int64)
+    turn[order], leaves = np.arange(len(order)), routing.leaving == IS_SET_DOWN
+    stops = np.tile(order[(leaves.any(axis=1)[steps.row] & steps.alights)[order]], 2)
+    platforms = steps.platform[stops] ^ (np.arange(len(stops)) >= len(stops) // 2)
+    keys = steps.platform[counted] * len(order) + turn[counted]
+    finding = counted[np.searchsorted(keys, platforms * len(order) + turn[stops])]
+    return stops, finding, leaves[steps.row[stops]] & routing.bound_for[platforms]

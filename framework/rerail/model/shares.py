@@ -11,7 +11,7 @@ import numpy as np
 
 from rerail.data.arrays import Floats, Mask
 from rerail.model.links import Links
-from rerail.passengers.routing import STAYS
+from rerail.passengers.riding import STAYS
 from rerail.passengers.simulation import Simulation
 from rerail.passengers.sources import CHANGING, GATED
 
@@ -55,7 +55,7 @@ def as_replayed(run: Simulation, links: Links) -> Shares:
         *joining,
         (waiting * takes).sum(axis=1)[at] * steps.boards[calls],
         _ratio(run.own_left[calls], run.left_behind[calls], ~_receives(run, links)),
-        np.einsum("ij,ij->i", boarders, links.tables[links.ends]),
+        np.einsum("ij,ij->i", boarders, links.ends),
     )
     return Shares(*(np.array([share, share]) for share in shares))
 
@@ -71,24 +71,31 @@ def under_any_gates(run: Simulation, links: Links) -> Shares:
     }
     receives, modelled = _receives(run, links), np.isin(links.origin, calls)
     # People who can take the same trains board in proportion, so only such classes drift apart.
-    skipped = ~routing.takes & (routing.leaving == STAYS)
+    is_plain = steps.scenario.line.is_plain
+    skipped = (
+        ~routing.takes & (routing.leaving == STAYS)
+        if is_plain
+        else 2 * routing.leaving + routing.takes
+    )
     _, classes = np.unique(skipped, axis=1, return_inverse=True)
     parts = np.arange(classes.max() + 1)[:, None] == classes
     for platform, mixes in known.items():
         here = platforms == platform
         if receives[here].any():
-            upstream = [known[other] for other in known if routing.bound_for[other, platform // 2]]
+            upstream = [
+                known[other]
+                for other in known
+                if not is_plain or routing.bound_for[other, platform // 2]
+            ]
             mixes = np.vstack([mixes, *upstream, run.crowds[inherited]])
             shares.own[:, here] = [[0], [1]]
         mixes = (mixes[:, None] * parts * routing.bound_for[platform]).reshape(-1, parts.shape[1])
         if len(mixes := _first_mix([mixes[mixes.sum(axis=1) > 1e-9]])):
             wanting = mixes @ routing.takes[steps.row[calls[here]]].T * steps.boards[calls[here]]
             rides = modelled & (steps.platform[links.origin] == platform)
-            riding = mixes @ links.tables.T
+            riding = mixes @ links.ends[rides].T
             shares.wanting[:, here] = wanting.min(axis=0), wanting.max(axis=0)
-            shares.riding[:, rides] = np.array([riding.min(axis=0), riding.max(axis=0)])[
-                :, links.ends[rides]
-            ]
+            shares.riding[:, rides] = riding.min(axis=0), riding.max(axis=0)
     return shares
 
 
@@ -119,7 +126,9 @@ def _receives(run: Simulation, links: Links) -> Mask:
     """For each call, whether anyone is ever set down on its platform."""
     steps = run.steps
     platforms = np.r_[
-        steps.platform[links.calls[links.target[links.set_down]]], steps.platform[run.set_down > 0]
+        steps.platform[links.calls[links.target[links.set_down]]],
+        steps.platform[run.set_down > 0],
+        steps.platform[run.crossing > 0] ^ 1,
     ]
     return np.isin(steps.platform[links.calls], platforms)
 

@@ -2,10 +2,11 @@
 
 from rerail.data.arrays import Floats, Indices, Mask
 from rerail.data.loops import Loop
-from rerail.passengers.routing import IS_DIVERTED, IS_SET_DOWN, STAYS
+from rerail.passengers.riding import IS_DIVERTED, IS_SET_DOWN, STAYS
 
-WAITING, BOARDERS, REFUSED, LOAD, SET_DOWN, DIVERTED, OWN_LEFT, JOINED = range(8)
-"""The columns of the results. `JOINED` is the first of two, one for each stream."""
+WAITING, BOARDERS, REFUSED, LOAD, SET_DOWN, CROSSING, DIVERTED, OWN_LEFT, JOINED = range(9)
+"""The columns of the results. `JOINED` is the first of two, one for each stream. Those
+`CROSSING` are set down too, but go on from the other platform."""
 
 
 @Loop
@@ -48,7 +49,9 @@ def carry(
                 continue
             if leaving[row, end] == IS_SET_DOWN:
                 waiting[station, end] += aboard[train, end]
-                results[step, SET_DOWN] += aboard[train, end]
+                results[step, SET_DOWN if bound_for[platform, end] else CROSSING] += aboard[
+                    train, end
+                ]
             elif leaving[row, end] == IS_DIVERTED:
                 results[step, DIVERTED] += aboard[train, end]
             aboard[train, end] = 0.0

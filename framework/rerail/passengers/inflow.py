@@ -121,9 +121,11 @@ class Inflow:
                 f"The earlier plan has let in more at {', '.join(self._raised)} than the "
                 "counts now say had come; they are taken to have come early."
             )
-        if self.sources.stuck:
+        if stuck := self.sources.stuck:
+            named = ", ".join(stuck) if len(stuck) <= 10 else f"{len(stuck)} stations"
             yield (
-                f"No train runs towards some destinations of {', '.join(self.sources.stuck)}; "
+                f"No train runs towards some destinations of {named}"
+                f"{'' if self.scenario.line.is_plain else ' at some hours'}; "
                 "those passengers are left out."
             )
         if not self.stations:

@@ -4,17 +4,20 @@ Stops are numbered as in `Events`. Platform 2s serves station s up the line, and
 """
 
 from functools import cached_property
-from itertools import chain
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve, frozen
 
 from rerail.data.arrays import Indices, Mask
+from rerail.data.clock import LATEST
 from rerail.data.scenario import Scenario
+from rerail.passengers.journeys import Journeys
+from rerail.passengers.riding import IS_DIVERTED, IS_SET_DOWN, on_a_plain_line, on_any_line
 
-STAYS, ARRIVES, IS_SET_DOWN, IS_DIVERTED = range(4)
-_BY_STOP = "stop", "planned", "train", "platform", "row", "is_last"
+LONGEST_WAIT = 3600
+_BY_STOP = "stop", "planned", "vehicle", "train", "platform", "row", "is_last"
 
 
 class Diversion(NamedTuple):
@@ -35,6 +38,10 @@ def diversions(scenario: Scenario) -> list[Diversion]:
             places = np.clip(np.arange(len(position)), min(zone), max(zone))
             ways = np.sign(places - places[:, None])
             across = ways == barrier.direction if barrier.direction else ways != 0
+            if not scenario.line.is_plain:
+                across = Journeys(scenario.timetable or scenario).across(
+                    barrier.stations, barrier.direction
+                )
             found.append(Diversion(barrier.start, barrier.end - patience, across))
     return found
 
@@ -52,6 +59,10 @@ class Routing:
     """The number of each stop here, which are not all the day's in a routing `of_trains`."""
     planned: Indices
     """A row of planned arrivals, and one of departures."""
+    before: Indices
+    """The stop at which those aboard were last, in this lap or the one before; or -1."""
+    vehicle: Indices
+    """The first of the trains that carry their passengers on from lap to lap."""
     train: Indices
     platform: Indices
     row: Indices
@@ -66,40 +77,37 @@ class Routing:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Routing":
-        position, size = scenario.line.position, len(scenario.line.stations)
-        places = np.arange(size)
-        bound_for = np.stack([places > places[:, None], places < places[:, None]], axis=1)
-        bound_for = bound_for.reshape(2 * size, size)
-        routes = [
-            tuple(2 * position[stop.station] + (train.direction < 0) for stop in train.stops)
-            for train in scenario.trains
-        ]
-        doors = [tuple((s.pickup, s.drop_off) for s in train.stops) for train in scenario.trains]
-        kinds = list(zip(routes, doors, strict=True))
-        patterns = dict.fromkeys(kinds, 0)
-        takes, leaving = [np.zeros((1, size), dtype=bool)], [np.full((1, size), STAYS)]
-        for kind in patterns:
-            patterns[kind] = sum(map(len, takes))
-            own_takes, own_leaving = _tables(np.array(kind[0]), np.array(kind[1]), bound_for)
-            takes.append(own_takes)
-            leaving.append(own_leaving)
-        counts = np.array([len(route) for route in routes])
+        position, trains = scenario.line.position, scenario.trains
+        counts = np.array([len(train.stops) for train in trains])
+        firsts, train = np.cumsum(counts) - counts, np.repeat(np.arange(len(trains)), counts)
         is_last = np.zeros(counts.sum(), dtype=bool)
-        is_last[np.cumsum(counts) - 1] = True
-        queues = _queues(scenario)
+        is_last[firsts + counts - 1] = True
+        before, vehicles = (
+            np.where(np.roll(is_last, 1), -1, np.arange(len(train)) - 1),
+            np.arange(len(trains)),
+        )
+        for one, other in sorted(scenario.laps, key=lambda lap: lap[1].stops[0].departure):
+            end, start = (
+                scenario.events.number[one.events[-1]] // 2,
+                scenario.events.number[other.events[0]] // 2,
+            )
+            before[start], vehicles[train[start]] = end, vehicles[train[end]]
+        ways = (2 * position[s.station] + (t.direction < 0) for t in trains for s in t.stops)
+        platform, queues = np.fromiter(ways, np.int64), _queues(scenario)
+        departures = tuple(queue[~is_last[queue]] for queue in queues)
+        riding = on_a_plain_line(scenario) if scenario.line.is_plain else on_any_line(scenario)
         return cls(
             scenario=scenario,
             stop=np.arange(len(is_last)),
             planned=scenario.events.planned[:-1].reshape(-1, 2).T.copy(),
-            train=np.repeat(np.arange(len(routes)), counts),
-            platform=np.fromiter(chain(*routes), np.int64),
-            row=np.concatenate([patterns[kind] + np.arange(len(kind[0])) for kind in kinds]),
+            before=before,
+            vehicle=vehicles[train],
+            train=train,
+            platform=platform,
             is_last=is_last,
-            takes=np.vstack(takes),
-            leaving=np.vstack(leaving),
-            bound_for=bound_for,
             in_turn=np.concatenate([*queues[::2], *queues[::-2]]),
-            departures=tuple(queue[~is_last[queue]] for queue in queues),
+            departures=departures,
+            **riding._asdict(),
         )
 
     def of_trains(self, kept: Mask) -> "Routing":
@@ -108,11 +116,16 @@ class Routing:
         number = np.cumsum(stops) - 1
         in_turn, *departures = (number[own[stops[own]]] for own in (self.in_turn, *self.departures))
         by_stop = {key: getattr(self, key)[..., stops] for key in _BY_STOP}
+        by_stop["before"] = np.where(
+            (self.before >= 0) & stops[self.before], number[self.before], -1
+        )[stops]
         return evolve(self, in_turn=in_turn, departures=tuple(departures), **by_stop)
 
     def diverting(self, arrival: Indices) -> "Routing":
-        """With rows of their own for the last stops at which people are set down short of a barrier."""
-        ends = np.flatnonzero(self.is_last)
+        """With rows of their own for the stops at which people are set down short of a barrier."""
+        if not self._diversions:
+            return self
+        ends = np.flatnonzero((self.leaving == IS_SET_DOWN).any(axis=1)[self.row])
         leaving = before = self.leaving[self.row[ends]]
         for start, end, across in self._diversions:
             during = (start <= arrival[ends, None]) & (arrival[ends, None] < end)
@@ -129,22 +142,28 @@ class Routing:
     def _diversions(self) -> list[Diversion]:
         return diversions(self.scenario)
 
+    def lapses(self, station: int) -> list[Diversion]:
+        """The times at which a station's trains run on, but none is near for some destinations.
+
+        A branch may close for the evening. On a plain line people wait for as long as it takes.
+        """
+        size, lapses = len(self.bound_for) // 2, dict[tuple[int, int], Mask]()
+        for platform in () if self.scenario.line.is_plain else (2 * station, 2 * station + 1):
+            stops = self.departures[platform]
+            times, taken = self.planned[1, stops], self.takes[self.row[stops]]
+            for end in np.flatnonzero(self.bound_for[platform] & (len(stops) > 0)):
+                for last, following in pairwise([times[0], *times[taken[:, end]], None]):
+                    if (times[-1] if following is None else following) - last > LONGEST_WAIT:
+                        since = 0 if last == times[0] and not taken[0, end] else last
+                        until = LATEST if following is None else following - LONGEST_WAIT // 2
+                        lapses.setdefault((since, until), np.zeros(size, dtype=bool))[end] = True
+        return [Diversion(*span, np.tile(ends, (size, 1))) for span, ends in lapses.items()]
+
     @property
     def reachable(self) -> Mask:
         """For each station, the destinations towards which a train leaves it."""
         served = self.bound_for & np.array([[len(stops) > 0] for stops in self.departures])
         return np.asarray(served[::2] | served[1::2])
-
-
-def _tables(route: Indices, doors: Mask, bound_for: Mask) -> tuple[Mask, Indices]:
-    """People take a train unless it runs through their station, and ride as far as it goes."""
-    ahead = bound_for[route]
-    skipped = ahead[0] & ~ahead[-1]
-    pickup, drop_off = doors.T
-    skipped[route // 2] = ~drop_off
-    takes, leaving = ahead & ~skipped & pickup[:, None], np.where(ahead, STAYS, ARRIVES)
-    takes[-1], leaving[-1] = False, np.where(ahead[-1], IS_SET_DOWN, ARRIVES)
-    return takes, leaving
 
 
 def _queues(scenario: Scenario) -> list[Indices]:

@@ -33,7 +33,7 @@ class Simulation:
         results = np.zeros((count, carrying.JOINED + 2))
         self.crowds = np.zeros((count if by_destination else 1, size))
         carrying.carry(
-            *(steps.order, steps.platform, steps.train, steps.row, steps.is_last),
+            *(steps.order, steps.platform, steps.vehicle, steps.row, steps.is_last),
             *(steps.boards, steps.alights, steps.capacity),
             *(routing.bound_for, routing.takes, routing.leaving),
             *(inflow.sources.edges, inflow.sources.mixes, self.admitted),
@@ -43,7 +43,9 @@ class Simulation:
             seconds=1e-6 * len(steps.order) * size,
         )
         self.waiting, self.boarders, self.refused, self.load = results.T[: carrying.SET_DOWN]
-        self.set_down, self.diverted, self.own_left = results.T[carrying.SET_DOWN : carrying.JOINED]
+        self.set_down, self.crossing, self.diverted, self.own_left = results.T[
+            carrying.SET_DOWN : carrying.JOINED
+        ]
         self.joined = results.T[carrying.JOINED :]
         self.left_behind = np.maximum(self.waiting - self.boarders, 0)
 

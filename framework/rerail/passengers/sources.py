@@ -47,17 +47,21 @@ class Sources:
     @classmethod
     def of(cls, scenario: Scenario, routing: Routing) -> "Sources":
         """Those bound for where no train runs are left out, and their stations are `stuck`."""
-        demand, reachable = scenario.demand or Demand(()), routing.reachable & ~barred(scenario)
+        demand, reachable = (
+            scenario.demand or Demand(()),
+            routing.reachable & ~barred(scenario, routing.bound_for),
+        )
         size, stuck, diverted, spells = len(reachable), [], 0.0, diversions(scenario)
         sources = [_Source(np.arange(2.0), np.zeros(2), np.zeros((1, size)))] * (2 * size)
         for stream in demand.streams:
             at = scenario.line.position[stream.station]
-            moments, gains = _gains(stream, spells)
+            lapses = routing.lapses(at)
+            moments, gains = _gains(stream, spells + lapses)
             mixes = _mixes(scenario, stream, moments) * reachable[at]
+            _without(mixes, moments, lapses, at)
             kept = mixes.sum(axis=1)
             stuck += [stream.station] * bool((gains * (kept < 1 - 1e-9)).any())
-            for start, end, across in spells:
-                mixes[np.ix_((start <= moments[:-1]) & (moments[1:] <= end), across[at])] = 0
+            _without(mixes, moments, spells, at)
             diverted += demand.scale * gains @ (kept - (staying := mixes.sum(axis=1)))
             gains *= demand.scale * np.where(staying < 1 - 1e-9, staying, 1)
             source = _Source(moments, np.r_[0, np.cumsum(gains)], _normalised(mixes))
@@ -89,6 +93,11 @@ class Sources:
         edges = sources * MOST + np.minimum(self.edges, MOST - 1)
         wanted = np.add(stations, stream * self.first.shape[1]) * MOST + np.maximum(numbers, 0)
         return np.asarray(np.searchsorted(edges, wanted, side="right"))
+
+
+def _without(mixes: Floats, moments: Floats, spells: list[Diversion], station: int) -> None:
+    for start, end, across in spells:
+        mixes[np.ix_((start <= moments[:-1]) & (moments[1:] <= end), across[station])] = 0
 
 
 def _heading(sources: list[_Source], bound_for: Mask) -> Curves:

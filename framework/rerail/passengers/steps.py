@@ -60,6 +60,7 @@ class Steps:
         self.platform = np.concatenate([routing.platform, platforms, checked])
         self.station = self.platform // 2
         self.train = np.concatenate([routing.train, extra - 1])
+        self.vehicle = np.concatenate([routing.vehicle, extra - 1])
         self.row = np.concatenate([routing.row, extra])
         self.is_last = np.concatenate([routing.is_last, extra > 0])
         self.boards, self.alights = self._doors()

@@ -1,9 +1,10 @@
 """The `[line]` table, and the line that it makes together with a timetable."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
-from attrs import field, fields, frozen, validators
+from attrs import evolve, field, fields, frozen, validators
 
 from rerail.data.line import Line, Section, Station
 from rerail.data.option_types import Seconds
@@ -11,6 +12,7 @@ from rerail.data.timetable import Schedule
 from rerail.errors import did_you_mean
 from rerail.reading.least_runs import least_runs, odd_runs_note
 from rerail.reading.options import OptionReader
+from rerail.reading.track_check import check_links, check_runs
 
 _positive = validators.optional(validators.gt(0))
 
@@ -48,6 +50,7 @@ class _SectionRow:
 class _Table(_Values):
     stations: tuple[Any, ...] = ()
     sections: tuple[Any, ...] = ()
+    links: tuple[tuple[str, str], ...] | None = None
 
 
 @frozen
@@ -57,6 +60,7 @@ class LineTable:
     values: Mapping[str, Any]
     stations: Mapping[str, tuple[str, dict[str, Any]]]
     sections: list[tuple[str, dict[str, Any]]]
+    links: tuple[tuple[str, str], ...] | None
 
     @classmethod
     def read(cls, table: object, reader: OptionReader) -> "LineTable":
@@ -71,7 +75,8 @@ class LineTable:
                 stations[given["id"]] = place, given
         rows = enumerate(values.pop("sections", ()), start=1)
         places = ((f"line.sections[{number}]", row) for number, row in rows)
-        return cls(values, stations, [(p, reader.values(_SectionRow, row, p)) for p, row in places])
+        sections = [(place, reader.values(_SectionRow, row, place)) for place, row in places]
+        return cls(values, stations, sections, values.pop("links", None))
 
     @property
     def names(self) -> dict[str, str]:
@@ -85,7 +90,17 @@ class LineTable:
         for id, name in schedule.stations.items():
             given = {"id": id, "name": name, **self.values, **self.stations.get(id, ("", {}))[1]}
             stations.append(Station(**{key: given[key] for key in given.keys() & known}))
-        return Line(tuple(stations), self._sections(Line(tuple(stations), {}), schedule, reader))
+        links = schedule.links if self.links is None else self.links
+        line = Line(
+            tuple(stations), {}, () if links == tuple(pairwise(schedule.stations)) else links
+        )
+        if causes := [*check_links(line), *check_runs(line, schedule.trains)]:
+            for cause in causes:
+                reader.findings.add(
+                    reader.file, "timetable" if self.links is None else "line.links", cause
+                )
+            reader.findings.raise_any()
+        return evolve(line, sections=self._sections(line, schedule, reader))
 
     def _sections(
         self, line: Line, schedule: Schedule, reader: OptionReader
@@ -117,7 +132,7 @@ class LineTable:
             if known != [True, True]:
                 continue
             ends = row["from_"], row["to"]
-            if len(line.path(*ends)) != 1:
+            if {ends, ends[::-1]}.isdisjoint(line.links or pairwise(line.position)):
                 reader.findings.add(
                     reader.file, place, f"{ends[0]} and {ends[1]} are not neighbours"
                 )

@@ -14,6 +14,7 @@ import cattrs
 
 from rerail.data.clock import LATEST, Clock, format_clock, parse_clock
 from rerail.data.limits import LIMITS
+from rerail.data.line import Line
 from rerail.data.option_types import Direction, Seconds, StationId, TrainId, Zone
 from rerail.errors import Findings, did_you_mean
 
@@ -29,6 +30,7 @@ class OptionReader:
     stations: Mapping[str, int] | None = None
     trains: Collection[str] | None = None
     aliases: Mapping[str, str] = attrs.field(factory=dict)
+    line: Line | None = None
     _converter: cattrs.Converter = attrs.field(init=False, factory=cattrs.Converter)
 
     def __attrs_post_init__(self) -> None:
@@ -151,7 +153,10 @@ class OptionReader:
         if self.stations is None:
             return directions.get(_text(value), 1)
         first, *_, last = self.stations
-        directions |= {last: 1, first: -1}
+        ends = (
+            {way: self.line.ends(way) for way in (1, -1)} if self.line else {1: [last], -1: [first]}
+        )
+        directions |= {id: way for way, ids in ends.items() for id in ids}
         return directions[_known(_text(value), directions, "direction")]
 
     def _zone(self, value: object) -> tuple[str, ...]:
@@ -164,12 +169,25 @@ class OptionReader:
         if unknown := [_unknown(id, position, "station") for id in ids if id not in position]:
             raise ValueError(" and ".join(unknown))
         ids.sort(key=position.__getitem__)
+        if self.line and self.line.links and len(set(ids)) == len(ids):
+            return _along_the_track(ids, self.line)
         for one, other in pairwise(ids):
             if one == other:
                 raise ValueError(f"{one} is listed twice")
             if between := list(position)[position[one] + 1 : position[other]]:
                 raise ValueError(f"the zone is not contiguous: it leaves out {', '.join(between)}")
         return tuple(ids)
+
+
+def _along_the_track(ids: list[str], line: Line) -> tuple[str, ...]:
+    import networkx as nx
+
+    zone = line.track.subgraph(ids)
+    if len(parts := sorted(map(min, nx.weakly_connected_components(zone)))) > 1:
+        raise ValueError(f"the zone is not contiguous: it does not join {parts[0]} to {parts[1]}")
+    if line.is_ring and len(ids) < len(line.stations):
+        return tuple(nx.topological_sort(zone))
+    return tuple(ids)
 
 
 def keys_of(cls: type, required: bool = False) -> list[str]:

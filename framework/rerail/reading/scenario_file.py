@@ -90,7 +90,7 @@ def _scenario(
     line, all_read = None, len(findings.problems) == before
     if schedule and _check_schedule(schedule, reader):
         line = line_table.line(schedule, reader)
-        reader.stations = line.position
+        reader.stations, reader.line = line.position, line
         reader.trains = {train.id for train in schedule.trains} if all_read else None
         reader.aliases = schedule.aliases
     elif len(line_table.stations) > 1 and "file" in document.get("timetable", {}):

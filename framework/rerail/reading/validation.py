@@ -18,6 +18,7 @@ from rerail.data.scenario import Scenario
 from rerail.data.timetable import Train
 from rerail.errors import InputError, did_you_mean
 from rerail.reading.options import OptionReader
+from rerail.reading.track_check import check_links, check_runs
 from rerail.registry import blaming
 
 Cause = tuple[str, str]
@@ -26,7 +27,7 @@ Cause = tuple[str, str]
 
 def validate(scenario: Scenario, reader: OptionReader) -> None:
     """Raise an `InputError` that lists all that is wrong."""
-    stations = scenario.line.position
+    stations, reader.line = scenario.line.position, scenario.line
     for place, cause in (
         *(("timetable", cause) for cause in check_trains(stations, scenario.trains)),
         *_check_line(scenario.line, scenario.trains),
@@ -63,8 +64,7 @@ def check_trains(stations: Collection[str], trains: Sequence[Train]) -> Iterator
         if strangers := [stop.station for stop in train.stops if stop.station not in position]:
             yield f"train {train.id}: {_unknown(strangers[0], position, 'station')}"
             continue
-        places = [position[stop.station] * train.direction for stop in train.stops]
-        if len(places) < 2 or abs(train.direction) != 1 or places != sorted(set(places)):
+        if len(train.stops) < 2 or abs(train.direction) != 1:
             yield f"train {train.id} does not run along the line in one direction"
         elif type(sum(times)) is not int and not all(map(_is_whole, times)):
             yield f"train {train.id} has a time that is not a whole number of seconds"
@@ -108,6 +108,16 @@ def _check_line(line: Line, trains: Sequence[Train]) -> Iterator[Cause]:
                 yield f"{place}.{key}", f"expected a number that is not negative, found {value!r}"
     if any(station.train_capacity == 0 for station in line.stations):
         yield "line", "train_capacity must be more than 0"
+    sound = [
+        t
+        for t in trains
+        if abs(t.direction) == 1
+        and len(t.stops) > 1
+        and all(s.station in line.position for s in t.stops)
+    ]
+    if causes := [*check_links(line), *check_runs(line, sound)]:
+        yield from (("timetable", cause) for cause in causes)
+        return
     runs = {(a.station, b.station) for train in trains for a, b in pairwise(train.stops)}
     known = (ends for ends in runs if line.position.keys() >= set(ends))
     used = {section for ends in known for section in line.path(*ends)}

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
+from attrs import evolve
+
 from rerail.data.events import MIDNIGHT
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times, Train
@@ -34,12 +36,8 @@ class EventGraph:
         self.notes: list[str] = []
         self.eased = dict(eased or {})
         """The planned gaps that are less than a normal rule asks for."""
-        self._cancelled = {
-            Event(id, stop.station, kind)
-            for id, stops in scenario.cancelled.items()
-            for stop in stops
-            for kind in ("arrival", "departure")
-        }
+        cut = (evolve(scenario.trips[id], stops=stops) for id, stops in scenario.cancelled.items())
+        self._cancelled = {event for trip in cut for event in trip.events}
         self._events, self._number = [*scenario.events.listed, MIDNIGHT], scenario.events.number
         self._planned = scenario.events.planned.tolist()
         self._happened = [event in past for event in self._events]

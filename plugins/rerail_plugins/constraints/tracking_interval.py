@@ -14,7 +14,8 @@ class TrackingInterval:
     arrival - leader's departure    >= min_platform_gap
 
     A train that skips a station passes it between the same two trains as planned. Trains on
-    separate tracks do not follow one another.
+    separate tracks do not follow one another. One that ends a lap of a ring has the platform until
+    it leaves on the next.
     """
 
     name = "tracking-interval"
@@ -28,7 +29,9 @@ class TrackingInterval:
             graph.keep_apart(gone, arrival, station.min_platform_gap)
         for earlier, later, seconds in _passing(graph):
             graph.keep_apart(earlier, later, seconds)
-        tracks = graph.scenario.tracks
+        for before, after in graph.scenario.laps:
+            graph.keep_apart(after.events[1], before.events[-1], 0)
+        tracks = {} if graph.scenario.line.is_ring else graph.scenario.tracks
         if divided := dict.fromkeys(id for (id, _), queues in tracks.items() if len(queues) > 1):
             graph.notes.append(
                 f"At {', '.join(divided)}, trains that share no track in the timetable do not wait "
@@ -61,7 +64,7 @@ def _passing(graph: EventGraph) -> Iterator[tuple[Event, Event, int]]:
 def _on_other_tracks(scenario: Scenario, train: Train, *stations: str) -> set[str]:
     """The trains that call at any of these stations, but never on this train's track."""
     tracks = [scenario.tracks[id, train.direction] for id in stations]
-    if all(len(queues) == 1 for queues in tracks):
+    if scenario.line.is_ring or all(len(queues) == 1 for queues in tracks):
         return set()
     groups = [{t.id for t in queue} for queues in tracks for queue in queues]
     return set().union(*groups).difference(*(ids for ids in groups if train.id in ids))

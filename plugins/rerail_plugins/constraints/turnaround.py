@@ -16,7 +16,8 @@ class Turnaround:
     first arrival   - previous trip's last departure >= 0
 
     Vehicles come from the timetable's linked trips, and else from its blocks. Trips with neither
-    are paired at the station where they turn, if the layover is at most `max_layover`.
+    are paired at the station where they turn, if the layover is at most `max_layover`. From one lap of
+    a ring to the next, a train needs only its `min_dwell`.
     """
 
     name = "turnaround"
@@ -25,21 +26,29 @@ class Turnaround:
 
     def restrict(self, graph: EventGraph) -> None:
         scenario = graph.scenario
-        linked = _linked(scenario)
+        laps = {(before.id, after.id) for before, after in scenario.laps}
+        linked = [link for link in _linked(scenario) if (link[0].id, link[1].id) not in laps]
         blocks = _blocks(scenario)
         sound = [trips for trips in blocks if _one_vehicle(trips)]
-        ended, begun = {a.id for a, _ in linked}, {b.id for _, b in linked}
+        ended, begun = ({link[end].id for link in (*linked, *scenario.laps)} for end in (0, 1))
         in_blocks = (link for trips in sound for link in pairwise(trips))
         given = [(a, b) for a, b in in_blocks if a.id not in ended and b.id not in begun]
         placed = {train.id for trips in sound for train in trips}
         inferred = self._infer(scenario, placed | ended, placed | begun)
         links = linked + given + inferred
-        for before, after in links:
-            away = before.run_after + after.run_before
-            turn = scenario.line.station(after.stops[0].station).min_turnaround
+        for before, after in (*links, *scenario.laps):
+            away, station = (
+                before.run_after + after.run_before,
+                scenario.line.station(after.stops[0].station),
+            )
+            turn = station.min_dwell if (before.id, after.id) in laps else station.min_turnaround
             graph.keep_apart(before.events[-2], after.events[1], away + turn)
-            graph.keep_apart(before.events[-1], after.events[0], 0)
-        if blocks or links:
+            graph.keep_apart(
+                before.events[-2 if (before.id, after.id) in laps else -1], after.events[0], 0
+            )
+        if laps:
+            graph.notes.append(f"Laps: {len(laps):,} trains go on round the ring as another trip.")
+        if links or (blocks and not laps):
             unsound = len(blocks) - len(sound)
             graph.notes.append(_account(len(linked), len(given), len(inferred), unsound))
 

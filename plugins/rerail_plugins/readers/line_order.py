@@ -1,6 +1,6 @@
 """Putting stations in line order, from the stopping patterns of trains in both directions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -43,12 +43,6 @@ def line_order(patterns: Iterable[Pattern]) -> list[str]:
             cause = f"the line branches: no train runs between {one} and {other}"
             raise NotALineError(cause, one, other)
     return order
-
-
-def direction(places: Sequence[int]) -> int:
-    """+1 if the places along the line only rise, -1 if they only fall, and otherwise 0."""
-    steps = {(after > before) - (after < before) for before, after in pairwise(places)}
-    return steps.pop() if len(steps) == 1 else 0
 
 
 def _forwards(pattern: Pattern, order: list[str]) -> Pattern:

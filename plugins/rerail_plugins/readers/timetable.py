@@ -1,13 +1,13 @@
 """The timetable as one table, with a row for each stop."""
 
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import ClassVar, NamedTuple
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from rerail import (
     LIMITS,
@@ -17,13 +17,12 @@ from rerail import (
     Stop,
     Table,
     Train,
-    did_you_mean,
     format_clock,
     read_table,
 )
 from rerail_plugins.readers.duplicates import without_duplicates
-from rerail_plugins.readers.line_order import NotALineError, direction, line_order
-from rerail_plugins.readers.one_way import ordered
+from rerail_plugins.readers.shape import Shape
+from rerail_plugins.readers.table_shape import table_shape
 from rerail_plugins.readers.wording import some
 
 _COLUMNS = (
@@ -65,15 +64,17 @@ class TimetableReader:
         # One station cannot be a line, so a list of one only overrides that station's values.
         listed = reading.stations if len(reading.stations) > 1 else {}
         runs = _in_running_order(_runs(table, listed, reading), table, reading)
-        stations = listed or {id: id for id in _derived_order(runs, table, reading)}
-        position = {id: place for place, id in enumerate(stations)}
+        shape = table_shape(
+            _timings(runs), list(listed), table, reading, partial(_check_all_times, runs, table)
+        )
+        stations = {id: listed.get(id, id) for id in shape.order}
         blocks = _blocks(table, runs)
-        trains = (_train(id, calls, blocks[id], position, table) for id, calls in runs.items())
+        trains = (_train(id, calls, blocks[id], shape, table) for id, calls in runs.items())
         kept, aliases = without_duplicates(
             [train for train in trains if train],
             lambda cause: reading.findings.warn(f"{table.source}: {cause}"),
         )
-        return Schedule(stations, tuple(kept), aliases=aliases)
+        return Schedule(stations, tuple(kept), aliases=aliases, links=shape.links)
 
     def _table(self, reading: Reading) -> Table:
         table = read_table(
@@ -160,7 +161,10 @@ def _alike(table: Table, column: str) -> list[str]:
 
 def _is_run(id: str, calls: list[Call], table: Table) -> bool:
     first = {call.station: call for call in reversed(calls)}
-    if repeat := next((call for call in calls if first[call.station] is not call), None):
+    laps = len(calls) > 3 and calls[0].station == calls[-1].station
+    if repeat := next(
+        (call for call in calls[: len(calls) - laps] if first[call.station] is not call), None
+    ):
         cause = f"train {id} stops at {repeat.station} twice; give each trip its own train id"
         table.report(repeat.row, cause)
     return len(calls) > 1 and not repeat
@@ -211,33 +215,16 @@ def _runs_forwards(calls: Sequence[Call]) -> bool:
     return all(before.departure <= after.arrival for before, after in pairwise(calls))
 
 
-def _derived_order(runs: Runs, table: Table, reading: Reading) -> list[str]:
-    patterns = [tuple(call.station for call in calls) for calls in runs.values()]
-    times = ([(call.arrival + call.departure) / 2 for call in calls] for calls in runs.values())
-    try:
-        order, placed = ordered(line_order, dict(zip(patterns, times, strict=True)))
-    except NotALineError as error:
-        for id, calls in runs.items():
-            _check_times(id, calls, table)
-        raise InputError(
-            f"{table.source}: {error}{_likely_typo(error.stations, patterns)}. Mend the table, "
-            "or list the stations in order under [line] stations"
-        ) from None
-    if placed:
-        reading.findings.warn(
-            f"{table.source}: no train calls at both {some(map(' and '.join, placed))}, so the "
-            "times gave their order. If it is wrong, list the stations under [line] stations"
-        )
-    return order
+def _timings(runs: Runs) -> list[tuple[tuple[str, ...], list[float]]]:
+    return [
+        (tuple(call.station for call in calls), [(c.arrival + c.departure) / 2 for c in calls])
+        for calls in runs.values()
+    ]
 
 
-def _likely_typo(stations: Sequence[str], patterns: list[tuple[str, ...]]) -> str:
-    if not stations:
-        return ""
-    calls = Counter(station for pattern in patterns for station in pattern)
-    rare, usual = sorted(stations, key=calls.__getitem__)
-    hint = did_you_mean(rare, [usual])
-    return f" (unknown station {rare!r}{hint})" if "did you mean" in hint else ""
+def _check_all_times(runs: Runs, table: Table) -> None:
+    for id, calls in runs.items():
+        _check_times(id, calls, table)
 
 
 def _blocks(table: Table, runs: Runs) -> dict[str, str | None]:
@@ -252,17 +239,18 @@ def _blocks(table: Table, runs: Runs) -> dict[str, str | None]:
 
 
 def _train(
-    id: str, calls: list[Call], block: str | None, position: Mapping[str, int], table: Table
+    id: str, calls: list[Call], block: str | None, shape: Shape, table: Table
 ) -> Train | None:
-    if not direction([position[call.station] for call in calls]):
+    if len(set(shape.steps(tuple(call.station for call in calls)))) > 1:
         # These rows give no running order, so the line does, and the times say which way.
-        calls = sorted(calls, key=lambda call: position[call.station])
+        calls = sorted(calls, key=lambda call: shape.order.index(call.station))
         rising = sum(before < after for before, after in pairwise(calls))
         calls = calls if 2 * rising >= len(calls) - 1 else calls[::-1]
     if not _check_times(id, calls, table):
         return None
-    stops = tuple(Stop(call.station, call.arrival, call.departure) for call in calls)
-    return Train(id, direction([position[stop.station] for stop in stops]), stops, block)
+    stops = [Stop(call.station, call.arrival, call.departure) for call in calls]
+    stops[-1] = evolve(stops[-1], again=stops[0].station == stops[-1].station)
+    return Train(id, shape.steps((stops[0].station, stops[1].station))[0], tuple(stops), block)
 
 
 def _check_times(id: str, calls: list[Call], table: Table) -> bool:

@@ -18,6 +18,7 @@ from rerail_plugins.readers.gtfs.routes import read_routes, read_timezone, route
 from rerail_plugins.readers.gtfs.stations import read_places, stations_of
 from rerail_plugins.readers.gtfs.trains import at_stations, copies, one_sided, pattern_of, trains_of
 from rerail_plugins.readers.gtfs.trips import Run, Trip, read_runs, read_trips
+from rerail_plugins.readers.shape import Shape
 from rerail_plugins.readers.wording import some
 
 
@@ -85,13 +86,15 @@ class GtfsReader:
         homes = {id: places.get(id, places[stop]) for stop, id in stations.items()}
         names = {id: place.name for id, place in homes.items()}
         layout = Layout.of(runs, {id: len(own) for id, own in starts.items()}, homes, files)
-        order, strays = self._order(layout, names, stations, files)
-        trains = self._trains(runs, order, strays, starts, files)
+        shape, strays = self._order(layout, names, stations, files)
+        trains = self._trains(runs, shape, strays, starts, files)
         trains, aliases = _vehicles(trains, read_links(files, known), files)
         for note in one_sided(trains):
             files.warn(note)
         feed = Feed(self.date, read_timezone(files))
-        return Schedule({id: names[id] for id in order}, tuple(trains), feed, aliases)
+        return Schedule(
+            {id: names[id] for id in shape.order}, tuple(trains), feed, aliases, shape.links
+        )
 
     def _trips(self, files: Files) -> tuple[list[Trip], set[str]]:
         """The day's trips on the routes, and the ids of all the feed's trips."""
@@ -114,7 +117,7 @@ class GtfsReader:
 
     def _order(
         self, layout: Layout, names: Mapping[str, str], stations: Mapping[str, str], files: Files
-    ) -> tuple[list[str], set[str]]:
+    ) -> tuple[Shape, set[str]]:
         """The stations in line order, and the trips that may run beyond them."""
         if not layout.trips:
             raise files.error(f"no trip on {self.date} runs between two stations")
@@ -124,18 +127,19 @@ class GtfsReader:
         first, last = (_station(text, names, stations, files) for text in self.between)
         if first == last:
             raise files.error("between: give two different stations")
-        return layout.stretch(first, last), {id for ids in layout.trips.values() for id in ids}
+        return Shape(layout.stretch(first, last)), {
+            id for ids in layout.trips.values() for id in ids
+        }
 
     def _trains(
         self,
         runs: list[Run],
-        order: list[str],
+        shape: Shape,
         cut: set[str],
         starts: Mapping[str, list[Start]],
         files: Files,
     ) -> list[Train]:
-        position = {id: place for place, id in enumerate(order)}
-        made = [(run, t) for run in runs for t in trains_of(run, position, run.trip.id in cut)]
+        made = [(run, t) for run in runs for t in trains_of(run, shape, run.trip.id in cut)]
         size = sum(len(t.stops) * len(starts.get(run.trip.id, [0])) for run, t in made)
         _check_limit(files, size, LIMITS.stops, "stops")
         trains = [

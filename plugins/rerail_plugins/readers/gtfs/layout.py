@@ -1,7 +1,7 @@
 """The line that a day's trips make, or why they make none and which stretch would do."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 
 from attrs import frozen
@@ -13,7 +13,11 @@ from rerail_plugins.readers.gtfs.trains import pattern_of
 from rerail_plugins.readers.gtfs.trips import Run
 from rerail_plugins.readers.line_order import NotALineError, Pattern, line_order
 from rerail_plugins.readers.one_way import Timings, ordered
+from rerail_plugins.readers.shape import Shape, shape_of
 from rerail_plugins.readers.wording import some
+
+Found = tuple[Shape, list[Pattern]]
+"""A line, and the pairs of its stations that places or times put in order."""
 
 _ODD_SHARE = 0.05
 _LEAST_TRIPS = 10  # Among fewer, not even one trip is the odd one out.
@@ -27,6 +31,7 @@ class Layout:
     trips: Mapping[Pattern, list[str]]
     places: Mapping[str, Place]
     files: Files
+    routes: Mapping[str, set[Pattern]]
 
     @classmethod
     def of(
@@ -37,12 +42,13 @@ class Layout:
         files: Files,
     ) -> "Layout":
         trips: dict[Pattern, list[str]] = {}
-        timings = {}
+        timings, routes = {}, defaultdict(set)
         for run in (run for run in runs if len(run.stops) > 1):
             if (pattern := pattern_of(run)) not in timings:
                 timings[pattern] = [(stop.arrival + stop.departure) / 2 for stop in run.stops]
+            routes[run.trip.route].add(pattern)
             trips.setdefault(pattern, []).extend([run.trip.id] * copies.get(run.trip.id, 1))
-        return cls(dict(sorted(timings.items())), trips, places, files)
+        return cls(dict(sorted(timings.items())), trips, places, files, routes)
 
     def stretch(self, first: str, last: str) -> list[str]:
         try:
@@ -50,29 +56,55 @@ class Layout:
         except NotALineError as error:
             raise self.files.error(f"{error}. Choose other ends{self._suggestion()}") from None
 
-    def whole(self) -> tuple[list[str], set[str]]:
-        """The line, from the end whose id sorts first, and the few trips that stray from it."""
-        odd: list[str] = []
-        try:
-            order, placed = self._order(self.trips)
-        except NotALineError as error:
-            usual = self._usual()
+    def whole(self) -> tuple[Shape, set[str]]:
+        """The line, and the few trips that stray from it. A plain one is preferred."""
+        for make in self._plain, self._network:
+            try:
+                return self._noted(make(self.trips)), set()
+            except NotALineError as error:
+                cause, usual = error, self._usual(make)
             odd = [
                 id for pattern in self.trips if pattern not in usual for id in self.trips[pattern]
             ]
             total = sum(map(len, self.trips.values()))
-            count = f"{len(odd):,} of {total:,} trips"
-            names = some(dict.fromkeys(odd), 3)
-            if total < _LEAST_TRIPS or len(odd) > max(1, _ODD_SHARE * total):
-                blame = f" ({count} do not fit the others: {names})" if usual else ""
-                advice = f"Cut a stretch out of it{self._suggestion()}"
-                raise self.files.error(f"{error}{blame}. {advice}") from None
-            order, placed = self._order(usual)
-            self.files.warn(
-                f"{count} stray from the line that the others run, and were cut to their part on "
-                f"it: {names}. `between` chooses another stretch"
-            )
-        return self._announced(order if order[0] < order[-1] else order[::-1], placed), set(odd)
+            count, names = f"{len(odd):,} of {total:,} trips", some(dict.fromkeys(odd), 3)
+            if total >= _LEAST_TRIPS and len(odd) <= max(1, _ODD_SHARE * total):
+                self.files.warn(
+                    f"{count} stray from the line that the others run, and were cut to their part "
+                    f"on it: {names}. `between` chooses another stretch"
+                )
+                return self._noted(make(usual)), set(odd)
+        blame = f" ({count} do not fit the others: {names})" if usual else ""
+        raise self.files.error(
+            f"{cause}{blame}. {self._other_routes()} a stretch out of it{self._suggestion()}"
+        )
+
+    def _plain(self, patterns: Collection[Pattern]) -> Found:
+        """From the end whose id sorts first."""
+        order, placed = self._order(patterns)
+        return Shape(order if order[0] < order[-1] else order[::-1]), placed
+
+    def _network(self, patterns: Collection[Pattern]) -> Found:
+        return shape_of(sorted(patterns)), []
+
+    def _noted(self, found: Found) -> Shape:
+        shape, placed = found
+        self._announced(shape.order, placed)
+        if shape.links:
+            self.files.warn(shape.described())
+        return shape
+
+    def _other_routes(self) -> str:
+        """The start of the advice: the busiest routes that make a line, if leaving one out does."""
+        kept: list[str] = []
+        for route in sorted(
+            self.routes, key=lambda id: -sum(len(self.trips[p]) for p in self.routes[id])
+        ):
+            with suppress(NotALineError):
+                self._network({pattern for id in (*kept, route) for pattern in self.routes[id]})
+                kept.append(route)
+        listed = ", ".join(f'"{route}"' for route in sorted(kept))
+        return f"Choose routes = [{listed}], or cut" if kept else "Cut"
 
     def _order(
         self, patterns: Collection[Pattern], ends: tuple[str, str] | None = None
@@ -91,13 +123,13 @@ class Layout:
             )
         return order
 
-    def _usual(self) -> set[Pattern]:
+    def _usual(self, make: Callable[[Collection[Pattern]], Found]) -> set[Pattern]:
         """The commonest patterns that make a line. One may fit only once another is in."""
         usual: set[Pattern] = set()
         for pattern in 2 * sorted(self.timings, key=lambda p: (-len(self.trips[p]), -len(p))):
             if pattern not in usual:
                 with suppress(NotALineError):
-                    self._order({*usual, pattern})
+                    make({*usual, pattern})
                     usual.add(pattern)
         return usual
 

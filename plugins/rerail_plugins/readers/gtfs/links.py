@@ -88,7 +88,16 @@ def with_links(
 
 def _runs_on(before: Train, after: Train) -> bool:
     meet = before.stops[-1].station == after.stops[0].station
-    return meet and before.direction == after.direction and not before.run_after + after.run_before
+    once = (
+        len({stop.station for stop in before.stops + after.stops})
+        == len(before.stops + after.stops) - 1
+    )
+    return (
+        meet
+        and once
+        and before.direction == after.direction
+        and not before.run_after + after.run_before
+    )
 
 
 def _joined(chain: list[str], trains: Mapping[str, Train], following: list[str]) -> Train:

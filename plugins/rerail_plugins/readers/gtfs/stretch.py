@@ -1,7 +1,7 @@
 """Cutting the stretch between two stations out of routes that branch, loop or turn back."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection
 from itertools import pairwise
 
 from rerail_plugins.readers.line_order import Pattern, line_order
@@ -32,22 +32,6 @@ def trunk(journeys: Collection[Pattern]) -> tuple[str, str]:
         return best[0], best[1]
     # Half a loop, since its two ends lie side by side.
     return shared[0], shared[len(shared) // 2 if best[0] == best[-1] else -1]
-
-
-def pieces(pattern: Pattern, position: Mapping[str, int]) -> Iterator[slice]:
-    """The parts of a pattern that run one way along the stretch."""
-    steps = [
-        (position[b] > position[a]) - (position[b] < position[a])
-        if a in position and b in position
-        else 0
-        for a, b in pairwise(pattern)
-    ]
-    start = 0
-    for at, step in enumerate(steps, start=1):
-        if steps[at : at + 1] != [step]:
-            if step:
-                yield slice(start, at + 1)
-            start = at
 
 
 def _way(pattern: Pattern, first: str, last: str) -> Pattern:
