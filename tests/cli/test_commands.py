@@ -9,7 +9,7 @@ from tiny import SHANGHAI, crowded, signalling
 
 
 def test_demo_solves_from_any_folder_and_its_plan_verifies(run, tmp_path):
-    done = run("demo")
+    done = run("demo", "paper")
     assert done.returncode == 0
     for figure in (
         "26,820 s",

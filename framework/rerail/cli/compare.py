@@ -19,8 +19,19 @@ USUAL_PAIRS = (
     "monolithic:highs",
     "cp-sat",
     "propagate",
+    "dispatch",
 )
-HEADER = ("Strategy", "Solver", "Fairness", "Delay (s)", "Served", "Gap", "Time (s)", "Outcome")
+HEADER = (
+    "Strategy",
+    "Solver",
+    "Fairness",
+    "Delay (s)",
+    "Served",
+    "Gap",
+    "Lost (person-h)",
+    "Time (s)",
+    "Outcome",
+)
 
 Pairs = Annotated[
     list[str] | None,
@@ -66,13 +77,13 @@ def compare(
             except RerailError as error:
                 errors.append(error)
                 outcome = "no plan" if error.exit_code == 1 else "not available"
-                rows.append((strategy, solver, "", "", "", "", "", outcome))
+                rows.append((strategy, solver, *[""] * (len(HEADER) - 3), outcome))
                 terminal.warn([f"{strategy} {solver}: {error}"])
             else:
                 rows += _rows(plan)
     if len(errors) == len(chosen):
         raise errors[0]
-    terminal.print_table(HEADER, rows, numbers=range(2, 7))
+    terminal.print_table(HEADER, rows, numbers=range(2, 8))
 
 
 def _rows(plan: "Plan") -> Iterator[tuple[str, ...]]:
@@ -83,17 +94,21 @@ def _rows(plan: "Plan") -> Iterator[tuple[str, ...]]:
     if plan.gap is not None:
         outcome += f"; objective {plan.objective:,.0f}, gap {plan.gap:.2%}"
     figures = [
-        (percent(o.fairness), f"{o.served:,.0f}", "" if broken else f"{o.gap:.2%}")
+        (
+            percent(o.fairness),
+            f"{o.served:,.0f}",
+            "" if broken else f"{o.gap:.2%}",
+            f"{round(o.lost_time):,}",
+        )
         for o in plan.options
     ]
-    for at, (fairness, served, gap) in enumerate(figures or [("", "", "")]):
+    for at, (fairness, *passengers) in enumerate(figures or [("",) * 4]):
         once = ("", "") if at else (f"{plan.seconds:.2f}", outcome)
         yield (
             plan.strategy,
             plan.solver or "",
             fairness,
             f"{plan.total_delay:,}",
-            served,
-            gap,
+            *passengers,
             *once,
         )

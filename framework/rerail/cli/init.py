@@ -75,7 +75,7 @@ def _write(options: Any, reading: "Reading", force: bool) -> str:
     """Write the scenario for a GTFS reader's `options`, and say what to do next."""
     import shlex
 
-    from rerail.cli.starter import starter_scenario
+    from rerail.cli.starter import starter_scenario, turning_stations
     from rerail.errors import InputError
 
     path = reading.file
@@ -89,8 +89,10 @@ def _write(options: Any, reading: "Reading", force: bool) -> str:
         path.write_bytes(text)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    termini = ", ".join(turning_stations(schedule))
     command = f"rerail solve {shlex.quote(str(path))} --out out"
     return (
         f"Wrote {path}: {len(schedule.trains):,} trips over {len(schedule.stations)} stations.\n"
+        f"Trains turn at {termini}; the file shows how to add more.\n"
         f"Check the values marked CONFIRM, then run: {command}"
     )

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 WORST_SHOWN = 5
 WORST_COLUMNS = {
+    "lost_time": "Lost (person-h)",
     "total_delay": "Delay (s)",
     "queueing": "Queueing (person-h)",
     "overflow": "Overflow",

@@ -1,11 +1,13 @@
 """`rerail solve` and `rerail demo`."""
 
 import time
+from enum import StrEnum
+from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import rerail
 from rerail.cli import arguments, terminal
@@ -71,20 +73,38 @@ def solve(
     terminal.out.print(terminal.plain(f"Wrote {', '.join(path.name for path in written)} in {out}"))
 
 
-def demo(out: arguments.Out = Path("out")) -> None:
-    """Solve the bundled Shanghai case."""
-    solve(Path(str(files("rerail_scenarios"))) / "shanghai" / "scenario.toml", out)
+class Demo(StrEnum):
+    SHANGHAI = "shanghai"
+    PAPER = "paper"
+    BLOCKAGE = "blockage"
+
+
+def demo(
+    case: Annotated[Demo, Argument(help="Which case to solve.")] = Demo.SHANGHAI,
+    out: arguments.Out = Path("out"),
+) -> None:
+    """Solve a bundled case: Shanghai with gate orders, the paper's own, or a long blockage."""
+    if case is Demo.BLOCKAGE:
+        from rerail.results.output import check_folder
+
+        check_folder(out / "inputs")
+        scenario = import_module("rerail_scenarios.corridor").write_corridor(out / "inputs")
+    else:
+        name = "scenario.toml" if case is Demo.PAPER else "orders.toml"
+        scenario = Path(str(files("rerail_scenarios"))) / "shanghai" / name
+    solve(scenario, out)
 
 
 def show(plan: "Plan") -> None:
     from rerail.results.summary import HEADER, Summary
 
-    summary = Summary.of(plan)
+    summary = Summary.of(plan, plan.brief())
     terminal.warn(plan.notes)
     terminal.out.print(terminal.plain(summary.title), style="bold")
+    terminal.out.print(terminal.plain("\n".join(summary.lead)), end="\n\n")
     terminal.out.print(terminal.plain("\n".join(summary.lines)), end="\n\n")
     if summary.rows:
-        terminal.print_table(HEADER, summary.rows, numbers=(1, 2, 3))
+        terminal.print_table(HEADER, summary.rows, numbers=(1, 2, 3, 4))
         terminal.out.print()
     for alert in summary.alerts:
         terminal.out.print(terminal.plain(alert), style="bold red")

@@ -17,6 +17,7 @@ _TEMPLATE = """\
 # cannot supply: check it against the line's own rules. Durations are in seconds.
 format = 1
 name = {name}
+strategy = "dispatch"  # the least lost time, by the [measures] below
 
 # The {count} stations, in line order:
 {stations}
@@ -29,6 +30,12 @@ min_turnaround = {usual.min_turnaround}  # CONFIRM: between two trips of one veh
 train_capacity = {usual.train_capacity:g}  # CONFIRM: passengers; used with [demand]
 platform_capacity = {usual.platform_capacity:g}  # CONFIRM: passengers; used with [demand]
 
+# The feed's trips start or end at these stations, so trains may turn there:
+{termini}
+# Name any other station with a crossover or siding, and how many trains may stand there off the
+# running line. Spare trains are listed in the same way:
+# stations = [{{ id = {other}, turnback = 1 }}, {{ id = {first}, spare_trains = 1 }}]
+
 [timetable]
 {timetable}
 
@@ -38,6 +45,18 @@ type = "restricted-manual"
 stations = {zone}  # CONFIRM: neighbouring stations
 start = "{start}"  # CONFIRM
 duration = {duration}  # CONFIRM
+
+# What the dispatcher may order. The last three are for long failures.
+[measures]
+hold = true
+# short-turn = true
+# cancel = true
+# spare-train = true
+
+# Gate orders, used with [demand]
+[control]
+min_order = 300  # the shortest order that staff are given
+gate_rate = 25  # CONFIRM: passengers a minute through one gate
 
 # Without demand the plan is a timetable alone. To plan the gates as well, add:
 # [demand]
@@ -51,17 +70,27 @@ def starter_scenario(options: Any, schedule: Schedule, file: Path) -> str:
     ids = list(schedule.stations)
     middle = len(ids) // 2
     width = max(map(len, ids))
-    listed = (f"#   {id:{width}}  {name}" for id, name in schedule.stations.items())
+    listed = {id: _printable(f"#   {id:{width}}  {name}") for id, name in schedule.stations.items()}
+    termini = turning_stations(schedule)
     return _TEMPLATE.format(
         name=_string(f"Route {', '.join(options.routes)}: signalling failure"),
         count=len(ids),
-        stations="\n".join(map(_printable, listed)),
+        stations="\n".join(listed.values()),
+        termini="\n".join(listed[id] for id in termini),
+        other=_string(next((id for id in ids[middle:] if id not in termini), ids[-1])),
+        first=_string(ids[0]),
         usual=Station(""),
         timetable="\n".join(_timetable(options, ids, file)),
         zone=_array(ids[middle - 1 : middle + 2]),
         start=format_clock(_busiest(schedule, ids[middle]))[:-3],
         duration=_DURATION,
     )
+
+
+def turning_stations(schedule: Schedule) -> list[str]:
+    """Where the planned trips start or end, in line order."""
+    ends = {train.stops[at].station for train in schedule.trains for at in (0, -1)}
+    return [id for id in schedule.stations if id in ends]
 
 
 def _timetable(options: Any, ids: list[str], file: Path) -> Iterable[str]:

@@ -6,14 +6,14 @@ from typing import Any
 
 from rerail.data.clock import format_clock
 from rerail.playbook.playbook_file import Playbook
-from rerail.playbook.result import FIGURES, Outcome, Result
+from rerail.playbook.result import FIGURES, LATER_FIGURES, Outcome, Result
 from rerail.playbook.store import Store
 from rerail.reading.tables import csv_bytes
 from rerail.registry import blaming
 from rerail.results.output import write_files, writers_for
 
 CASE_COLUMNS = ("case", "type", "zone", "start", "duration", "demand_scale", "options")
-COLUMNS = (*CASE_COLUMNS, "outcome", *FIGURES, "seconds", "reason")
+COLUMNS = (*CASE_COLUMNS, "outcome", *FIGURES, "seconds", "reason", *LATER_FIGURES)
 
 
 def rows(playbook: Playbook, store: Store) -> Iterator[dict[str, Any]]:
@@ -30,7 +30,7 @@ def rows(playbook: Playbook, store: Store) -> Iterator[dict[str, Any]]:
             "demand_scale": case.demand_scale,
             "options": case.options,
             "outcome": str(result.outcome),
-            **{name: result.figures.get(name) for name in FIGURES},
+            **{name: result.figures.get(name) for name in (*FIGURES, *LATER_FIGURES)},
             "seconds": round(result.seconds, 2),
             "reason": result.reason,
         }

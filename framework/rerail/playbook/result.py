@@ -31,6 +31,17 @@ FIGURES = (
     "overflow_station_gates_open",
     "fullest_platform_gates_open",
 )
+LATER_FIGURES = (
+    "lost_time",
+    "lost_outside",
+    "lost_on_platforms",
+    "lost_aboard",
+    "lost_detours",
+    "longest_wait",
+    "diverted",
+    "cancelled_stops",
+)
+"""These come last in `results.csv`, so that no column of release 0.1.0 moves."""
 Figure = float | str | None
 
 
@@ -89,6 +100,7 @@ def _figures(plan: Plan) -> dict[str, Figure]:
         "largest_delay": plan.largest_delay,
         "late_trains": len({event.train for event in plan.delays}),
         "recovery": None if plan.recovery is None else format_clock(plan.recovery),
+        "cancelled_stops": sum(map(len, plan.scenario.cancelled.values())),
     }
     if not plan.gates_open:
         return figures
@@ -99,6 +111,10 @@ def _figures(plan: Plan) -> dict[str, Figure]:
         "served": round(first.served, 1),
         "gap": round(first.gap, 5),
         "queueing": round(first.queueing, 1),
+        "lost_time": round(first.lost_time, 1),
+        **{f"lost_{part}": round(hours, 1) for part, hours in first.lost_time_parts.items()},
+        "longest_wait": first.longest_wait,
+        "diverted": round(first.diverted, 1),
     }
     own = [violation for violation in plan.violations if violation.fairness == first.fairness]
     unchecked = plan.problem.violations(plan.times, evolve(left_open, requested=first.requested))

@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Self
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from rerail.data.proposal import Option
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation
+from rerail.errors import NoPlanError
 from rerail.model.solver import Status
 from rerail.passengers.replay import Replay
 from rerail.problem.problem import Problem
+from rerail.problem.setting import Setting
+from rerail.results.headroom import scaled_replay
 
 
 @frozen(kw_only=True)
@@ -78,5 +82,43 @@ class Facts:
         gates = self.problem.variant(like=first).open_gates(first.asked)
         return self.problem.option(self.times, gates, first.fairness)
 
-    def replay(self, option: Option) -> Replay:
+    @cached_property
+    def doing_nothing(self) -> Self | None:
+        """No change of service, every train as soon as it may, and open gates for each option.
+
+        It is None if trains cannot run so. It is not checked, and so lists no violations.
+        """
+        problem = (
+            Problem(Setting(self.problem.setting.day)) if self.scenario.service else self.problem
+        )
+        try:
+            times = problem.earliest_timetable()
+        except NoPlanError:
+            return None
+        options: list[Option] = []
+        for option in self.options:
+            # The options differ only after re-planning, each by the entries that it has had so far.
+            gates = problem.variant(like=option).open_gates(option.asked)
+            known = options[-1:]
+            if not known and self.gates_open and problem is self.problem and times == self.times:
+                known = [self.gates_open]
+            same = known and known[0].gates == gates
+            options.append(known[0] if same else problem.option(times, gates, option.fairness))
+        events = problem.scenario.events
+        return evolve(
+            self,
+            problem=problem,
+            times=times,
+            total_delay=int(events.delays(events.array(times)).sum()),
+            options=tuple(options),
+            status=Status.FEASIBLE,
+            objective=None,
+            objective_bound=None,
+            violations=(),
+        )
+
+    def replay(self, option: Option, demand_scale: float = 1.0) -> Replay:
+        """With a `demand_scale`, the option's gate orders meet that many times the people."""
+        if demand_scale != 1:
+            return scaled_replay(self.problem.setting, self.times, option, demand_scale)
         return self.problem.replay(self.times, option.gates)

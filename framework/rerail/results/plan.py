@@ -26,15 +26,23 @@ class Plan(Facts):
         """The report's charts as Plotly figures, by name, for the option at this index."""
         return self._from_writers("figures", option)
 
+    def brief(self) -> dict[str, str]:
+        """What to do and what it saves, in a sentence under each heading, for the first option."""
+        return self._from_writers("brief")
+
     def to_json(self) -> str:
         """The text of `plan.json`."""
         return plan_text(self)
 
     def __str__(self) -> str:
-        return Summary.of(up_to_date(self)).text()
+        return self._summary().text()
 
     def _repr_html_(self) -> str:
-        return Summary.of(up_to_date(self)).html()
+        return self._summary().html()
+
+    def _summary(self) -> Summary:
+        plan = up_to_date(self)
+        return Summary.of(plan, plan.brief())
 
     def _from_writers(self, method: str, *arguments: object) -> dict[str, Any]:
         registry, gathered = self.problem.setting.registry, dict[str, Any]()

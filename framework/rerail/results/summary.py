@@ -1,7 +1,7 @@
 """A plan in the few lines that a dispatcher reads first."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from html import escape
 
 from attrs import evolve, frozen
@@ -11,32 +11,40 @@ from rerail.data.proposal import Option
 from rerail.data.violation import Violation
 from rerail.results.facts import Facts
 
-HEADER = ("Option", "Served", "Gap", "Queueing (person-h)", "Fullest platform")
+HEADER = ("Option", "Served", "Gap", "Queueing (person-h)", "Lost (person-h)", "Fullest platform")
+PARTS = {
+    "outside": "outside the gates",
+    "on_platforms": "on platforms",
+    "aboard": "aboard",
+    "detours": "on detours",
+}
 
 
 @frozen
 class Summary:
-    """Plain text throughout. `rows` go under `HEADER`; `alerts` are broken limits."""
+    """Plain text. `lead` is what to do, `rows` go under `HEADER`, `alerts` are breaches."""
 
     title: str
+    lead: list[str]
     lines: list[str]
     rows: list[tuple[str, ...]]
     alerts: list[str]
 
     @classmethod
-    def of(cls, plan: Facts) -> "Summary":
-        rows = [
-            _row(plan, f"Fairness {percent(o.fairness)}", o, f"{o.gap:.2%}") for o in plan.options
-        ]
+    def of(cls, plan: Facts, brief: Mapping[str, str]) -> "Summary":
+        rows = [_row(plan, _label(plan, o), o, f"{o.gap:.2%}") for o in plan.options]
         if plan.gates_open:
             rows.append(_row(plan, "Gates left open", plan.gates_open, ""))
-        return cls(plan.scenario.name, list(_lines(plan)), rows, list(_alerts(plan)))
+        if plan.options and (idle := plan.doing_nothing) and idle.options[0] != plan.gates_open:
+            rows.append(_row(plan, "Doing nothing", idle.options[0], ""))
+        lead = [f"{heading}: {sentence}" for heading, sentence in brief.items()]
+        return cls(plan.scenario.name, lead, list(_lines(plan)), rows, list(_alerts(plan)))
 
     def text(self) -> str:
         table = [HEADER, *self.rows] if self.rows else []
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         rows = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
-        return "\n".join([self.title, *self.lines, *rows, *self.alerts])
+        return "\n".join([self.title, *self.lead, *self.lines, *rows, *self.alerts])
 
     def html(self) -> str:
         def tagged(tag: str, texts: Iterable[str]) -> str:
@@ -44,9 +52,8 @@ class Summary:
 
         body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in self.rows)
         table = f"<table><tr>{tagged('th', HEADER)}</tr>{body}</table>" if body else ""
-        return (
-            tagged("h3", [self.title]) + tagged("p", self.lines) + table + tagged("p", self.alerts)
-        )
+        lines = tagged("p", [*self.lead, *self.lines])
+        return tagged("h3", [self.title]) + lines + table + tagged("p", self.alerts)
 
 
 def percent(share: float) -> str:
@@ -78,15 +85,18 @@ def _heading(violation: Violation) -> str:
 
 
 def _lines(plan: Facts) -> Iterator[str]:
-    if plan.recovery is None:
-        yield "Total delay 0 s: every train runs on time."
-    else:
+    if plan.options:
+        yield from _lost_time(plan.options[0])
+    if plan.delays:
         worst, trains = (
             max(plan.delays, key=plan.delays.__getitem__),
             {e.train for e in plan.delays},
         )
         yield f"Total delay {plan.total_delay:,} s over {len(trains):,} train(s)."
         yield f"Largest delay {plan.largest_delay:,} s ({worst})."
+    else:
+        yield f"Total delay 0 s: every train {'that runs is' if plan.recovery else 'runs'} on time."
+    if plan.recovery is not None:
         last = plan.recovery >= max(plan.times.values())
         moment = format_clock(plan.recovery)
         yield (
@@ -99,10 +109,15 @@ def _lines(plan: Facts) -> Iterator[str]:
         since += f" to {format_clock(plan.control_end)}" if plan.control_end else ""
         yield f"Demand {plan.options[0].demand:,.0f} passengers in the gate periods from {since}."
         left_out = demand.left_out * demand.scale
-        yield f"Of the day's counts, {demand.used:,.0f} were used and {left_out:,.0f} left out."
+        unusable = f", and {left_out:,.0f} more that could not be used" if left_out >= 0.5 else ""
+        yield f"The day's counts have {demand.used:,.0f} passengers on this line{unusable}."
         yield from _left_outside(plan)
     free = [percent(option.fairness) for option in plan.options if not option.control_needed]
-    if free and all(violation.unavoidable for violation in plan.violations):
+    if (
+        free
+        and "fairness" in plan.rules
+        and all(violation.unavoidable for violation in plan.violations)
+    ):
         yield f"Fairness {', '.join(free)}: no control needed."
     if plan.options and plan.scenario.control.platform_limit == "after-departure":
         yield "Only those left behind are limited here, so a platform's peak may pass 100%."
@@ -111,6 +126,23 @@ def _lines(plan: Facts) -> Iterator[str]:
         yield f"Objective {plan.objective:,.1f}, {bound}."
     method = f"{plan.strategy} on {plan.solver}" if plan.solver else plan.strategy
     yield f"Method {method}: {plan.status}, {plan.seconds:.2f} s."
+
+
+def _lost_time(option: Option) -> Iterator[str]:
+    """A day that is overloaded anyway has waits of its own, which a plan may shorten."""
+    hours = {PARTS[part]: round(value) for part, value in option.lost_time_parts.items()}
+    total = f"Lost time {round(option.lost_time):,} person-hours against an undisturbed day"
+    if min(hours.values(), default=0) >= 0:
+        parts = ", ".join(f"{n:,} {where}" for where, n in hours.items() if n)
+        yield f"{total}: {parts}." if parts else f"{total}."
+    else:
+        ways = ((abs(n), "more" if n > 0 else "fewer", where) for where, n in hours.items() if n)
+        yield f"{total}: {', '.join(f'{n:,} {way} {where}' for n, way, where in ways)}."
+        yield "A part can fall, as people also wait on an undisturbed day with open gates."
+    if option.longest_wait >= 30:
+        yield f"The longest wait outside is {option.longest_wait / 60:,.0f} min."
+    if option.diverted >= 0.5:
+        yield f"{option.diverted:,.0f} passengers go another way."
 
 
 def _left_outside(plan: Facts) -> Iterator[str]:
@@ -122,12 +154,17 @@ def _left_outside(plan: Facts) -> Iterator[str]:
         yield f"The timetable ends with {queues.sum():,.0f} still outside; their gates stay shut."
 
 
+def _label(plan: Facts, option: Option) -> str:
+    return f"Fairness {percent(option.fairness)}" if "fairness" in plan.rules else "This plan"
+
+
 def _row(plan: Facts, label: str, option: Option, gap: str) -> tuple[str, ...]:
     crowd = option.fullest
     fullest = (
         f"{crowd.ratio:.0%} at {plan.scenario.line.station(crowd.station).name}" if crowd else ""
     )
-    return label, f"{option.served:,.0f}", gap, f"{option.queueing:,.0f}", fullest
+    hours = f"{option.queueing:,.0f}", f"{round(option.lost_time):,}"
+    return label, f"{option.served:,.0f}", gap, *hours, fullest
 
 
 def _alerts(plan: Facts) -> Iterator[str]:

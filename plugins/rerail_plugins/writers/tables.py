@@ -4,8 +4,8 @@ from typing import Any
 from attrs import frozen
 
 from rerail import Plan, csv_bytes, format_clock
-from rerail_plugins.writers.orders.gates import gate_bands, without_control
-from rerail_plugins.writers.orders.holds import holds
+from rerail_plugins.writers.orders.dispatcher import train_orders
+from rerail_plugins.writers.orders.gates import station_bands, without_control
 
 Row = list[Any]
 Rows = tuple[list[str], list[Row]]
@@ -14,15 +14,16 @@ HEADERS = {
     "timetable": "train station arrival departure planned_arrival planned_departure "
     "arrival_delay departure_delay block",
     "holds": "train towards place station station_name ready until seconds rule reason",
+    "changes": "time change train towards station station_name vehicle becomes leaves order",
     "gates": "fairness station start end entries",
     "gate-orders": "option fairness station station_name start end order rate "
-    "entries_by_period entries queue",
+    "entries_by_period entries queue gates_open limit instruction",
 }
 
 
 @frozen
 class Tables:
-    """timetable.csv and gates.csv, and the orders: holds.csv and gate-orders.csv."""
+    """timetable.csv and gates.csv, and the orders: holds.csv, changes.csv and gate-orders.csv."""
 
     name = "csv"
 
@@ -34,6 +35,8 @@ class Tables:
 
     def tables(self, plan: Plan) -> dict[str, Rows]:
         tables = {"timetable": _timetable(plan), "holds": _holds(plan)}
+        if plan.scenario.service:
+            tables["changes"] = _changes(plan)
         if plan.options:
             tables |= {"gates": _gates(plan), "gate-orders": _gate_orders(plan)}
         return {name: (HEADERS[name].split(), list(rows)) for name, rows in tables.items()}
@@ -43,18 +46,31 @@ def _timetable(plan: Plan) -> Iterator[Row]:
     for train in plan.scenario.trains:
         times = [plan.times[event] for event in train.events]
         for stop, arrival, departure in zip(train.stops, times[::2], times[1::2], strict=True):
-            clocks = map(format_clock, (arrival, departure, stop.arrival, stop.departure))
-            delays = arrival - stop.arrival, departure - stop.departure
-            yield [train.id, stop.station, *clocks, *delays, train.block or ""]
+            planned: Row = [None] * 4
+            if train.id in plan.scenario.trips:
+                planned = [format_clock(stop.arrival), format_clock(stop.departure)]
+                planned += [arrival - stop.arrival, departure - stop.departure]
+            clocks = format_clock(arrival), format_clock(departure)
+            yield [train.id, stop.station, *clocks, *planned, train.block or ""]
 
 
 def _holds(plan: Plan) -> Iterator[Row]:
     line = plan.scenario.line
-    for hold in holds(plan):
+    for hold in train_orders(plan).holds:
         station = line.station(hold.event.station)
         where = line.terminus(hold.direction).name, hold.place, station.id, station.name
         when = format_clock(hold.ready), format_clock(hold.until), hold.seconds
         yield [hold.event.train, *where, *when, hold.rule, hold.reason]
+
+
+def _changes(plan: Plan) -> Iterator[Row]:
+    line = plan.scenario.line
+    for change in train_orders(plan).changes:
+        train, station = change.train, line.station(change.station)
+        what = format_clock(change.time), change.kind.value, train.id
+        where = line.terminus(train.direction).name, station.id, station.name
+        then = change.becomes and change.becomes.id, change.leaves and format_clock(change.leaves)
+        yield [*what, *where, change.vehicle, *then, change.order]
 
 
 def _gates(plan: Plan) -> Iterator[Row]:
@@ -71,10 +87,11 @@ def _gate_orders(plan: Plan) -> Iterator[Row]:
         replay = plan.replay(option)
         for station in plan.scenario.line.stations:
             whose = number, option.fairness, station.id, station.name
-            bands = gate_bands(replay, station.id)
+            bands = station_bands(replay, option, station)
             if not bands:
-                yield [*whose, None, None, without_control(plan, option), None, None, None, None]
+                yield [*whose, None, None, without_control(plan, option), *[None] * 7]
             for band in bands:
                 when = format_clock(band.start), format_clock(band.end)
                 counts = band.rate, " ".join(map(str, band.entries)), sum(band.entries), band.queue
-                yield [*whose, *when, band.action.value, *counts]
+                said = None if option.orders is None else f"{band.when}: {band.instruction}"
+                yield [*whose, *when, band.action.value, *counts, band.gates, band.limit, said]

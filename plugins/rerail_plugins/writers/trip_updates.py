@@ -10,11 +10,12 @@ from rerail import Feed, Plan, Stop, Train, format_clock
 
 
 class Visit(NamedTuple):
-    """One row of the feed's stop_times.txt, with the plan's times there."""
+    """One row of the feed's stop_times.txt, with the plan's times there, or the planned."""
 
     stop: Stop
     arrival: int
     departure: int
+    cancelled: bool = False
 
 
 class Trip(NamedTuple):
@@ -47,7 +48,15 @@ def _message(plan: Plan, feed: Feed) -> Any:
         update = message.entity.add(id=trip.train.id).trip_update
         update.timestamp = message.header.timestamp
         _identify(update.trip, trip.train, feed)
-        _add_stops(update, plan, trip, origin)
+        if _is_cancelled(trip):
+            update.trip.schedule_relationship = update.trip.CANCELED
+        else:
+            _add_stops(update, plan, trip, origin)
+    for train in plan.scenario.trains:
+        if train.id not in plan.scenario.trips and plan.times[train.events[-1]] > plan.scenario.now:
+            update = message.entity.add(id=train.id).trip_update
+            update.timestamp = message.header.timestamp
+            _add_new_trip(update, plan, train, feed)
     return message
 
 
@@ -58,9 +67,9 @@ def _origin(feed: Feed) -> int:
 
 
 def _changed_trips(plan: Plan) -> Iterator[Trip]:
-    """The trips that are late or pass a closed station, and have not ended by now."""
+    """The trips that are late, lose stops or pass a closed station, and have not ended by now."""
     for trip in _trips(plan):
-        changed = any(_is_late(visit) or _closed(plan, visit) for visit in trip.visits)
+        changed = any(_is_late(visit) or _skipped(plan, visit) for visit in trip.visits)
         if changed and trip.end > plan.scenario.now:
             yield trip
 
@@ -68,18 +77,22 @@ def _changed_trips(plan: Plan) -> Iterator[Trip]:
 def _trips(plan: Plan) -> Iterable[Trip]:
     """A trip that runs along a stretch twice is two trains here, but may have only one update."""
     trips: dict[tuple[str, int | None], Trip] = {}
-    for train in sorted(plan.scenario.trains, key=lambda train: train.stops[0].departure):
+    for train in sorted(plan.scenario.trips.values(), key=lambda train: train.stops[0].departure):
         for leg in train.legs or (train,):
             key = leg.trip_id or leg.id, leg.start_time
             first, visits, _ = trips.get(key, (leg, [], 0))
             visits = _joined(visits, list(_visits(plan, train, leg)))
-            trips[key] = Trip(first, visits, visits[-1].departure + leg.run_after)
+            trips[key] = Trip(first, visits, max(v.departure for v in visits) + leg.run_after)
     return trips.values()
 
 
 def _visits(plan: Plan, train: Train, leg: Train) -> Iterator[Visit]:
     """Where one leg ends and the next begins, they share the train's stop."""
+    cancelled = {stop.station for stop in plan.scenario.cancelled.get(train.id, ())}
     for stop in leg.stops:
+        if stop.station in cancelled:
+            yield Visit(stop, stop.arrival, stop.departure, cancelled=True)
+            continue
         arrival = plan.times[train.arrival(stop.station)]
         departure = plan.times[train.departure(stop.station)]
         if stop is leg.stops[-1] and stop.station != train.stops[-1].station:
@@ -94,6 +107,8 @@ def _joined(earlier: list[Visit], later: list[Visit]) -> list[Visit]:
     last, first = earlier[-1].stop if earlier else None, later[0].stop
     if not last or (last.station, last.sequence) != (first.station, first.sequence):
         return earlier + later
+    if earlier[-1].cancelled or later[0].cancelled:
+        return [*earlier[:-1], later[0] if earlier[-1].cancelled else earlier[-1], *later[1:]]
     stop = evolve(last, departure=first.departure)
     return [*earlier[:-1], Visit(stop, earlier[-1].arrival, later[0].departure), *later[1:]]
 
@@ -101,6 +116,37 @@ def _joined(earlier: list[Visit], later: list[Visit]) -> list[Visit]:
 def _is_scheduled(train: Train) -> bool:
     """A trip that only keeps a headway has no schedule to be late against."""
     return train.start_time is None or train.exact_times
+
+
+def _is_cancelled(trip: Trip) -> bool:
+    """Of a trip that goes beyond the line, the plan can cancel only the stops along it."""
+    beyond = trip.train.run_before or trip.train.run_after
+    return not beyond and all(visit.cancelled for visit in trip.visits)
+
+
+def _add_new_trip(update: Any, plan: Plan, train: Train, feed: Feed) -> None:
+    """It takes its route and its platforms from the planned trips that go the same way."""
+    alike = [trip for trip in plan.scenario.trips.values() if trip.direction == train.direction]
+    platforms = Counter((stop.station, stop.stop_id) for trip in alike for stop in trip.stops)
+    stop_ids = dict(key for key, _ in reversed(platforms.most_common()))
+    trip, origin, left = update.trip, _origin(feed), -1
+    trip.trip_id, trip.start_date = train.id, f"{feed.date:%Y%m%d}"
+    trip.start_time = format_clock(plan.times[train.events[1]])
+    trip.schedule_relationship = trip.NEW
+    for route, _ in Counter(trip.route_id for trip in alike if trip.route_id).most_common(1):
+        trip.route_id = route
+    for sequence, visit in enumerate(_visits(plan, train, train), start=1):
+        stop_id = stop_ids.get(visit.stop.station) or visit.stop.station
+        entry = update.stop_time_update.add(stop_id=stop_id, stop_sequence=sequence)
+        entry.schedule_relationship = entry.SKIPPED if _skipped(plan, visit) else entry.SCHEDULED
+        arrival, left = _rising(visit, left)
+        entry.arrival.time, entry.departure.time = origin + arrival, origin + left
+
+
+def _rising(visit: Visit, left: int) -> tuple[int, int]:
+    """Times must rise from stop to stop, even where a feed puts two in the same minute."""
+    arrival = max(visit.arrival, left + 1)
+    return arrival, max(visit.departure, arrival)
 
 
 def _identify(trip: Any, train: Train, feed: Feed) -> None:
@@ -122,10 +168,10 @@ def _add_stops(update: Any, plan: Plan, trip: Trip, origin: int) -> None:
         if stop.sequence is not None and uses[stop.sequence] == 1:
             entry.stop_sequence = stop.sequence
         usual = entry.SCHEDULED if scheduled else entry.UNSCHEDULED
-        entry.schedule_relationship = entry.SKIPPED if _closed(plan, visit) else usual
-        # Times must rise from stop to stop, even where a feed puts two in the same minute.
-        arrival = max(visit.arrival, left + 1)
-        left = max(visit.departure, arrival)
+        entry.schedule_relationship = entry.SKIPPED if _skipped(plan, visit) else usual
+        if visit.cancelled:
+            continue
+        arrival, left = _rising(visit, left)
         entry.arrival.time, entry.departure.time = origin + arrival, origin + left
         if scheduled:
             entry.arrival.delay, entry.departure.delay = (
@@ -138,8 +184,8 @@ def _is_late(visit: Visit) -> bool:
     return (visit.arrival, visit.departure) != (visit.stop.arrival, visit.stop.departure)
 
 
-def _closed(plan: Plan, visit: Visit) -> bool:
-    return any(
+def _skipped(plan: Plan, visit: Visit) -> bool:
+    return visit.cancelled or any(
         closure.station == visit.stop.station
         and closure.start <= visit.arrival <= visit.departure < closure.end
         for closure in plan.scenario.closures

@@ -1,6 +1,8 @@
 """Times, amounts and places as people read them."""
 
-from rerail import Line, Option, format_clock
+from collections.abc import Sequence
+
+from rerail import Crowd, Line, Option, format_clock
 
 
 def clock(time: int) -> str:
@@ -23,6 +25,16 @@ def per_period(seconds: int) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as `a, b and c`. Items with commas of their own get one more."""
+    joint = ", and " if any(", " in item for item in items) else " and "
+    return joint.join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def overfull(crowd: Crowd) -> bool:
+    return round(crowd.passengers) > crowd.capacity
 
 
 def percent(share: float) -> str:

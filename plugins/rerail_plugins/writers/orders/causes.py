@@ -11,9 +11,11 @@ REASONS = {
     "mode-switch": "It must change to restricted driving",
     "rm-spacing": "Train {other} must be two stations ahead first",
     "running-time": "It needs its running time from the last stop",
+    "spare-train": "Its vehicle is not ready any sooner",
     "tracking-interval": "It must keep its distance behind train {other}",
     "train-delay": "Its own fault keeps it at the platform",
     "turnaround": "Its vehicle comes in late, as train {other}",
+    "turnback": "The turnback is full until train {other} has left it",
 }
 
 
@@ -28,9 +30,10 @@ class Causes:
     """Reads the reasons off the event graph, in one pass over its arcs."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._graph, times = plan, plan.problem.graph, plan.times
+        self._times, self._graph, times = plan.times, plan.problem.graph, plan.times
+        self._may_hold = any(measure.name == "hold" for measure in plan.problem.measures)
         self._repairs = {plan.scenario.span(failure)[1] for failure in plan.scenario.failures}
-        self._binding: dict[Event, list[Arc]] = {event: [] for event in plan.delays}
+        self._binding: dict[Event, list[Arc]] = {event: [] for event in late_events(plan)}
         self._outwaited: dict[Event, list[Arc]] = defaultdict(list)
         for arc in self._graph.arcs():
             binding = self._binding.get(arc.later)
@@ -52,13 +55,15 @@ class Causes:
             return self._waited_out(event)
         if cause := self._held_back(event):
             return cause
-        if self._plan.times[event] <= self._graph.earliest(event):
+        if self._times[event] <= self._graph.earliest(event):
             return Cause("past", "It had not happened when the plan was made")
+        if self._may_hold and event.kind == "departure":
+            return Cause("hold", "To close the gap behind it")
         return Cause("choice", "No rule demands it; the plan chooses to wait")
 
     def _waited_out(self, event: Event) -> Cause:
         """The event takes place at the very moment when a rule stops applying to it."""
-        arcs, times = self._outwaited[event], self._plan.times
+        arcs, times = self._outwaited[event], self._times
         if times[event] not in self._repairs:
             return Cause(arcs[0].rule, f"The rule {arcs[0].rule} would apply to it any earlier")
         for arc in arcs:
@@ -78,16 +83,23 @@ class Causes:
     def _in_the_way(self, hold: Arc) -> Arc | None:
         """What holds back the next arrival, other than this very departure."""
         arrival = hold.earlier
-        for arc in self._binding.get(arrival) or self._graph.binding(arrival, self._plan.times):
+        for arc in self._binding.get(arrival) or self._graph.binding(arrival, self._times):
             if arc.earlier != hold.later:
                 return arc
         return None
 
     def _obstacle(self, arc: Arc) -> str:
-        station = self._plan.scenario.line.station(arc.later.station).name
+        station = self._graph.scenario.line.station(arc.later.station).name
         if arc.rule == "tracking-interval":
             return f"train {arc.earlier.train} must clear {station} first"
         return f"the rule {arc.rule} delays its arrival at {station}"
+
+
+def late_events(plan: Plan) -> list[Event]:
+    """With those of added trains that come after their nominal times, since they wait too."""
+    scenario = plan.scenario
+    added = (e for run in scenario.trains if run.id not in scenario.trips for e in run.events)
+    return [*plan.delays, *(e for e in added if plan.times[e] > scenario.planned[e])]
 
 
 def _reason(arc: Arc) -> str:

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from itertools import groupby
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from rerail import Option, Period, Plan, Replay
-from rerail_plugins.writers.wording import clock
+from rerail import Option, Order, Period, Plan, Replay, Station
+from rerail_plugins.writers.wording import clock, counted
 
 # Whole passengers make a steady rate waver by this much.
 WAVER = 2
@@ -23,24 +23,76 @@ class Action(StrEnum):
     OPEN = "open"
     LIMIT = "limit"
     STEPS = "limit in steps"
+    GATES = "keep gates open"
     SHUT = "shut"
+    STAY_SHUT = "stay shut"
     CLOSED = "station closed"
+
+
+INSTRUCTIONS = {
+    Action.OPEN: "keep all gates open",
+    Action.SHUT: "shut the gates",
+    Action.STAY_SHUT: "keep the gates shut for the rest of the service",
+    Action.CLOSED: "the station is closed",
+}
 
 
 @frozen
 class Band:
-    """`entries` has a count for each gate period, and `queue` is who is outside at the end."""
+    """`entries` has a count for each gate period, and `queue` is who is outside at the end.
+
+    Under a gate order, so many `gates` are open, and they pass `limit` people a minute.
+    """
 
     start: int
     end: int
     action: Action
     entries: tuple[int, ...]
     queue: int
+    gates: int | None = None
+    limit: int | None = None
 
     @property
     def rate(self) -> int:
         """The mean entries of a gate period."""
-        return round(sum(self.entries) / len(self.entries))
+        return round(sum(self.entries) / max(len(self.entries), 1))
+
+    @property
+    def when(self) -> str:
+        if self.action is Action.STAY_SHUT:
+            return f"From {clock(self.start)}"
+        return f"{clock(self.start)} to {clock(self.end)}"
+
+    @property
+    def instruction(self) -> str:
+        """What staff are told under gate orders."""
+        if self.action is Action.GATES:
+            return f"keep {counted(self.gates or 0, 'gate')} open ({self.limit:,} a minute)"
+        return INSTRUCTIONS[self.action]
+
+
+def station_bands(replay: Replay, option: Option, station: Station) -> list[Band]:
+    """The option's own orders and the times between them, or else its entries merged."""
+    if option.orders is None:
+        return gate_bands(replay, station.id)
+    orders, periods = option.orders.get(station.id, ()), replay.periods(station.id)
+    rate, bands = station.gate_rate or replay.scenario.control.gate_rate, []
+
+    def in_force(period: Period) -> Order | Action:
+        found = (order for order in orders if order.start <= period.start < order.end)
+        return Action.CLOSED if period.shut else next(found, Action.OPEN)
+
+    for order, alike in groupby((period for period in periods if not period.past), in_force):
+        if isinstance(order, Action):
+            bands.append(_band(replay, list(alike), order))
+        else:
+            band = _band(replay, list(alike), Action.GATES if order.limit else Action.SHUT)
+            bands.append(evolve(band, gates=order.limit // rate, limit=order.limit))
+    if orders and periods and not orders[-1].limit and orders[-1].end > (end := periods[-1].end):
+        shut = Band(end, end, Action.SHUT, (), max(round(replay.queue(periods[-1])), 0), 0, 0)
+        last = bands.pop() if bands and bands[-1].action is Action.SHUT else shut
+        bands.append(evolve(last, end=orders[-1].end, action=Action.STAY_SHUT))
+    return bands if any(band.action is not Action.OPEN for band in bands) else []
 
 
 def gate_bands(replay: Replay, station: str) -> list[Band]:

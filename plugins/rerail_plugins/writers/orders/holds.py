@@ -3,7 +3,7 @@
 from attrs import frozen
 
 from rerail import Event, Plan
-from rerail_plugins.writers.orders.causes import Causes
+from rerail_plugins.writers.orders.causes import Causes, late_events
 
 # Doors, signals, speed limits and faults keep these rules unasked. Any other rule, a plugin's
 # included, is taken to need an order: one too many does less harm than one too few.
@@ -13,9 +13,11 @@ SELF_ENFORCING = frozenset(
         "mode-switch",
         "order",
         "running-time",
+        "spare-train",
         "tracking-interval",
         "train-delay",
         "turnaround",
+        "turnback",
     }
 )
 
@@ -44,7 +46,7 @@ class Hold:
 def holds(plan: Plan, causes: Causes | None = None) -> list[Hold]:
     """The holds still to come, in the order in which they must be given."""
     causes, past, found = causes or Causes(plan), plan.problem.graph.past, []
-    for event in plan.delays:
+    for event in late_events(plan):
         unasked = _rules_kept_unasked(plan, event)
         if event in past or unasked & causes.rules(event):
             continue

@@ -23,6 +23,16 @@ class Report:
 
         return {"playbook.html": page(overview)}
 
+    def brief(self, plan: Plan) -> dict[str, str]:
+        from rerail_plugins.writers.brief import for_dispatcher, for_stations, saving
+
+        stations = {"Stations": for_stations(plan, 0)} if plan.options else {}
+        return {
+            "Dispatcher": for_dispatcher(plan),
+            **stations,
+            "Against doing nothing": saving(plan),
+        }
+
     def tables(self, plan: Plan) -> dict[str, tuple[list[str], list[list[Any]]]]:
         from rerail_plugins.writers.report.stations import stations_table
 

@@ -4,10 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from attrs import evolve
-
 from rerail import Option, Plan, Violation
-from rerail_plugins.writers.wording import clock, counted, duration, percent
+from rerail_plugins.writers.wording import clock, counted, duration, overfull, percent
+
+MORE_PEOPLE = 0.1
+PARTS = {
+    "outside": "Outside the gates",
+    "on_platforms": "On platforms",
+    "aboard": "Aboard",
+    "detours": "On detours",
+}
 
 
 class Measure(NamedTuple):
@@ -15,6 +21,7 @@ class Measure(NamedTuple):
     meaning: str
     value: str
     detail: str = ""
+    is_part: bool = False
 
 
 class Alert(NamedTuple):
@@ -23,22 +30,41 @@ class Alert(NamedTuple):
     text: str
 
 
-def doing_nothing(plan: Plan) -> Plan:
-    """Every train leaves as soon as it may and all gates stay open, for each of the options."""
-    problem = plan.problem
-    times = problem.earliest_timetable()
-    options: list[Option] = []
-    for option in plan.options:
-        # The options differ only after re-planning, each by the entries that it has had so far.
-        gates = problem.open_gates(option.asked)
-        same = options and options[-1].gates == gates
-        options.append(options[-1] if same else problem.option(times, gates, option.fairness))
-    idle = evolve(plan, times=times, options=tuple(options))
-    return evolve(idle, total_delay=sum(idle.delays.values()))
+def lost_time_measures(plan: Plan, option: Option) -> list[Measure]:
+    details = {
+        "outside": f"longest wait {duration(round(option.longest_wait))}"
+        * (option.longest_wait > 0),
+        "detours": f"{option.diverted:,.0f} people go another way" * (option.diverted >= 0.5),
+    }
+    parts = (
+        Measure(name, "", _hours(option.lost_time_parts[part]), details.get(part, ""), is_part=True)
+        for part, name in PARTS.items()
+        if part != "detours" or plan.scenario.barriers or option.lost_time_parts[part]
+    )
+    meaning = "person-hours beyond an undisturbed day"
+    return [Measure("Lost time", meaning, _hours(option.lost_time)), *parts]
 
 
-def train_measures(plan: Plan) -> list[Measure]:
+def _hours(hours: float) -> str:
+    return f"{round(hours):,}" if hours > -0.5 else f"{-hours:,.0f} less than usual"
+
+
+def headroom(plan: Plan, option: Option) -> str:
+    """How gate orders stand up to a forecast that is too low. Empty without them."""
+    if option.orders is None or not (crowd := plan.replay(option, 1 + MORE_PEOPLE).fullest):
+        return ""
+    station = plan.scenario.line.station(crowd.station).name
+    advice = " Watch it, and plan again if it fills faster than forecast." * overfull(crowd)
+    return (
+        f"If {MORE_PEOPLE:.0%} more people come, the fullest platform under these orders reaches "
+        f"{crowd.ratio:.0%} of its safe capacity, at {station} at {clock(crowd.time)}.{advice}"
+    )
+
+
+def train_measures(plan: Plan, changed: bool = False) -> list[Measure]:
     trains = counted(len({event.train for event in plan.delays}), "late train")
+    stops = sum(map(len, plan.scenario.cancelled.values()))
+    trips = f"of {counted(len(plan.scenario.cancelled), 'trip')}" if stops else ""
     return [
         Measure(
             "Total delay",
@@ -47,7 +73,8 @@ def train_measures(plan: Plan) -> list[Measure]:
             f"{plan.total_delay:,} s, {trains}",
         ),
         Measure("Largest delay", "of any one train", duration(plan.largest_delay)),
-        Measure("Back on time", "the last late arrival or departure", *_recovery(plan)),
+        Measure("Back on time", "the last stop that is not as planned", *_recovery(plan)),
+        *([Measure("Cancelled stops", "", f"{stops:,}", trips)] if changed else []),
     ]
 
 
@@ -55,7 +82,7 @@ def passenger_measures(plan: Plan, option: Option) -> list[Measure]:
     share = f"{option.served / option.demand:.1%} of {option.demand:,.0f}" if option.demand else ""
     return [
         Measure("Passengers served", "those who board a train", f"{option.served:,.0f}", share),
-        Measure("Queueing", "outside the gates", f"{option.queueing:,.0f}", "person-hours"),
+        Measure("Queueing", "outside, during control", f"{option.queueing:,.0f}", "person-hours"),
         Measure("Fullest platform", "against its safe capacity", *_fullest(plan, option)),
     ]
 
@@ -111,6 +138,11 @@ def _alert(plan: Plan, violations: Sequence[Violation]) -> Alert:
     return Alert(worst.station, f"{what}{where}.", text + _excuse(plan, worst))
 
 
+def _stays_shut(plan: Plan) -> bool:
+    orders = (own for option in plan.options for own in (option.orders or {}).values() if own)
+    return any(own[-1].end > (plan.control_end or 0) for own in orders)
+
+
 def assumptions(plan: Plan) -> Iterator[str]:
     scenario = plan.scenario
     if scenario.history:
@@ -123,7 +155,7 @@ def assumptions(plan: Plan) -> Iterator[str]:
         yield (
             f"Control ends at {clock(plan.control_end)}. The gates then open and people keep "
             "coming: they count on platforms and trains, but not as demand or served."
-        )
+        ) + " Gates stay shut where no train is left for their queue." * _stays_shut(plan)
     if plan.options and not scenario.control.warm_up:
         yield "Trains and platforms are taken to be empty at that time, so early loads are too low."
     yield from plan.notes

@@ -8,13 +8,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from rerail import Plan, format_clock
-from rerail_plugins.writers import embedding, wording
+from rerail_plugins.writers import brief, embedding, wording
+from rerail_plugins.writers.incidents import incidents
+from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.gates import without_control
+from rerail_plugins.writers.orders.notice import notice
 from rerail_plugins.writers.report import overview
 from rerail_plugins.writers.report.charts import LOADS, Charts
 from rerail_plugins.writers.report.charts.diagram import CONTEXT
 from rerail_plugins.writers.report.charts.style import Chart
-from rerail_plugins.writers.report.incidents import incidents
 from rerail_plugins.writers.report.stations import Outcome
 
 PACKAGE = "rerail_plugins.writers.report"
@@ -34,9 +36,10 @@ def page(plan: Plan) -> bytes:
     html = template.render(
         plan=plan,
         line=plan.scenario.line,
-        idle=overview.doing_nothing(plan),
+        idle=plan.doing_nothing,
         incidents=incidents(plan.scenario),
-        holds=charts.holds,
+        orders=train_orders(plan),
+        notice=notice(plan),
         outcomes=outcomes,
         views=charts.diagram.views,
         context=CONTEXT,
@@ -73,7 +76,11 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         finalize=lambda value: embedding.visible(value) if type(value) is str else value,
     )
-    environment.globals |= {"overview": overview, "without_control": without_control}
+    environment.globals |= {
+        "brief": brief,
+        "overview": overview,
+        "without_control": without_control,
+    }
     environment.filters |= {
         "clock": wording.clock,
         "counted": wording.counted,

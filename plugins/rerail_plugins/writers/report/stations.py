@@ -8,7 +8,7 @@ from typing import Any
 from attrs import frozen
 
 from rerail import Call, Option, Plan, Replay, Station
-from rerail_plugins.writers.orders.gates import Action, Band, gate_bands
+from rerail_plugins.writers.orders.gates import Action, Band, station_bands
 
 
 @frozen
@@ -54,7 +54,7 @@ class Outcome:
         for call in sorted((*replay.calls, *replay.stranded), key=lambda call: call.time):
             calls[call.station].append(call)
         end = max(plan.control_start, *(_end(replay, id, calls[id]) for id in line.position))
-        stations = [_at(replay, station, calls[station.id], end) for station in line.stations]
+        stations = [_at(replay, option, at, calls[at.id], end) for at in line.stations]
         return cls(index, option, replay, end, stations)
 
     @property
@@ -93,7 +93,9 @@ def _is_overfull(replay: Replay, call: Call) -> bool:
     return bool(round(replay.waiting(call)) > call.platform_capacity)
 
 
-def _at(replay: Replay, station: Station, calls: Sequence[Call], end: int) -> StationOutcome:
+def _at(
+    replay: Replay, option: Option, station: Station, calls: Sequence[Call], end: int
+) -> StationOutcome:
     # Where nobody comes after control, the last of those who came are seen off.
     until = end if replay.scenario.control.platform_limit == "peak" else math.inf
     crowds = {call: replay.waiting(call) for call in calls}
@@ -104,7 +106,7 @@ def _at(replay: Replay, station: Station, calls: Sequence[Call], end: int) -> St
             for call, crowd in crowds.items()
             if (call.train and call.time <= end) or (crowd >= 0.5 and call.time <= until)
         ],
-        bands=gate_bands(replay, station.id),
+        bands=station_bands(replay, option, station),
         demand=replay.demand(station.id),
         served=replay.served(station.id),
         longest_queue=max(map(replay.queue, replay.periods(station.id)), default=0),

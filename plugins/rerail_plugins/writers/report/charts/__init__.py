@@ -1,8 +1,7 @@
 """The charts, which the page and notebooks share."""
 
 from rerail import Plan
-from rerail_plugins.writers.orders.causes import Causes
-from rerail_plugins.writers.orders.holds import holds
+from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.report.charts.choice import choice_chart
 from rerail_plugins.writers.report.charts.diagram import Diagram
 from rerail_plugins.writers.report.charts.loads import loads_chart
@@ -15,9 +14,7 @@ LOADS = {1: "loads-forward", -1: "loads-back"}
 
 class Charts:
     def __init__(self, plan: Plan) -> None:
-        self._plan, causes = plan, Causes(plan)
-        self.holds = holds(plan, causes)
-        self.diagram = Diagram(plan, self.holds, causes)
+        self._plan, self.diagram = plan, Diagram(plan, train_orders(plan))
 
     def of(self, outcome: Outcome | None) -> dict[str, Chart]:
         """An option's charts by name, or the diagram alone for a plan without passengers."""

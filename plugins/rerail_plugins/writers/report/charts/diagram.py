@@ -7,11 +7,11 @@ from statistics import median
 from typing import Any
 
 from rerail import Event, Line, Plan, Times, Train
-from rerail_plugins.writers.orders.causes import Causes
-from rerail_plugins.writers.orders.holds import Hold
+from rerail_plugins.writers.incidents import Incident, incidents
+from rerail_plugins.writers.orders.dispatcher import TrainOrders
 from rerail_plugins.writers.report.charts import style
+from rerail_plugins.writers.report.charts.marks import LOOKS, Point, marks
 from rerail_plugins.writers.report.charts.stories import Stories
-from rerail_plugins.writers.report.incidents import Incident, incidents
 from rerail_plugins.writers.report.stations import Outcome
 
 MARGIN = 600
@@ -30,11 +30,12 @@ Points = list[Event | None]
 class Diagram:
     """The lines are made once. Only the loads in their hover text depend on the option."""
 
-    def __init__(self, plan: Plan, holds: Sequence[Hold], causes: Causes) -> None:
-        self._plan, self._holds, self._line = plan, holds, plan.scenario.line
+    def __init__(self, plan: Plan, orders: TrainOrders) -> None:
+        self._plan, self._holds, self._line = plan, orders.holds, plan.scenario.line
+        self._marks = list(marks(orders))
         self._incidents = incidents(plan.scenario)
         self._heights = _heights(self._line)
-        self._stories = Stories(plan, causes)
+        self._stories = Stories(plan, orders.causes)
         self._late = {event.train for event in plan.delays}
 
     def of(self, outcome: Outcome | None) -> style.Chart:
@@ -73,6 +74,7 @@ class Diagram:
         plan = self._plan
         moments = [time for incident in self._incidents for time in (incident.start, incident.end)]
         moments += [time for e in plan.delays for time in (plan.scenario.planned[e], plan.times[e])]
+        moments += [point.time for mark in self._marks for point in mark.points]
         return min(moments or plan.times.values()), max(moments or plan.times.values())
 
     @cached_property
@@ -89,8 +91,8 @@ class Diagram:
     def _traces(self) -> list[tuple[Trace, Points]]:
         """Each trace, with the events whose loads it shows."""
         lines = [line for direction in (1, -1) for line in self._lines(direction)]
-        marks = [mark for d in (1, -1) for mark in (self._names(d), self._hold_marks(d))]
-        others = [*(mark for mark in marks if mark["x"]), *self._keys()]
+        drawn = [trace for d in (1, -1) for trace in (self._names(d), *self._orders(d))]
+        others = [*(trace for trace in drawn if trace["x"]), *self._keys()]
         return [*(line for line in lines if line[0]["x"]), *((other, []) for other in others)]
 
     def _lines(self, direction: int) -> Iterator[tuple[Trace, Points]]:
@@ -106,14 +108,12 @@ class Diagram:
             yield self._path(points, self._plan.times, direction) | look | hover, points
 
     def _path(self, points: Sequence[Event | None], times: Times, direction: int) -> Trace:
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "x": [event and style.moment(times[event]) for event in points],
-            "y": [event and self._heights[event.station] for event in points],
-            "legendgroup": str(direction),
-            "showlegend": False,
-        }
+        x = [event and style.moment(times[event]) for event in points]
+        return _line(x, [event and self._heights[event.station] for event in points], direction)
+
+    def _stroke(self, points: Sequence[Point | None], direction: int) -> Trace:
+        y = [point and round(self._heights[point.station] + point.beyond, 2) for point in points]
+        return _line([point and style.moment(point.time) for point in points], y, direction)
 
     def _names(self, direction: int) -> Trace:
         """Late trains are named where they end, while they are few enough to be read."""
@@ -128,10 +128,17 @@ class Diagram:
             "hoverinfo": "skip",
         }
 
-    def _hold_marks(self, direction: int) -> Trace:
+    def _orders(self, direction: int) -> Iterator[Trace]:
+        for name, look in LOOKS.items():
+            own = [m for m in self._marks if (m.name, m.direction) == (name, direction)]
+            points = [point for mark in own for point in (*mark.points, None)]
+            texts = [text for mark in own for text in (*[mark.text] * len(mark.points), None)]
+            hover = {"text": texts, "hovertemplate": "%{text}<extra></extra>"}
+            told = hover if any(texts) else {"hoverinfo": "skip"}
+            yield self._stroke(points, direction) | {"name": name} | look | told
         held = [hold.event for hold in self._holds if hold.direction == direction]
         look = {"mode": "markers", "name": "Hold", "marker": _HOLD_MARKER, "hoverinfo": "skip"}
-        return self._path(held, self._plan.times, direction) | look
+        yield self._path(held, self._plan.times, direction) | look
 
     def _keys(self) -> Iterator[Trace]:
         """The legend tells colours and strokes apart, which takes fewer entries than the traces."""
@@ -145,6 +152,8 @@ class Diagram:
             dotted = {"color": style.INK, "width": 1, "dash": "dot"}
             yield empty | {"name": "Late, rescheduled", "line": {"color": style.INK, "width": 2}}
             yield empty | {"name": "As planned", "line": dotted}
+        names = {mark.name for mark in self._marks}
+        yield from (empty | {"name": name} | look for name, look in LOOKS.items() if name in names)
         if self._holds:
             yield empty | {"name": "Ordered hold ends", "mode": "markers", "marker": _HOLD_MARKER}
         if self._incidents:
@@ -178,6 +187,11 @@ class Diagram:
 
 _HOLD_MARKER = {"symbol": "diamond", "size": 8, "color": style.INK}
 _FAILURE_FILL = "rgba(240, 228, 66, 0.45)"
+
+
+def _line(x: Sequence[object], y: Sequence[object], direction: int) -> Trace:
+    group = {"legendgroup": str(direction), "showlegend": False}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, **group}
 
 
 def _heights(line: Line) -> Mapping[str, float]:

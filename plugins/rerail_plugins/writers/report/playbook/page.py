@@ -14,6 +14,11 @@ from rerail_plugins.writers.report.playbook.grid import Grid
 
 MEASURES = {
     "total_delay": ("Total delay", "minutes", "Summed over all arrivals and departures."),
+    "lost_time": (
+        "Lost time",
+        "person-hours",
+        "All that passengers lose, against an undisturbed day.",
+    ),
     "queueing": ("Queueing", "person-hours", "Spent outside the gates, under the plan."),
     "overflow": (
         "Overflow with the plan",
