@@ -4,7 +4,9 @@ import sys
 
 import pytest
 
+import rerail
 from rerail.testing import tiny_line
+from rerail_scenarios.corridor import write_corridor
 from tiny import SHANGHAI, crowded, signalling
 
 
@@ -34,6 +36,13 @@ def test_demo_solves_from_any_folder_and_its_plan_verifies(run, tmp_path):
     assert done.returncode == 1
     assert "rm-spacing: train T05, station HTL, at 08:02:40" in done.stdout
     assert "off by 10 s" in done.stdout
+
+
+def test_the_other_demos_ask_for_dispatch_with_gate_orders(tmp_path):
+    for file in SHANGHAI.with_name("orders.toml"), write_corridor(tmp_path):
+        scenario = rerail.load(file)
+        assert (scenario.strategy, scenario.control.min_order) == ("dispatch", 300)
+        assert (scenario.control.platform_limit, scenario.warnings) == ("peak", ())
 
 
 def test_no_plan_exits_1_and_keeps_the_earlier_result(run, tmp_path):
@@ -72,8 +81,9 @@ def test_compare_prints_a_row_for_each_pair(run, tmp_path):
     assert [row[:6] for row in rows[2:5]] == [
         ["two-stage", s, "100%", "0", "750", "0.00%"] for s in ("highs", "scip", "gurobi")
     ]
-    assert [row[0] for row in rows[5:]] == ["monolithic", "cp-sat", "propagate"]
-    assert rows[-1][-2:] == ["breaks", "platform-capacity"]
+    assert [row[0] for row in rows[5:]] == ["monolithic", "cp-sat", "propagate", "dispatch"]
+    assert rows[0][7:9] == ["Lost", "(person-h)"]
+    assert rows[-2][-2:] == ["breaks", "platform-capacity"]
 
 
 def test_plugins_lists_every_kind(run):

@@ -55,6 +55,15 @@ def test_the_listing_shows_rail_routes_and_their_dates():
     assert not Path("scenario.toml").exists()
 
 
+def test_the_scenario_dispatches_and_shows_how_to_add_a_turnback():
+    assert "Trains turn at A, E;" in init(*WRITE)
+    file = Path("scenario.toml")
+    file.write_text(file.read_text().replace("# stations = ", "stations = "))
+    scenario = rerail.load(file)
+    assert (scenario.strategy, dict(scenario.measures)) == ("dispatch", {"hold": True})
+    assert (scenario.control.min_order, scenario.line.station("C\\1").turnback) == (300, 1)
+
+
 def test_the_scenario_solves_at_once():
     assert "5 trips over 5 stations" in init(*WRITE, "--out", "cases/first.toml")
     text = Path("cases/first.toml").read_text()

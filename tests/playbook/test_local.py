@@ -40,10 +40,27 @@ def test_a_case_has_the_figures_of_the_same_failure_solved_alone(solved, desk):
     assert int(row["total_delay"]) == plan.total_delay > 0
     assert float(row["served"]) == round(plan.options[0].served, 1)
     assert float(row["queueing"]) == round(plan.options[0].queueing, 1) > 0
+    assert float(row["lost_time"]) == round(plan.options[0].lost_time, 1) > 0
+    assert float(row["lost_outside"]) == round(plan.options[0].lost_time_parts["outside"], 1)
     assert float(row["overflow"]) == 0
     assert float(row["overflow_gates_open"]) == round(plan.gates_open.fullest.passengers - 250, 1)
     stored = solved.out / "cases" / row["case"] / "plan.json"
     assert rerail.verify(scenario, stored) == []
+
+
+def test_dispatch_stores_a_changed_service_that_verifies_and_reports(desk):
+    stations = ["A", {"id": "B", "turnback": 1}, {"id": "C", "turnback": 1}, "D"]
+    measures = {"short-turn": True, "cancel": True}
+    line = {"stations": stations}
+    desk.line(trains=12, both_ways=True, arrivals=None, control={}, line=line, measures=measures)
+    case = 'type = "blockage"\nstations = ["B", "C"]\nstart = "08:06"\nduration = 1500'
+    desk.write('strategy = "dispatch"', "[[cases]]", case)
+    desk.run("--workers", "1")
+    [row] = desk.rows()
+    playbook(desk.file, desk.out, verify=row["case"])
+    playbook(desk.file, desk.out, report=row["case"])
+    changes = desk.out / "cases" / row["case"] / "report" / "changes.csv"
+    assert ",turn," in changes.read_text(encoding="utf-8")
 
 
 def test_an_infeasible_case_is_recorded_with_its_reason(solved):

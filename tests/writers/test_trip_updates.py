@@ -4,7 +4,8 @@ import io
 import zipfile
 
 import pytest
-from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage, TripUpdate
+from attrs import evolve
+from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage, TripDescriptor, TripUpdate
 
 import rerail
 
@@ -65,6 +66,33 @@ def updates(tmp_path):
         return read(rerail.solve(scenario, now=now, previous=plan) if now else plan, tmp_path)
 
     return updates
+
+
+def test_a_changed_service_has_cancelled_trips_skipped_stops_and_new_trips(updates, tmp_path):
+    stop_times = [*calls("T1", "ABCD"), *calls("T2", "ABCD", minute=10)]
+    updates(stop_times, fault("T1", seconds=1))
+    plan = rerail.solve(rerail.load(tmp_path / "scenario.toml"))
+    first = plan.scenario.train("T1")
+    runs = evolve(first, stops=first.stops[:3]), plan.problem.fleet.added("X", "BCD", 9 * 3600)
+    due = (time for run in runs for stop in run.stops for time in (stop.arrival, stop.departure))
+    times = dict(zip([event for run in runs for event in run.events], due, strict=True))
+    problem = plan.problem.running(rerail.Service({run.id: (run,) for run in runs}, times))
+    message = read(evolve(plan, problem=problem, times=times), tmp_path)
+    short, cancelled, new = (entity.trip_update for entity in message.entity)
+
+    *served, last = short.stop_time_update
+    assert [stop.schedule_relationship for stop in served] == [last.SCHEDULED] * 3
+    assert (last.stop_id, last.schedule_relationship) == ("D1", last.SKIPPED)
+    assert not last.HasField("arrival")
+    assert (cancelled.trip.trip_id, list(cancelled.stop_time_update)) == ("T2", [])
+    assert cancelled.trip.schedule_relationship == TripDescriptor.CANCELED
+    assert (new.trip.schedule_relationship, new.trip.route_id) == (TripDescriptor.NEW, "R")
+    assert [(s.stop_sequence, s.stop_id, utc(s.arrival.time)) for s in new.stop_time_update] == [
+        (1, "B1", "01-07 08:00:00"),
+        (2, "C1", "01-07 08:03:00"),
+        (3, "D1", "01-07 08:06:00"),
+    ]
+    assert not any(stop.arrival.HasField("delay") for stop in new.stop_time_update)
 
 
 def test_a_late_trip_carries_the_feeds_own_ids(updates):

@@ -33,7 +33,7 @@ platform_capacity = {usual.platform_capacity:g}  # CONFIRM: passengers; used wit
 # The feed's trips start or end at these stations, so trains may turn there:
 {termini}
 # Name any other station with a crossover or siding, and how many trains may stand there off the
-# running line. Spare trains are listed in the same way:
+# running line. `turnback = 0` forbids turning at one of those above. Spare trains go here too:
 # stations = [{{ id = {other}, turnback = 1 }}, {{ id = {first}, spare_trains = 1 }}]
 
 [timetable]
