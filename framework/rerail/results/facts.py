@@ -95,21 +95,21 @@ class Facts:
             times = problem.earliest_timetable()
         except NoPlanError:
             return None
-        options: list[Option] = []
+        events, options = problem.scenario.events, list[Option]()
+        array = events.array(times)
+        alike = problem is self.problem and (array == events.array(self.times)).all()
+        known = self.gates_open if alike else None
         for option in self.options:
             # The options differ only after re-planning, each by the entries that it has had so far.
             gates = problem.variant(like=option).open_gates(option.asked)
-            known = options[-1:]
-            if not known and self.gates_open and problem is self.problem and times == self.times:
-                known = [self.gates_open]
-            same = known and known[0].gates == gates
-            options.append(known[0] if same else problem.option(times, gates, option.fairness))
-        events = problem.scenario.events
+            if known is None or known.gates != gates:
+                known = problem.option(times, gates, option.fairness)
+            options.append(known)
         return evolve(
             self,
             problem=problem,
             times=times,
-            total_delay=int(events.delays(events.array(times)).sum()),
+            total_delay=int(events.delays(array).sum()),
             options=tuple(options),
             status=Status.FEASIBLE,
             objective=None,

@@ -1,11 +1,13 @@
 """What to do and what it saves, in the sentences that open the summary and the report."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 from rerail import Plan
 from rerail_plugins.writers.orders.changes import Kind
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.gates import Action, station_bands, without_control
+from rerail_plugins.writers.orders.holds import Hold
 from rerail_plugins.writers.wording import clock, counted, duration, listed, overfull
 
 TASKS = {
@@ -17,6 +19,7 @@ TASKS = {
     Kind.ADD: ("run {}", "extra train"),
     Kind.REASSIGN: ("change the next trip of {}", "train"),
 }
+PURPOSES = {"hold": "to close gaps", "hold-at-platforms": "to avoid stops between stations"}
 
 
 def for_dispatcher(plan: Plan) -> str:
@@ -26,21 +29,30 @@ def for_dispatcher(plan: Plan) -> str:
         for kind, (task, noun) in TASKS.items()
         if (trains := {change.train.id for change in orders.of_kind(kind)})
     ]
-    due = [(max(c.time, plan.scenario.now), c.train.id, "at", c.station) for c in orders.changes]
+    due = [(c.time, c.train.id, "at", c.station) for c in orders.changes]
     if orders.holds:
-        tasks.append(f"order {counted(len(orders.holds), 'hold')}")
+        tasks.append(f"order {counted(len(orders.holds), 'hold')}{_purposes(orders.holds)}")
         due += [(h.ready, h.event.train, h.place, h.event.station) for h in orders.holds[:1]]
     if not tasks:
         return "no train needs to be held."
     time, train, place, station = min(due)
+    time = max(time, plan.scenario.now)
     first = f"train {train} {place} {line.station(station).name} by {clock(time)}"
     return f"{listed(tasks)}{'; start with' if orders.changes else ', the first on'} {first}."
+
+
+def _purposes(holds: Sequence[Hold]) -> str:
+    """A long list of holds is mostly routine, which its length alone would not show."""
+    rules = Counter(hold.rule for hold in holds)
+    told = [f"{rules[rule]:,} {purpose}" for rule, purpose in PURPOSES.items() if rules[rule]]
+    return f" ({' and '.join(told)})" if told else ""
 
 
 def for_stations(plan: Plan, index: int) -> str:
     option, stations = plan.options[index], plan.scenario.line.stations
     replay, starts = plan.replay(option), dict[str, int]()
-    for station in stations:
+    # Without any of these there are no bands, and a day's periods need not be gone through.
+    for station in stations if option.queueing or option.orders or plan.scenario.closures else ():
         for band in reversed(station_bands(replay, option, station)):
             if band.action is not Action.OPEN:
                 starts[station.name] = band.start
