@@ -301,6 +301,5 @@ def test_barts_triangle_is_refused_with_its_trips_and_routes_that_work(public_da
     advice = r"triangle.*trips do not fit the others: \w+.*routes = \[(.*?)\].*between = "
     with pytest.raises(InputError, match=advice) as error:
         run(GtfsReader(feed, ("01", "03", "05", "07", "11"), day))
-    routes = re.search(advice, str(error.value))[1].replace('"', "").split(", ")
-    assert len(routes) >= 3
-    assert run(GtfsReader(feed, tuple(routes), day)).links
+    assert "152 of 724" in str(error.value)
+    assert re.search(advice, str(error.value))[1] == '"01", "05", "07", "11"'

@@ -37,7 +37,9 @@ def _trains(setting: "Setting") -> Iterator[str]:
     stations, trains, times = scenario.line.stations, scenario.trains, scenario.planned.values()
     up = sum(train.direction > 0 for train in trains)
     day = f" on {scenario.feed.date:%A} {scenario.feed.date}" if scenario.feed else ""
-    yield f"Line: {len(stations)} stations, up from {stations[0].id} to {stations[-1].id}"
+    ways = (f"up from {ids[0]} to {ids[-1]}" for ids in scenario.line.routes)
+    ring = f"in a ring, up from {stations[0].id} to {stations[1].id} and on"
+    yield f"Line: {len(stations)} stations, {ring if scenario.line.is_ring else '; '.join(ways)}"
     yield (
         f"Timetable: {len(trains):,} trains ({up:,} up, {len(trains) - up:,} down){day}, "
         f"from {_clock(min(times))} to {_clock(max(times))}"

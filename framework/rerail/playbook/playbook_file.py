@@ -105,7 +105,7 @@ def _reader(path: Path, findings: Findings, scenario: Scenario | None) -> Option
     if scenario is None:
         return OptionReader(path, findings)
     trains = dict.fromkeys(train.id for train in scenario.trains)
-    return OptionReader(path, findings, scenario.line.position, trains)
+    return OptionReader(path, findings, scenario.line.position, trains, line=scenario.line)
 
 
 def _changes(document: Mapping[str, Any], reader: OptionReader, control: Control) -> dict[str, Any]:

@@ -68,14 +68,20 @@ class _Runs:
     def values(self, reader: OptionReader) -> Sequence[object]:
         if reader.stations is None:
             return []
-        ids = _between(list(reader.stations), self.from_, self.to)
-        if wrong := [size for size in self.runs_of if not 1 <= size <= len(ids)]:
-            raise ValueError(f"runs_of must be from 1 to {len(ids)} stations, found {wrong[0]}")
-        return [
-            ids[first : first + size]
+        line, ids = reader.line, _between(list(reader.stations), self.from_, self.to)
+        routes, is_round = [ids], bool(line and line.is_ring and len(ids) == len(line.stations))
+        if line and line.links and not line.is_ring:
+            routes = [[id for id in route if id in ids] for route in line.routes]
+        most = max(map(len, routes))
+        if wrong := [size for size in self.runs_of if not 1 <= size <= most]:
+            raise ValueError(f"runs_of must be from 1 to {most} stations, found {wrong[0]}")
+        zones = (
+            tuple((route + route)[first : first + size])
             for size in dict.fromkeys(self.runs_of)
-            for first in range(0, len(ids) - size + 1, self.step)
-        ]
+            for route in routes
+            for first in range(0, len(route) - (size - 1) * (not is_round), self.step)
+        )
+        return list(map(list, dict.fromkeys(zones)))
 
 
 _RANGES: Mapping[Any, Any] = {

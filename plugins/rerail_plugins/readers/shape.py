@@ -52,7 +52,8 @@ def shape_of(patterns: Collection[Pattern]) -> Shape:
     try:
         return _branched(patterns)
     except NotALineError:
-        if ring := _ring(patterns):
+        longest = max(patterns, key=len)
+        if ring := next(filter(None, (_ring(patterns, id) for id in longest)), None):
             return ring
         raise
 
@@ -75,9 +76,9 @@ def _branched(patterns: Collection[Pattern]) -> Shape:
         waiting.remove(pattern)
         nx.add_path(track, pattern[:: -1 if way < 0 else 1])
         if not nx.is_directed_acyclic_graph(track):
-            one, other = nx.find_cycle(track)[0][:2]
             raise NotALineError(
-                f"trains cross a triangle in all three ways, or disagree on the order of {one} and {other}"
+                f"trains from {pattern[0]} to {pattern[-1]} run neither up nor down the others' "
+                "line: they cross a triangle in its third way, or call in another order"
             )
     return _in_order(track)
 
@@ -109,11 +110,9 @@ def _in_order(track: Any) -> Shape:
     return Shape(order, () if links == list(pairwise(order)) else tuple(links))
 
 
-def _ring(patterns: Collection[Pattern]) -> Shape | None:
-    """Cut open at the station where most patterns call, a ring is a plain line."""
-    calls = Counter(station for pattern in patterns for station in dict.fromkeys(pattern))
-    longest = max(patterns, key=len)
-    seam = max(longest, key=calls.__getitem__)
+def _ring(patterns: Collection[Pattern], seam: str) -> Shape | None:
+    """Cut open at a station that no train skips, a ring is a plain line."""
+    calls = {station for pattern in patterns for station in pattern}
     arcs = [arc for pattern in patterns for arc in _cut_at(pattern, seam) if len(arc) > 1]
     try:
         order = [seam, *line_order(arcs)]

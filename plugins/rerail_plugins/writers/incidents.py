@@ -47,4 +47,7 @@ def _stations(scenario: Scenario, failure: Any) -> tuple[str, ...]:
     zone = getattr(failure, "stations", None)
     named = [*(zone if isinstance(zone, tuple | list | set | frozenset) else [zone])]
     named.append(getattr(failure, "station", None))
-    return tuple(id for id in scenario.line.position if id in named)
+    ids = [id for id in scenario.line.position if id in named]
+    if scenario.line.is_ring:  # Its zone may run on past the last station in the order.
+        ids.sort(key=named.index)
+    return tuple(ids)

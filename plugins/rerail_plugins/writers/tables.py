@@ -58,7 +58,7 @@ def _holds(plan: Plan) -> Iterator[Row]:
     line = plan.scenario.line
     for hold in train_orders(plan).holds:
         station = line.station(hold.event.station)
-        where = line.terminus(hold.direction).name, hold.place, station.id, station.name
+        where = line.heading(hold.direction), hold.place, station.id, station.name
         when = format_clock(hold.ready), format_clock(hold.until), hold.seconds
         yield [hold.event.train, *where, *when, hold.rule, hold.reason]
 
@@ -68,7 +68,7 @@ def _changes(plan: Plan) -> Iterator[Row]:
     for change in train_orders(plan).changes:
         train, station = change.train, line.station(change.station)
         what = format_clock(change.time), change.kind.value, train.id
-        where = line.terminus(train.direction).name, station.id, station.name
+        where = line.heading(train.direction), station.id, station.name
         then = change.becomes and change.becomes.id, change.leaves and format_clock(change.leaves)
         yield [*what, *where, change.vehicle, *then, change.order]
 

@@ -88,13 +88,13 @@ def _trips(plan: Plan) -> Iterable[Trip]:
 
 def _visits(plan: Plan, train: Train, leg: Train) -> Iterator[Visit]:
     """Where one leg ends and the next begins, they share the train's stop."""
-    cancelled = {stop.station for stop in plan.scenario.cancelled.get(train.id, ())}
+    stops = zip(train.stops, train.events[::2], train.events[1::2], strict=True)
+    events = {(stop.station, stop.again): pair for stop, *pair in stops}
     for stop in leg.stops:
-        if stop.station in cancelled:
+        if (own := events[stop.station, stop.again])[0] not in plan.times:
             yield Visit(stop, stop.arrival, stop.departure, cancelled=True)
             continue
-        arrival = plan.times[train.arrival(stop.station)]
-        departure = plan.times[train.departure(stop.station)]
+        arrival, departure = map(plan.times.__getitem__, own)
         if stop is leg.stops[-1] and stop.station != train.stops[-1].station:
             departure = min(departure, arrival + stop.departure - stop.arrival)
         if stop is leg.stops[0] and stop.station != train.stops[0].station:

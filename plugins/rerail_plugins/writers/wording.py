@@ -42,7 +42,7 @@ def percent(share: float) -> str:
 
 
 def towards(line: Line, direction: int) -> str:
-    return f"towards {line.terminus(direction).name}"
+    return f"towards {line.heading(direction)}"
 
 
 def title(option: Option) -> str:

@@ -74,10 +74,18 @@ class Layout:
                     f"on it: {names}. `between` chooses another stretch"
                 )
                 return self._noted(make(usual)), set(odd)
+        routes = self._busiest_routes()
+        kept = {pattern for id in routes for pattern in self.routes[id]}
+        if (
+            0
+            < len(left := [id for p in self.trips if p not in kept for id in self.trips[p]])
+            < len(odd)
+        ):
+            count, names = f"{len(left):,} of {total:,} trips", some(dict.fromkeys(left), 3)
         blame = f" ({count} do not fit the others: {names})" if usual else ""
-        raise self.files.error(
-            f"{cause}{blame}. {self._other_routes()} a stretch out of it{self._suggestion()}"
-        )
+        listed = ", ".join(f'"{route}"' for route in sorted(routes))
+        advice = f"Choose routes = [{listed}], or cut" if routes else "Cut"
+        raise self.files.error(f"{cause}{blame}. {advice} a stretch out of it{self._suggestion()}")
 
     def _plain(self, patterns: Collection[Pattern]) -> Found:
         """From the end whose id sorts first."""
@@ -94,8 +102,8 @@ class Layout:
             self.files.warn(shape.described())
         return shape
 
-    def _other_routes(self) -> str:
-        """The start of the advice: the busiest routes that make a line, if leaving one out does."""
+    def _busiest_routes(self) -> list[str]:
+        """As many as make a line together."""
         kept: list[str] = []
         for route in sorted(
             self.routes, key=lambda id: -sum(len(self.trips[p]) for p in self.routes[id])
@@ -103,8 +111,7 @@ class Layout:
             with suppress(NotALineError):
                 self._network({pattern for id in (*kept, route) for pattern in self.routes[id]})
                 kept.append(route)
-        listed = ", ".join(f'"{route}"' for route in sorted(kept))
-        return f"Choose routes = [{listed}], or cut" if kept else "Cut"
+        return kept
 
     def _order(
         self, patterns: Collection[Pattern], ends: tuple[str, str] | None = None

@@ -44,39 +44,46 @@ def _suspension(plan: Plan, incident: Incident) -> Iterator[str]:
     due = _ways_through(timetable, timetable.planned, incident)
     if not (stopped := due - _ways_through(scenario, plan.times, incident)):
         return
-    low, high = (line.position[incident.stations[at]] for at in (0, -1))
     turns = Counter(
-        line.position[change.station]
+        change.station
         for change in train_orders(plan).all_changes
         if change.kind is Kind.TURN and incident.start <= change.time < incident.end
     )
-    before = next((at for at, _ in turns.most_common() if at <= low), None)
-    beyond = next((at for at, _ in turns.most_common() if at >= high), None)
+    first, last = incident.stations[0], incident.stations[-1]
+    routes = [ids for ids in line.routes if first in ids and last in ids] or [line.routes[0]]
+    sides = (
+        [ids[: ids.index(first) + 1] for ids in routes if first in ids],
+        [ids[ids.index(last) :] for ids in routes if last in ids],
+    )
+    before, beyond = (
+        next((id for id, _ in turns.most_common() if any(id in ids for ids in side)), None)
+        for side in sides
+    )
 
-    def between(first: int, last: int) -> str:
-        return f"between {line.stations[first].name} and {line.stations[last].name}"
+    def between(one: str, other: str) -> str:
+        return f"between {line.station(one).name} and {line.station(other).name}"
 
     way = "" if stopped == due else f" {towards(line, min(stopped))}"
-    stretch = between(low if before is None else before, high if beyond is None else beyond)
+    stretch = between(before or first, beyond or last)
     yield f"No trains{way} {stretch}{_during(scenario, incident.start, incident.end)}."
-    loops = [between(0, before)] if before else []
-    loops += [between(beyond, -1)] if beyond and beyond < len(line.stations) - 1 else []
-    if loops:
+    loops = [between(id, before) for id in line.ends(-1) if before and id != before]
+    loops += [between(beyond, id) for id in line.ends(1) if beyond and id != beyond]
+    if loops and len(routes) == len(line.routes):
         yield f"Trains run {', and '.join(loops)}."
 
 
 def _ways_through(scenario: Scenario, times: Times, incident: Incident) -> set[int]:
     """The directions in which a train sets out over some of a failure's track while it lasts."""
-    position, ways = scenario.line.position, set()
-    low, high = (position[incident.stations[at]] for at in (0, -1))
+    zone, ways = set(incident.stations), set()
     for train in scenario.trains:
         events = train.events
         if train.direction in ways or times[events[-1]] < incident.start:
             continue
         for leaving, arriving in zip(events[1::2], events[2::2], strict=False):
-            ends = position[leaving.station], position[arriving.station]
             within = incident.start < times[leaving] < incident.end
-            if within and min(ends) < high and max(ends) > low:
+            if within and any(
+                map(zone.issuperset, scenario.line.path(leaving.station, arriving.station))
+            ):
                 ways.add(train.direction)
     return ways
 

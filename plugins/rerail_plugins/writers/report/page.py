@@ -29,7 +29,7 @@ def page(plan: Plan) -> bytes:
     data = {
         "charts": first,
         "changes": [{}, *(_changes(first, other) for other in others)],
-        "views": charts.diagram.views,
+        "views": {name: diagram.views for name, diagram in charts.diagrams.items()},
         "config": embedding.OFFLINE_CONFIG,
     }
     template = _environment().get_template("report.html.jinja")
@@ -41,7 +41,8 @@ def page(plan: Plan) -> bytes:
         orders=train_orders(plan),
         notice=notice(plan),
         outcomes=outcomes,
-        views=charts.diagram.views,
+        views=charts.diagrams["diagram"].views,
+        routes={name: diagram.route.name for name, diagram in charts.diagrams.items()},
         context=CONTEXT,
         loads={direction: name for direction, name in LOADS.items() if name in first},
         policy=embedding.OFFLINE_POLICY,

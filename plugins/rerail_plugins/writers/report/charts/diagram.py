@@ -1,16 +1,16 @@
 """The time-distance diagram."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate, groupby, pairwise
-from statistics import median
+from itertools import chain, groupby, pairwise
 from typing import Any
 
-from rerail import Event, Line, Plan, Times, Train
+from rerail import Event, Plan, Times, Train
 from rerail_plugins.writers.incidents import Incident, incidents
 from rerail_plugins.writers.orders.dispatcher import TrainOrders
 from rerail_plugins.writers.report.charts import style
 from rerail_plugins.writers.report.charts.marks import LOOKS, Point, marks
+from rerail_plugins.writers.report.charts.route import Route
 from rerail_plugins.writers.report.charts.stories import Stories
 from rerail_plugins.writers.report.stations import Outcome
 
@@ -30,11 +30,11 @@ Points = list[Event | None]
 class Diagram:
     """The lines are made once. Only the loads in their hover text depend on the option."""
 
-    def __init__(self, plan: Plan, orders: TrainOrders) -> None:
+    def __init__(self, plan: Plan, orders: TrainOrders, route: Route) -> None:
         self._plan, self._holds, self._line = plan, orders.holds, plan.scenario.line
         self._marks = list(marks(orders))
         self._incidents = incidents(plan.scenario)
-        self._heights = _heights(self._line)
+        self.route = route
         self._stories = Stories(plan, orders.causes)
         self._late = {event.train for event in plan.delays}
 
@@ -44,14 +44,14 @@ class Diagram:
             trace | {"customdata": [loads.get(event, "") for event in points]} if points else trace
             for trace, points in self._traces
         ]
-        height = max(480, 150 + 19 * len(self._line.stations))
+        height = max(480, 150 + 19 * len(self.route.stations))
         return style.chart(traces, height, **self._layout)
 
     @cached_property
     def views(self) -> dict[str, View]:
         """What the reader can zoom to, by name. The diagram opens on the first."""
         (start, end), times = self._disturbed, self._plan.times
-        whole_line, views = list(self._heights), {}
+        whole_line, views = list(self._line.position), {}
         if self._incidents or self._late:
             views["Disturbed period"] = self._view(start - MARGIN, end + MARGIN, whole_line)
         if self._incidents:
@@ -64,7 +64,10 @@ class Diagram:
         return views | {"Zoom out": self._view(*drawn, whole_line)}
 
     def _view(self, start: int, end: int, stations: Sequence[str]) -> View:
-        heights, top = [self._heights[id] for id in stations], max(self._heights.values())
+        heights, top = (
+            [*chain(*self.route.spans(stations))] or self.route.heights,
+            self.route.heights[-1],
+        )
         around = max(min(heights) - NEIGHBOURS, 0) - 0.6, min(max(heights) + NEIGHBOURS, top) + 0.6
         return {"x": [style.moment(start), style.moment(end)], "y": list(around)}
 
@@ -85,6 +88,7 @@ class Diagram:
             for train in self._plan.scenario.trains
             if times[train.events[-1]] >= start - CONTEXT
             and times[train.events[0]] <= end + CONTEXT
+            and any(stop.station in self.route for stop in train.stops)
         ]
 
     @cached_property
@@ -97,7 +101,7 @@ class Diagram:
 
     def _lines(self, direction: int) -> Iterator[tuple[Trace, Points]]:
         trains = [train for train in self._trains if train.direction == direction]
-        late, punctual = _stretches(self._plan, trains)
+        late, punctual = (list(self.route.lifted(own)) for own in _stretches(self._plan, trains))
         colour = style.BY_DIRECTION[direction]
         planned = self._path(late, self._plan.scenario.planned, direction)
         dotted = {"color": colour, "width": 1, "dash": "dot"}
@@ -109,10 +113,16 @@ class Diagram:
 
     def _path(self, points: Sequence[Event | None], times: Times, direction: int) -> Trace:
         x = [event and style.moment(times[event]) for event in points]
-        return _line(x, [event and self._heights[event.station] for event in points], direction)
+        return _line(
+            x, self.route.place([event and event.station for event in points], direction), direction
+        )
 
     def _stroke(self, points: Sequence[Point | None], direction: int) -> Trace:
-        y = [point and round(self._heights[point.station] + point.beyond, 2) for point in points]
+        heights = self.route.place([point and point.station for point in points], direction)
+        pairs = zip(points, heights, strict=True)
+        y = [
+            None if not p or height is None else round(height + p.beyond, 2) for p, height in pairs
+        ]
         return _line([point and style.moment(point.time) for point in points], y, direction)
 
     def _names(self, direction: int) -> Trace:
@@ -144,7 +154,7 @@ class Diagram:
         """The legend tells colours and strokes apart, which takes fewer entries than the traces."""
         empty = {"type": "scatter", "mode": "lines", "x": [None], "y": [None], "showlegend": True}
         for direction in sorted({train.direction for train in self._trains}, reverse=True):
-            name = f"Towards {style.shortened(self._line.terminus(direction).name, 24)}"
+            name = f"Towards {style.shortened(self._line.heading(direction), 24)}"
             line = {"color": style.BY_DIRECTION[direction], "width": 6}
             yield empty | {"name": name, "line": line, "legendgroup": str(direction)}
         yield empty | {"name": "On time", "line": {"color": style.GREY, "width": 1}}
@@ -162,27 +172,29 @@ class Diagram:
 
     @cached_property
     def _layout(self) -> dict[str, Any]:
-        heights, opening = list(self._heights.values()), next(iter(self.views.values()))
+        heights, opening = self.route.heights, next(iter(self.views.values()))
         layout = style.station_layout(
-            "Station (spaced by running time)", self._line.stations, heights
+            "Station (spaced by running time)", self.route.stations, heights
         )
         layout["yaxis"]["range"] = opening["y"]
         layout["xaxis"] = style.time_axis(range=opening["x"])
-        return layout | {"shapes": [self._shade(incident) for incident in self._incidents]}
-
-    def _shade(self, incident: Incident) -> dict[str, Any]:
-        """A failure that names no station is shaded along the whole line."""
-        heights = [self._heights[id] for id in incident.stations or self._heights]
-        return {
-            "type": "rect",
-            "layer": "below",
-            "x0": style.moment(incident.start),
-            "x1": style.moment(incident.end),
-            "y0": heights[0] - 0.25,
-            "y1": heights[-1] + 0.25,
-            "fillcolor": _FAILURE_FILL,
-            "line": {"color": style.AMBER, "width": 1},
+        return layout | {
+            "shapes": [shade for each in self._incidents for shade in self._shades(each)]
         }
+
+    def _shades(self, incident: Incident) -> Iterator[dict[str, Any]]:
+        """A failure that names no station is shaded along the whole line."""
+        for low, high in self.route.spans(incident.stations):
+            yield {
+                "type": "rect",
+                "layer": "below",
+                "x0": style.moment(incident.start),
+                "x1": style.moment(incident.end),
+                "y0": low - 0.25,
+                "y1": high + 0.25,
+                "fillcolor": _FAILURE_FILL,
+                "line": {"color": style.AMBER, "width": 1},
+            }
 
 
 _HOLD_MARKER = {"symbol": "diamond", "size": 8, "color": style.INK}
@@ -192,18 +204,6 @@ _FAILURE_FILL = "rgba(240, 228, 66, 0.45)"
 def _line(x: Sequence[object], y: Sequence[object], direction: int) -> Trace:
     group = {"legendgroup": str(direction), "showlegend": False}
     return {"type": "scatter", "mode": "lines", "x": x, "y": y, **group}
-
-
-def _heights(line: Line) -> Mapping[str, float]:
-    """Timetables give no distances. A short section is stretched, to keep the names apart."""
-    runs = []
-    for one, other in pairwise(line.position):
-        section = line.sections.get((one, other)) or line.sections.get((other, one))
-        runs.append(section.min_run if section else 0)
-    usual = median(runs) or 1
-    steps = (min(max(run / usual, 0.85), 2) for run in runs)
-    heights = (round(height, 2) for height in accumulate(steps, initial=0.0))
-    return dict(zip(line.position, heights, strict=True))
 
 
 def _stretches(plan: Plan, trains: Sequence[Train]) -> tuple[Points, Points]:

@@ -1,7 +1,7 @@
 """How full the trains of one direction are as they leave each station."""
 
+from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
 
 from rerail import Call, Scenario
 from rerail_plugins.writers.embedding import label
@@ -51,18 +51,13 @@ def loads_chart(outcome: Outcome, direction: int) -> style.Chart | None:
 
 
 def _in_running_order(scenario: Scenario, calls: Sequence[Call]) -> list[str]:
-    """By when each train would be at the start of the line, since short workings never are."""
-    direction, line = calls[0].direction, scenario.line
-    ids = list(line.position)[::direction]
-    steps = dict.fromkeys(ids, 0)
-    for train in (train for train in scenario.trains if train.direction == direction):
-        for stop, following in pairwise(train.stops):
-            if line.position[following.station] - line.position[stop.station] == direction:
-                steps[following.station] = following.departure - stop.departure
-    from_start = dict(zip(ids, accumulate(steps.values()), strict=True))
-
-    def setting_out(id: str) -> int:
-        first = scenario.train(id).stops[0]
-        return first.departure - from_start[first.station]
-
-    return sorted(dict.fromkeys(call.train for call in calls if call.train), key=setting_out)
+    """By when each train passes the busiest station, or would: short workings may never be there."""
+    busiest = Counter(call.station for call in calls).most_common(1)[0][0]
+    trains = [scenario.train(id) for id in dict.fromkeys(call.train for call in calls) if id]
+    offsets = {busiest: 0}
+    for train in sorted(trains, key=lambda train: -len(train.stops)):
+        for known in [stop for stop in train.stops if stop.station in offsets][:1]:
+            shift = offsets[known.station] - known.departure
+            offsets = {stop.station: stop.departure + shift for stop in train.stops[::-1]} | offsets
+    trains.sort(key=lambda train: train.stops[0].departure - offsets.get(train.stops[0].station, 0))
+    return [train.id for train in trains]

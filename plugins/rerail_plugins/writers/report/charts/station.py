@@ -62,7 +62,7 @@ def _platform(replay: Replay, at: StationOutcome, direction: int) -> dict[str, A
     """The crowd grows until a train leaves. Dots mark the moments that the limit applies to."""
     calls = [call for call in at.calls if call.direction == direction]
     peak = replay.scenario.control.platform_limit == "peak"
-    terminus = style.shortened(replay.scenario.line.terminus(direction).name, 24)
+    terminus = style.shortened(replay.scenario.line.heading(direction), 24)
     return {
         "type": "scatter",
         "mode": "lines+markers",

@@ -51,7 +51,8 @@ function draw(element) {
   element.style.height = `${look.height}px`;
   if (element === diagram && diagram.layout) {
     // Plotly remembers a zoom made by hand, but not one made by the buttons.
-    for (const axis of ["xaxis", "yaxis"]) look[axis].range = [...diagram.layout[axis].range];
+    const kept = diagram.layout.uirevision === name ? ["xaxis", "yaxis"] : ["xaxis"];
+    for (const axis of kept) look[axis].range = [...diagram.layout[axis].range];
   }
   return Plotly.react(element, traces(name), look, settings);
 }
@@ -84,12 +85,16 @@ function listen(selector, type, act) {
 }
 
 listen("#option, input[name=option]", "change", (picker) => pick(picker.value));
+listen("#path", "change", (picker) => {
+  diagram.dataset.chart = picker.value;
+  draw(diagram);
+});
 listen("#station", "change", (picker) => showStation(picker.value));
 listen("[data-station]", "click", (link) => showStation(link.dataset.station));
 listen("[data-view]", "click", (button) =>
   Plotly.relayout(diagram, {
-    "xaxis.range": [...views[button.dataset.view].x],
-    "yaxis.range": [...views[button.dataset.view].y],
+    "xaxis.range": [...views[diagram.dataset.chart][button.dataset.view].x],
+    "yaxis.range": [...views[diagram.dataset.chart][button.dataset.view].y],
   }),
 );
 listen("#print-orders", "click", () => {
