@@ -1,4 +1,4 @@
-"""Remake docs/images/shanghai.png from the report's own diagram. It needs Chromium.
+"""Remake the images in docs/images from the report's own diagram. It needs Chromium.
 
 python benchmarks/diagram.py
 """
@@ -11,6 +11,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import rerail
+from rerail_scenarios.corridor import write_corridor
 
 ROOT = Path(__file__).parent.parent
 
@@ -26,7 +27,10 @@ def photograph(report: Path, image: Path) -> None:
 
 
 if __name__ == "__main__":
-    plan = rerail.solve(rerail.load(ROOT / "scenarios" / "shanghai" / "scenario.toml"))
     with tempfile.TemporaryDirectory() as folder:
-        [written] = rerail.write(plan, folder, ["html"])
-        photograph(written, ROOT / "docs" / "images" / "shanghai.png")
+        for name, scenario in (
+            ("shanghai", ROOT / "scenarios" / "shanghai" / "scenario.toml"),
+            ("blockage", write_corridor(Path(folder) / "inputs")),
+        ):
+            [written] = rerail.write(rerail.solve(rerail.load(scenario)), folder, ["html"])
+            photograph(written, ROOT / "docs" / "images" / f"{name}.png")

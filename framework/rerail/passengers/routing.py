@@ -152,11 +152,11 @@ class Routing:
             stops = self.departures[platform]
             times, taken = self.planned[1, stops], self.takes[self.row[stops]]
             for end in np.flatnonzero(self.bound_for[platform] & (len(stops) > 0)):
-                for last, following in pairwise([times[0], *times[taken[:, end]], None]):
-                    if (times[-1] if following is None else following) - last > LONGEST_WAIT:
-                        since = 0 if last == times[0] and not taken[0, end] else last
-                        until = LATEST if following is None else following - LONGEST_WAIT // 2
-                        lapses.setdefault((since, until), np.zeros(size, dtype=bool))[end] = True
+                due = times[taken[:, end]].tolist()
+                for last, following in pairwise([0, *due, LATEST]):
+                    if min(following, times[-1]) - max(last, times[0]) > LONGEST_WAIT:
+                        span = last, following - LONGEST_WAIT // 2
+                        lapses.setdefault(span, np.zeros(size, dtype=bool))[end] = True
         return [Diversion(*span, np.tile(ends, (size, 1))) for span, ends in lapses.items()]
 
     @property

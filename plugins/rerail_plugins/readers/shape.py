@@ -105,7 +105,7 @@ def _in_order(track: Any) -> Shape:
     walked.add_edges_from(
         (start, id) for id in sorted(reduced, reverse=True) if not reduced.in_degree(id)
     )
-    order = list(nx.dfs_postorder_nodes(walked, start))[-2::-1]
+    order: list[Any] = list(nx.dfs_postorder_nodes(walked, start))[-2::-1]
     links = sorted(reduced.edges, key=lambda link: [order.index(id) for id in link])
     return Shape(order, () if links == list(pairwise(order)) else tuple(links))
 
