@@ -47,10 +47,13 @@ def replay(scenario, plan, option=0, patience=None):
     return _Replay(scenario, plan, gates, patience).day
 
 
-def lost_time(scenario, plan, option=0, patience=None, detour=0):
-    """The person-hours by which each part of the day is worse than undisturbed, and their total."""
+def lost_time(scenario, plan, option=0, patience=None, detour=0, undisturbed=None):
+    """The person-hours by which each part of the day is worse than undisturbed, and their total.
+
+    Where a failure brings more people, `undisturbed` is the scenario without them.
+    """
     day = replay(scenario, plan, option, patience)
-    usual = _Replay(scenario, plan, None, None, disturbed=False).day
+    usual = _Replay(undisturbed or scenario, plan, None, None, disturbed=False).day
     parts = {
         "outside": day.outside - usual.outside,
         "on_platforms": day.on_platforms - usual.on_platforms,

@@ -13,7 +13,7 @@ from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.timetable import Times
 from rerail.data.violation import Violation
-from rerail.errors import Findings, PluginError
+from rerail.errors import Findings, InputError, PluginError
 from rerail.passengers.routing import Routing
 from rerail.passengers.steps import Steps
 from rerail.problem.audit import Audit
@@ -53,6 +53,9 @@ class Day:
         if self.scenario is not scenario:
             validate(self.scenario, reader)
         self.ridership = Ridership(self.scenario, scenario)
+        self.allowed = {kind for m in self.measures for kind in getattr(m, "allows", [m.name])}
+        self.objections: list[str] = []
+        """Why rules or failures could not be applied to the changed services that were tried."""
 
     @cached_property
     def fleet(self) -> Fleet:
@@ -71,7 +74,8 @@ class Day:
         assert scenario.service is not None
         rules: list[Any] = [rule for rule in self.rulebook.constraints if rule.name != RULE]
         rules += [kind(self.fleet, scenario.service) for kind in (Turning, Turnbacks)]
-        rules += [Joining(supply(self.scenario, self.fleet), scenario.service)]
+        ready = supply(self.scenario, self.fleet, "spare-train" in self.allowed)
+        rules += [Joining(ready, scenario.service)]
         return build_graph(scenario, rules, past, self._planned_graph.eased)
 
     @cached_property
@@ -112,11 +116,19 @@ class Setting:
         if not self.scenario.service:
             return []
         day = self.day
-        allowed = {kind for m in day.measures for kind in getattr(m, "allows", [m.name])}
         check = ServiceCheck(
-            self.scenario, self.scenario.service, day.fleet, day.graph.past, allowed
+            self.scenario, self.scenario.service, day.fleet, day.graph.past, day.allowed
         )
-        return check.violations()
+        return check.violations() or self._objections()
+
+    def _objections(self) -> list[Violation]:
+        """A rule or failure may look up a stop that is not run. It then forbids this service."""
+        try:
+            _ = self.graph
+        except (InputError, PluginError) as error:
+            self.day.objections.append(str(error))
+            return [Violation("timetable", f"a rule or failure needs the planned stops: {error}")]
+        return []
 
     @cached_property
     def prices(self) -> Floats:

@@ -52,10 +52,13 @@ def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
         else ()
     )
     told += [*notes, *problem.runner.failures]
+    for objection in setting.day.objections[:1]:
+        told.append(f"Changed services were left out where a rule did not apply: {objection}")
     if setting.day.measures and not getattr(strategy, "uses_measures", False):
         names = ", ".join(measure.name for measure in setting.day.measures)
         told.append(
-            f"The strategy {strategy.name} uses none of the measures allowed ({names}); dispatch does."
+            f"The strategy {strategy.name} uses none of the measures allowed ({names}); "
+            "dispatch does."
         )
     proved = not broken and _proved(problem, plan, getattr(strategy, "uses_scores", False))
     status = Status.OPTIMAL if proved else Status.FEASIBLE

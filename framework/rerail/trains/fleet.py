@@ -10,7 +10,7 @@ from typing import Any
 
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
-from rerail.data.timetable import Stop, Train
+from rerail.data.timetable import Event, Stop, Train
 from rerail.errors import InputError
 from rerail.trains.arcs import Arc
 from rerail.trains.graph import EventGraph
@@ -82,6 +82,15 @@ class Fleet:
     def termini(self) -> frozenset[str]:
         """The stations where planned trips start or end."""
         return frozenset(t.stops[at].station for t in self._scenario.trains for at in (0, -1))
+
+    @cached_property
+    def last_departures(self) -> tuple[Event, ...]:
+        """Each platform's last planned departure with passengers."""
+        leaving = (
+            [train.departure(id) for train in trains if train.stops[-1].station != id]
+            for (id, _), trains in self._scenario.platforms.items()
+        )
+        return tuple(events[-1] for events in leaving if events)
 
     @cached_property
     def passings(self) -> frozenset[Passing]:

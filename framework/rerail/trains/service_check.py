@@ -8,7 +8,7 @@ from attrs import frozen
 
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
-from rerail.data.timetable import Times, Train
+from rerail.data.timetable import Event, Times, Train
 from rerail.data.violation import Violation
 from rerail.trains.fleet import Fleet, passings
 from rerail.trains.vehicles import first_runs
@@ -26,7 +26,7 @@ class ServiceCheck:
 
     def violations(self) -> list[Violation]:
         """Runs that are not runs at all hide the rest."""
-        checks = self._trips, self._duties, self._joining, self._passing
+        checks = self._trips, self._last_trains, self._duties, self._past_duties, self._joining, self._passing
         return list(self._runs()) or [violation for check in checks for violation in check()]
 
     def _runs(self) -> Iterator[Violation]:
@@ -60,6 +60,23 @@ class ServiceCheck:
             elif train.stops[-1] != scenario.trips[train.id].stops[-1]:
                 yield from self._needing("short-turn", train, -1, "ends its trip short")
 
+    def _last_trains(self) -> Iterator[Violation]:
+        """The day ends back on the timetable, so that nobody is left without a train."""
+        ends = {run.events[-1] for run in self.scenario.trains}
+        for event in self.fleet.last_departures:
+            if event in ends or event not in self.scenario.planned:
+                detail = "the last train of the day does not go on from here"
+                yield Violation("last-train", detail, train=event.train, station=event.station)
+
+    def _past_duties(self) -> Iterator[Violation]:
+        """No rule times what is past, so a run that has begun keeps the vehicle that it had."""
+        history = self.scenario.history
+        earlier = _forerunners((history and history.service) or self.fleet.planned)
+        now = _forerunners(self.service)
+        for run in (run for run in self.scenario.trains if run.events[0] in self.past):
+            if now[run.events[0]] != earlier.get(run.events[0], run.id):
+                yield self._at("past", run, 0, "is not the one that began this run")
+
     def _duties(self) -> Iterator[Violation]:
         for runs in filter(None, self.service.duties.values()):
             for before, after in pairwise(runs):
@@ -77,12 +94,9 @@ class ServiceCheck:
     def _joining(self) -> Iterator[Violation]:
         planned = first_runs(self.fleet.planned)
         for id, runs in first_runs(self.service).items():
-            more, spares = (
-                len(runs) - len(planned.get(id, ())),
-                self.scenario.line.station(id).spare_trains,
-            )
-            if more > spares:
-                detail = f"appears here, where {len(runs)} join the line and there are {len(runs) - more + spares}"
+            usual, spares = len(planned.get(id, ())), self.scenario.line.station(id).spare_trains
+            if (more := len(runs) - usual) > spares:
+                detail = f"appears here, where {len(runs)} join the line out of {usual + spares}"
                 yield self._at(
                     "spare-train" if spares else "vehicle", self._newcomer(runs), 0, detail
                 )
@@ -114,6 +128,16 @@ class ServiceCheck:
         station = run.stops[end].station
         time = self.service.expected[run.arrival(station)]
         return Violation(rule, f"vehicle {run.block} {what}", 0, "", run.id, station, time)
+
+
+def _forerunners(service: Service) -> dict[Event, str | None]:
+    """By each run's first event, the train that its vehicle ran before."""
+    return {
+        run.events[0]: before.id if before else None
+        for runs in service.duties.values()
+        for before, run in pairwise([None, *runs])
+        if run
+    }
 
 
 def _cancelled(rule: str, trip: Train, detail: str) -> Violation:

@@ -85,16 +85,14 @@ def first_runs(service: Service) -> Mapping[str, list[Train]]:
     return runs
 
 
-def supply(scenario: Scenario, fleet: Fleet) -> Mapping[str, list[int]]:
-    """By station, when each vehicle can join. Spares that an earlier plan called stay called."""
-    history, planned = scenario.history, first_runs(fleet.planned)
-    earlier = first_runs(history.service) if history and history.service else {}
-    times = {}
+def supply(scenario: Scenario, fleet: Fleet, with_spares: bool) -> Mapping[str, list[int]]:
+    """By station, when each vehicle can join. One that an earlier plan called is ready as then."""
+    earlier = (scenario.history and scenario.history.service) or fleet.planned
+    planned, called, times = first_runs(fleet.planned), first_runs(earlier), {}
     for station in scenario.line.stations:
         own = [run.stops[0].arrival for run in planned.get(station.id, ())]
-        called = len(earlier.get(station.id, ())) - len(own)
-        ready = (
-            scenario.now + station.spare_ready * (n >= called) for n in range(station.spare_trains)
-        )
-        times[station.id] = sorted([*own, *ready])
+        own += [scenario.now + station.spare_ready] * station.spare_trains * with_spares
+        times[station.id] = ready = sorted(own)
+        for at, run in enumerate(called.get(station.id, [])[: len(ready)]):
+            ready[at] = min(ready[at], earlier.expected[run.events[0]])
     return times

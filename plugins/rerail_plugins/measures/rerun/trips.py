@@ -2,8 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from attrs import astuple, has
 
 from rerail import Draft, Stop, Train
 from rerail_plugins.measures.rerun.obstruction import Platform
@@ -44,9 +46,8 @@ class Trips:
         # A fault must not be left behind with a trip's name, nor anyone without a last train.
         parts = (*scenario.failures, *start.problem.graph.restrictions, *scenario.reductions)
         self.kept_whole = {
-            *(getattr(part, "train", None) for part in parts),
-            *scenario.fixed_trains,
-            *(openings[-1].trip.id for openings in self.leaving.values()),
+            *_names([*parts, *scenario.constraints.values(), scenario.fixed_trains]),
+            *(event.train for event in start.problem.fleet.last_departures),
             *(self.all.keys() - scenario.trips.keys()),
         }
 
@@ -61,3 +62,17 @@ class Trips:
         if opening.at == 0:
             return id not in self.started and self.ends.get(id) != NOT_RUN
         return id not in self.taken_over and self.ends.get(id, math.inf) < opening.at
+
+
+def _names(option: Any) -> Iterator[str]:
+    """All the text in a plugin's options, which may name a train under any key."""
+    if isinstance(option, str):
+        yield option
+    elif isinstance(option, Mapping):
+        yield from _names([*option.items()])
+    elif isinstance(option, list | tuple):
+        yield from (name for part in option for name in _names(part))
+    elif has(type(option)):
+        yield from _names(astuple(option, recurse=False))
+    else:
+        yield from _names(getattr(option, "__dict__", ()))

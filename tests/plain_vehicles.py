@@ -1,0 +1,148 @@
+"""Vehicles followed through a `plan.json`, with no code in common with Rerail.
+
+The scenario gives the line, and planned trips whose blocks are their vehicles. Its timetable must
+keep the line's minimums, and every train must call at each station that it passes.
+"""
+
+from collections import defaultdict
+from itertools import combinations, groupby, pairwise
+from typing import NamedTuple
+
+from plain_replay import seconds
+
+
+class Call(NamedTuple):
+    arrival: int
+    departure: int
+    train: str
+    station: str
+    direction: int
+    vehicle: str
+
+
+def breaches(scenario, plan, now):
+    """A line for each breach. Whatever was due by `now` has happened as planned."""
+    trips = {trip.id: trip for trip in scenario.trains}
+    calls = sorted(_calls(trips, plan))
+    duties = [
+        [list(run) for _, run in groupby(own, lambda call: call.train)]
+        for own in _by(calls, lambda call: call.vehicle).values()
+    ]
+    return [
+        *_timetable(scenario, plan, calls, now),
+        *(breach for duty in duties for run in duty for breach in _run(scenario, trips, run)),
+        *_turns(scenario, duties),
+        *_joining(scenario, duties, now),
+        *_following(scenario, calls, duties),
+    ]
+
+
+def _calls(trips, plan):
+    for row in plan["timetable"]:
+        if row["arrival"] is not None:
+            trip = trips.get(row["train"])
+            direction = trip.direction if trip else row["direction"]
+            vehicle = row["vehicle"] if plan["format"] == 2 else trip.block
+            times = seconds(row["arrival"]), seconds(row["departure"])
+            yield Call(*times, row["train"], row["station"], direction, vehicle)
+
+
+def _by(items, key):
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups
+
+
+def _termini(scenario):
+    return {trip.stops[end].station for trip in scenario.trains for end in (0, -1)}
+
+
+def _timetable(scenario, plan, calls, now):
+    listed = [(row["train"], row["station"]) for row in plan["timetable"]]
+    run = {(call.train, call.station): call for call in calls}
+    for trip in scenario.trains:
+        if (trip.id, trip.stops[0].station) not in run and not scenario.measures.get("cancel"):
+            yield f"{trip.id} is cancelled without leave"
+        for stop in trip.stops:
+            call = run.get(place := (trip.id, stop.station))
+            if listed.count(place) != 1:
+                yield f"{place} is not listed once"
+            for due, time in zip((stop.arrival, stop.departure), call or (None, None), strict=False):
+                if due <= now and time != due:
+                    yield f"{place} has happened, and was changed"
+                if time is not None and time < due:
+                    yield f"{place} is early"
+
+
+def _run(scenario, trips, run):
+    line, trip = scenario.line, trips.get(run[0].train)
+    if len(run) < 2:
+        yield f"{run[0]} goes nowhere"
+    for one, other in pairwise(run):
+        if line.position[other.station] - line.position[one.station] != one.direction:
+            yield f"{one} jumps"
+        elif other.arrival - one.departure < line.sections[one.station, other.station].min_run:
+            yield f"{one} runs too fast"
+    for call in run:
+        if call.departure - call.arrival < line.station(call.station).min_dwell:
+            yield f"{call} stops too briefly"
+    needed = "spare-train" if not trip else "short-turn"
+    if not (trip and trip.stops[-1].station == run[-1].station) and needed not in scenario.measures:
+        yield f"{run[-1]} needs {needed}"
+
+
+def _turns(scenario, duties):
+    termini, standing = _termini(scenario), defaultdict(list)
+    for duty in duties:
+        if duty[-1][-1].station not in termini:
+            yield f"{duty[-1][-1]} vanishes"
+        for (*_, last), (first, *_) in pairwise(duty):
+            station = scenario.line.station(last.station)
+            if first.station != last.station or first.arrival < last.departure:
+                yield f"{first} is not where its vehicle is"
+            if first.departure - last.arrival < station.min_turnaround:
+                yield f"{first} turns too fast"
+            if not (station.id in termini if station.turnback is None else station.turnback):
+                yield f"{first} turns without a turnback"
+            standing[station].append((last.departure, first.arrival))
+    for station, spells in standing.items():
+        most = max(sum(start <= time < end for start, end in spells) for time, _ in spells)
+        if station.turnback and most > station.turnback:
+            yield f"{most} stand in the turnback at {station.id}"
+
+
+def _joining(scenario, duties, now):
+    """The vehicles that have joined at a station are never more than those that were there."""
+    blocks = _by(scenario.trains, lambda trip: trip.block).values()
+    planned = [min((trip.stops[0] for trip in own), key=lambda s: s.arrival) for own in blocks]
+    for id, firsts in _by((duty[0][0] for duty in duties), lambda call: call.station).items():
+        station = scenario.line.station(id)
+        spares = station.spare_trains * ("spare-train" in scenario.measures)
+        ready = [stop.arrival for stop in planned if stop.station == id]
+        ready += [now + station.spare_ready] * spares
+        for number, call in enumerate(sorted(firsts), start=1):
+            if sum(time <= call.arrival for time in ready) < number:
+                yield f"{call} appears"
+
+
+def _following(scenario, calls, duties):
+    for (id, _), own in _by(calls, lambda call: (call.station, call.direction)).items():
+        station = scenario.line.station(id)
+        for leader, follower in pairwise(own):
+            gaps = follower.arrival - leader.arrival, follower.departure - leader.departure
+            clear = follower.arrival - leader.departure >= station.min_platform_gap
+            if min(gaps) < station.min_headway or not clear:
+                yield f"{follower} is too close to {leader.train}"
+    legs = (leg for duty in duties for run in duty for leg in pairwise(run))
+    for own in _by(legs, lambda leg: (leg[0].station, leg[1].station)).values():
+        for (a, a_next), (b, b_next) in combinations(own, 2):
+            if (a.departure < b.departure) != (a_next.arrival < b_next.arrival):
+                yield f"{a} and {b} pass each other"
+    for failure in (failure for failure in scenario.failures if failure.name == "blockage"):
+        for one, other in (leg for duty in duties for run in duty for leg in pairwise(run)):
+            inside = {one.station, other.station} <= set(failure.stations)
+            times = [time - failure.start for time in (one.departure, other.arrival)]
+            moves = any(0 < time < failure.duration for time in times)
+            if inside and moves and failure.direction in (None, one.direction):
+                yield f"{one} runs through the blockage"
