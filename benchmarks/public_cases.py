@@ -12,6 +12,9 @@ FEEDS = {
     "BART": ("bart/bart-2016.zip", "01", "2016-03-31", 192),
     "Mexico City": ("mexico-city/cdmx.zip", "ROUTE_14243", "2018-06-06", 1108),
 }
+HOLDING = "hold = true"
+TURNING = "hold = true\nshort-turn = true\ncancel = true"
+ZONES = {"restricted-manual": ["VDSA", "CBPK", "MAGR"], "blockage": ["CBPK", "MAGR"]}
 
 
 def undisturbed(folder, name, tables=""):
@@ -37,6 +40,23 @@ def hyderabad(folder, direction=None):
     return undisturbed(folder, "Hyderabad", tables)
 
 
+def hyderabad_blocked(folder):
+    """The turnbacks are assumed."""
+    tables = f"""
+        [line]
+        min_turnaround = 180
+        stations = [{{ id = "SRN", turnback = 1 }}, {{ id = "NAM", turnback = 1 }}]
+        [[failures]]
+        type = "blockage"
+        stations = ["PUN", "IRM"]
+        start = "09:00"
+        duration = 2700
+        [measures]
+        {TURNING}
+    """
+    return undisturbed(folder, "Hyderabad", tables)
+
+
 def mexico_city(folder):
     """Trains run at the least headway, so an hour's blockage makes nine events in ten late."""
     tables = """
@@ -51,10 +71,20 @@ def mexico_city(folder):
     return undisturbed(folder, "Mexico City", tables)
 
 
-def bengaluru(folder, scale=1.0, end="10:30"):
+def bengaluru(
+    folder,
+    scale=1.0,
+    end="10:30",
+    *,
+    failure="restricted-manual",
+    duration=900,
+    platform_capacity=1500,
+    patience=None,
+    measures="",
+):
     tables = f"""
         [line]
-        platform_capacity = 1500
+        platform_capacity = {platform_capacity}
         [demand]
         entries = '{DATA / "bengaluru/station-hourly.csv.zip"}'
         destinations = '{DATA / "bengaluru/od_2025-08-06.csv"}'
@@ -62,15 +92,18 @@ def bengaluru(folder, scale=1.0, end="10:30"):
         station_names = {{ "Pantharapalya - Nayandahalli" = "NYHM" }}
         interchanges = [{{ station = "KGWA" }}]
         scale = {scale}
+        {f"patience = {patience}" if patience else ""}
         [[failures]]
-        type = "restricted-manual"
-        stations = ["VDSA", "CBPK", "MAGR"]
+        type = "{failure}"
+        stations = {ZONES[failure]}
         start = "09:00"
-        duration = 900
+        duration = {duration}
         [control]
         end = "{end}"
         max_entries = 300
         max_change = 50
         fairness = [0.15]
+        [measures]
+        {measures}
     """
     return undisturbed(folder, "Bengaluru", tables)

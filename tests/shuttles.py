@@ -138,10 +138,22 @@ def _failure(draw, scenario, kind):
 
 
 def _with_demand(draw, scenario):
+    """Flows change only as a gate period ends, as people are taken to enter evenly through each."""
+
+    def on_the_minute(time):
+        return time + (scenario.now - time) % 60
+
+    failures = tuple(
+        evolve(f, start=on_the_minute(f.start), duration=f.duration - f.duration % 60)
+        if hasattr(f, "start")
+        else f
+        for f in scenario.failures
+    )
     ids, streams = list(scenario.line.position), []
     for id in ids:
         for gated in [True] if draw.randrange(5) else [True, False]:
-            spans = list(pairwise([EIGHT - 1800, EIGHT + draw.randrange(1800), EIGHT + 4800]))
+            moments = EIGHT - 1800, EIGHT + draw.randrange(1800), EIGHT + 4800
+            spans = list(pairwise(map(on_the_minute, moments)))
             most = CROWD * (1 if gated else 0.2)
             counts = (Count(a, b, (b - a) * draw.uniform(0, most)) for a, b in spans)
             shares = (
@@ -151,6 +163,7 @@ def _with_demand(draw, scenario):
             streams.append(Stream(id, tuple(counts), tuple(shares), gated))
     return evolve(
         scenario,
+        failures=failures,
         demand=Demand(tuple(streams), patience=draw.choice([None, 300, 900])),
         control=Control(min_order=draw.choice([None, 300]), gate_rate=10 * CROWD, fairness=(1.0,)),
     )

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -87,6 +88,32 @@ def test_a_strangers_objective_counts(recipes):
 
     assert left_behind() == pytest.approx((900, 200 + 400 + 600))
     assert left_behind(plugins=["left_behind.py"]) == pytest.approx((900, 0))
+
+
+def test_a_strangers_whole_timetable_objective_is_optimised_or_refused(recipes):
+    def longest_gap(plan):
+        times = [plan.times[train.departure("C")] for train in plan.scenario.trains]
+        return max(b - a for a, b in pairwise(times))
+
+    late = failure("train-delay", train="T3", station="A", duration=200)
+    tables = {"failures": [late], "now": "07:55", "trains": 5, "measures": {"hold": True}}
+    shown = tomllib.loads(re.search(r"```toml\n(\[objectives\].*?)```", GUIDE, re.S)[1])
+    scenario = tiny_line(plugins=["even_headways.py"], **tables, **shown)
+    # T3 has made up 20 s by C. Holding those ahead of it shares out the other 180 s.
+    assert longest_gap(rerail.solve(tiny_line(**tables), "dispatch")) == 480
+    assert longest_gap(rerail.solve(scenario, "dispatch")) <= 300 + 180 / 2
+    for strategy in *OPTIMISING, "propagate":
+        with pytest.raises(rerail.InputError, match="cannot optimise 'even-headways'"):
+            rerail.solve(scenario, strategy)
+
+
+def test_a_strangers_measure_changes_the_service(recipes):
+    # T2 cannot leave A for 20 minutes, and T3 would wait behind it.
+    late = failure("train-delay", train="T2", station="A", duration=1200)
+    tables = {"failures": [late], "now": "08:01", "plugins": ["let_by.py"]}
+    plan = rerail.solve(tiny_line(measures={"let-by": True}, **tables), "dispatch")
+    assert (leaves(plan, "T3", "A"), leaves(plan, "T2", "A")) == ("08:10:00", "08:25:00")
+    assert leaves(rerail.solve(tiny_line(**tables), "dispatch"), "T3", "A") == "08:27:00"
 
 
 def test_the_solver_and_strategy_recipes_conform(recipes):
@@ -195,7 +222,7 @@ def test_every_key_and_built_in_is_documented():
 def test_the_documented_line_defaults_are_the_real_ones():
     text = (ROOT / "docs" / "scenario.md").read_text()
     for field in fields(Station)[2:]:
-        assert f"| `{field.name}` | {field.default} |" in text
+        assert f"| `{field.name}` | {str(field.default).lower()} |" in text
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -80,6 +80,30 @@ def test_register_objectives():
     )
 
 
+def test_register_measures():
+    @frozen
+    class HoldFirst:
+        name = "hold-first"
+        seconds: Seconds
+
+        def improve(self, search):
+            event = Event("T1", "A", "departure")
+            search.offer(search.best.holding, {event: search.best.times[event] + self.seconds})
+
+    def solved(strategy, **measures):
+        late = failure("train-delay", train="T2", station="A", duration=120)
+        tables = {"failures": [late], "now": "07:55", "plugins": [plugin("measures", HoldFirst)]}
+        return rerail.solve(crowded({"A": 60}, 1000, measures=measures, **tables), strategy)
+
+    # The gaps of 300 s and 420 s become two of 360 s. A hold of 200 s would make them worse.
+    assert leaves(solved("dispatch", **{"hold-first": {"seconds": 60}}), "T1", "A") == "08:01:00"
+    assert leaves(solved("dispatch", **{"hold-first": {"seconds": 200}}), "T1", "A") == "08:00:00"
+    assert leaves(solved("dispatch"), "T1", "A") == "08:00:00"
+    assert "uses none of the measures allowed (hold-first)" in str(
+        solved("two-stage", **{"hold-first": {"seconds": 60}}).notes
+    )
+
+
 def test_register_solvers():
     models = []
 

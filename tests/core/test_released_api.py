@@ -15,6 +15,8 @@ from tiny import ROOT, crowded
 
 RELEASED = (ROOT / "tests" / "released" / "api-0.1.txt").read_text().splitlines()
 CALLS = dict(line[:-1].split("(", 1) for line in RELEASED if "(" in line)
+DEFERRED = {("solve", "strategy"): None}
+"""Defaults that the scenario may now give. A test below shows that they mean what they meant."""
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +54,13 @@ def test_a_released_call_means_what_it_meant(path, find):
     for place, (name, old) in enumerate(then.parameters.items()):
         assert now[name].kind == old.kind
         assert old.kind == old.KEYWORD_ONLY or list(now)[place] == name
-        assert old.default in (..., old.empty) or now[name].default == old.default
+        default = DEFERRED.get((path, name), old.default)
+        assert default in (..., old.empty) or now[name].default == default
         assert old.default is old.empty or now[name].default is not old.empty
     added = [new for name, new in now.items() if name not in then.parameters]
     assert all(new.default is not new.empty for new in added)
+
+
+def test_a_released_scenario_is_still_solved_by_two_stage():
+    scenario = rerail.load(ROOT / "tests" / "released" / "format-1" / "scenario.toml")
+    assert rerail.solve(scenario).strategy == "two-stage"

@@ -17,7 +17,7 @@ OPEN = 1e9
 
 
 class Ordered(Mapping[str, tuple[int, ...]]):
-    """The entries that result from `orders`, after those `kept`. `rates` are the limits by period."""
+    """The entries that result from `orders`, after those `kept`. `rates` are limits by period."""
 
     def __init__(self, inflow: Inflow, orders: Orders, kept: Gates) -> None:
         self.inflow, self.orders = inflow, {id: tuple(own) for id, own in orders.items() if own}
@@ -57,6 +57,16 @@ def begun(orders: Iterable[Order], inflow: Inflow) -> tuple[Order, ...]:
     return tuple(
         evolve(o, end=min(o.end, max(now, o.start + least))) for o in orders if o.start < now
     )
+
+
+def check_begun(orders: Orders, earlier: Orders, inflow: Inflow) -> Iterator[Violation]:
+    """Whether a re-plan keeps the orders that staff have begun to follow."""
+    for id, own in earlier.items():
+        ends = {(order.start, order.limit): order.end for order in orders.get(id, ())}
+        for order in begun(own, inflow):
+            if ends.get((order.start, order.limit), 0) < order.end:
+                detail = f"an order has begun, and must run until {format_clock(order.end)}"
+                yield Violation("past", detail, station=id, time=order.start)
 
 
 def check_orders(gates: Ordered, stated: Gates) -> Iterator[Violation]:

@@ -11,7 +11,7 @@ from rerail.passengers.steps import Steps
 
 
 class Spent(NamedTuple):
-    """In person-hours. Time `aboard` counts only beyond the planned, so catching up earns nothing."""
+    """In person-hours. Time `aboard` counts only beyond the planned: catching up earns nothing."""
 
     outside: float
     on_platforms: float

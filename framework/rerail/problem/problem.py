@@ -16,7 +16,7 @@ from rerail.model.model import Model
 from rerail.model.runner import Runner
 from rerail.passengers.checking import check_gates
 from rerail.passengers.gating import earlier_orders
-from rerail.passengers.ordered import Ordered, begun, check_orders
+from rerail.passengers.ordered import Ordered, begun, check_begun, check_orders
 from rerail.passengers.replay import Replay
 from rerail.problem.audit import Audit
 from rerail.problem.proposals import plain_gates, tidied
@@ -193,6 +193,9 @@ class Problem:
             malformed += check_orders(gates, stated)
         elif self.scenario.control.min_order is not None and gates != gating.left_open:
             malformed.append(Violation("gate-control", "the gates are limited, but not by orders"))
+        if self.scenario.control.min_order is not None:
+            earlier = earlier_orders(audit.inflow, option.asked)
+            malformed += check_begun(option.orders or {}, earlier, audit.inflow)
         broken = audit.violations(gates, option.fairness, option.asked)
         return [*(evolve(v, fairness=option.fairness) for v in malformed), *broken]
 

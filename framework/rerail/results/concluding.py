@@ -1,10 +1,11 @@
 """From a proposal to a plan. Every figure is worked out afresh, and every rule checked."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from attrs import evolve
 
+from rerail.data.clock import format_clock
 from rerail.data.proposal import Proposal
 from rerail.data.violation import Violation
 from rerail.errors import NoPlanError
@@ -45,13 +46,7 @@ def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
     broken = [violation for violation in plan.violations if not violation.excused]
     may_break = getattr(strategy, "reports_violations", False)
     _refuse(strategy, (v for v in broken if v.rule == "figures" or not may_break))
-    told = [*problem.scenario.warnings, *setting.registry.broken, *setting.day.graph.notes]
-    told += (
-        setting.ridership.inflow(setting.ridership.end_of(plan.options[0].gates)).notes()
-        if plan.options
-        else ()
-    )
-    told += [*notes, *problem.runner.failures]
+    told = [*_assumptions(problem, plan), *notes, *problem.runner.failures]
     for objection in setting.day.objections[:1]:
         told.append(f"Changed services were left out where a rule did not apply: {objection}")
     if setting.day.measures and not getattr(strategy, "uses_measures", False):
@@ -63,6 +58,19 @@ def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
     proved = not broken and _proved(problem, plan, getattr(strategy, "uses_scores", False))
     status = Status.OPTIMAL if proved else Status.FEASIBLE
     return evolve(plan, status=status, notes=tuple(dict.fromkeys(told)))
+
+
+def _assumptions(problem: Problem, plan: Plan) -> Iterator[str]:
+    scenario, setting = problem.scenario, problem.setting
+    yield from (*scenario.warnings, *setting.registry.broken, *setting.day.graph.notes)
+    for first in plan.options[:1]:
+        yield from setting.ridership.inflow(setting.ridership.end_of(first.gates)).notes()
+        for closure in scenario.closures if first.orders is not None else ():
+            if rest := (plan.control_start - closure.end) % plan.period:
+                yield (
+                    f"The gates at {closure.station} stay shut until "
+                    f"{format_clock(closure.end + rest)}, when the gate period ends."
+                )
 
 
 def _refuse(strategy: Any, violations: Iterable[Violation]) -> None:
