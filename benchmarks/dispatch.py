@@ -88,7 +88,9 @@ def shanghai(scratch):
     for file in source.glob("*.csv"):
         (scratch / file.name).write_bytes(file.read_bytes())
     tables = (source / "safer.toml").read_text().partition("[control]")[0]
-    control = 'start = "07:34"\nend = "11:00"\nmax_entries = 300\nmin_order = 300\nfairness = [0.15]'
+    control = (
+        'start = "07:34"\nend = "11:00"\nmax_entries = 300\nmin_order = 300\nfairness = [0.15]'
+    )
     (path := scratch / "shanghai.toml").write_text(f"{tables}[control]\n{control}\n")
     yield "Shanghai with orders", path
 

@@ -68,7 +68,9 @@ def _timetable(scenario, plan, calls, now):
             call = run.get(place := (trip.id, stop.station))
             if listed.count(place) != 1:
                 yield f"{place} is not listed once"
-            for due, time in zip((stop.arrival, stop.departure), call or (None, None), strict=False):
+            for due, time in zip(
+                (stop.arrival, stop.departure), call or (None, None), strict=False
+            ):
                 if due <= now and time != due:
                     yield f"{place} has happened, and was changed"
                 if time is not None and time < due:

@@ -92,7 +92,9 @@ def _line_and_trains(draw):
     headway, slack, trains = draw.randint(240, 480), draw.randint(0, 15), []
     waiting = {ids[0]: [], ids[-1]: []}
     firsts = {1: EIGHT - 1800, -1: EIGHT - 1800 + draw.randrange(headway)}
-    starts = [(t + n * headway, way, n) for way, t in firsts.items() for n in range(7800 // headway)]
+    starts = [
+        (t + n * headway, way, n) for way, t in firsts.items() for n in range(7800 // headway)
+    ]
     for time, direction, number in sorted(starts):
         route, stops, name = ids[::direction], [], f"{'UD'[direction < 0]}{number}"
         here = waiting[route[0]]

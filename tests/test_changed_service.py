@@ -38,7 +38,9 @@ def turned():
 def duties(plan):
     """Each vehicle's runs, as in "T2:AB"."""
     runs = plan.scenario.service.duties.values()
-    return [" ".join(f"{r.id}:{r.stops[0].station}{r.stops[-1].station}" for r in own) for own in runs]
+    return [
+        " ".join(f"{r.id}:{r.stops[0].station}{r.stops[-1].station}" for r in own) for own in runs
+    ]
 
 
 def crossing(plan, start, duration):
@@ -240,7 +242,9 @@ def test_a_stop_that_a_failure_looks_up_cannot_be_cancelled(edited):
     scenario = line(measures=EVERYTHING)
     scenario = evolve(scenario, failures=(*scenario.failures, StuckTrain("T4", "B", 60)))
     other = edited.vehicle("R4", "D")
-    edited.cancel("T4").cancel("R4").set("R5", vehicle=other).set("T5", vehicle=edited.vehicle("R3", "D"))
+    edited.cancel("T4").cancel("R4").set("R5", vehicle=other).set(
+        "T5", vehicle=edited.vehicle("R3", "D")
+    )
     (violation,) = edited.verify(scenario)
     assert (violation.rule, "stuck-train" in violation.detail) == ("timetable", True)
 
@@ -290,8 +294,8 @@ def test_replanning_keeps_the_turn_that_was_made(turned, strategy, durations, tm
         assert crossing(plan, "08:09", duration) == []
         path.write_text(plan.to_json())
         assert rerail.verify(scenario, path) == []
-    # T3 is to leave B at 08:22:10, and only `dispatch` can turn it as well.
-    assert ("T3:AB" in str(duties(plan))) == (strategy == "dispatch" and duration == 1800)
+    # T3 is to leave B at 08:22:10, 790 s into the blockage, and only `dispatch` can turn it as well.
+    assert ("T3:AB" in str(duties(plan))) == (strategy == "dispatch" and duration > 790)
 
 
 def test_a_turn_that_lies_ahead_is_undone_when_the_repair_comes_early(turned):
@@ -374,7 +378,10 @@ def test_dispatch_gives_its_best_so_far_when_time_is_up():
 @pytest.mark.parametrize("name", ["plan.json", "replanned.json"])
 def test_plans_stored_in_format_2_open_whole_and_verify(name):
     scenario = rerail.load(RELEASED / "scenario.toml")
-    stored, plan = json.loads((RELEASED / name).read_text()), rerail.load_plan(RELEASED / name, scenario)
+    stored, plan = (
+        json.loads((RELEASED / name).read_text()),
+        rerail.load_plan(RELEASED / name, scenario),
+    )
     written = json.loads(plan.to_json())
     assert (stored["format"], {key: written[key] for key in stored}) == (2, stored)
     assert rerail.verify(scenario, plan) == []

@@ -56,7 +56,9 @@ def holds(plan):
     repairs = {scenario.span(failure)[1] for failure in scenario.failures}
     for _, departure, arrival in graph.runs():
         arcs = [arc for arc in graph.arcs(later=departure) if arc.seconds >= 0 and arc.holds(times)]
-        slack = min(times[departure] - graph.earliest(departure), *(a.slack(times) for a in arcs), 1e9)
+        slack = min(
+            times[departure] - graph.earliest(departure), *(a.slack(times) for a in arcs), 1e9
+        )
         blocked = any(arc.earlier != departure for arc in graph.binding(arrival, times))
         if slack and not blocked and not repairs & {times[departure], times[arrival]}:
             yield slack

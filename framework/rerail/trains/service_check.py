@@ -26,7 +26,14 @@ class ServiceCheck:
 
     def violations(self) -> list[Violation]:
         """Runs that are not runs at all hide the rest."""
-        checks = self._trips, self._last_trains, self._duties, self._past_duties, self._joining, self._passing
+        checks = (
+            self._trips,
+            self._last_trains,
+            self._duties,
+            self._past_duties,
+            self._joining,
+            self._passing,
+        )
         return list(self._runs()) or [violation for check in checks for violation in check()]
 
     def _runs(self) -> Iterator[Violation]:

@@ -51,6 +51,5 @@ def _first_turned(draft: Draft) -> Iterator[str]:
     )
     turned = sorted(short, key=lambda run: draft.times[run.events[-2]])
     for direction in 1, -1:
-        yield from [run.id for run in turned if run.direction == direction][
-            : 3 if draft.overflow else 1
-        ]
+        ids = [run.id for run in turned if run.direction == direction]
+        yield from ids[: 3 if draft.overflow else 1]

@@ -23,7 +23,7 @@ _known: WeakKeyDictionary[Search, "Reruns"] = WeakKeyDictionary()
 
 
 class Reruns:
-    """`policy` is the best so far, and gives `draft`. Policies that give the same service are scored once."""
+    """`policy` is the best so far, and gives `draft`. Each service is scored once."""
 
     def __init__(self, search: Search) -> None:
         self.obstruction, self._start = Obstruction(search.start), search.start
@@ -58,11 +58,6 @@ class Reruns:
         if fit:
             _, self.policy, self.draft = min(fit, key=lambda entry: entry[0])
 
-    def day(self, change: dict[str, Any]) -> Day | None:
-        """The rough simulation alone, which is several times as quick as a score."""
-        day = Day(self._start, self.obstruction, evolve(self.policy, **change))
-        return day if day.service() else None
-
     def _draft(self, policy: Policy) -> Draft | None:
         if policy in self._tried:
             return None
@@ -77,10 +72,8 @@ class Reruns:
             return None
 
     def _merit(self, draft: Draft, search: Search) -> float:
-        score, hours = (
-            draft.score(search.objectives),
-            (draft.disturbed_until - self.obstruction.end) / 3600,
-        )
+        score = draft.score(search.objectives)
+        hours = (draft.disturbed_until - self.obstruction.end) / 3600
         return score + abs(score) * AN_HOUR_SOONER * max(hours - 1, 0)
 
 

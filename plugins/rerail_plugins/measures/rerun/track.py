@@ -20,7 +20,6 @@ class Track:
     def __init__(self, scenario: Scenario, obstruction: Obstruction) -> None:
         self.times: dict[Event, int] = {}
         self.late_until = max([obstruction.end, *chain(*obstruction.slots.values())])
-        self.last_late: dict[str, int] = {}
         self._line, self._slots = scenario.line, obstruction.slots
         self._last: dict[Platform, Call] = {}
         self._inbound: dict[tuple[str, str], int] = {}
@@ -45,14 +44,15 @@ class Track:
                 gaps = min(gaps[0], planned[0]), min(gaps[1], planned[1]), min(gaps[2], planned[2])
             arrival = max(arrival, last.arrival + gaps[0], last.departure + gaps[1])
             departure = max(departure, last.departure + gaps[2])
-        dwell = min(station.min_dwell, stop.departure - stop.arrival)
-        return Call(stop, arrival, max(departure, arrival + dwell))
+        return Call(stop, arrival, max(departure, arrival + self.dwell(stop)))
+
+    def dwell(self, stop: Stop) -> int:
+        return min(self._line.station(stop.station).min_dwell, stop.departure - stop.arrival)
 
     def record(self, trip: Train, call: Call) -> None:
         station = call.stop.station
         self._last[station, trip.direction] = call
         if call.departure > call.stop.departure:
-            self.last_late[trip.id] = call.departure
             self.late_until = max(self.late_until, call.departure)
         self.times[trip.arrival(station)] = call.arrival
         self.times[trip.departure(station)] = call.departure

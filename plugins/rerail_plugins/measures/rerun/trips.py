@@ -2,15 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from attrs import astuple, has
 
 from rerail import Draft, Stop, Train
 from rerail_plugins.measures.rerun.obstruction import Platform
+from rerail_plugins.measures.rerun.policy import Policy
 
 NOT_RUN = -1
+SETTLED_LATENESS = 120
+"""The seconds by which a trip may wait for its own vehicle once the line has settled."""
 
 
 class Opening(NamedTuple):
@@ -27,13 +30,14 @@ class Opening(NamedTuple):
 class Trips:
     """`ends` has the last stop of each trip's first part, where it is cut short or `NOT_RUN`.
 
-    The first parts in `started` have a vehicle, and so has each trip from its stop in `taken_over` on.
+    The first parts in `started` have a vehicle, and so has each trip from its stop in `taken_over`
+    on. By `settled`, all should be on time again.
     """
 
-    def __init__(self, start: Draft, added: Iterable[Train]) -> None:
-        scenario = start.scenario
+    def __init__(self, start: Draft, policy: Policy, settled: int) -> None:
+        scenario, self._lateness, self._settled = start.scenario, policy.lateness, settled
         others = (run for run in scenario.trains if run.events[0] in start.problem.graph.past)
-        self.all = {train.id: train for train in (*others, *added)} | dict(scenario.trips)
+        self.all = {train.id: train for train in (*others, *policy.added)} | dict(scenario.trips)
         self.ends: dict[str, int] = {}
         self.started: set[str] = set()
         self.taken_over: dict[str, int] = {}
@@ -56,6 +60,14 @@ class Trips:
             self.taken_over[opening.trip.id] = opening.at
         else:
             self.started.add(opening.trip.id)
+
+    def latest(self, opening: Opening, borrowed: bool = False) -> float:
+        """When a trip must leave by. Borrowing late vehicles could go on for ever, so it stops."""
+        if self._lateness is None or opening.trip.id in self.kept_whole:
+            return math.inf
+        spare_time = self._settled - opening.trip.stops[-1].departure
+        allowed = max(spare_time, 0 if borrowed else SETTLED_LATENESS)
+        return opening.stop.departure + min(self._lateness, allowed)
 
     def is_open(self, opening: Opening) -> bool:
         id = opening.trip.id

@@ -27,7 +27,7 @@ class Window:
     shortest: int
 
     def painted(self, spells: Spells, start: int, end: int, gates: int | None) -> Spells:
-        """With one spell over these periods, or none. It swallows what is left too short beside it."""
+        """With one spell over these periods, or none. It swallows any that it leaves too short."""
         start, end = max(start, self.first), min(end, self.last)
         if gates is not None:
             end = min(max(end, start + self.shortest), self.last)
