@@ -195,7 +195,7 @@ def test_verify_names_what_an_edit_breaks(edited, edit, rule, words):
     ("edit", "scenario", "rule"),
     [
         (lambda p: p, {"stations": {"B": {}}}, "turnback"),
-        (lambda p: p, {"stations": {"D": {"turnback": 0}}}, "turnback"),
+        (lambda p: p, {"stations": {"C": {"turnback": 0}}}, "turnback"),
         (lambda p: p, {"measures": {"cancel": True}}, "short-turn"),
         (lambda p: p, {"timetable": {"fixed_trains": ["R3"]}}, None),
         (lambda p: p.cancel("T4").cancel("R4"), {}, "cancel"),
@@ -294,7 +294,7 @@ def test_replanning_keeps_the_turn_that_was_made(turned, strategy, durations, tm
         assert crossing(plan, "08:09", duration) == []
         path.write_text(plan.to_json())
         assert rerail.verify(scenario, path) == []
-    # T3 is to leave B at 08:22:10, 790 s into the blockage, and only `dispatch` can turn it as well.
+    # T3 is to leave B 790 s into the blockage, and only `dispatch` can turn it as well.
     assert ("T3:AB" in str(duties(plan))) == (strategy == "dispatch" and duration > 790)
 
 

@@ -17,7 +17,7 @@ Estimate = tuple[float, Event, float]
 
 
 def promising_holds(draft: Draft, until: int) -> list[tuple[Event, float]]:
-    """Departures before `until` with their best holds, by gain. Each train's best two come first."""
+    """Departures before `until` with their best holds, by gain: each train's best two first."""
     boarding, past, runs = _boarding(draft), draft.problem.graph.past, defaultdict(list)
     for time, event, *terms in sorted(_terms(draft, boarding), reverse=True):
         if event not in past:

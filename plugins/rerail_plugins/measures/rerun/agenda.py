@@ -14,7 +14,8 @@ class Agenda:
 
     def at(self, time: float, action: Callable[..., None], *arguments: object) -> None:
         if time < math.inf:
-            heapq.heappush(self._actions, (time, next(self._numbers), partial(action, *arguments)))
+            bound: Callable[[], None] = partial(action, *arguments)
+            heapq.heappush(self._actions, (time, next(self._numbers), bound))
 
     def run(self) -> None:
         while self._actions:

@@ -12,7 +12,7 @@ from rerail_plugins.measures.rerun.obstruction import Platform
 from rerail_plugins.measures.rerun.policy import Policy
 
 NOT_RUN = -1
-SETTLED_LATENESS = 120
+SETTLED_LATENESS = 600
 """The seconds by which a trip may wait for its own vehicle once the line has settled."""
 
 

@@ -32,7 +32,7 @@ class Trial(NamedTuple):
 
 
 class Judge:
-    """`settled` has the orders that a re-plan finds begun, and `rates` one gate's entries a period."""
+    """`settled` has the orders that a re-plan finds begun; `rates`, a gate's entries a period."""
 
     def __init__(self, model: Model) -> None:
         self.model, scenario = model, model.scenario
@@ -124,7 +124,7 @@ class Judge:
 
 
 def _places(judge: Judge, limits: Program) -> dict[int, tuple[str, int, Call | None]]:
-    """For each row that too many entries can break: the station, period and call that it is about."""
+    """For each row that too many entries can break: its station, period and call."""
     model = judge.model
     calls = [*model.calls, *model.stranded]
     by_column: dict[int, tuple[str, int, Call | None]] = {}
