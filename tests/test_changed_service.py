@@ -304,6 +304,14 @@ def test_a_turn_that_lies_ahead_is_undone_when_the_repair_comes_early(turned):
     assert (plan.scenario.service, plan.total_delay) == (None, 0)
 
 
+def test_no_service_puts_a_train_ahead_of_one_that_has_gone():
+    problem = rerail.solve(line(), "two-stage").problem
+    draft, service = rerail.Draft.of(problem, problem.find_timetable()), problem.fleet.planned
+    early = {event: service.expected[event] - 1500 for event in problem.scenario.train("T3").events}
+    with pytest.raises(rerail.NoPlanError, match="too late for T3 to go first"):
+        draft.running(evolve(service, expected={**service.expected, **early}))
+
+
 def test_a_spare_that_was_called_is_no_sooner_ready_for_a_replan(edited):
     scenario = line(SPARE, measures=EVERYTHING)
     edited.add("X", "ABCD", "08:24:30").verify(scenario)

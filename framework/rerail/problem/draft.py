@@ -1,7 +1,7 @@
 """A timetable in the making: what measures change, and whole-timetable objectives judge."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,7 @@ from rerail.problem.forecast import Forecast
 from rerail.problem.problem import Problem
 from rerail.problem.rulebook import weight
 from rerail.registry import blaming
+from rerail.trains.graph import EventGraph
 from rerail.trains.propagation import Propagation
 
 
@@ -53,6 +54,8 @@ class Draft:
         problem = self.problem.running(service)
         if broken := problem.setting.service_violations:
             raise NoPlanError(f"The service cannot be run: {broken[0]}")
+        if passed := next(_passed(problem.graph), None):
+            raise NoPlanError(f"The service cannot be run: it is too late for {passed} to go first")
         return evolve(Draft.of(problem, problem.find_timetable()), followed_until=self._until)
 
     def gated(self, option: Option | None) -> "Draft":
@@ -131,6 +134,14 @@ class Draft:
     @cached_property
     def _forecast(self) -> Forecast:
         return Forecast(self.problem.setting, self._array, self._until)
+
+
+def _passed(graph: EventGraph) -> Iterator[str]:
+    """The trains that are put ahead of one that has been. No arc would keep those two apart."""
+    past = graph.past
+    for station, leader, follower in graph.successions():
+        if follower.arrival(station) in past and leader.arrival(station) not in past:
+            yield leader.id
 
 
 def _late(scenario: Scenario, times: Times) -> Times:

@@ -102,7 +102,8 @@ class Day:
         trip = vehicle.trip
         assert trip is not None
         place, call = Opening(trip, at), self._track.call(trip, at, soonest)
-        call = call._replace(arrival=self._past.get(trip.events[2 * at], call.arrival))
+        if (arrival := self._past.get(trip.events[2 * at])) is not None:
+            call = Call(call.stop, arrival, max(call.departure, self._agenda.now))
         self._turning.reached[trip.id] = at + 1
         is_cut = vehicle.first == 0 and self._trips.ends.get(trip.id) == at
         if at == len(trip.stops) - 1:
