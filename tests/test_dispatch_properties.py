@@ -27,8 +27,8 @@ def check_trains(scenario, plan, folder, now=None):
     (path := folder / "plan.json").write_text(plan.to_json())
     assert rerail.verify(scenario, plan) == []
     assert rerail.verify(scenario, path) == []
-    assert rerail.load_plan(path, scenario) == plan
     document = json.loads(plan.to_json())
+    assert json.loads(rerail.load_plan(path, scenario).to_json()) == document
     assert plain_vehicles.breaches(scenario, document, now or scenario.now) == []
     return path
 

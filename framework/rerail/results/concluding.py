@@ -13,6 +13,7 @@ from rerail.model.solver import Status
 from rerail.problem.problem import Problem
 from rerail.problem.proposals import tidied
 from rerail.results.plan import Plan
+from rerail.results.plan_timetable import as_stored
 from rerail.results.restating import restated
 from rerail.results.summary import worst_by_place
 from rerail.trains.checking import missing_events
@@ -22,8 +23,9 @@ def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
     proposal, notes = tidied(proposal, strategy.name), problem.notes
     if service := proposal.service or problem.scenario.service:
         _refuse(strategy, missing_events(problem.scenario.running(service), proposal.times))
-        # As `plan.json` gives it back: the times themselves order the trains.
-        problem = problem.running(evolve(service, expected=proposal.times))
+        given = problem.running(evolve(service, expected=proposal.times))
+        _refuse(strategy, given.setting.service_violations)
+        problem = problem.running(as_stored(given.scenario, proposal.times, problem.setting.day))
     setting = problem.setting
     _refuse(
         strategy, setting.service_violations or missing_events(problem.scenario, proposal.times)

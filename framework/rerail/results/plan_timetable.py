@@ -6,6 +6,7 @@ from operator import itemgetter
 
 from attrs import evolve
 
+from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.timetable import Event, Times, Train
 from rerail.errors import InputError
@@ -65,6 +66,15 @@ def _service(times: Times, vehicles: dict[Row, str | None], day: Day) -> Service
         for vehicle, runs in duties.items()
     }
     return Service(in_turn, times)
+
+
+def as_stored(scenario: Scenario, times: Times, day: Day) -> Service:
+    """A scenario's changed service as `plan.json` gives it back: its times order the trains."""
+    vehicles: dict[Row, str | None] = {
+        (trip.id, stop.station): None for trip in scenario.trips.values() for stop in trip.stops
+    }
+    vehicles |= {(run.id, stop.station): run.block for run in scenario.trains for stop in run.stops}
+    return _service(times, vehicles, day)
 
 
 def _added(id: str, stations: list[str], times: Times, day: Day) -> Train:
