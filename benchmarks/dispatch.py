@@ -8,6 +8,8 @@ corridors, which have no files and are timed in this process.
 """
 
 import argparse
+import re
+import shutil
 import sys
 import tempfile
 from functools import partial
@@ -84,15 +86,14 @@ def generated():
 
 
 def shanghai(scratch):
+    """The paper's case under the peak limit, and the one whose control starts earlier."""
     source = ROOT / "scenarios" / "shanghai"
-    for file in source.glob("*.csv"):
-        (scratch / file.name).write_bytes(file.read_bytes())
-    tables = (source / "safer.toml").read_text().partition("[control]")[0]
-    control = (
-        'start = "07:34"\nend = "11:00"\nmax_entries = 300\nmin_order = 300\nfairness = [0.15]'
-    )
-    (path := scratch / "shanghai.toml").write_text(f"{tables}[control]\n{control}\n")
-    yield "Shanghai with orders", path
+    shutil.copytree(source, scratch, dirs_exist_ok=True)
+    text = (source / "scenario.toml").read_text().replace('"after-departure"', '"peak"')
+    text = re.sub("max_change = .*", "min_order = 300", text)
+    (path := scratch / "peak.toml").write_text(re.sub("fairness = .*", "fairness = [0.15]", text))
+    yield "Shanghai with orders from 07:55", path
+    yield "Shanghai with orders from 07:34, and holds", source / "orders.toml"
 
 
 def real_lines(scratch):

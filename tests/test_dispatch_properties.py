@@ -43,6 +43,11 @@ def check_passengers(scenario, plan):
     rounding = len(day.queues) * (plan.control_end - plan.control_start) / 3600
     lost = plain_replay.lost_time(struck, document, 0, demand.patience, demand.detour, scenario)
     assert option.lost_time == pytest.approx(lost["total"], rel=0.01, abs=rounding)
+    # Nobody is lost or made on the way: each train carries those that it does in the plain replay.
+    replay = plan.replay(option)
+    loads = {(id if isinstance(id, str) else id[0], at): n for (id, at), n in day.loads.items()}
+    for call in (call for call in replay.calls if call.time < plan.control_end):
+        assert abs(replay.load(call) - loads[call.train, call.station]) <= 0.01 * call.capacity
     announced = {v.station for v in plan.violations if v.rule == "platform-capacity"}
     for (id, _), crowd in day.crowds.items():
         limit = scenario.line.station(id).platform_capacity
@@ -73,6 +78,23 @@ def cost(plan):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_vehicles_are_conserved_and_every_plan_verifies(seed, tmp_path):
     check_trains(*solved(seed), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("keys", "breach"),
+    [
+        ({"vehicle": "Ghost"}, "appears"),
+        ({"arrival": None, "departure": None}, "jumps"),
+        ({"arrival": "05:00:00"}, "is early"),
+        ({"departure": "12:00:00"}, "pass each other"),
+    ],
+)
+def test_the_plain_check_finds_a_spoilt_stop(keys, breach):
+    scenario, plan = solved(11)
+    document = json.loads(plan.to_json())
+    stops = [stop for stop in document["timetable"] if stop["train"] == "U15"]
+    stops[1].update(keys)
+    assert breach in str(plain_vehicles.breaches(scenario, document, scenario.now))
 
 
 @pytest.mark.parametrize("seed", [seed for seed in SEEDS if shuttle(seed).demand])
