@@ -7,6 +7,8 @@ from typing import Any
 
 from attrs import field, frozen
 
+from rerail.data.timetable import Train
+
 MOST_ROUTES = 64
 
 
@@ -78,7 +80,7 @@ class Line:
 
     @cached_property
     def routes(self) -> tuple[tuple[str, ...], ...]:
-        """Each way up the line from end to end, the longest first. A ring's ends where it starts."""
+        """Each way up the line from end to end, longest first. A ring's ends where it starts."""
         if self.is_plain or self.is_ring:
             return ((*self.position, *[self.stations[0].id] * self.is_ring),)
         import networkx as nx
@@ -111,6 +113,27 @@ class Line:
         step = 1 if last > first else -1
         return list(pairwise(self.stations[at].id for at in range(first, last + step, step)))
 
+    def direction(self, origin: str, destination: str) -> int:
+        """The direction of a train that takes the `path` from one station to another."""
+        first = self.path(origin, destination)[0]
+        is_up = (
+            first in self.links if self.links else self.position[origin] < self.position[first[1]]
+        )
+        return 1 if is_up else -1
+
+    def runs_along(self, train: Train) -> bool:
+        """Whether a train follows the track in its direction, for at most a lap."""
+        ids = [stop.station for stop in train.stops]
+        laps = [False] * (len(ids) - 1) + [ids[0] == ids[-1]]
+        if [stop.again for stop in train.stops] != laps or len(set(ids)) < len(ids) - laps[-1]:
+            return False
+        try:
+            sections = [ends for run in pairwise(ids) for ends in self.path(*run)]
+        except ValueError:
+            return False
+        forwards = all(self.direction(*ends) == train.direction for ends in sections)
+        return forwards and len(set(sections)) == len(sections)
+
     def terminus(self, direction: int) -> Station:
         """The station that a direction heads for. It is an error if there is not just one."""
         if self.links and len(ends := self.ends(direction)) != 1:
@@ -118,7 +141,7 @@ class Line:
         return self.stations[-1 if direction > 0 else 0]
 
     def heading(self, direction: int) -> str:
-        """A direction in words: the names of the ends, or on a ring those of two stations in turn."""
+        """A direction in words: the names of the ends, or on a ring of two stations in turn."""
         if names := [self.station(id).name for id in self.ends(direction)]:
             return " or ".join(names)
         return " then ".join(self.stations[direction * at].name for at in (1, 2))

@@ -245,7 +245,7 @@ class Scenario:
 
     @cached_property
     def laps(self) -> Sequence[Lap]:
-        """On a ring, each train that goes on as another with its passengers aboard, and that one."""
+        """On a ring, each train that goes on as another with people aboard, and that one."""
         if not self.line.is_ring:
             return ()
         if self.service is None:
@@ -257,7 +257,7 @@ class Scenario:
     def span(self, failure: Any) -> tuple[int, int]:
         """When a failure starts and ends."""
         if hasattr(failure, "span"):
-            start, end = failure.span(self)
+            start, end = failure.span(self.timetable or self)
             return start, end
         return failure.start, failure.start + failure.duration
 

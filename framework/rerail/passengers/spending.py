@@ -54,7 +54,10 @@ def _waiting(run: Simulation) -> float:
     """
     steps, inflow = run.steps, run.steps.inflow
     until, platforms = np.maximum(steps.last_trains, steps.opens), np.arange(len(steps.opens))
-    area = (run.set_down - run.boarders) @ np.maximum(until[steps.platform] - steps.time, 0)
+    area = -run.boarders @ np.maximum(until[steps.platform] - steps.time, 0)
+    stops = len(steps.arrival)
+    for joining, onto in (run.set_down, steps.platform), (run.crossing, steps.platform ^ 1):
+        area += joining[:stops] @ np.maximum(until[onto[:stops]] - steps.arrival, 0)
     for stream, goes_on in (GATED, inflow.released.repeat(2)), (CHANGING, inflow.evenly):
         curves = inflow.sources.heading[stream]
         stop = np.clip(np.where(goes_on, until, inflow.ends.repeat(2)), steps.opens, until)
@@ -83,4 +86,6 @@ def _aboard(run: Simulation) -> float:
     late_in, late_out = steps.arrival - routing.planned[0], steps.departure - routing.planned[1]
     load, boarders = run.load[: len(late_in)], run.boarders[: len(late_in)]
     running = load[:-1] @ np.maximum(late_in[1:] - late_out[:-1], 0)
+    starts_a_lap = (routing.before >= 0) & routing.is_last[routing.before]
+    late_in = np.where(starts_a_lap, late_in[routing.before], late_in)
     return float(running + (load - boarders) @ np.maximum(late_out - late_in, 0))

@@ -67,7 +67,7 @@ def _times(times: Times) -> Times:
     if not isinstance(times, Mapping):
         raise ValueError("its times are not a mapping from events to seconds")
     return {
-        event if type(event) is Event else Event(*event): time
+        event if isinstance(event, Event) else Event(*event): time
         if type(time) is int
         else _whole(time, f"the time at which {event}")
         for event, time in times.items()

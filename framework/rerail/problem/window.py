@@ -12,6 +12,8 @@ from rerail.problem.setting import Setting
 
 GROWTH = 1.5
 """A queue outside takes longer to clear than a crowd inside, and idle periods cost little."""
+LULL = 3600
+"""The seconds of calm after which a crowd is no longer the failure's doing."""
 
 
 @frozen
@@ -64,7 +66,8 @@ class Window:
             ]
             pairs = list(zip(cut, options, strict=True))
             found = [v for gates, o in pairs for v in audit.violations(gates, o.fairness, o.asked)]
-            if not (unsafe := [v.time or full for v in found if not v.unavoidable]):
+            unsafe = [v.time or full for v in found if not v.unavoidable]
+            if not (unsafe := self._before_a_lull(unsafe, full)):
                 return tuple(
                     evolve(
                         audit.option(gates, o.fairness, o.asked, np.inf),
@@ -80,7 +83,16 @@ class Window:
         """When a limit is last passed because control has ended, or 0."""
         end = self.setting.ridership.end_of(gates)
         violations = self.setting.audit(self.times, end).violations(gates, fairness, asked)
-        return max((max(v.time or 0, end) for v in violations if v.after_control), default=0)
+        unsafe = [max(v.time or 0, end) for v in violations if v.after_control]
+        return max(self._before_a_lull(unsafe, end), default=0)
+
+    def _before_a_lull(self, moments: list[int], end: int) -> list[int]:
+        planned = self.setting.scenario.planned
+        late = (time for event, time in self.times.items() if time > planned[event])
+        last = max([end, *late]) if moments else end
+        for moment in sorted(moments):
+            last = max(last, moment) if moment <= last + LULL else last
+        return [moment for moment in moments if moment <= last]
 
     def _past(self, moment: int) -> int | None:
         start, period = (

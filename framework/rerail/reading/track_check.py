@@ -29,19 +29,6 @@ def check_runs(line: Line, trains: Sequence[Train]) -> Iterator[str]:
     for train in () if any(check_links(line)) else trains:
         kind = train.direction, *((stop.station, stop.again) for stop in train.stops)
         if kind not in verdicts:
-            verdicts[kind] = _runs_along(line, train)
+            verdicts[kind] = line.runs_along(train)
         if not verdicts[kind]:
             yield f"train {train.id} does not run along the line in one direction"
-
-
-def _runs_along(line: Line, train: Train) -> bool:
-    ids, ups = [stop.station for stop in train.stops], set(line.links or pairwise(line.position))
-    laps = [False] * (len(ids) - 1) + [ids[0] == ids[-1]]
-    if [stop.again for stop in train.stops] != laps or len(set(ids)) < len(ids) - laps[-1]:
-        return False
-    try:
-        sections = [ends for run in pairwise(ids) for ends in line.path(*run)]
-    except ValueError:
-        return False
-    forwards = all(ends[:: train.direction] in ups for ends in sections)
-    return forwards and len(set(sections)) == len(sections)

@@ -11,7 +11,7 @@ from rerail.data.clock import format_clock
 from rerail.data.order import Order, Orders
 from rerail.data.proposal import Crowd, Option
 from rerail.data.scenario import Gates, History, Scenario
-from rerail.data.timetable import Event
+from rerail.data.timetable import Again, Event
 from rerail.data.violation import Violation
 from rerail.errors import InputError
 from rerail.model.solver import Status
@@ -104,9 +104,12 @@ def _option(node: Node) -> Option:
 def _history(node: Node, scenario: Scenario, registry: Registry) -> History:
     times = {}
     for row in node.get("times", []).items():
-        if len(cells := row.items()) != 4 or cells[2].value not in ("arrival", "departure"):
+        cells = row.items()
+        again = [cell.value for cell in cells[4:]] == ["again"]
+        if len(cells) != 4 + again or cells[2].value not in ("arrival", "departure"):
             raise row.wrong("expected a train, a station, 'arrival' or 'departure', and a time")
-        times[Event(cells[0].text(), cells[1].text(), cells[2].value)] = cells[3].clock()
+        event = (Again if again else Event)(cells[0].text(), cells[1].text(), cells[2].value)
+        times[event] = cells[3].clock()
     start, service = node.get("control_start"), None
     if (timetable := node.get("timetable")).value is not None:
         run, service = read_timetable(timetable, Day(scenario, registry))

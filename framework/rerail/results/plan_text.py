@@ -12,7 +12,7 @@ from rerail.data.clock import format_clock
 from rerail.data.order import Orders
 from rerail.data.proposal import Crowd, Option
 from rerail.data.scenario import History, Scenario
-from rerail.data.timetable import Times
+from rerail.data.timetable import Again, Times
 from rerail.data.violation import Violation
 from rerail.results.facts import Facts
 
@@ -61,13 +61,14 @@ def _stops(scenario: Scenario, times: Times) -> Iterator[str]:
     """As text, which for a day's stops is several times as quick as encoding objects."""
     quoted, trips = cache(_dumps), scenario.trips
     runs = scenario.trains if scenario.service else ()
-    vehicles = {(run.id, stop.station): run.block for run in runs for stop in run.stops}
+    vehicles = {event: run.block for run in runs for event in run.events[::2]}
     for train in *trips.values(), *(run for run in runs if run.id not in trips):
         made = [_quoted_clock(times.get(event)) for event in train.events]
-        for stop, arrival, departure in zip(train.stops, made[::2], made[1::2], strict=True):
+        rows = zip(train.stops, train.events[::2], made[::2], made[1::2], strict=True)
+        for stop, event, arrival, departure in rows:
             due = (stop.arrival, stop.departure) if train.id in trips else (None, None)
             more = "" if train.id in trips else f', "direction": {train.direction}'
-            if vehicle := vehicles.get((train.id, stop.station)):
+            if vehicle := vehicles.get(event):
                 more += f', "vehicle": {quoted(vehicle)}'
             yield (
                 f'{{"train": {quoted(train.id)}, "station": {quoted(stop.station)}, '
@@ -123,7 +124,10 @@ def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
         earlier = scenario.running(history.service)
         document["timetable"] = list(map(json.loads, _stops(earlier, history.times)))
     else:
-        document["times"] = [[*event, _clock(time)] for event, time in history.times.items()]
+        document["times"] = [
+            [*event, _clock(time), *["again"] * isinstance(event, Again)]
+            for event, time in history.times.items()
+        ]
     document["options"] = [
         {"fairness": value, **_orders_document(history.orders.get(value)), "gates": dict(gates)}
         for value, gates in history.gates.items()

@@ -8,31 +8,32 @@ from attrs import evolve
 
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
-from rerail.data.timetable import Event, Times, Train
+from rerail.data.timetable import Again, Event, Times, Train
 from rerail.errors import InputError
 from rerail.problem.setting import Day
 from rerail.results.json_node import Node
 
-Row = tuple[str, str]
-"""A train and a station."""
+Vehicles = dict[Event, str | None]
+"""For each stop listed, by its arrival. It is None where the stop is cancelled."""
 
 
 def read_timetable(timetable: Node, day: Day) -> tuple[Times, Service | None]:
     """There is a service where a stop is cancelled or names its vehicle."""
     times: dict[Event, int] = {}
-    vehicles: dict[Row, str | None] = {}
+    vehicles: Vehicles = {}
     changed = any(
         stop.get("vehicle").value is not None or _is_cancelled(stop) for stop in timetable.items()
     )
     for stop in timetable.items():
         row = stop["train"].text(), stop["station"].text()
-        if row in vehicles:
+        kind = Again if day.scenario.line.is_ring and Event(*row, "arrival") in vehicles else Event
+        if (arrival := kind(*row, "arrival")) in vehicles:
             raise stop.wrong(f"train {row[0]} is listed twice at {row[1]}")
-        vehicles[row] = None
+        vehicles[arrival] = None
         if not _is_cancelled(stop):
-            times[Event(*row, "arrival")] = stop["arrival"].clock()
-            times[Event(*row, "departure")] = stop["departure"].clock()
-            vehicles[row] = stop["vehicle"].text() if changed else None
+            times[arrival] = stop["arrival"].clock()
+            times[kind(*row, "departure")] = stop["departure"].clock()
+            vehicles[arrival] = stop["vehicle"].text() if changed else None
     if not changed:
         return times, None
     try:
@@ -46,18 +47,18 @@ def _is_cancelled(stop: Node) -> bool:
     return all(key in given and given[key] is None for key in ("arrival", "departure"))
 
 
-def _service(times: Times, vehicles: dict[Row, str | None], day: Day) -> Service:
+def _service(times: Times, vehicles: Vehicles, day: Day) -> Service:
     trips, duties = day.scenario.trips, defaultdict(list)
-    rows = {(trip.id, stop.station) for trip in trips.values() for stop in trip.stops}
-    for train, station in sorted(rows - vehicles.keys())[:1]:
+    rows = {event for trip in trips.values() for event in trip.events[::2]}
+    for train, station, _ in sorted(rows - vehicles.keys())[:1]:
         raise InputError(f"the stop of train {train} at {station} is not listed")
     added = defaultdict(list)
-    for train, station in (row for row in vehicles if row not in rows):
-        if train in trips or not vehicles[train, station]:
-            raise InputError(f"train {train} has no planned stop at {station}")
-        added[train].append(station)
+    for row in (row for row in vehicles if row not in rows):
+        if row.train in trips or not vehicles[row]:
+            raise InputError(f"train {row.train} has no planned stop at {row.station}")
+        added[row.train].append(row)
     for trip in (*trips.values(), *(_added(id, own, times, day) for id, own in added.items())):
-        driven = ((vehicles[trip.id, stop.station], stop) for stop in trip.stops)
+        driven = zip(map(vehicles.get, trip.events[::2]), trip.stops, strict=True)
         for vehicle, pairs in groupby(driven, itemgetter(0)):
             if vehicle is not None:
                 duties[vehicle].append(evolve(trip, stops=tuple(stop for _, stop in pairs)))
@@ -70,17 +71,17 @@ def _service(times: Times, vehicles: dict[Row, str | None], day: Day) -> Service
 
 def as_stored(scenario: Scenario, times: Times, day: Day) -> Service:
     """A scenario's changed service as `plan.json` gives it back: its times order the trains."""
-    vehicles: dict[Row, str | None] = {
-        (trip.id, stop.station): None for trip in scenario.trips.values() for stop in trip.stops
-    }
-    vehicles |= {(run.id, stop.station): run.block for run in scenario.trains for stop in run.stops}
+    vehicles: Vehicles = {row: None for trip in scenario.trips.values() for row in trip.events[::2]}
+    vehicles |= {row: run.block for run in scenario.trains for row in run.events[::2]}
     return _service(times, vehicles, day)
 
 
-def _added(id: str, stations: list[str], times: Times, day: Day) -> Train:
+def _added(id: str, arrivals: list[Event], times: Times, day: Day) -> Train:
     """It has no planned times, so it is given the latest that it has not run ahead of."""
-    stations.sort(key=lambda station: times[Event(id, station, "arrival")])
+    stations = [event.station for event in sorted(arrivals, key=times.__getitem__)]
     train = day.fleet.added(id, stations, 0)
     usual = (time for stop in train.stops for time in (stop.arrival, stop.departure))
+    if not times.keys() >= set(train.events):
+        raise InputError(f"the added train {id} does not run along the line in one direction")
     start = min(times[event] - time for event, time in zip(train.events, usual, strict=True))
     return day.fleet.added(id, stations, start)

@@ -8,6 +8,7 @@ from itertools import count, pairwise
 from statistics import median_low
 from typing import Any
 
+from rerail.data.laps import runs_on
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.timetable import Event, Stop, Train
@@ -21,18 +22,16 @@ Passing = tuple[str, str, str, str]
 
 
 def passings(scenario: Scenario) -> Iterator[Passing]:
-    following = {
-        (run.id, a.station): b.station for run in scenario.trains for a, b in pairwise(run.stops)
-    }
+    following = {a: b for run in scenario.trains for a, b in pairwise(run.events[::2])}
     queues = [
         (*platform, n, q) for platform, own in scenario.tracks.items() for n, q in enumerate(own)
     ]
-    turns = {(id, run.id): (n, at) for id, _, n, runs in queues for at, run in enumerate(runs)}
+    turns = {run.arrival(id): (n, at) for id, _, n, runs in queues for at, run in enumerate(runs)}
     for station, _, _, runs in queues:
         gone: dict[object, list[tuple[int, str]]] = defaultdict(list)
         for run in runs:
-            if next_stop := following.get((run.id, station)):
-                track, turn = turns[next_stop, run.id]
+            if arrival := following.get(run.arrival(station)):
+                (track, turn), next_stop = turns[arrival], arrival.station
                 others = gone[next_stop, track]
                 others.insert(at := bisect(others, (turn, run.id)), (turn, run.id))
                 yield from ((id, run.id, station, next_stop) for _, id in others[at + 1 :])
@@ -107,28 +106,37 @@ class Fleet:
             self._scenario.train(after.id).stops[0],
         )
 
+    def runs_on(self, before: Train, after: Train) -> bool:
+        """Whether a vehicle goes from one run to the other round a ring, without turning."""
+        return self._scenario.line.is_ring and runs_on(before, after)
+
     def turnaround(self, before: Train, after: Train) -> int:
         """The least seconds from one run's last arrival to the next one's first departure."""
         if self.as_planned(before, after):
             return self._gaps[before.id, after.id]
-        return self._scenario.line.station(after.stops[0].station).min_turnaround
+        station = self._scenario.line.station(after.stops[0].station)
+        return station.min_dwell if self.runs_on(before, after) else station.min_turnaround
 
     def added(self, id: str, stations: Iterable[str], arrival: int) -> Train:
         """An added train that comes to the first of `stations` then, and takes the usual times."""
         ids, line, stops = list(stations), self._scenario.line, list[Stop]()
-        if len(ids) < 2 or not line.position.keys() >= set(ids):
+        if len(set(ids[:2])) < 2 or not line.position.keys() >= set(ids):
             raise InputError(
                 f"the added train {id} must stop at two or more of the line's stations"
             )
         for station, following in zip(ids, [*ids[1:], ids[-1]], strict=True):
             dwell = self._usual.get((station, station), line.station(station).min_dwell)
-            stops.append(Stop(station, arrival, arrival + dwell))
-            sections = line.path(station, following)
+            again = line.is_ring and bool(stops) and station == ids[0]
+            stops.append(Stop(station, arrival, arrival + dwell, again=again))
+            try:
+                sections = line.path(station, following)
+            except ValueError as error:
+                raise InputError(str(error)) from None
             if unused := [ends for ends in sections if ends not in line.sections]:
                 raise InputError(f"no planned train runs from {unused[0][0]} to {unused[0][1]}")
             least = sum(line.sections[ends].min_run for ends in sections)
             arrival += dwell + self._usual.get((station, following), least)
-        return Train(id, 1 if line.position[ids[1]] > line.position[ids[0]] else -1, tuple(stops))
+        return Train(id, line.direction(*ids[:2]), tuple(stops))
 
     @cached_property
     def _usual(self) -> Mapping[tuple[str, str], int]:

@@ -37,14 +37,15 @@ class ServiceCheck:
         return list(self._runs()) or [violation for check in checks for violation in check()]
 
     def _runs(self) -> Iterator[Violation]:
-        trips, position = self.scenario.trips, self.scenario.line.position
+        trips, line = self.scenario.trips, self.scenario.line
         for run in self.scenario.trains:
-            places = [position[stop.station] * run.direction for stop in run.stops]
             stops = trips[run.id].stops if run.id in trips else run.stops
             first = stops.index(run.stops[0]) if run.stops[0] in stops else len(stops)
             if len(run.stops) < 2:
                 yield self._at("vehicle", run, 0, "appears here and vanishes again")
-            elif run.stops != stops[first : first + len(run.stops)] or places != sorted(places):
+            elif run.stops != stops[first : first + len(run.stops)] or not (
+                run.id in trips or line.runs_along(run)
+            ):
                 yield self._at("vehicle", run, 0, "does not follow its trip from stop to stop")
         for event, times in Counter(self.scenario.events.listed[::2]).items():
             if times > 1:
@@ -93,7 +94,7 @@ class ServiceCheck:
                 if here != there or self._outside(before, -1) or self._outside(after, 0):
                     detail = f"ends here, and cannot reach the start of {after.id} at {there}"
                     yield self._at("vehicle", before, -1, detail)
-                elif not self.fleet.turns_at(here):
+                elif not (self.fleet.turns_at(here) or self.fleet.runs_on(before, after)):
                     yield self._at("turnback", before, -1, "turns where there is no turnback")
             if runs[-1].stops[-1].station not in self.fleet.termini:
                 yield self._at("vehicle", runs[-1], -1, "vanishes in the middle of the line")
@@ -133,7 +134,7 @@ class ServiceCheck:
 
     def _at(self, rule: str, run: Train, end: int, what: str) -> Violation:
         station = run.stops[end].station
-        time = self.service.expected[run.arrival(station)]
+        time = self.service.expected[run.events[::2][end]]
         return Violation(rule, f"vehicle {run.block} {what}", 0, "", run.id, station, time)
 
 

@@ -30,9 +30,10 @@ class Turning:
             for before, after in pairwise(runs):
                 seconds = self.fleet.turnaround(before, after)
                 graph.add_arc(before.events[-2], after.events[1], seconds)
-                overlap = planned[after.events[0]] - planned[before.events[-1]]
+                free = before.events[-2 if self.fleet.runs_on(before, after) else -1]
+                overlap = planned[after.events[0]] - planned[free]
                 overlap = min(overlap, 0) * self.fleet.as_planned(before, after)
-                graph.add_arc(before.events[-1], after.events[0], overlap)
+                graph.add_arc(free, after.events[0], overlap)
 
 
 @frozen
@@ -48,7 +49,8 @@ class Turnbacks:
         expected, planned, turns = self.service.expected, graph.scenario.planned, defaultdict(list)
         for runs in self.service.duties.values():
             for before, after in pairwise(runs):
-                if (station := before.stops[-1].station) == after.stops[0].station:
+                station = before.stops[-1].station
+                if station == after.stops[0].station and not self.fleet.runs_on(before, after):
                     usual = self.fleet.as_planned(before, after)
                     turns[station].append((before.events[-1], after.events[0], usual))
         for station, own in turns.items():

@@ -23,10 +23,8 @@ class ShortTurn:
 
     def improve(self, search: Search) -> None:
         reruns, problem = Reruns.of(search), search.start.problem
-        ids, places = list(problem.scenario.line.position), reruns.obstruction.places
-        if not places:
+        if not any(sides := reruns.obstruction.sides):
             return
-        sides = ids[places[0] :: -1], ids[places[-1] :]
         nearest = ([id for id in side if problem.fleet.turns_at(id)][:2] for side in sides)
         first, *others = product(*(own or (None,) for own in nearest))
         reruns.go_on(safely=False)

@@ -5,32 +5,52 @@ Both are read off the timetable of least delay, so nothing here knows one failur
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import combinations
+from typing import Any
 
-from rerail import Draft, Event
+from rerail import Draft, Event, Line
 
 Platform = tuple[str, int]
 
 
 class Obstruction:
-    """`places` is the stretch, as positions on the line; it is empty if nothing is in the way.
+    """`sides` has the stations from each end of the stretch outwards: down the line, then up it.
 
-    `slots` has the times at which trains reach each platform beyond its start while it lasts.
+    They are empty if nothing is in the way. `slots` has the times at which trains reach each
+    platform beyond its start while it lasts.
     """
 
     def __init__(self, start: Draft) -> None:
-        scenario, past = start.scenario, start.problem.graph.past
-        position = scenario.line.position
-        places = [position[id] for event in _struck(start) for id in _section(start, event)]
-        self.places = range(min(places), max(places) + 1) if places else range(0)
+        scenario, past, line = start.scenario, start.problem.graph.past, start.scenario.line
+        stretch = _stretch(line, {id for event in _struck(start) for id in _section(start, event)})
+        self.sides = _outwards(line.track.reverse(), stretch), _outwards(line.track, stretch)
         self.slots: dict[Platform, list[int]] = defaultdict(list)
         self.end = end = max(
             (scenario.span(failure)[1] for failure in scenario.failures), default=0
         )
         for (id, direction), trains in scenario.platforms.items():
-            if position[id] in self.places and position[id] - direction in self.places:
+            behind = (line.track.pred if direction > 0 else line.track.succ)[id]
+            if id in stretch and not stretch.isdisjoint(behind):
                 events = (train.arrival(id) for train in trains if train.stops[0].station != id)
                 times = sorted(start.times[event] for event in events if event not in past)
                 self.slots[id, direction] = times[: sum(time <= end for time in times) + 1]
+
+
+def _stretch(line: Line, struck: set[str]) -> set[str]:
+    """These stations, and those that lie between two of them."""
+    found = set(struck)
+    for ends in combinations(sorted(struck), 2):
+        with suppress(ValueError):  # They are on two branches.
+            found.update(*line.path(*ends))
+    return found
+
+
+def _outwards(track: Any, stretch: set[str]) -> list[str]:
+    import networkx as nx
+
+    ends = [id for id in track if id in stretch and stretch.isdisjoint(track[id])]
+    return [id for layer in nx.bfs_layers(track, ends) for id in layer]
 
 
 def _struck(start: Draft) -> Iterator[Event]:
@@ -46,6 +66,6 @@ def _struck(start: Draft) -> Iterator[Event]:
 
 def _section(start: Draft, event: Event) -> list[str]:
     """The ends of the run that an event begins or ends."""
-    stations = [stop.station for stop in start.scenario.train(event.train).stops]
-    at = stations.index(event.station) - (event.kind == "arrival")
-    return stations[max(at, 0) : at + 2]
+    train = start.scenario.train(event.train)
+    at = (train.events.index(event) - 1) // 2
+    return [stop.station for stop in train.stops[max(at, 0) : at + 2]]

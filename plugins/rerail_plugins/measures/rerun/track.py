@@ -54,8 +54,10 @@ class Track:
         self._last[station, trip.direction] = call
         if call.departure > call.stop.departure:
             self.late_until = max(self.late_until, call.departure)
-        self.times[trip.arrival(station)] = call.arrival
-        self.times[trip.departure(station)] = call.departure
+        events = trip.arrival(station), trip.departure(station)
+        self.times.update(
+            zip(trip.events[-2:] if call.stop.again else events, call[1:], strict=True)
+        )
 
     def run(self, trip: Train, at: int, departure: int) -> int:
         """When a train that leaves this stop then could be at the next."""
