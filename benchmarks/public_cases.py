@@ -107,3 +107,43 @@ def bengaluru(
         {measures}
     """
     return undisturbed(folder, "Bengaluru", tables)
+
+
+def bart(folder, measures=""):
+    """The four routes through the Transbay Tube, which is blocked."""
+    path = Path(folder) / "scenario.toml"
+    path.write_text(f"""
+        [timetable]
+        gtfs = '{DATA / "bart/bart-2016.zip"}'
+        routes = ["01", "05", "07", "11"]
+        date = 2016-03-31
+        [demand]
+        destinations = '{DATA / "bart/od_2016-03-31.csv"}'
+        [[failures]]
+        type = "blockage"
+        stations = ["EMBR", "WOAK"]
+        start = "08:00"
+        duration = 900
+        [measures]
+        {measures}
+    """)
+    return path
+
+
+def madrid(folder, measures=""):
+    """Line 6, a ring, blocked between Legazpi and Usera."""
+    path = Path(folder) / "scenario.toml"
+    path.write_text(f"""
+        [timetable]
+        gtfs = '{DATA / "madrid"}'
+        routes = ["4__6___"]
+        date = 2018-03-07
+        [[failures]]
+        type = "blockage"
+        stations = ["par_4_109", "par_4_110"]
+        start = "08:00"
+        duration = 900
+        [measures]
+        {measures}
+    """)
+    return path

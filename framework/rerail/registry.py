@@ -42,6 +42,7 @@ class Registry:
     classes: dict[str, dict[str, Any]] = field(factory=lambda: {kind: {} for kind in KINDS})
     origins: dict[tuple[str, str], str] = field(factory=dict)
     broken: list[str] = field(factory=list)
+    built_in: set[type] = field(factory=set)
 
     @classmethod
     def load(cls, plugins: Iterable[object] = ()) -> "Registry":
@@ -55,6 +56,8 @@ class Registry:
                 registry.broken.append(str(error))
             else:
                 registry.add(point.value, offered)
+                if getattr(point.dist, "name", None) == "rerail":
+                    registry.built_in.update(cls for _, cls in offered)
         for plugin in plugins:
             origin = _origin(plugin)
             with _loading(origin):

@@ -68,7 +68,9 @@ class Simulation:
             let_in += np.minimum(first + rate * (along - period), last)
         if rates is not None:
             let_in = np.minimum(let_in, come_by)
-        opened = self.newcomers & inflow.released[station] & (time > ends)
+        is_over = time > ends
+        is_over[steps.closes] = True
+        opened = self.newcomers & inflow.released[station] & is_over
         let_in = np.where(opened, np.maximum(come_by, let_in), let_in)
         # Where the gates do not open again, all who change are of the cohort.
         all_change = inflow.evenly & (self.newcomers | ~inflow.released[station])

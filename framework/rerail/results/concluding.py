@@ -49,6 +49,7 @@ def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
     may_break = getattr(strategy, "reports_violations", False)
     _refuse(strategy, (v for v in broken if v.rule == "figures" or not may_break))
     told = [*_assumptions(problem, plan), *notes, *problem.runner.failures]
+    told += _unsure_of_the_shape(problem, strategy)
     for objection in setting.day.objections[:1]:
         told.append(f"Changed services were left out where a rule did not apply: {objection}")
     if setting.day.measures and not getattr(strategy, "uses_measures", False):
@@ -73,6 +74,21 @@ def _assumptions(problem: Problem, plan: Plan) -> Iterator[str]:
                     f"The gates at {closure.station} stay shut until "
                     f"{format_clock(closure.end + rest)}, when the gate period ends."
                 )
+
+
+def _unsure_of_the_shape(problem: Problem, strategy: Any) -> Iterator[str]:
+    day, rules = problem.setting.day, problem.setting.rulebook
+    parts = *rules.constraints, *rules.failures, *rules.objectives, *day.measures, *day.steps
+    names = [
+        part.name
+        for part in (*parts, strategy)
+        if type(part) not in day.registry.built_in and not getattr(part, "any_shape", False)
+    ]
+    if names and not problem.scenario.line.is_plain:
+        yield (
+            f"This line has branches or is a ring, and these plugins may assume a plain one: "
+            f"{', '.join(dict.fromkeys(names))}. Check them, and set `any_shape = True` on each."
+        )
 
 
 def _refuse(strategy: Any, violations: Iterable[Violation]) -> None:
