@@ -1,4 +1,4 @@
-"""The gate search on generated lines, and the cost of one trial: python benchmarks/gate_search.py"""
+"""The gate search on generated lines, and one trial's cost: python benchmarks/gate_search.py"""
 
 import random
 import statistics

@@ -10,7 +10,8 @@ from tiny import trip
 def load(folder, rows, journeys=(), tables="", line="", demand=""):
     """`journeys` are an origin, a destination and the passengers a minute, all day."""
     (folder / "timetable.csv").write_text("\n".join(["train,station,arrival,departure", *rows]))
-    text = f'[line]\nmin_headway = 90\nmin_platform_gap = 30\n{line}\n[timetable]\nfile = "timetable.csv"\n'
+    text = f"[line]\nmin_headway = 90\nmin_platform_gap = 30\n{line}\n"
+    text += '[timetable]\nfile = "timetable.csv"\n'
     if journeys:
         counts = (f"{a},{b},00:00,24:00,{rate * 1440}" for a, b, rate in journeys)
         header = "origin,destination,start,end,passengers"
@@ -26,11 +27,13 @@ def every(seconds, count, name, stations, first=8 * 3600):
 
 
 def blockage(stations, start, duration, more=""):
-    return f'[[failures]]\ntype = "blockage"\nstations = {list(stations)}\nstart = "{start}"\nduration = {duration}\n{more}\n'
+    when = f'start = "{start}"\nduration = {duration}'
+    return f'[[failures]]\ntype = "blockage"\nstations = {list(stations)}\n{when}\n{more}\n'
 
 
 def late(train, station, seconds):
-    return f'[[failures]]\ntype = "train-delay"\ntrain = "{train}"\nstation = "{station}"\nduration = {seconds}\n'
+    where = f'train = "{train}"\nstation = "{station}"'
+    return f'[[failures]]\ntype = "train-delay"\n{where}\nduration = {seconds}\n'
 
 
 def random_line(folder, seed, tables=""):

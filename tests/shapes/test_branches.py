@@ -102,7 +102,7 @@ def test_listed_stations_branch_where_no_train_could_have_run_through(tmp_path):
 
 
 def test_links_that_the_trains_cannot_follow_are_refused(tmp_path):
-    with pytest.raises(InputError, match="line.links: train E1 does not run along the line"):
+    with pytest.raises(InputError, match=r"line\.links: train E1 does not run along the line"):
         load(tmp_path, UP, line='links = [["A", "B"], ["B", "C"], ["C", "D"], ["B", "E"]]')
 
 

@@ -35,8 +35,8 @@ class Option:
     gates. Where the value asked for is not met, it is in `requested`, and `fairness` is the
     tightest found; `out_of_reach` says that no gates at all can meet it.
 
-    `lost_time` is the sum of `lost_time_parts`, in person-hours, and `longest_wait` the most seconds
-    that anyone spends outside. Where there are `orders`, `gates` are the entries that result.
+    `lost_time` is the sum of `lost_time_parts`, in person-hours, and `longest_wait` the most
+    seconds that anyone spends outside. With `orders`, `gates` are the entries that result.
     """
 
     fairness: float

@@ -80,7 +80,7 @@ class Reduction:
 
 @frozen
 class Barrier:
-    """From `start` until `end` no train passes between these `stations`, in `direction` if given."""
+    """From `start` until `end` no train passes between `stations`, in `direction` if given."""
 
     stations: tuple[str, ...]
     start: int

@@ -37,7 +37,7 @@ class Curves:
         return np.asarray(np.interp(_on_axis(stations, times), self._moments, self._totals))
 
     def area(self, stations: ArrayLike, times: ArrayLike) -> Floats:
-        """The area under the curves up to these times. Only differences at one station mean anything."""
+        """The area under the curves up to these times. Only one station's differences count."""
         moments = _on_axis(stations, times)
         before = np.searchsorted(self._moments, moments, side="right") - 1
         mean = (self._totals[before] + self.at(stations, times)) / 2

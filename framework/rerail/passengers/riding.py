@@ -1,4 +1,4 @@
-"""Which trains people take, and where they get off. Each table has a column for each destination."""
+"""Which trains people take, and where they get off. Tables have a column for each destination."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ MOST_CHANGES = 3
 
 
 class Riding(NamedTuple):
-    """`bound_for` is by platform. Each stop has a `row` of the others, and row 0 is for no train."""
+    """`bound_for` is by platform. Each stop has a `row` of the others; row 0 is for no train."""
 
     bound_for: Mask
     row: Indices

@@ -78,15 +78,15 @@ def _assumptions(problem: Problem, plan: Plan) -> Iterator[str]:
 
 def _unsure_of_the_shape(problem: Problem, strategy: Any) -> Iterator[str]:
     day, rules = problem.setting.day, problem.setting.rulebook
-    parts = *rules.constraints, *rules.failures, *rules.objectives, *day.measures, *day.steps
+    parts = *rules.constraints, *rules.failures, *rules.objectives, *day.measures
     names = [
         part.name
-        for part in (*parts, strategy)
+        for part in (*parts, *day.steps.values(), strategy)
         if type(part) not in day.registry.built_in and not getattr(part, "any_shape", False)
     ]
     if names and not problem.scenario.line.is_plain:
         yield (
-            f"This line has branches or is a ring, and these plugins may assume a plain one: "
+            "This line has branches or is a ring, and these plugins may assume a plain one: "
             f"{', '.join(dict.fromkeys(names))}. Check them, and set `any_shape = True` on each."
         )
 

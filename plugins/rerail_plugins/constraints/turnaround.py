@@ -16,8 +16,8 @@ class Turnaround:
     first arrival   - previous trip's last departure >= 0
 
     Vehicles come from the timetable's linked trips, and else from its blocks. Trips with neither
-    are paired at the station where they turn, if the layover is at most `max_layover`. From one lap of
-    a ring to the next, a train needs only its `min_dwell`.
+    are paired at the station where they turn, if the layover is at most `max_layover`. From one
+    lap of a ring to the next, a train needs only its `min_dwell`.
     """
 
     name = "turnaround"

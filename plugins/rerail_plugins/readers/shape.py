@@ -9,7 +9,7 @@ from rerail_plugins.readers.line_order import NotALineError, Pattern, line_order
 
 
 class Shape(NamedTuple):
-    """The stations in line order, and the neighbours up the line; none are given for a plain one."""
+    """The stations in line order, and the neighbours up the line, unless it is a plain one."""
 
     order: list[str]
     links: tuple[tuple[str, str], ...] = ()

@@ -74,8 +74,8 @@ def _listed(runs: Runs, listed: list[str], warn: Callable[[str], None]) -> Shape
                 return Shape(listed, ups) if fits(plain) else shape
     if ends:
         warn(
-            f"trains only start or end at {some(ends)}, and others were taken to run through without "
-            "a stop. If the line divides there, give `links` under [line]"
+            f"trains only start or end at {some(ends)}, and others were taken to run through "
+            "without a stop. If the line divides there, give `links` under [line]"
         )
     return plain
 

@@ -33,7 +33,7 @@ def at_stations(run: Run, stations: Mapping[str, str]) -> Run:
 
 
 def trains_of(run: Run, shape: Shape, cut: bool) -> Iterator[Train]:
-    """A train for each pass along the line: one, unless it laps a ring or comes back to a `cut` line."""
+    """A train for each pass: one, unless it laps a ring or comes back to a `cut` line."""
     pattern = pattern_of(run)
     parts, steps = _parts(pattern, tuple(shape.order), shape.links)
     for number, part in enumerate(parts):

@@ -51,7 +51,7 @@ def loads_chart(outcome: Outcome, direction: int) -> style.Chart | None:
 
 
 def _in_running_order(scenario: Scenario, calls: Sequence[Call]) -> list[str]:
-    """By when each train passes the busiest station, or would: short workings may never be there."""
+    """By when each train passes the busiest station, or would: short workings may miss it."""
     busiest = Counter(call.station for call in calls).most_common(1)[0][0]
     trains = [scenario.train(id) for id in dict.fromkeys(call.train for call in calls) if id]
     offsets = {busiest: 0}

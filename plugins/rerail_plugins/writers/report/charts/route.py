@@ -25,7 +25,7 @@ class Route:
         return station in self._height
 
     def spans(self, stations: Sequence[str]) -> list[tuple[float, float]]:
-        """The heights from which and to which these stations lie in a row; all, if none is given."""
+        """The heights between which these stations lie in a row; all, if none is given."""
         spans: list[tuple[float, float]] = []
         inside = [not stations or station.id in stations for station in self.stations]
         for at, height in enumerate(self.heights):
@@ -34,7 +34,7 @@ class Route:
         return spans
 
     def lifted(self, points: Sequence[Event | None]) -> Iterator[Event | None]:
-        """With the pen lifted off the route, and where a train runs through a ring's first station."""
+        """With the pen lifted off the route, and where a train passes a ring's first station."""
         for at, event in enumerate(points):
             if event and event.station == self._seam and 1 < at < len(points) - 1:
                 around = points[at - 2], points[at + 1]
