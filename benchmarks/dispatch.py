@@ -43,8 +43,7 @@ class RuleOfThumb:
 
     def improve(self, search):
         start, obstruction = search.start, Obstruction(search.start)
-        ids, places = list(start.scenario.line.position), obstruction.places
-        sides = ids[places[0] :: -1], ids[places[-1] :]
+        sides = obstruction.sides
         turns = tuple(next(filter(start.problem.fleet.turns_at, side), None) for side in sides)
         if service := Day(start, obstruction, Policy(turns, waits=(0, 0), lateness=180)).service():
             search.offer(start.running, service)

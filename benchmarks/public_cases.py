@@ -131,7 +131,7 @@ def bart(folder, measures=""):
 
 
 def madrid(folder, measures=""):
-    """Line 6, a ring, blocked between Legazpi and Usera."""
+    """Line 6, a ring, blocked between Usera and Legazpi."""
     path = Path(folder) / "scenario.toml"
     path.write_text(f"""
         [timetable]
@@ -140,7 +140,7 @@ def madrid(folder, measures=""):
         date = 2018-03-07
         [[failures]]
         type = "blockage"
-        stations = ["par_4_109", "par_4_110"]
+        stations = ["par_4_109", "est_4_43"]
         start = "08:00"
         duration = 900
         [measures]

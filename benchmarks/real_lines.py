@@ -64,6 +64,17 @@ def bengaluru(folder):
     )
 
 
+def branches_and_rings(folder):
+    rows = []
+    for name, write in ("BART, four routes", public_cases.bart), ("Madrid", public_cases.madrid):
+        for strategy, measures in ("two-stage", ""), ("dispatch", public_cases.TURNING):
+            seconds, _, plan = solved(write(folder, measures), "--strategy", strategy)
+            lost = "".join(f"{option['lost_time']:,.0f}" for option in plan["options"])
+            figures = f"{seconds:.1f}", f"{plan['total_delay']:,}", lost, plan["recovery"]
+            rows.append((name, strategy, *figures))
+    table(("Blocked for 15 min", "Plan", "Seconds", "Delay (s)", "Lost", "On time at"), *rows)
+
+
 def longer_windows(folder):
     cases = {
         "20 stations, at 95% of capacity": lambda minutes: write_line(folder, 20, minutes),
@@ -98,7 +109,7 @@ def longer_windows(folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         if public_cases.DATA.is_dir():
-            for part in undisturbed, hyderabad, bengaluru:
+            for part in undisturbed, hyderabad, bengaluru, branches_and_rings:
                 part(Path(scratch))
         else:
             print("The public data is absent: set RERAIL_DATA to its folder.")

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from attrs import evolve
 
 import public_cases
 import rerail
@@ -58,6 +59,7 @@ def test_delay_reaches_every_branch_of_bart(tmp_path):
     scenario = rerail.load(public_cases.bart(tmp_path))
     plan = rerail.solve(scenario)
     assert (len(scenario.trains), rerail.verify(scenario, plan)) == (572, [])
+    assert rerail.solve(evolve(scenario, failures=(), demand=None)).total_delay == 0
     assert {"PITT", "RICH", "FRMT", "DUBL", "MLBR"} <= {event.station for event in plan.delays}
 
 
@@ -66,5 +68,6 @@ def test_delay_comes_round_madrids_ring(tmp_path):
     scenario = rerail.load(public_cases.madrid(tmp_path))
     plan, failure = rerail.solve(scenario), scenario.failures[0]
     assert (len(scenario.trains), len(scenario.line.stations)) == (428, 28)
+    assert rerail.solve(evolve(scenario, failures=())).total_delay == 0
     there = (plan.times[event] for event in plan.delays if event.station == failure.stations[0])
     assert max(there) > failure.start + 3000  # A lap takes 55 minutes.

@@ -90,3 +90,26 @@ def test_trips_may_end_anywhere_on_it(tmp_path):
     scenario = load(tmp_path, rows, tables=late("X1", "B", 60))
     assert scenario.line.is_ring
     assert leaves(rerail.solve(scenario), "Y1", "C") == "08:05:10"
+
+
+def test_one_vehicle_may_run_every_lap_one_way_round(tmp_path):
+    scenario = load(tmp_path, every(520, 3, "U", "ABCDA"))
+    line = scenario.line
+    assert (len(line.stations), len(line.sections), len(scenario.trains)) == (4, 4, 3)
+    assert len(rerail.solve(scenario).problem.fleet.planned.duties) == 1
+
+
+@pytest.mark.parametrize("strategy", ["two-stage", "dispatch"])
+def test_a_long_blockage_is_re_planned_and_verified_from_files(tmp_path, strategy):
+    rows = every(260, 24, "U", "ABCDA") + every(260, 24, "D", "ADCBA")
+    line = 'stations = [{id = "A"}, {id = "B", turnback = 1}, {id = "C", turnback = 1}, {id = "D"}]'
+    tables = blockage("BC", "08:10", 1800) + "[measures]\nshort-turn = true\ncancel = true\n"
+    scenario, path = load(tmp_path, rows, tables=tables, line=line), tmp_path / "plan.json"
+    path.write_text((first := rerail.solve(scenario, strategy)).to_json())
+    assert bool(first.scenario.cancelled) == (strategy == "dispatch")
+    second = rerail.solve(scenario, strategy, now="08:30", previous=path)
+    past = {event: time for event, time in first.times.items() if time <= 8.5 * 3600}
+    assert past.items() <= second.times.items()
+    rerail.write(second, tmp_path)
+    assert rerail.verify(scenario, path) == []
+    assert rerail.load_plan(path, scenario).scenario.history.times == second.scenario.history.times

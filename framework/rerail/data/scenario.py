@@ -215,7 +215,7 @@ class Scenario:
                     after,
                     train.id,
                     number,
-                    stop.again,
+                    stop.again and stop.station == train.stops[0].station,
                 )
                 calls[stop.station, train.direction].append(order)
         return {
