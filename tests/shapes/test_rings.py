@@ -113,3 +113,10 @@ def test_a_long_blockage_is_re_planned_and_verified_from_files(tmp_path, strateg
     rerail.write(second, tmp_path)
     assert rerail.verify(scenario, path) == []
     assert rerail.load_plan(path, scenario).scenario.history.times == second.scenario.history.times
+
+
+def test_a_vehicle_that_is_passed_between_two_laps_has_left_the_running_line(tmp_path):
+    scenario = load(tmp_path, every(260, 4, "U", "ABCDA"))
+    one, two, three, four = scenario.trains
+    service = rerail.Service({"a": (one, four), "b": (two, three)}, scenario.planned)
+    assert [(a.id, b.id) for a, b in scenario.running(service).laps] == [("U2", "U3")]

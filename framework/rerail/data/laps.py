@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from rerail.data.service import Service
 from rerail.data.timetable import Train
 
 LONGEST_STAND = 900
@@ -29,6 +30,18 @@ def laps_of(trains: Sequence[Train]) -> list[Lap]:
             begun.add(after.id)
             laps += [(before, after)] * runs_on(before, after)
     return laps + list(_inferred(trains, ended, begun))
+
+
+def laps_in(service: Service) -> list[Lap]:
+    """A vehicle that is passed between two runs has left the running line, and makes no lap."""
+    times, laps, soonest = service.expected, [], dict[tuple[str, int], int]()
+    pairs = (pair for runs in service.duties.values() for pair in pairwise(runs) if runs_on(*pair))
+    for before, after in sorted(pairs, key=lambda pair: -times[pair[0].events[-2]]):
+        platform, leaves = (after.stops[0].station, after.direction), times[after.events[1]]
+        if leaves <= soonest.setdefault(platform, leaves):
+            soonest[platform] = leaves
+            laps.append((before, after))
+    return laps
 
 
 def _inferred(trains: Sequence[Train], ended: set[str], begun: set[str]) -> Iterator[Lap]:

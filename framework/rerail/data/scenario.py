@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,7 +12,7 @@ from attrs import evolve, field, frozen, validators
 from rerail.data.clock import Clock
 from rerail.data.demand import Demand
 from rerail.data.events import Events
-from rerail.data.laps import Lap, laps_of, runs_on
+from rerail.data.laps import Lap, laps_in, laps_of
 from rerail.data.line import Line
 from rerail.data.option_types import Seconds
 from rerail.data.order import Orders
@@ -248,11 +248,7 @@ class Scenario:
         """On a ring, each train that goes on as another with people aboard, and that one."""
         if not self.line.is_ring:
             return ()
-        if self.service is None:
-            return laps_of(self.trains)
-        return [
-            lap for runs in self.service.duties.values() for lap in pairwise(runs) if runs_on(*lap)
-        ]
+        return laps_in(self.service) if self.service else laps_of(self.trains)
 
     def span(self, failure: Any) -> tuple[int, int]:
         """When a failure starts and ends."""

@@ -106,16 +106,13 @@ class Fleet:
             self._scenario.train(after.id).stops[0],
         )
 
-    def runs_on(self, before: Train, after: Train) -> bool:
-        """Whether a vehicle goes from one run to the other round a ring, without turning."""
-        return self._scenario.line.is_ring and runs_on(before, after)
-
     def turnaround(self, before: Train, after: Train) -> int:
         """The least seconds from one run's last arrival to the next one's first departure."""
         if self.as_planned(before, after):
             return self._gaps[before.id, after.id]
         station = self._scenario.line.station(after.stops[0].station)
-        return station.min_dwell if self.runs_on(before, after) else station.min_turnaround
+        goes_round = self._scenario.line.is_ring and runs_on(before, after)
+        return station.min_dwell if goes_round else station.min_turnaround
 
     def added(self, id: str, stations: Iterable[str], arrival: int) -> Train:
         """An added train that comes to the first of `stations` then, and takes the usual times."""

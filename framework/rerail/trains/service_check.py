@@ -11,7 +11,7 @@ from rerail.data.service import Service
 from rerail.data.timetable import Event, Times, Train
 from rerail.data.violation import Violation
 from rerail.trains.fleet import Fleet, passings
-from rerail.trains.vehicles import first_runs
+from rerail.trains.vehicles import first_runs, lap_starts
 
 
 @frozen
@@ -86,6 +86,7 @@ class ServiceCheck:
                 yield self._at("past", run, 0, "is not the one that began this run")
 
     def _duties(self) -> Iterator[Violation]:
+        laps = lap_starts(self.scenario)
         for runs in filter(None, self.service.duties.values()):
             for before, after in pairwise(runs):
                 here, there = before.stops[-1].station, after.stops[0].station
@@ -94,7 +95,7 @@ class ServiceCheck:
                 if here != there or self._outside(before, -1) or self._outside(after, 0):
                     detail = f"ends here, and cannot reach the start of {after.id} at {there}"
                     yield self._at("vehicle", before, -1, detail)
-                elif not (self.fleet.turns_at(here) or self.fleet.runs_on(before, after)):
+                elif not (self.fleet.turns_at(here) or after.events[0] in laps):
                     yield self._at("turnback", before, -1, "turns where there is no turnback")
             if runs[-1].stops[-1].station not in self.fleet.termini:
                 yield self._at("vehicle", runs[-1], -1, "vanishes in the middle of the line")

@@ -8,7 +8,7 @@ from attrs import frozen
 
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
-from rerail.data.timetable import Train
+from rerail.data.timetable import Event, Train
 from rerail.trains.fleet import RULE, Fleet
 from rerail.trains.graph import EventGraph
 
@@ -23,14 +23,14 @@ class Turning:
     service: Service
 
     def restrict(self, graph: EventGraph) -> None:
-        planned = graph.scenario.planned
+        planned, laps = graph.scenario.planned, lap_starts(graph.scenario)
         for arc in self.fleet.couplings:
             graph.add_arc(arc.earlier, arc.later, arc.seconds)
         for runs in self.service.duties.values():
             for before, after in pairwise(runs):
                 seconds = self.fleet.turnaround(before, after)
                 graph.add_arc(before.events[-2], after.events[1], seconds)
-                free = before.events[-2 if self.fleet.runs_on(before, after) else -1]
+                free = before.events[-2 if after.events[0] in laps else -1]
                 overlap = planned[after.events[0]] - planned[free]
                 overlap = min(overlap, 0) * self.fleet.as_planned(before, after)
                 graph.add_arc(free, after.events[0], overlap)
@@ -47,10 +47,11 @@ class Turnbacks:
 
     def restrict(self, graph: EventGraph) -> None:
         expected, planned, turns = self.service.expected, graph.scenario.planned, defaultdict(list)
+        laps = lap_starts(graph.scenario)
         for runs in self.service.duties.values():
             for before, after in pairwise(runs):
                 station = before.stops[-1].station
-                if station == after.stops[0].station and not self.fleet.runs_on(before, after):
+                if station == after.stops[0].station and after.events[0] not in laps:
                     usual = self.fleet.as_planned(before, after)
                     turns[station].append((before.events[-1], after.events[0], usual))
         for station, own in turns.items():
@@ -76,6 +77,10 @@ class Joining:
             for run, time in zip(runs, self.supply.get(station, ()), strict=False):
                 if run.events[0] not in graph.past:
                     graph.not_before(run.events[0], time)
+
+
+def lap_starts(scenario: Scenario) -> set[Event]:
+    return {after.events[0] for _, after in scenario.laps}
 
 
 def first_runs(service: Service) -> Mapping[str, list[Train]]:
