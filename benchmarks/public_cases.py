@@ -103,7 +103,7 @@ def bengaluru(
         max_entries = 300
         max_change = 50
         fairness = [0.15]
-        [measures]
+        {"[measures]" if measures else ""}
         {measures}
     """
     return undisturbed(folder, "Bengaluru", tables)
