@@ -43,6 +43,12 @@ def test_bengaluru_with_no_time_still_gets_a_useful_plan(tmp_path):
     assert rerail.verify(scenario, plan) == []
 
 
+@pytest.mark.usefixtures("public_data")
+def test_with_no_time_most_of_an_overload_still_travels(tmp_path):
+    scenario = rerail.load(public_cases.bengaluru(tmp_path, 1.5))
+    assert rerail.solve(scenario, time_limit=1e-6).options[0].served > 91_000
+
+
 # Under the peak limit a train's boarders are a fraction, so whole entries cost about 0.1% more.
 @pytest.mark.parametrize(("limit", "gap"), [("after-departure", 0.001), ("peak", 0.002)])
 def test_an_overloaded_synthetic_line_in_both_directions(tmp_path, limit, gap):

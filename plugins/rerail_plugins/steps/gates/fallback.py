@@ -14,7 +14,7 @@ from rerail_plugins.steps.gates.rounding import rounded
 FAR = 0.1
 """The gap from which these gates may be of use."""
 ROUNDS = 20
-SPELL = 60
+SPELL = 120
 """Each round shuts the gates so many seconds sooner before a train that meets an overload."""
 
 
@@ -28,8 +28,8 @@ def fall_back(incumbent: Incumbent) -> None:
             break
         spells.update(feeding)
         for station, time in feeding:
-            spell = SPELL * spells[station, time]
-            during = (p for p in model.periods[station] if time - spell < p.end <= time)
+            since = time - SPELL * spells[station, time]
+            during = (p for p in model.periods[station] if since < p.end and p.start < time)
             paused[station].update(period.index for period in during)
     for gates in candidate.gates, _pausing(model, {}):
         if not incumbent.solved(FAR):
