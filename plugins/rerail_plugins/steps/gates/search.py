@@ -56,7 +56,7 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
 
 def search(model: Model, runner: Runner, least: float, known: Sequence[Gates]) -> Incumbent:
     """`known` gates are worth trying as they are. A re-plan is no worse than the earlier plan."""
-    incumbent = _incumbent(model, runner, least)
+    incumbent = Incumbent(model, _patient(runner), least)
     if model.scenario.control.min_order is not None:
         give_orders(incumbent, runner)
         return incumbent
@@ -70,18 +70,16 @@ def search(model: Model, runner: Runner, least: float, known: Sequence[Gates]) -
     elif not incumbent.solved(runner.gap):
         runner.progress("Bounding the number served")
         program = model.with_cuts(model.relaxation(staged))
-        incumbent.raise_bound(solve_loosely(program, model.cost, runner).bound)
+        incumbent.raise_bound(solve_loosely(program, model.cost, _patient(runner)).bound)
     return incumbent
 
 
-def _incumbent(model: Model, runner: Runner, least: float) -> Incumbent:
-    return Incumbent(
-        model, runner.within(PATIENCE) if runner.deadline == math.inf else runner, least
-    )
+def _patient(runner: Runner) -> Runner:
+    return runner.within(PATIENCE) if runner.deadline == math.inf else runner
 
 
 def _improved(least: float, stage: Model, runner: Runner) -> Incumbent:
-    _improve(incumbent := _incumbent(stage, runner, least), runner)
+    _improve(incumbent := Incumbent(stage, _patient(runner), least), runner)
     return incumbent
 
 
