@@ -111,11 +111,25 @@ class _Replay:
                 for count in stream.counts:
                     rate[_during(count)] += count.passengers / (count.end - count.start)
                 come += self.scenario.demand.scale * rate[:, None] * self._mix(stream)
-        come *= self._in_service(place, gated)
+        come *= self._in_service(place, gated) & ~self._run_through(place)
         for start, end, across in self._diversions(place):
             self.day.diverted += come[start + 1 : end + 1, across].sum()
             come[start + 1 : end + 1, across] = 0
         return come.cumsum(axis=0)
+
+    def _run_through(self, origin):
+        """The destinations that trains from this side run through, with none setting down."""
+        useless = np.zeros(len(self.ids), bool)
+        for direction in 1, -1:
+            trips = [trip for trip in self.planned.values() if _direction(trip) == direction]
+            reached = {
+                place
+                for trip in trips
+                for place in range(trip[0].place + direction, trip[-1].place, direction)
+            }
+            for place in reached - {stop.place for trip in trips for stop in trip[1:]}:
+                useless[place] |= (place - origin) * direction > 0
+        return useless
 
     def _mix(self, stream):
         """Each second's destination shares. Where none are given, the whole day's hold."""

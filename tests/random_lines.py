@@ -1,6 +1,7 @@
 """Random lines, from Hypothesis or from a seed, and a brute force for their least delay."""
 
 import math
+import os
 import random
 from itertools import pairwise, product
 
@@ -30,16 +31,17 @@ from rerail_plugins.failures.station_closure import StationClosure
 from rerail_plugins.failures.train_delay import TrainDelay
 
 EIGHT = 8 * 3600
+EFFORT = int(os.environ.get("RERAIL_EFFORT", "1"))
 
 
 def seeded(examples, shrink=True):
     """Shrinking a failure can take minutes where each example runs a solver."""
     return settings(
-        max_examples=examples,
+        max_examples=examples * EFFORT,
         derandomize=True,
         database=None,
         deadline=None,
-        phases=tuple(Phase) if shrink else (Phase.explicit, Phase.generate),
+        phases=tuple(Phase) if shrink or EFFORT > 1 else (Phase.explicit, Phase.generate),
         suppress_health_check=list(HealthCheck),
     )
 

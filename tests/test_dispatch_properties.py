@@ -1,7 +1,6 @@
 """What holds of every plan of `dispatch`, judged by checks that share no code with it."""
 
 import json
-import os
 import random
 from functools import cache
 
@@ -11,9 +10,9 @@ from attrs import evolve
 import plain_replay
 import plain_vehicles
 import rerail
+from random_lines import EFFORT
 from shuttles import shuttle
 
-EFFORT = int(os.environ.get("RERAIL_EFFORT", "1"))
 SEEDS = range(12 * EFFORT)
 
 

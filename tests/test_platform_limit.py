@@ -105,6 +105,27 @@ def test_people_keep_changing_onto_the_line_until_a_late_last_train_leaves():
     check(scenario, plan, day)
 
 
+@pytest.mark.parametrize("strategy", ["two-stage", "monolithic"])
+def test_nobody_enters_before_they_come(strategy):
+    # 120 come in the 30 s after T1 leaves A, in a gate period that began 30 s before it. So T2
+    # finds all who are let in, up to the platform's 100, and T3 takes the other 20.
+    rush = Stream("A", (Count(seconds("08:00"), seconds("08:00:30"), 120),), (Shares({"D": 1}),))
+    scenario = crowded({"A": 1}, 300, 100, {"start": "07:59:30"})
+    plan = rerail.solve(evolve(at_the_peak(scenario), demand=Demand((rush,))), strategy)
+    document = json.loads(plan.to_json())
+    day = replay(plan.scenario, document)
+    assert [day.loads[train, "A"] for train in ("T1", "T2", "T3")] == pytest.approx([0, 100, 20])
+    check(plan.scenario, document, day)
+
+
+def test_a_crowd_left_by_the_last_train_before_control_starts_is_announced():
+    # 100 a minute come to A from 07:55 until T3 leaves at 08:10, and three trains take 900.
+    control = {"start": "08:12", "warm_up": True}
+    scenario, plan, day = replayed(at_the_peak(crowded({"A": 100}, 300, 400, control)))
+    assert {v["station"]: v["shortfall"] for v in plan["violations"]} == pytest.approx({"A": 200})
+    check(scenario, plan, day)
+
+
 def test_shanghai_serves_what_it_states(shanghai):
     # Nobody is inside before control or comes after it, so the order of boarding cannot matter.
     scenario, plan, day = replayed(at_the_peak(shanghai, fairness=(0.15,)))

@@ -1,7 +1,5 @@
 """What holds on any line, tried on small random ones."""
 
-import os
-
 import pytest
 from attrs import evolve
 from hypothesis import assume, given
@@ -20,22 +18,20 @@ from random_lines import (
 )
 from rerail_plugins.solvers.scip import Scip
 
-EFFORT = int(os.environ.get("RERAIL_EFFORT", "1"))
 
-
-@seeded(150 * EFFORT)
+@seeded(150)
 @given(signalling_failures())
 def test_stage_one_equals_brute_force(scenario):
     assert rerail.solve(scenario).total_delay == brute_force_delay(scenario)
 
 
-@seeded(50 * EFFORT)
+@seeded(50)
 @given(lines())
 def test_no_failure_means_no_delay(scenario):
     assert rerail.solve(evolve(scenario, constraints={})).times == scenario.planned
 
 
-@seeded(100 * EFFORT)
+@seeded(100)
 @given(signalling_failures(), st.integers(1, 400))
 def test_a_longer_failure_never_lowers_the_least_delay(scenario, more):
     (failure,) = scenario.failures
@@ -43,7 +39,7 @@ def test_a_longer_failure_never_lowers_the_least_delay(scenario, more):
     assert rerail.solve(longer).total_delay >= rerail.solve(scenario).total_delay
 
 
-@seeded(100 * EFFORT)
+@seeded(100)
 @given(any_failures())
 def test_earliest_times_keep_the_train_rules_and_are_never_better(scenario):
     scenario = evolve(
@@ -54,7 +50,7 @@ def test_earliest_times_keep_the_train_rules_and_are_never_better(scenario):
     assert earliest.total_delay >= rerail.solve(scenario).total_delay
 
 
-@seeded(40 * EFFORT, shrink=EFFORT > 1)
+@seeded(40, shrink=False)
 @given(with_passengers(any_failures()))
 def test_every_plan_verifies_from_its_file(tmp_path_factory, scenario):
     plan = rerail.solve(scenario, gap=0.01)
@@ -63,7 +59,7 @@ def test_every_plan_verifies_from_its_file(tmp_path_factory, scenario):
     assert rerail.load_plan(path, scenario) == plan
 
 
-@seeded(60 * EFFORT, shrink=EFFORT > 1)
+@seeded(60, shrink=False)
 @given(with_passengers(signalling_failures(lines(plain=True)), plain=True))
 def test_passengers_are_conserved(scenario):
     plan = rerail.solve(scenario, "propagate")
@@ -92,7 +88,7 @@ def _share_beyond(scenario, origin, station):
     return sum(weight for end, weight in weights.items() if end > station) / sum(weights.values())
 
 
-@seeded(25 * EFFORT, shrink=EFFORT > 1)
+@seeded(25, shrink=False)
 @given(with_passengers(signalling_failures(lines(plain=True, most_trains=5)), plain=True))
 def test_served_is_within_the_gap_of_the_papers_model_4(scenario):
     plan = rerail.solve(scenario)
@@ -109,7 +105,7 @@ def test_served_is_within_the_gap_of_the_papers_model_4(scenario):
     assert option.bound >= best - 1e-2
 
 
-@seeded(15 * EFFORT, shrink=EFFORT > 1)
+@seeded(15, shrink=False)
 @given(with_passengers(any_failures()))
 def test_monolithic_is_never_worse_than_two_stage(scenario):
     staged = rerail.solve(scenario, gap=0.01)
@@ -118,7 +114,7 @@ def test_monolithic_is_never_worse_than_two_stage(scenario):
     assert rerail.verify(scenario, joint) == []
 
 
-@seeded(25 * EFFORT, shrink=EFFORT > 1)
+@seeded(25, shrink=False)
 @given(with_passengers(any_failures()), st.integers(0, 900))
 def test_replanning_with_nothing_changed_is_no_worse(scenario, later):
     earlier = rerail.solve(scenario, gap=0.01)

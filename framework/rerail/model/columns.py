@@ -11,7 +11,8 @@ class Columns:
     """`entered` has a row of running totals for each station, and `served` one column for each.
 
     The other arrays go by a call's `index`. `more_entries` and `more_changers` are those who reach
-    a platform in time only if its train leaves later; they are 0 while the timetable is fixed.
+    a platform in time only if its train leaves later. While the timetable is fixed they are 0,
+    except that `more_entries` is negative where even entries would run ahead of arrivals.
     """
 
     one, fairness = 0, 1
@@ -40,6 +41,7 @@ class Columns:
         x = np.zeros(size)
         x[self.one], x[self.served], x[self.entered] = 1, served, run.entered
         x[self.by_call] = run.waiting, run.boarders, run.left_behind, run.refused, run.load
+        x[self.more_entries] = -run.to_come
         return x
 
     def _take(self, count: int) -> Indices:

@@ -59,9 +59,19 @@ def between_totals(inflow: Inflow, times: Indices, periods: Indices) -> tuple[In
 
 
 def conservation(
-    columns: Columns, run: Simulation, links: Links, shares: Shares, periods: int, movable: bool
+    columns: Columns,
+    run: Simulation,
+    links: Links,
+    shares: Shares,
+    periods: int,
+    relaxed: bool,
+    movable: bool,
 ) -> Equations:
-    """The equations of the calls. Nobody enters after so many `periods`."""
+    """The equations of the calls. Nobody enters after so many `periods`.
+
+    Where the run's entries are ahead of arrivals, a call finds all who have come, whatever the
+    gates. If `relaxed`, it may find any number fewer than are due.
+    """
     steps, calls, equations = run.steps, links.calls, Equations()
     waiting, follows = equations.define(columns.waiting[calls]), links.previous >= 0
     equations.add(waiting[follows], columns.left_behind[links.previous[follows]], 1.0)
@@ -71,16 +81,19 @@ def conservation(
         step, station = step[these], steps.station[step[these]]
         last = np.minimum(steps.inflow.lengths[station], periods)
         before, part = between_totals(steps.inflow, steps.reached[step], last)
-        for total, weight in (before, 1 - part), (np.minimum(before + 1, last), part):
+        gated = relaxed | (run.to_come[step] == 0)
+        for total, near in (before, 1 - part), (np.minimum(before + 1, last), part):
+            weight = near * gated
             weights = sign * weight * shares.of_entries[:, these]
             equations.add(waiting[these], columns.entered[station, total], weights)
             come[GATED, these] -= sign * weight * run.entered[station, total]
-        for more, share in (
-            (columns.more_entries, shares.of_entries),
-            (columns.more_changers, shares.of_changers),
-        ):
-            if movable:
-                equations.add(waiting[these], more[step], sign * share[:, these])
+        equations.add(
+            waiting[these], columns.more_entries[step], sign * shares.of_entries[:, these]
+        )
+        come[GATED, these] += sign * run.to_come[step] * gated
+        if movable:
+            weights = sign * shares.of_changers[:, these]
+            equations.add(waiting[these], columns.more_changers[step], weights)
     # What remains of `come` does not depend on the gates: those who entered before control.
     equations.add(waiting, columns.one, shares.of_entries * come[GATED])
     changers = shares.of_changers * come[CHANGING] if movable else run.joined[CHANGING, calls]

@@ -163,6 +163,7 @@ class Model:
         x, early, late = self._modelled(near)
         made_for, flow = self._formulation.last_flow or (None, self.limits)
         exact = np.array_equal(flow.row_lower, flow.row_upper)
+        exact &= not x[self.columns.more_entries].any()
         if not exact or made_for != (self.kept, self.until, self._horizon, False):
             flow = self._flow(near, x, relaxed=False)
         fixed = self.columns.by_call[:, early | late]
@@ -174,8 +175,10 @@ class Model:
         With `movable` that holds for other times too, given `more_entries` and `more_changers`.
         """
         x, early, late = self._modelled(near)
-        fixed = self.columns.by_call[:, early]
-        limits = self._leaving_out(late).bounded(fixed, x[fixed], x[fixed])
+        more = self.columns.more_entries
+        fixed = np.append(self.columns.by_call[:, early], more[early])
+        limits = self._leaving_out(late).bounded(more, -self._most_to_come(movable), 0)
+        limits = limits.bounded(fixed, x[fixed], x[fixed])
         return _joined(limits, self._relaxed_flow(near, x, movable))
 
     def with_cuts(self, program: Program) -> Program:
@@ -253,6 +256,15 @@ class Model:
         self._reach(self._formulation.simulator.run(near), x)
         return x, steps.time < self._since, steps.time > self._horizon
 
+    def _most_to_come(self, movable: bool) -> Floats:
+        """How far even entries can be ahead of arrivals at each step, or at its station ever."""
+        steps, inflow, totals = self._steps, self._steps.inflow, self._gating.open_totals
+        if not (movable and inflow.evenly):
+            return inflow.passing(totals, steps.station, steps.reached)[1]
+        seconds = np.arange(inflow.start, inflow.moments[-1] + 1)
+        most = [inflow.passing(totals, np.array(at), seconds)[1].max() for at in range(len(totals))]
+        return np.array(most)[steps.station]
+
     def _relaxed_flow(self, near: Gates, x: Floats, movable: bool) -> Program:
         """It does not depend on `near`, so the options of a plan share it."""
         key = self.kept, self.until, self._horizon, movable
@@ -268,7 +280,7 @@ class Model:
         run = Simulation(steps, steps.inflow.entered(near), by_destination=True)
         links = Links(steps, (steps.time >= self._since) & (steps.time <= self._horizon))
         shares = (under_any_gates if relaxed else as_replayed)(run, links)
-        equations = conservation(columns, run, links, shares, self.until, movable)
+        equations = conservation(columns, run, links, shares, self.until, relaxed, movable)
 
         served, stations = equations.define(columns.served), np.arange(len(columns.served))
         last = np.minimum(steps.inflow.lengths, self.until)

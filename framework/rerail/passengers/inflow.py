@@ -67,7 +67,8 @@ class Inflow:
         come[:, 0] = self.could_enter(rows[:, 0], times[:, 0])
         self.before = np.array([come[:, 0], changed[:, 0]])
         self.changed = changed - changed[:, :1]
-        self.come, self._raised = self._believing_the_past(come - come[:, :1])
+        self.come = self._believing_the_past(counted := come - come[:, :1])
+        self._early = self.come - counted
         self.whole = np.floor(self.come + 1e-7)
         self.demand = self.come[:, -1] + self.changed[:, -1]
 
@@ -115,10 +116,32 @@ class Inflow:
             times = np.where(closed, c.start, times)
         return self.sources.come[GATED].at(stations, times)
 
+    def passing(
+        self, entered: Floats, stations: Indices, times: Indices, rates: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """Those who have passed the gates by these times, and how many more are due but to come.
+
+        A period's entries are spread evenly over it, or go in at its `rates`. Where arrivals
+        quicken within a period that can run ahead of them, and nobody enters before they come.
+        """
+        due, come, early = self.before[GATED][stations], self.could_enter(stations, times), 0
+        if (count := len(self.moments) - 1) > 0:
+            along = np.clip((times - self.start) / self.step, 0, count)
+            period = np.minimum(along.astype(np.int64), count - 1)
+            first, last = entered[stations, period], entered[stations, period + 1]
+            rate = last - first if rates is None else rates[stations, period]
+            due = due + np.minimum(first + rate * (along - period), last)
+            early = np.maximum(self._early[stations, period], self._early[stations, period + 1])
+        due = np.where(times < self.start, come, due)
+        to_come = np.where(due > come + early + 1e-6, due - come - early, 0)
+        return due - to_come, to_come
+
     def notes(self) -> Iterator[str]:
-        if self._raised:
+        if raised := [
+            id for id, at in self.scenario.line.position.items() if self._early[at].any()
+        ]:
             yield (
-                f"The earlier plan has let in more at {', '.join(self._raised)} than the "
+                f"The earlier plan has let in more at {', '.join(raised)} than the "
                 "counts now say had come; they are taken to have come early."
             )
         if stuck := self.sources.stuck:
@@ -145,11 +168,10 @@ class Inflow:
             most = min((limit for limit in limits if limit is not None), default=None)
             yield Period(id, index, t, t + step, shut, index < self.past, most)
 
-    def _believing_the_past(self, come: Floats) -> tuple[Floats, list[str]]:
+    def _believing_the_past(self, come: Floats) -> Floats:
         """Those whom an earlier plan has let in had come, even if the counts now say fewer."""
-        counts, history = come, self.scenario.history
+        history = self.scenario.history
         for gates in history.gates.values() if history else ():
             inside = self.entered({id: entries[: self.past] for id, entries in gates.items()})
             come = np.where(self.sources.gated[:, None] & (inside > come + 1e-7), inside, come)
-        raised = (come != counts).any(axis=1)
-        return come, [id for id, at in self.scenario.line.position.items() if raised[at]]
+        return come

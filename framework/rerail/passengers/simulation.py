@@ -4,7 +4,7 @@ import numpy as np
 
 from rerail.data.arrays import Floats
 from rerail.passengers import carrying
-from rerail.passengers.sources import CHANGING, GATED
+from rerail.passengers.sources import CHANGING
 from rerail.passengers.steps import Steps
 
 
@@ -27,7 +27,8 @@ class Simulation:
         self.steps, self.entered, self.newcomers = steps, entered, newcomers
         inflow, routing = steps.inflow, steps.routing
         size, count = len(entered), len(steps.time)
-        self.admitted = self._admitted(rates)
+        let_in, self.to_come = inflow.passing(entered, steps.station, steps.reached, rates)
+        self.admitted = self._admitted(let_in)
         stations = np.arange(2 * size) // 2
         self.first = np.array([come.at(stations, steps.opens) for come in inflow.sources.come])
         results = np.zeros((count, carrying.JOINED + 2))
@@ -55,24 +56,17 @@ class Simulation:
         left = self.own_left[self.steps.closes].reshape(-1, 2).sum(axis=1)
         return np.asarray(self.entered[:, -1] + self.steps.inflow.changed[:, -1] - left)
 
-    def _admitted(self, rates: Floats | None) -> Floats:
+    def _admitted(self, let_in: Floats) -> Floats:
         steps, inflow = self.steps, self.steps.inflow
-        station, time, come = steps.station, steps.reached, inflow.sources.come
-        ends, come_by = inflow.ends[station], inflow.could_enter(station, time)
-        let_in = inflow.before[GATED][station]
-        if len(inflow.moments) > 1:
-            along = np.clip((time - inflow.start) / inflow.step, 0, len(inflow.moments) - 1)
-            period = np.minimum(along.astype(np.int64), len(inflow.moments) - 2)
-            first, last = self.entered[station, period], self.entered[station, period + 1]
-            rate = last - first if rates is None else rates[station, period]
-            let_in += np.minimum(first + rate * (along - period), last)
-        if rates is not None:
-            let_in = np.minimum(let_in, come_by)
+        station, time = steps.station, steps.reached
+        ends = inflow.ends[station]
         is_over = time > ends
         is_over[steps.closes] = True
         opened = self.newcomers & inflow.released[station] & is_over
-        let_in = np.where(opened, np.maximum(come_by, let_in), let_in)
+        let_in[opened] = np.maximum(
+            inflow.could_enter(station[opened], time[opened]), let_in[opened]
+        )
         # Where the gates do not open again, all who change are of the cohort.
         all_change = inflow.evenly & (self.newcomers | ~inflow.released[station])
-        changed = come[CHANGING].at(station, np.where(all_change, time, np.minimum(time, ends)))
-        return np.array([np.where(time < inflow.start, come_by, let_in), changed])
+        time = np.where(all_change, time, np.minimum(time, ends))
+        return np.array([let_in, inflow.sources.come[CHANGING].at(station, time)])

@@ -92,9 +92,9 @@ class Steps:
         # By the planned time, so that it holds for every timetable that a joint model may choose.
         cleared = ~routing.is_last[last] & (planned[last] >= inflow.ends[stations])
         cleared |= ~routing.is_last[last] & (inflow.lengths[stations] == 0)
-        visited = np.where(last >= 0, ~cleared, inflow.lengths[stations] > 0)
+        cleared &= last >= 0
         in_use = routing.bound_for.any(axis=1) & np.isin(np.arange(len(last)), routing.platform)
-        return np.concatenate([self.checks, self.closes[visited & in_use]])
+        return np.concatenate([self.checks, self.closes[~cleared & in_use]])
 
     @cached_property
     def platform_capacity(self) -> Floats:
@@ -171,7 +171,7 @@ class Steps:
         opens = np.where(warm, opens, start)
         # Nor does anyone come after control for a platform whose last train has gone.
         last_trains = np.where(last >= 0, self.time[last], 0)
-        shuts = np.maximum(inflow.ends.repeat(2), last_trains)
+        shuts = np.maximum((inflow.ends * (inflow.lengths > 0)).repeat(2), last_trains)
         reached = np.minimum(self.time, shuts[self.platform])
         if not inflow.evenly:
             reached -= (reached - start) % inflow.step

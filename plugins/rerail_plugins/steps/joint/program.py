@@ -26,6 +26,7 @@ class Joint:
     ) -> None:
         flow = model.with_cuts(model.relaxation(option.gates, movable=True))
         self._model, self._builder, self._x = model, Builder(flow), model.point(option.gates)
+        self._least = flow.lower
         self.timetable = Timetable(self._builder, times, dict(root.times), latest)
         for arc in problem.graph.arcs():
             self.timetable.add(arc)
@@ -96,7 +97,7 @@ class Joint:
         earliest, latest = self.timetable.earliest[event], self.timetable.latest[event]
         periods = [p for p in model.periods[call.station] if earliest < p.end and p.start < latest]
         entered, changed = self._gains(call, earliest)
-        row(entered, at_least=0)
+        row(entered, at_least=self._least[model.columns.more_entries[call.index]])
         row(changed, at_least=0)
         for stream in self._gains(call, latest):
             row(stream, at_most=0)
