@@ -238,7 +238,7 @@ def test_highs_solves_a_model_whose_hint_makes_it_fail(monkeypatch):
     found = highs.Highs().solve(model, Request(hint=hint))
     # SCIP, Glop and Gurobi agree on this cost.
     assert (found.status, found.bound) == (Status.OPTIMAL, pytest.approx(-57_056_302.237, abs=0.1))
-    monkeypatch.setattr(highs, "_methods", lambda *_: [{"solver": "simplex", "presolve": "off"}])
+    monkeypatch.setattr(highs, "LINEAR_METHODS", [{"solver": "simplex", "presolve": "off"}])
     with pytest.raises(Exception, match="kError"):
         highs.Highs().solve(model, Request(hint=hint))
 

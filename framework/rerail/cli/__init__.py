@@ -33,7 +33,7 @@ for command in solve, check, verify, demo, init, compare, playbook, plugins:
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # A day's timetable is a great many small objects that all live to the end.
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(1_000_000, 20, 20)
     # Nothing here uses BLAS, whose threads would slow the start and crowd a playbook's cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in sys.stdout, sys.stderr:

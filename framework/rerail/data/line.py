@@ -1,7 +1,7 @@
 """The line: stations in order, and the sections between neighbours."""
 
-from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from collections.abc import Mapping
+from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import Any
 
@@ -107,11 +107,9 @@ class Line:
 
         On a ring that is the shorter way. It is an error if no train could run so.
         """
-        if self.links:
-            return list(self._path(origin, destination))
-        first, last = self.position[origin], self.position[destination]
-        step = 1 if last > first else -1
-        return list(pairwise(self.stations[at].id for at in range(first, last + step, step)))
+        if (known := self._paths.get((origin, destination))) is None:
+            known = self._paths[origin, destination] = self._path(origin, destination)
+        return known.copy()
 
     def direction(self, origin: str, destination: str) -> int:
         """The direction of a train that takes the `path` from one station to another."""
@@ -147,20 +145,20 @@ class Line:
         return " then ".join(self.stations[direction * at].name for at in (1, 2))
 
     @cached_property
-    def _path(self) -> Callable[[str, str], tuple[tuple[str, str], ...]]:
-        return partial(_path, self.track, {})
+    def _paths(self) -> dict[tuple[str, str], list[tuple[str, str]]]:
+        return {}
 
+    def _path(self, origin: str, destination: str) -> list[tuple[str, str]]:
+        if self.is_plain:
+            first, last = self.position[origin], self.position[destination]
+            step = 1 if last > first else -1
+            return list(pairwise(self.stations[at].id for at in range(first, last + step, step)))
+        import networkx as nx
 
-def _path(track: Any, known: dict[Any, Any], origin: str, destination: str) -> Any:
-    import networkx as nx
-
-    if (origin, destination) not in known:
-        graphs = (
-            g for g in (track, track.reverse(copy=False)) if nx.has_path(g, origin, destination)
-        )
+        both = self.track, self.track.reverse(copy=False)
+        graphs = (graph for graph in both if nx.has_path(graph, origin, destination))
         if not (ways := [nx.shortest_path(graph, origin, destination) for graph in graphs]):
             raise ValueError(
                 f"no train can run from {origin} to {destination}: they are on two branches"
             )
-        known[origin, destination] = tuple(pairwise(sorted(ways, key=len)[0]))
-    return known[origin, destination]
+        return list(pairwise(sorted(ways, key=len)[0]))

@@ -88,21 +88,25 @@ class Train:
     def events(self) -> tuple[Event, ...]:
         """Arrivals and departures in running order."""
         return tuple(
-            (Again if stop.again else Event)(self.id, stop.station, kind)
+            tuple.__new__(Again if stop.again else Event, (self.id, stop.station, kind))
             for stop in self.stops
             for kind in _KINDS
         )
 
     def arrival(self, station: str) -> Event:
         """At the first stop there, if the train comes round to it again."""
-        if self.stops[-1].again and self.stops[-1].station == station != self.stops[0].station:
-            return self.events[-2]
-        return Event(self.id, station, "arrival")
+        return self._arrivals.get(station) or Event(self.id, station, "arrival")
 
     def departure(self, station: str) -> Event:
-        if self.stops[-1].again and self.stops[-1].station == station != self.stops[0].station:
-            return self.events[-1]
-        return Event(self.id, station, "departure")
+        return self._departures.get(station) or Event(self.id, station, "departure")
+
+    @cached_property
+    def _arrivals(self) -> dict[str, Event]:
+        return {event.station: event for event in self.events[-2::-2]}
+
+    @cached_property
+    def _departures(self) -> dict[str, Event]:
+        return {event.station: event for event in self.events[::-2]}
 
 
 @frozen

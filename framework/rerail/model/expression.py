@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from numbers import Real
+from operator import neg
 from typing import Any, NoReturn
 
 
@@ -42,13 +43,16 @@ class Expression:
         return Expression(self.columns, weights, self.offset * factor)
 
     def __neg__(self) -> "Expression":
-        return Expression(self.columns, tuple([-weight for weight in self.weights]), -self.offset)
+        return 0 - self
 
     def __sub__(self, other: "Expression | float") -> "Expression":
-        return self + -other
+        if not isinstance(other, Expression):
+            return Expression(self.columns, self.weights, self.offset - other)
+        weights = (*self.weights, *map(neg, other.weights))
+        return Expression(self.columns + other.columns, weights, self.offset - other.offset)
 
     def __rsub__(self, other: float) -> "Expression":
-        return -self + other
+        return Expression(self.columns, tuple(map(neg, self.weights)), other - self.offset)
 
     def __truediv__(self, divisor: float) -> "Expression":
         return self * (1 / divisor)

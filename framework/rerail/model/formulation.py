@@ -9,6 +9,7 @@ from attrs import evolve
 
 from rerail.data.arrays import Floats
 from rerail.model.floors import least_shortfalls
+from rerail.model.links import Links
 from rerail.model.program import Program
 from rerail.model.requirements import Requirements
 from rerail.passengers.checking import TOLERANCE
@@ -36,8 +37,18 @@ class Formulation:
         self.simulator, self.gatings, self._rules = simulator, gatings, rules
         self.periods = len(simulator.steps.inflow.moments) - 1
         self._limits: dict[float | None, Program] = {}
+        self._links: tuple[object, Links] | None = None
         self.last_flow: tuple[object, Program] | None = None
         """The rows of the last relaxation, and what they were made for."""
+
+    def links(self, since: float, until: float) -> Links:
+        if self._links is None or self._links[0] != (since, until):
+            steps = self.simulator.steps
+            self._links = (
+                (since, until),
+                Links(steps, (steps.time >= since) & (steps.time <= until)),
+            )
+        return self._links[1]
 
     @cached_property
     def flow(self) -> Requirements:

@@ -12,7 +12,6 @@ from rerail.data.scenario import Gates, Scenario
 from rerail.model.columns import Columns
 from rerail.model.conservation import between_totals, conservation
 from rerail.model.formulation import Formulation
-from rerail.model.links import Links
 from rerail.model.program import Program
 from rerail.model.shares import as_replayed, under_any_gates
 from rerail.passengers.gating import Gating, earlier_gates, earlier_orders
@@ -278,7 +277,7 @@ class Model:
     def _flow(self, near: Gates, x: Floats, relaxed: bool, movable: bool = False) -> Program:
         steps, columns = self._steps, self.columns
         run = Simulation(steps, steps.inflow.entered(near), by_destination=True)
-        links = Links(steps, (steps.time >= self._since) & (steps.time <= self._horizon))
+        links = self._formulation.links(self._since, self._horizon)
         shares = (under_any_gates if relaxed else as_replayed)(run, links)
         equations = conservation(columns, run, links, shares, self.until, relaxed, movable)
 

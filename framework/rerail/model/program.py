@@ -53,8 +53,10 @@ class Program:
         lower, upper = np.broadcast_arrays(np.atleast_1d(lower), upper)
         rows, columns, weights = (a.ravel() for a in np.broadcast_arrays(rows, columns, weights))
         size = len(self.lower)
-        places, which = np.unique((rows * size + columns).astype(np.int64), return_inverse=True)
-        summed = np.bincount(which, weights, len(places))
+        places = (rows * size + columns).astype(np.int64)
+        order = np.argsort(places, kind="stable")  # Quick, as they come in sorted runs.
+        is_new = np.diff(places[order], prepend=-1) > 0
+        places, summed = places[order][is_new], np.bincount(is_new.cumsum() - 1, weights[order])
         kept = np.abs(summed) > 1e-12
         return evolve(
             self,

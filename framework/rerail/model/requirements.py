@@ -68,7 +68,8 @@ class Requirements(Flow):
     def require_either_zero(self, one: Amount, other: Amount, *, at: Place = None) -> None:
         self._pairs.append(len(self._rows))
         self.keys += [self._next_key()] * 2
-        self._rows += [(Expression.of(side), 0, math.inf, True, at) for side in (one, other)]
+        self._rows.append((Expression.of(one), 0, math.inf, True, at))
+        self._rows.append((Expression.of(other), 0, math.inf, True, at))
 
     def require_spread(
         self,

@@ -135,10 +135,11 @@ def _receives(run: Simulation, links: Links) -> Mask:
 
 def _first_mix(choices: list[Floats]) -> Floats:
     """Row by row, the first of these that has anyone in it, as shares."""
-    mixes = np.zeros(choices[0].shape)
-    for choice in reversed(choices):
-        totals = choice.sum(axis=1, keepdims=True)
-        mixes = _ratio(choice, totals, mixes)
+    mixes, empty = np.zeros(choices[0].shape), np.arange(len(choices[0]))
+    for choice in choices:
+        totals = (own := choice[empty]).sum(axis=1)
+        filled = totals > 1e-9
+        mixes[empty[filled]], empty = own[filled] / totals[filled, None], empty[~filled]
     return mixes
 
 

@@ -49,7 +49,7 @@ class Check(Flow):
         unit: str = "passengers",
         unless_unavoidable: bool = False,
     ) -> None:
-        self._next_key()
+        self._count += 1
         if at_most is not None and not amount <= at_most + TOLERANCE:
             side, limit = "above the limit", at_most
         elif at_least is not None and not amount >= at_least - TOLERANCE:
@@ -59,10 +59,13 @@ class Check(Flow):
         detail = f"{what} is {figure(amount)}, {side} of {figure(limit)}"
         self._record(at, detail, abs(amount - limit), unit)
         if unless_unavoidable:
-            self.yielding.add(self._key)
+            self.yielding.add((self._number, self._count))
 
     def require_either_zero(self, one: float, other: float, *, at: Place = None) -> None:
-        self.require(min(one, other), at_most=0, at=at, what="the smaller of two amounts")
+        if one <= TOLERANCE or other <= TOLERANCE:
+            self._count += 1
+        else:
+            self.require(min(one, other), at_most=0, at=at, what="the smaller of two amounts")
 
     def require_spread(
         self,
@@ -72,7 +75,7 @@ class Check(Flow):
         what: str = "the amount",
         unit: str = "passengers",
     ) -> None:
-        self._next_key()
+        self._count += 1
         if not amounts:
             return
         low, high = min(amounts, key=amounts.__getitem__), max(amounts, key=amounts.__getitem__)
@@ -93,7 +96,7 @@ class Check(Flow):
             violation = evolve(violation, station=at.station, time=at.start)
         else:
             violation = evolve(violation, station=at)
-        self.violations[self._key] = violation
+        self.violations[self._number, self._count] = violation
 
 
 def check_gates(inflow: Inflow, gates: Gates, kept: Gates) -> Iterator[Violation]:

@@ -118,22 +118,25 @@ class Flow(Passengers):
 
     fairness: Amount
     _rule: Any = None
-    _key = 0, 0
+    _number = _count = 0
     """The number of the rule at hand, and of its last requirement; the same in every flow."""
 
     def _apply(self, rules: Iterable[Any]) -> None:
+        """A rule that is None is passed over, and keeps its number."""
         for number, rule in enumerate(rules):
-            self._rule, self._key = rule, (number, 0)
+            if rule is None:
+                continue
+            self._rule, self._number, self._count = rule, number, 0
             with blaming(rule):
                 result = rule.constrain(self)
-            acted = self._key[1] > 0 or result is self
+            acted = self._count > 0 or result is self
             refuse_if_idle(
                 rule, "constrain", result, acted, "call flow.require(...) for each limit"
             )
 
     def _next_key(self) -> tuple[int, int]:
-        self._key = key = self._key[0], self._key[1] + 1
-        return key
+        self._count += 1
+        return self._number, self._count
 
     @abstractmethod
     def require(

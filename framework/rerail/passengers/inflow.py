@@ -33,9 +33,9 @@ class Period:
 def last_departures(scenario: Scenario) -> Indices:
     """By the planned timetable, after which nobody comes to a station."""
     last = np.zeros(len(scenario.line.stations), dtype=np.int64)
-    for (station, _), trains in scenario.platforms.items():
-        at = scenario.line.position[station]
-        last[at] = max(last[at], scenario.planned[trains[-1].departure(station)])
+    stops = [stop.station for train in scenario.trains for stop in train.stops]
+    places = list(map(scenario.line.position.__getitem__, stops))
+    np.maximum.at(last, places, scenario.events.planned[1::2])
     return last
 
 

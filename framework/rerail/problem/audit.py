@@ -1,8 +1,9 @@
 """Judging gates on one timetable: their figures, their cost, and the passenger rules they break."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from attrs import evolve
@@ -63,10 +64,10 @@ class Audit:
         )
 
     def cost(self, gates: Gates, fairness: float) -> float:
-        return float(self._rulebook.passenger_cost(self._check(gates, fairness, ruled=False)))
+        return float(self._rulebook.passenger_cost(self._check(gates, fairness)))
 
     def least_cost(self) -> float:
-        return self._rulebook.least_passenger_cost(self._check({}, 1.0, ruled=False))
+        return self._rulebook.least_passenger_cost(self._check({}, 1.0))
 
     def violations(self, gates: Gates, fairness: float, asked: float) -> list[Violation]:
         """What the replay breaks, less what is past, with all that has an excuse marked."""
@@ -81,9 +82,11 @@ class Audit:
         return self._checked[key]
 
     def _violations(self, gates: Gates, fairness: float, asked: float) -> Iterator[Violation]:
-        everyone = cohort = self._check(gates, fairness, newcomers=True)
-        if everyone.violations and self.inflow.released.any():
-            cohort = self._check(gates, fairness)
+        rules = self._rulebook.passenger_rules
+        everyone = cohort = self._check(gates, fairness, rules, newcomers=True)
+        if (broken := {number for number, _ in everyone.violations}) and self.inflow.released.any():
+            again = [rule if number in broken else None for number, rule in enumerate(rules)]
+            cohort = self._check(gates, fairness, again)
         past, unavoidable = self._excuses(cohort, gates, asked)
         for key, violation in everyone.violations.items():
             planned = cohort.violations.get(key)
@@ -115,8 +118,7 @@ class Audit:
         return past, {flow.keys[row] for row in passed} - broken
 
     def _check(
-        self, gates: Gates, fairness: float, newcomers: bool = False, ruled: bool = True
+        self, gates: Gates, fairness: float, rules: Iterable[Any] = (), newcomers: bool = False
     ) -> Check:
         served = self.simulator.served(self.simulator.run(gates))
-        rules = self._rulebook.passenger_rules if ruled else ()
         return Check(self.simulator.run(gates, newcomers), served, fairness, rules)

@@ -59,7 +59,7 @@ class Facts:
     def largest_delay(self) -> int:
         return max(self.delays.values(), default=0)
 
-    @property
+    @cached_property
     def recovery(self) -> int | None:
         """The time of the last event that is late, cancelled or added, or None if none is."""
         return (

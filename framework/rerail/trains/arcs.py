@@ -1,6 +1,7 @@
 """Arcs between events: one by one for rules and messages, and all together as arrays."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -49,23 +50,35 @@ def requirement(arc: Arc) -> str:
     return f"{arc.later} at least {arc.seconds} s after {arc.earlier}"
 
 
+class Index:
+    """The places at which each value stands in a list, which may grow between two questions."""
+
+    def __init__(self, values: list[int]) -> None:
+        self._values, self._done = values, 0
+        self._places: dict[int | None, list[int]] = defaultdict(list)
+
+    def __getitem__(self, value: int | None) -> Sequence[int]:
+        for place, own in enumerate(self._values[self._done :], start=self._done):
+            self._places[own].append(place)
+        self._done = len(self._values)
+        return self._places.get(value, ())
+
+
 class Arcs:
     """Arcs between numbered events. Arc `a` has the windows `windows[a]` up to `windows[a + 1]`."""
 
     def __init__(
         self,
         events: Events,
-        gaps: Sequence[tuple[int, int, int]],
+        columns: Sequence[Sequence[int]],
         when: Mapping[int, tuple[Window, ...]],
     ) -> None:
-        self.earlier, self.later, self.seconds = (
-            np.array(gaps, dtype=np.int64).reshape(-1, 3).T.copy()
-        )
+        self.earlier, self.later, self.seconds = (np.array(own, np.int64) for own in columns)
         self._size = len(events.planned)
         flat = [(a, events.number[w.event], w.start, w.end) for a in when for w in when[a]]
         owner, event, self.start, self.end = np.array(flat, dtype=float).reshape(-1, 4).T.copy()
         self.owner, self.event = owner.astype(np.int64), event.astype(np.int64)
-        self.windows = np.searchsorted(self.owner, np.arange(len(gaps) + 1))
+        self.windows = np.searchsorted(self.owner, np.arange(len(self.later) + 1))
         self.conditional = np.unique(self.owner)
 
     def broken(self, times: Indices, among: Indices | slice = slice(None)) -> Mask:

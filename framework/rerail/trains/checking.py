@@ -17,6 +17,8 @@ from rerail.trains.graph import EventGraph
 def missing_events(scenario: Scenario, times: Times) -> list[Violation]:
     """Events that the timetable lacks, or has beyond the scenario's."""
     planned = scenario.planned
+    if times.keys() == planned.keys():
+        return []
     causes = [(event, "the plan has no time at which") for event in planned if event not in times]
     causes += [
         (event, "the scenario has no event in which") for event in times if event not in planned
@@ -41,12 +43,15 @@ def check_timetable(graph: EventGraph, times: Times) -> Iterator[Violation]:
 
     events = graph.scenario.events
     array = events.array(times)
-    for event in (events.listed[at] for at in np.flatnonzero(array != earliest_times(graph))):
+    floor = earliest_times(graph)
+    doubtful, past = array < floor, [events.number[event] for event in graph.past]
+    doubtful[past] = array[past] != floor[past]
+    for event in (events.listed[at] for at in np.flatnonzero(doubtful)):
         time, earliest = times[event], graph.earliest(event)
         if event in graph.past:
             detail = f"{event} at {format_clock(earliest)}, which has happened and cannot move"
             yield violation("past", event, detail, abs(time - earliest))
-        elif time < earliest:
+        else:
             rule = "planned-time" if earliest == graph.scenario.planned[event] else "past"
             detail = f"the rule is that {event} no earlier than {format_clock(earliest)}"
             yield violation(rule, event, detail, earliest - time)

@@ -12,7 +12,7 @@ from rerail.data.events import MIDNIGHT
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times, Train
 from rerail.registry import blaming, refuse_if_idle
-from rerail.trains.arcs import Arc, Arcs, Window
+from rerail.trains.arcs import Arc, Arcs, Index, Window
 from rerail.trains.restriction import Restriction
 
 
@@ -41,13 +41,18 @@ class EventGraph:
         self._events, self._number = [*scenario.events.listed, MIDNIGHT], scenario.events.number
         self._planned = scenario.events.planned.tolist()
         self._happened = [event in past for event in self._events]
-        self._gaps: list[tuple[int, int, int]] = []
+        self._earlier: list[int] = []
+        self._later: list[int] = []
+        self._seconds: list[int] = []
         self._rules: list[str] = []
         self._when: dict[int, tuple[Window, ...]] = {}
         self._rule, self._offered = "", 0
         self._overruled: dict[str, set[Event]] = defaultdict(set)
         self._eased: Counter[str] = Counter()
-        self._views: dict[str, tuple[int, Any]] = {}
+        self._arcs: list[Arc] = []
+        self._out_of, self._into = Index(self._earlier), Index(self._later)
+        self._arrays: Arcs | None = None
+        self._network: tuple[int, Any] | None = None
         for rule in rules:
             self._apply(rule)
         self._note_easing()
@@ -67,8 +72,10 @@ class EventGraph:
             self._note_if_broken(Arc(earlier, later, seconds, self._rule, when))
         elif not when or all(map(self._may_hold, when)):
             if when and (undecided := tuple(w for w in when if not self._must_hold(w))):
-                self._when[len(self._gaps)] = undecided
-            self._gaps.append((first, second, seconds))
+                self._when[len(self._rules)] = undecided
+            self._earlier.append(first)
+            self._later.append(second)
+            self._seconds.append(seconds)
             self._rules.append(self._rule)
 
     def keep_apart(self, earlier: Event, later: Event, seconds: int) -> None:
@@ -83,7 +90,9 @@ class EventGraph:
             self._eased[self._rule] += 1
             seconds = self.eased[earlier, later] = planned
         if not self._happened[second]:
-            self._gaps.append((first, second, math.ceil(seconds - 1e-9)))
+            self._earlier.append(first)
+            self._later.append(second)
+            self._seconds.append(seconds if type(seconds) is int else math.ceil(seconds - 1e-9))
             self._rules.append(self._rule)
 
     def not_before(self, event: Event, time: int, *when: Window) -> None:
@@ -113,44 +122,49 @@ class EventGraph:
     def arcs(self, earlier: Event | None = None, later: Event | None = None) -> list[Arc]:
         """All arcs, or those out of `earlier`, into `later`, or between the two."""
         if later is not None:
-            found = self._by_end(1).get(self._number.get(later, -1), ())
-            if earlier is not None:
-                first = self._number.get(earlier)
-                found = [number for number in found if self._gaps[number][0] == first]
-        elif earlier is not None:
-            found = self._by_end(0).get(self._number.get(earlier, -1), ())
-        else:
-            return self._all_arcs()
-        return [self.arc(number) for number in found]
+            found, first = self._into[self._number.get(later)], self._number.get(earlier or later)
+            return [self.arc(at) for at in found if earlier is None or self._earlier[at] == first]
+        if earlier is not None:
+            return list(map(self.arc, self._out_of[self._number.get(earlier)]))
+        self._arcs += map(self.arc, range(len(self._arcs), len(self._rules)))
+        return self._arcs.copy()
 
     def binding(self, event: Event, times: Times) -> list[Arc]:
         """The arcs that keep an event from being any earlier in this timetable."""
-        arcs = self.arcs(later=event)
-        return [arc for arc in arcs if arc.slack(times) <= 0 and arc.holds(times)]
+        time, events, earlier = times.get(event, 0), self._events, self._earlier
+        tight = [
+            self.arc(at)
+            for at in self._into[self._number.get(event)]
+            if time - times.get(events[earlier[at]], 0) <= self._seconds[at]
+        ]
+        return [arc for arc in tight if arc.holds(times)]
+
+    def conditional(self) -> list[Arc]:
+        """The arcs that hold only while some events lie in their windows."""
+        return list(map(self.arc, self._when))
 
     @property
     def network(self) -> Any:
         """The networkx `MultiDiGraph`, with each `Arc` under the edge attribute "arc"."""
         import networkx as nx
 
-        done, network = self._views.get("network") or (0, nx.MultiDiGraph())
+        done, network = self._network or (0, nx.MultiDiGraph())
         network.add_edges_from((arc.earlier, arc.later, {"arc": arc}) for arc in self.arcs()[done:])
-        self._views["network"] = len(self._gaps), network
+        self._network = len(self._rules), network
         return network
 
     @property
     def arrays(self) -> Arcs:
-        if self._views.get("arrays", (-1,))[0] != len(self._gaps):
-            arrays = Arcs(self.scenario.events, self._gaps, self._when)
-            self._views["arrays"] = len(self._gaps), arrays
-        found: Arcs = self._views["arrays"][1]
-        return found
+        if self._arrays is None or len(self._arrays.later) < len(self._rules):
+            columns = self._earlier, self._later, self._seconds
+            self._arrays = Arcs(self.scenario.events, columns, self._when)
+        return self._arrays
 
     def arc(self, number: int) -> Arc:
         """The arc at this place in `arrays`."""
-        first, second, seconds = self._gaps[number]
+        earlier, later = self._events[self._earlier[number]], self._events[self._later[number]]
         rule, when = self._rules[number], self._when.get(number, ())
-        return Arc(self._events[first], self._events[second], seconds, rule, when)
+        return tuple.__new__(Arc, (earlier, later, self._seconds[number], rule, when))
 
     def overruled(self) -> list[str]:
         """A note for each rule that events which have happened did not keep."""
@@ -172,19 +186,6 @@ class EventGraph:
         if (number := self._number.get(event)) is None:
             raise KeyError(f"the timetable has no event in which {event}")
         return number
-
-    def _all_arcs(self) -> list[Arc]:
-        arcs: list[Arc] = self._views.setdefault("arcs", (0, []))[1]
-        arcs += map(self.arc, range(len(arcs), len(self._gaps)))
-        return arcs
-
-    def _by_end(self, end: int) -> dict[int, Any]:
-        """The arcs' numbers by their earlier (0) or their later (1) event, brought up to date."""
-        done, index = self._views.get(f"end {end}") or (0, defaultdict(list))
-        for number in range(done, len(self._gaps)):
-            index[self._gaps[number][end]].append(number)
-        self._views[f"end {end}"] = len(self._gaps), index
-        return index
 
     def _note_easing(self) -> None:
         if self._eased:

@@ -23,16 +23,15 @@ class GateControl:
         change = flow.scenario.control.max_change
         for station in flow.stations:
             periods = flow.periods(station)
-            for period in periods:
+            entries = [flow.entries(period) for period in periods]
+            for period, count in zip(periods, entries, strict=True):
                 most = period.max_entries
-                flow.require(
-                    flow.entries(period), at_least=0, at_most=most, at=period, what="entries"
-                )
+                flow.require(count, at_least=0, at_most=most, at=period, what="entries")
                 flow.require(flow.queue(period), at_least=0, at=period, what="the queue outside")
             for before, period in pairwise(periods):
                 if change is not None and not (period.shut or before.shut):
                     flow.require(
-                        flow.entries(period) - flow.entries(before),
+                        entries[period.index] - entries[before.index],
                         at_least=-change,
                         at_most=change,
                         at=period,

@@ -3,7 +3,10 @@ from itertools import pairwise
 
 from attrs import frozen
 
-from rerail import Event, EventGraph, Window
+from rerail import Arc, Event, EventGraph, Window
+
+Run = tuple[int, float, float]
+"""A running time, and the span of departure times that it is for."""
 
 
 @frozen
@@ -19,26 +22,30 @@ class HoldAtPlatforms:
     def restrict(self, graph: EventGraph) -> None:
         if not graph.scenario.hold_at_platforms:
             return
+        planned = graph.scenario.planned
         for _, departure, arrival in graph.runs():
             if departure in graph.past:
                 continue
-            runs = _runs_by_departure_time(graph, departure, arrival)
-            longest = max(seconds for seconds, _, _ in runs)
-            graph.add_arc(arrival, departure, -longest)
-            moments = sorted({moment for _, start, end in runs for moment in (start, end)})
-            for start, end in pairwise(moments):
-                allowed = max(seconds for seconds, first, last in runs if first <= start < last)
-                if allowed < longest:
-                    graph.add_arc(arrival, departure, -allowed, Window(departure, start, end))
+            usual = planned[arrival] - planned[departure]
+            if slower := [arc for arc in graph.arcs(departure, arrival) if arc.seconds > usual]:
+                _limit(graph, departure, arrival, _runs(slower, usual))
+            else:
+                graph.add_arc(arrival, departure, -usual)
 
 
-def _runs_by_departure_time(
-    graph: EventGraph, departure: Event, arrival: Event
-) -> list[tuple[int, float, float]]:
-    """Each running time that is called for, with the span of departure times that it is for."""
-    planned = graph.scenario.planned[arrival] - graph.scenario.planned[departure]
-    runs = [(planned, -math.inf, math.inf)]
-    arcs = [arc for arc in graph.arcs(departure, arrival) if arc.seconds > planned]
+def _limit(graph: EventGraph, departure: Event, arrival: Event, runs: list[Run]) -> None:
+    longest = max(seconds for seconds, _, _ in runs)
+    graph.add_arc(arrival, departure, -longest)
+    moments = sorted({moment for _, start, end in runs for moment in (start, end)})
+    for start, end in pairwise(moments):
+        allowed = max(seconds for seconds, first, last in runs if first <= start < last)
+        if allowed < longest:
+            graph.add_arc(arrival, departure, -allowed, Window(departure, start, end))
+
+
+def _runs(arcs: list[Arc], planned: int) -> list[Run]:
+    """The planned running time, and the longer ones that these arcs of one run call for."""
+    departure, arrival, runs = arcs[0].earlier, arcs[0].later, [(planned, -math.inf, math.inf)]
     uncaught = (arc.seconds for arc in arcs if all(w.event != arrival for w in arc.when))
     reach = max(uncaught, default=planned)
     for arc in arcs:

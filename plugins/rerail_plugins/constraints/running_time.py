@@ -1,3 +1,5 @@
+from functools import cache, partial
+
 from attrs import frozen
 
 from rerail import EventGraph, Window
@@ -15,11 +17,12 @@ class RunningTime:
 
     def restrict(self, graph: EventGraph) -> None:
         line = graph.scenario.line
+        least = cache(lambda *run: sum(line.sections[ends].min_run for ends in line.path(*run)))
         for _, departure, arrival in graph.runs():
-            path = line.path(departure.station, arrival.station)
-            graph.keep_apart(departure, arrival, sum(line.sections[ends].min_run for ends in path))
+            graph.keep_apart(departure, arrival, least(departure.station, arrival.station))
         for zone in graph.restrictions:
+            slowed = cache(partial(zone.running_time, line))
             for _, departure, arrival in graph.runs(zone.trains(graph.scenario)):
-                if seconds := zone.running_time(line, departure.station, arrival.station):
+                if seconds := slowed(departure.station, arrival.station):
                     during = Window(departure, zone.start + 1, zone.end)
                     graph.add_arc(departure, arrival, seconds, during)

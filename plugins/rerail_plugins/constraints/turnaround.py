@@ -1,4 +1,6 @@
+from bisect import bisect_left
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise
 
 from attrs import frozen
@@ -66,13 +68,18 @@ class Turnaround:
             first, known = after.stops[0], after.run_before or after.id in begun
             turn = scenario.line.station(first.station).min_turnaround
             vehicles = [] if known else idle[first.station, after.direction]
-            layovers = [first.departure - train.stops[-1].arrival for train in vehicles]
-            fitting = [at for at, s in enumerate(layovers) if turn <= s <= self.max_layover]
+            layover = partial(_layover, after)
+            at = bisect_left(vehicles, turn, key=layover)
+            if at < len(vehicles) and layover(vehicles[at]) <= self.max_layover:
+                links.append((vehicles.pop(at), after))
             # A plan may turn faster than the minimum, and is then taken at its word.
-            tight = [at for at, s in enumerate(layovers) if 0 < s < turn][::-1]
-            if choices := fitting or tight:
-                links.append((vehicles.pop(choices[0]), after))
+            elif at and layover(vehicles[at - 1]) > 0:
+                links.append((vehicles.pop(at - 1), after))
         return links
+
+
+def _layover(after: Train, before: Train) -> int:
+    return after.stops[0].departure - before.stops[-1].arrival
 
 
 def _linked(scenario: Scenario) -> list[Link]:

@@ -26,11 +26,11 @@ class Blockage:
         return evolve(scenario, barriers=(*scenario.barriers, barrier))
 
     def restrict(self, graph: EventGraph) -> None:
-        line = graph.scenario.line
+        line, zone = graph.scenario.line, set(self.stations)
         trains = (t for t in graph.scenario.trains if self.direction in (None, t.direction))
         for _, departure, arrival in graph.runs(trains):
             path = line.path(departure.station, arrival.station)
-            if blocked := [at for at, ends in enumerate(path) if set(ends) <= set(self.stations)]:
+            if blocked := [at for at, ends in enumerate(path) if zone.issuperset(ends)]:
                 runs = [line.sections[ends].min_run for ends in path]
                 self._block(
                     graph, departure, arrival, sum(runs[: blocked[0]]), sum(runs[blocked[-1] + 1 :])

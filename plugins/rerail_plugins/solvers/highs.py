@@ -1,5 +1,4 @@
 import time
-from collections.abc import Iterator
 from typing import Any
 
 from attrs import evolve, field, frozen
@@ -8,11 +7,17 @@ from rerail import Request, Solution, Status
 from rerail_plugins.solvers import mathopt
 from rerail_plugins.solvers.highs_library import Simplex, library
 
-INTERIOR_POINT_FROM = 2_000
-"""With more variables and nothing to start from, it is quicker than the simplex method."""
 Options = dict[str, str]
 # Devex pricing: on these staircase models steepest edge costs more than it saves.
 SIMPLEX = {"simplex_dual_edge_weight_strategy": "1", "simplex_strategy": "0"}
+# The quickest first. Linear programs come reduced, and all in passengers; scaling them anew for
+# each solve would spoil the start that the last one's basis gives.
+INTEGER_METHODS = {"presolve": "on"}, {"presolve": "off"}
+LINEAR_METHODS = (
+    {"presolve": "off", "simplex_scale_strategy": "0"},
+    {"presolve": "on", "solver": "simplex"},
+    {"presolve": "on", "solver": "ipm"},
+)
 
 
 @frozen
@@ -31,7 +36,7 @@ class Highs:
         quick, but the basis may be nearly singular, and then the dual simplex method gives up.
         """
         began, hint = time.monotonic(), request.hint
-        for options in _methods(model, request):
+        for options in INTEGER_METHODS if any(model.variables.integers) else LINEAR_METHODS:
             attempt = evolve(request, hint=hint, time_limit=_time_left(request, began))
             if attempt.time_limit == 0:
                 return Solution(Status.STOPPED)
@@ -52,19 +57,6 @@ class Highs:
         # thread, and every solve has a new one, so its own option is safe.
         settings.highs.int_options["threads"] = request.threads or 1
         return mathopt.run("HIGHS", model, settings, request)
-
-
-def _methods(model: Any, request: Request) -> Iterator[Options]:
-    """The quickest first."""
-    if any(model.variables.integers):
-        yield from ({"presolve": "on"}, {"presolve": "off"})
-    elif (size := len(model.variables.ids)) > INTERIOR_POINT_FROM:
-        if request.hint is not None:  # A start that needs more steps than this is no gain.
-            yield {"presolve": "off", "simplex_iteration_limit": str(size // 5)}
-        yield from ({"solver": name, "presolve": "on"} for name in ("ipm", "simplex"))
-    else:
-        yield {"presolve": "off"}  # The linear programs come already reduced.
-        yield from ({"solver": name, "presolve": "on"} for name in ("simplex", "ipm"))
 
 
 def _time_left(request: Request, began: float) -> float | None:

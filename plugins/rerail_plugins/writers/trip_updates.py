@@ -1,6 +1,7 @@
 import datetime
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -76,14 +77,17 @@ def _changed_trips(plan: Plan) -> Iterator[Trip]:
 
 def _trips(plan: Plan) -> Iterable[Trip]:
     """A trip that runs along a stretch twice is two trains here, but may have only one update."""
-    trips: dict[tuple[str, int | None], Trip] = {}
+    trips: dict[tuple[str, int | None], list[tuple[Train, Train]]] = defaultdict(list)
     for train in sorted(plan.scenario.trips.values(), key=lambda train: train.stops[0].departure):
         for leg in train.legs or (train,):
-            key = leg.trip_id or leg.id, leg.start_time
-            first, visits, _ = trips.get(key, (leg, [], 0))
-            visits = _joined(visits, list(_visits(plan, train, leg)))
-            trips[key] = Trip(first, visits, max(v.departure for v in visits) + leg.run_after)
-    return trips.values()
+            trips[leg.trip_id or leg.id, leg.start_time].append((train, leg))
+    moved = {e.train for e, due in plan.scenario.planned.items() if plan.times.get(e) != due}
+    moved.update(plan.scenario.cancelled)
+    for parts in trips.values():
+        if plan.scenario.closures or any(train.id in moved for train, _ in parts):
+            visits = reduce(_joined, (list(_visits(plan, *part)) for part in parts))
+            end = max(visit.departure for visit in visits) + parts[-1][1].run_after
+            yield Trip(parts[0][1], visits, end)
 
 
 def _visits(plan: Plan, train: Train, leg: Train) -> Iterator[Visit]:
@@ -104,8 +108,8 @@ def _visits(plan: Plan, train: Train, leg: Train) -> Iterator[Visit]:
 
 def _joined(earlier: list[Visit], later: list[Visit]) -> list[Visit]:
     """Where a trip turns back, one train arrives and the next leaves."""
-    last, first = earlier[-1].stop if earlier else None, later[0].stop
-    if not last or (last.station, last.sequence) != (first.station, first.sequence):
+    last, first = earlier[-1].stop, later[0].stop
+    if (last.station, last.sequence) != (first.station, first.sequence):
         return earlier + later
     if earlier[-1].cancelled or later[0].cancelled:
         return [*earlier[:-1], later[0] if earlier[-1].cancelled else earlier[-1], *later[1:]]

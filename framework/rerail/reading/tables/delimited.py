@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from operator import itemgetter
 from pathlib import PurePath
 
 from rerail.errors import InputError
@@ -54,6 +55,8 @@ def _rows(content: Content, encoding: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(_lines(content, encoding), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
+        if b'"' not in content.data:  # Then each row is a line.
+            yield from filter(itemgetter(1), enumerate(reader, start=1))
         for row in reader:
             if reader.line_num > line and _swallows_rows(row, separator):
                 raise csv.Error
@@ -62,6 +65,7 @@ def _rows(content: Content, encoding: str, separator: str) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error:
         cause = "a quotation mark is never closed, or a cell is far too long"
+        line = line if b'"' in content.data else reader.line_num
         raise InputError(f"{content.source}: line {line}: {cause}") from None
 
 

@@ -99,8 +99,8 @@ class Table:
 
     def select(self, rows: Sequence[int]) -> "Table":
         """A table of these rows alone. Messages keep the file's line numbers."""
-        columns = [[column[row] for row in rows] for column in self._columns]
-        return Table(self._origin, self.header, columns, [self._lines[row] for row in rows])
+        columns = [list(map(column.__getitem__, rows)) for column in self._columns]
+        return Table(self._origin, self.header, columns, list(map(self._lines.__getitem__, rows)))
 
     def quiet(self) -> "Table":
         """The same table, reporting nothing."""

@@ -56,7 +56,7 @@ class TableFile:
 
         The columns are named as in `head().header`. A row with too many cells comes as blanks.
         """
-        header = _headings([_Cells()[cell] for cell in self._sheet.header])
+        header = _headings(list(map(_trimmed, self._sheet.header)))
         places, width = [header.index(column) for column in columns], len(header)
         own = [cell.strip() for cell in self._sheet.header]
         while batch := list(islice(self._sheet.rows, _ROWS_AT_ONCE)):
@@ -72,23 +72,22 @@ class TableFile:
             )
 
 
-class _Cells(dict[str, str]):
-    """Trimmed text by raw text. Cells repeat, so this saves both time and memory."""
-
-    def __missing__(self, raw: str) -> str:
-        text = self[raw] = unescape((raw if raw.isascii() else raw.translate(_INVISIBLE)).strip())
-        return text
+def _trimmed(raw: str) -> str:
+    return unescape((raw if raw.isascii() else raw.translate(_INVISIBLE)).strip())
 
 
 def _table(sheet: Sheet, origin: Origin) -> Table:
-    cells = _Cells()
-    header = [cells[cell] for cell in sheet.header]
+    header = list(map(_trimmed, sheet.header))
     lines: list[int] = []
     columns: list[list[str]] = [[] for _ in header]
+    distinct: dict[str, str] = {}  # Cells repeat, so this saves both time and memory.
     for numbers, texts in _even_batches(sheet, origin):
         lines += numbers
         for column, raw in zip(columns, zip(*texts, strict=True), strict=True):
-            column += map(cells.__getitem__, raw)
+            column += map(distinct.setdefault, raw, raw)
+    doubtful = (raw for raw in distinct if raw != raw.strip().lstrip("'") or not raw.isascii())
+    if trimmed := {raw: _trimmed(raw) for raw in doubtful}:
+        columns = [list(map(trimmed.get, column, column)) for column in columns]
     kept = {at: name for at, name in enumerate(_headings(header)) if header[at] or any(columns[at])}
     table = Table(origin, tuple(kept.values()), [columns[at] for at in kept], lines)
     if idle := _idle_rows(header, columns, lines, origin):

@@ -1,6 +1,7 @@
 """Why an event of a plan is late."""
 
 from collections import defaultdict
+from functools import cache, partial
 from typing import NamedTuple
 
 from rerail import Arc, Event, Plan
@@ -27,25 +28,22 @@ class Cause(NamedTuple):
 
 
 class Causes:
-    """Reads the reasons off the event graph, in one pass over its arcs."""
+    """Reads the reasons off the event graph."""
 
     def __init__(self, plan: Plan) -> None:
         self._times, self._graph, times = plan.times, plan.problem.graph, plan.times
         self._may_hold = any(measure.name == "hold" for measure in plan.problem.measures)
         self._repairs = {plan.scenario.span(failure)[1] for failure in plan.scenario.failures}
-        self._binding: dict[Event, list[Arc]] = {event: [] for event in late_events(plan)}
+        self._binding = cache(partial(self._graph.binding, times=times))
         self._outwaited: dict[Event, list[Arc]] = defaultdict(list)
-        for arc in self._graph.arcs():
-            binding = self._binding.get(arc.later)
-            if binding is not None and arc.slack(times) <= 0 and (not arc.when or arc.holds(times)):
-                binding.append(arc)
+        for arc in self._graph.conditional():
             for event, _, end in arc.when:
                 if end == times.get(event) and arc.rule != "hold-at-platforms":
                     self._outwaited[event].append(arc)
 
     def rules(self, event: Event) -> set[str]:
         """The rules that keep a late event from being any earlier."""
-        return {arc.rule for arc in self._binding[event]}
+        return {arc.rule for arc in self._binding(event)}
 
     def of(self, event: Event) -> Cause:
         """The most telling cause of a late event."""
@@ -73,7 +71,7 @@ class Causes:
 
     def _held_back(self, event: Event) -> Cause | None:
         # That a train is late because it was late a moment before tells the least.
-        for arc in sorted(self._binding[event], key=lambda arc: arc.earlier.train == event.train):
+        for arc in sorted(self._binding(event), key=lambda arc: arc.earlier.train == event.train):
             if arc.rule != "hold-at-platforms":
                 return Cause(arc.rule, _reason(arc))
             if ahead := self._in_the_way(arc):
@@ -83,7 +81,7 @@ class Causes:
     def _in_the_way(self, hold: Arc) -> Arc | None:
         """What holds back the next arrival, other than this very departure."""
         arrival = hold.earlier
-        for arc in self._binding.get(arrival) or self._graph.binding(arrival, self._times):
+        for arc in self._binding(arrival):
             if arc.earlier != hold.later:
                 return arc
         return None

@@ -28,7 +28,7 @@ _by_plan: dict[int, TrainOrders] = {}
 
 
 def train_orders(plan: Plan) -> TrainOrders:
-    """They take a pass over the whole event graph, so they are kept while the plan lives."""
+    """They take a look at every late event, so they are kept while the plan lives."""
     if id(plan) not in _by_plan:
         causes, found = Causes(plan), changes(plan)
         coming = [change for change in found if change.until > plan.scenario.now]
