@@ -14,7 +14,7 @@ from rerail.data.violation import Violation
 from rerail.model.formulation import Formulation
 from rerail.passengers.checking import TOLERANCE, Check
 from rerail.passengers.ordered import Ordered
-from rerail.passengers.replay import Replay, Simulator
+from rerail.passengers.replay import REMEMBERED, Replay, Simulator
 from rerail.passengers.spending import diverted, longest_wait, spent
 from rerail.passengers.steps import Steps
 from rerail.problem.ridership import Ridership
@@ -30,37 +30,43 @@ class Audit:
         self._usual = partial(ridership.usual, end)
         self.simulator = Simulator(steps)
         self.formulation = Formulation(self.simulator, self.gatings, rulebook)
+        self._options: dict[object, Option] = {}
         self._checked: dict[tuple[object, ...], list[Violation]] = {}
 
     def option(self, gates: Gates, fairness: float, asked: float, bound: float | None) -> Option:
-        replay = Replay(self.simulator, gates)
-        served = sum(map(replay.served, replay.stations))
-        demand = sum(map(replay.demand, replay.stations))
-        bound = demand if bound is None else min(bound, self.inflow.most_served)
-        run, is_open = (
-            self.simulator.run(gates, newcomers=True),
-            gates == self.gatings[asked].left_open,
-        )
-        lost, orders = (
-            spent(run).beyond(self._usual()),
-            gates.orders if isinstance(gates, Ordered) else None,
-        )
-        return Option(
+        if (key := _key(gates)) not in self._options:
+            self._options = dict(
+                [*self._options.items(), (key, self._figures(gates))][-REMEMBERED:]
+            )
+        option = self._options[key]
+        bound = option.demand if bound is None else min(bound, self.inflow.most_served)
+        return evolve(
+            option,
             fairness=fairness,
             gates=gates,
-            served=served,
             # A bound that falls short by more than rounding is wrong, and is left for verify.
-            bound=max(bound, served) if bound >= served - SERVED_TOLERANCE else bound,
-            demand=demand,
+            bound=max(bound, option.served) if bound >= option.served - SERVED_TOLERANCE else bound,
+            shares=dict(option.shares),
+            control_needed=gates != self.gatings[asked].left_open,
+        )
+
+    def _figures(self, gates: Gates) -> Option:
+        replay, run = Replay(self.simulator, gates), self.simulator.run(gates, newcomers=True)
+        lost = spent(run).beyond(self._usual())
+        return Option(
+            fairness=1.0,
+            gates=gates,
+            served=sum(map(replay.served, replay.stations)),
+            bound=math.inf,
+            demand=sum(map(replay.demand, replay.stations)),
             queueing=replay.queueing,
             fullest=replay.fullest,
             shares=replay.shares,
-            control_needed=not is_open,
             lost_time=round(sum(lost), 6) + 0.0,
             lost_time_parts={part: round(hours, 6) + 0.0 for part, hours in lost._asdict().items()},
             longest_wait=longest_wait(run),
             diverted=diverted(run),
-            orders=orders,
+            orders=gates.orders if isinstance(gates, Ordered) else None,
         )
 
     def cost(self, gates: Gates, fairness: float) -> float:
@@ -71,13 +77,7 @@ class Audit:
 
     def violations(self, gates: Gates, fairness: float, asked: float) -> list[Violation]:
         """What the replay breaks, less what is past, with all that has an excuse marked."""
-        key = (
-            *gates.items(),
-            *(gates.orders.items() if isinstance(gates, Ordered) else ()),
-            fairness,
-            asked,
-        )
-        if key not in self._checked:
+        if (key := (_key(gates), fairness, asked)) not in self._checked:
             self._checked[key] = list(self._violations(gates, fairness, asked))
         return self._checked[key]
 
@@ -122,3 +122,7 @@ class Audit:
     ) -> Check:
         served = self.simulator.served(self.simulator.run(gates))
         return Check(self.simulator.run(gates, newcomers), served, fairness, rules)
+
+
+def _key(gates: Gates) -> tuple[object, ...]:
+    return *gates.items(), tuple(gates.orders.items()) if isinstance(gates, Ordered) else None
