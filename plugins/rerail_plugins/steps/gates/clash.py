@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from rerail import Model, Program, Runner
-from rerail_plugins.steps.gates.relaxation import is_large
+from rerail_plugins.steps.gates.exact import modelled_pairs
 
 GIVEN = "boarding", "gate-control", "fairness"
 """The first two cannot be turned off, and fairness has given way already."""
@@ -54,7 +54,6 @@ def _least_easing(model: Model, program: Program, rows: np.ndarray, runner: Runn
         weights = np.r_[program.weights[entries], np.full(len(rows), sign)]
         eased = eased.with_rows(numbers, columns, weights, lower, upper)
     eased = eased.relaxed() if runner.has("continuous") else eased
-    pairs = model.pairs[:, np.isfinite(eased.row_lower[model.pairs]).all(axis=0)]
-    if runner.has("integer") and not is_large(model, eased):
-        eased = eased.with_choices(pairs)
+    if (modelled := modelled_pairs(model, eased, runner)) is not None:
+        eased = eased.with_choices(model.pairs[:, modelled])
     return runner.within(2).solve(eased, np.eye(1, len(eased.lower), ease)[0]).bound

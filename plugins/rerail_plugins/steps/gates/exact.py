@@ -6,31 +6,39 @@ high. Those departures that stray in its solution get one too, until none does.
 
 import numpy as np
 
-from rerail import Program, Runner
+from rerail import Model, Program, Runner
 from rerail_plugins.steps.gates.descent import descend
 from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, Mask, slacks
-from rerail_plugins.steps.gates.relaxation import is_large
+from rerail_plugins.steps.gates.relaxation import precision, relaxation
 from rerail_plugins.steps.gates.rounding import rounded
 
+MOST_DEPARTURES = 400
+"""A model that follows more than these is too slow to solve with binaries."""
 
-def close_gap(incumbent: Incumbent, runner: Runner) -> None:
-    model = incumbent.model
-    near = incumbent.best.gates if incumbent.best else model.open_gates()
-    program = model.with_cuts(model.relaxation(near))
-    modelled = np.isfinite(program.row_lower[model.pairs].sum(axis=0))
-    if is_large(model, program) or not runner.has("integer"):
+
+def modelled_pairs(model: Model, program: Program, runner: Runner) -> Mask | None:
+    """The pairs that a program has, if the solver can be given a binary for each."""
+    modelled: Mask = np.isfinite(program.row_lower[model.pairs]).all(axis=0)
+    return modelled if runner.has("integer") and modelled.sum() <= MOST_DEPARTURES else None
+
+
+def close_gap(incumbent: Incumbent) -> None:
+    model, runner = incumbent.model, incumbent.runner
+    if runner.out_of_time():
+        return
+    if (modelled := modelled_pairs(model, program := relaxation(model), runner)) is None:
         return
     chosen = np.zeros_like(modelled)
-    while runner.has("continuous") and not incumbent.solved(runner.gap):
+    while runner.has("continuous") and not incumbent.solved():
         if (x := _solve(incumbent, program.relaxed(), chosen, runner.share(1.5))) is None:
             break
-        strays = (slacks(model, program, x).min(axis=0) > 0.01) & ~chosen
+        strays = (slacks(model, program, x).min(axis=0) > precision(runner)) & ~chosen
         if chosen.any():
-            descend(incumbent, x, runner)
+            descend(incumbent, x)
         if not strays.any():
             break
         chosen |= strays
-    if not incumbent.solved(runner.gap):
+    if not incumbent.solved():
         _solve(incumbent, program, modelled, runner)
         _polish(incumbent, modelled, runner)
 

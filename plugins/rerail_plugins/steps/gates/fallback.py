@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from rerail import Gates, Model
-from rerail_plugins.steps.gates.incumbent import ZERO, Candidate, Floats, Incumbent
+from rerail_plugins.steps.gates.incumbent import ZERO, Candidate, Incumbent
 from rerail_plugins.steps.gates.rounding import rounded
 
 FAR = 0.1
@@ -19,7 +19,29 @@ SPELL = 120
 
 
 def fall_back(incumbent: Incumbent) -> None:
-    """Shut the gates that feed each overload for a spell, and shrink what is left."""
+    """Cut back the last gates tried, those that pause before each overload, and steady ones."""
+    if incumbent.latest and not incumbent.solved(FAR):
+        _shrink(incumbent, incumbent.latest.gates)
+    if not incumbent.solved(FAR):
+        _shrink(incumbent, _paused(incumbent))
+    if not incumbent.solved(FAR):
+        _shrink(incumbent, _pausing(incumbent.model, {}))
+
+
+def _shrink(incumbent: Incumbent, gates: Gates) -> None:
+    """Move entries towards those of shut gates, until they keep every limit that those keep."""
+    model = incumbent.model
+    x, shut = model.point(gates), incumbent.offer(model.shut_gates())
+
+    def enough(share: float) -> bool:
+        candidate = incumbent.offer(rounded(model, x + share * (shut.x - x)))
+        return not ((candidate.excess > ZERO) & (shut.excess <= ZERO)).any()
+
+    bisect_left([0, *np.geomspace(0.001, 0.1, 8), *np.linspace(0.1, 1, 23)[1:]], True, key=enough)
+
+
+def _paused(incumbent: Incumbent) -> Gates:
+    """Shut the gates that feed each overload, for a longer spell each time that it remains."""
     model, spells = incumbent.model, Counter[tuple[str, int]]()
     paused: dict[str, set[int]] = defaultdict(set)
     for _ in range(ROUNDS):
@@ -31,19 +53,7 @@ def fall_back(incumbent: Incumbent) -> None:
             since = time - SPELL * spells[station, time]
             during = (p for p in model.periods[station] if since < p.end and p.start < time)
             paused[station].update(period.index for period in during)
-    for gates in candidate.gates, _pausing(model, {}):
-        if not incumbent.solved(FAR):
-            shrink(incumbent, model.point(gates))
-
-
-def shrink(incumbent: Incumbent, x: Floats) -> None:
-    """Move entries towards those of shut gates, by the least share that keeps the rules."""
-    model = incumbent.model
-    shut = model.point(model.shut_gates())
-    shares = [*np.geomspace(0.001, 0.1, 9), *np.linspace(0.1, 1, 23)[1:]]
-    bisect_left(
-        shares, True, key=lambda s: incumbent.offer(rounded(model, x + s * (shut - x))).feasible
-    )
+    return candidate.gates
 
 
 def _pausing(model: Model, paused: Mapping[str, Collection[int]]) -> Gates:

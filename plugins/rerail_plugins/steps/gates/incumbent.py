@@ -1,9 +1,10 @@
 """The best gates found so far, and the bound that they are judged by."""
 
 import math
+import time
 
 import numpy as np
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 from numpy.typing import NDArray
 
 from rerail import Gates, Model, Program, Runner
@@ -14,6 +15,7 @@ Mask = NDArray[np.bool_]
 ZERO = 1e-6
 TIE_WEIGHT = 0.003
 """A passenger served outweighs some 300 person-hours of queueing."""
+PATIENCE = 7.0
 
 
 @frozen(eq=False)
@@ -30,43 +32,35 @@ class Candidate:
 class Incumbent:
     """`best` keeps every rule and costs at most `ceiling`. No gates cost less than `bound`.
 
-    `least_tie` is about the least tie cost that comes with that. Once there is a best, the search
-    has only as long as `patience` does.
+    `least_tie` is about the least tie cost that comes with that, and `latest` the last one offered.
     """
 
     model: Model
-    patience: Runner = field(factory=Runner)
+    unhurried: Runner
     bound: float = -math.inf
     ceiling: float = math.inf
     best: Candidate | None = None
+    latest: Candidate | None = None
     least_tie: float = -math.inf
+    _began: float = field(factory=time.monotonic)
 
     @property
-    def objective(self) -> Floats:
-        return self.model.cost + TIE_WEIGHT * self.model.tie
+    def runner(self) -> Runner:
+        """With no time limit, a search that has a best goes on only until its patience ends."""
+        if self.best is None or self.unhurried.deadline < math.inf:
+            return self.unhurried
+        return evolve(self.unhurried, deadline=self._began + PATIENCE)
 
     def offer(self, gates: Gates) -> Candidate:
         """Replay gates, and keep them if they are the best yet."""
         model, x = self.model, self.model.point(gates)
         excess, strays = model.limits.excess(x), slacks(model, model.limits, x).min(axis=0)
-        candidate = Candidate(
-            gates, x, excess, not ((excess > ZERO).any() or (strays > ZERO).any())
-        )
-        better = self.best is None or self.objective @ (x - self.best.x) < 0
-        if candidate.feasible and better and model.cost @ x <= self.ceiling + ZERO:
-            self.best = candidate
-        return candidate
-
-    def takes(self, candidate: Candidate, gap: float) -> bool:
-        """Make a candidate the best, even over a slightly better one, if it is within the gap."""
-        good = candidate.feasible and self.model.cost @ candidate.x <= self.ceiling + ZERO
-        if good and self.near_bound(candidate.x, gap):
-            self.best = candidate
-            return True
-        return False
-
-    def limiting(self, runner: Runner) -> Runner:
-        return self.patience if self.best else runner
+        feasible = not ((excess > ZERO).any() or (strays > ZERO).any())
+        self.latest = Candidate(gates, x, excess, feasible)
+        better = not self.best or (model.cost + TIE_WEIGHT * model.tie) @ (x - self.best.x) < 0
+        if feasible and better and model.cost @ x <= self.ceiling + ZERO:
+            self.best = self.latest
+        return self.latest
 
     def raise_bound(self, bound: float) -> None:
         """A plan in hand outweighs a solver's word that there is none."""
@@ -77,8 +71,9 @@ class Incumbent:
         distance = self.model.cost @ x[: len(self.model.cost)] - self.bound
         return math.isfinite(self.bound) and bool(distance <= gap * abs(self.bound) + ZERO)
 
-    def solved(self, gap: float) -> bool:
+    def solved(self, gap: float | None = None) -> bool:
         """Whether the best is within the gap, or it is proved that there is none."""
+        gap = self.unhurried.gap if gap is None else gap
         return self.near_bound(self.best.x, gap) if self.best else self.bound == math.inf
 
 

@@ -9,7 +9,7 @@ from attrs import evolve
 
 from rerail import Model, Runner
 from rerail_plugins.steps.gates.incumbent import Incumbent
-from rerail_plugins.steps.gates.relaxation import solve_loosely
+from rerail_plugins.steps.gates.relaxation import relaxation, solve_loosely
 
 FINEST = 0.01
 """Whole passengers may meet a finer value than this only if nearly all stay outside."""
@@ -60,9 +60,6 @@ def _rounded_up(value: float) -> float:
 def _least_fairness(model: Model, runner: Runner) -> float:
     """No gates meet a tighter value. It is infinite if no value has any."""
     column = model.columns.fairness
-    program = model.with_cuts(model.relaxation(model.open_gates()))
+    program = relaxation(model).bounded([column], model.fairness, 1)
     cost = np.eye(1, len(program.lower), column)[0]
-    return max(
-        model.fairness,
-        solve_loosely(program.bounded([column], model.fairness, 1), cost, runner).bound,
-    )
+    return max(model.fairness, solve_loosely(model, program, cost, runner).bound)

@@ -8,10 +8,10 @@ from rerail_plugins.steps.gates.incumbent import ZERO, Floats
 
 
 class Margins:
-    """They grow as candidates break rows, but never so as to rule out the `shut` gates."""
+    """They grow as candidates break rows, but never so as to rule out shut gates."""
 
-    def __init__(self, model: Model, shut: Floats) -> None:
-        limits = model.limits
+    def __init__(self, model: Model) -> None:
+        limits, shut = model.limits, model.point(model.shut_gates())
         self._shut = np.where(limits.excess(shut) <= ZERO, limits.activity(shut), np.nan)
         # Rounding moves each running total by less than one passenger, so that is a row's unit.
         least, most = limits.span()

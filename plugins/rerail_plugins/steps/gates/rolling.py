@@ -4,31 +4,35 @@ from collections.abc import Callable
 
 from attrs import evolve
 
-from rerail import Gates, Model, Runner
-from rerail_plugins.steps.gates.incumbent import Incumbent
+from rerail import Model, Runner
+from rerail_plugins.steps.gates.incumbent import PATIENCE, Incumbent
+from rerail_plugins.steps.gates.relaxation import solve_loosely
 
 LONG = 150
 """The gate periods past which a window is planned in stages."""
 STEP, LOOK_AHEAD = 60, 20
 
 
-def in_stages(
-    model: Model, search: Callable[[Model, Runner], Incumbent], runner: Runner
-) -> Gates | None:
-    """Each stage plans a little further than it keeps, and expects no new queues after that."""
+def in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]) -> bool:
+    """Whether the window is long, and its stages together keep every rule.
+
+    Each stage plans a little further than it keeps, and expects no new queues after that.
+    """
+    model, whole = incumbent.model, incumbent.unhurried
     gates, count = model.kept, model.until
     if count <= LONG:
-        return None
+        return False
     # The gap is a share of the whole window's passengers, and every stage uses some up.
-    runner = evolve(
-        runner, request=evolve(runner.request, gap=runner.gap * min(3 * STEP / count, 1))
-    )
+    runner = evolve(whole, request=evolve(whole.request, gap=whole.gap * min(3 * STEP / count, 1)))
     while (done := max(map(len, gates.values()), default=0)) < count:
         runner.progress(f"Planning gate periods {done + 1} and on, of {count}")
         stage = model.stage(gates, done + STEP + LOOK_AHEAD)
-        best = search(stage, runner.share(max((count - done) / STEP / 2, 1))).best
-        if best is None:
-            return None
+        if not (best := search(stage, runner.share(max((count - done) / STEP / 2, 1))).best):
+            return False
         kept = count if stage.until == count else done + STEP
         gates = {station: entries[:kept] for station, entries in best.gates.items()}
-    return gates
+    if (staged := incumbent.offer(gates)).feasible and not incumbent.solved():
+        runner.progress("Bounding the number served")
+        program, patient = model.with_cuts(model.relaxation(gates)), whole.within(PATIENCE)
+        incumbent.raise_bound(solve_loosely(model, program, model.cost, patient, staged.x).bound)
+    return staged.feasible

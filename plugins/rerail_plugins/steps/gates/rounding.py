@@ -10,13 +10,13 @@ from rerail_plugins.steps.gates.incumbent import Floats
 SHIFT_RANGES = np.arange(-2.0, 2.0), np.arange(-8.0, 4.0)
 
 
-def rounded(model: Model, x: Floats, smooth: bool = True) -> Gates:
+def rounded(model: Model, x: Floats) -> Gates:
     """Round the running totals down, which keeps every error below one passenger.
 
-    That can break `max_change` by one on a steep ramp. To be `smooth`, totals shift a little there.
+    That can break `max_change` by one on a steep ramp. So totals shift a little there.
     """
     totals = {id: np.floor(x[columns] + 1e-4) for id, columns in model.entries.items()}
-    if smooth and model.scenario.control.max_change is not None:
+    if model.scenario.control.max_change is not None:
         changes = {id: _change_limits(model, periods) for id, periods in model.periods.items()}
         for shifts in SHIFT_RANGES:
             steep = {

@@ -17,14 +17,11 @@ from rerail_plugins.steps.gates import rolling
 from rerail_plugins.steps.gates.clash import clashes
 from rerail_plugins.steps.gates.descent import descend
 from rerail_plugins.steps.gates.exact import close_gap
-from rerail_plugins.steps.gates.fallback import FAR, fall_back
+from rerail_plugins.steps.gates.fallback import fall_back
 from rerail_plugins.steps.gates.incumbent import ZERO, Incumbent
 from rerail_plugins.steps.gates.loosening import is_met, loosened
 from rerail_plugins.steps.gates.orders import give_orders
-from rerail_plugins.steps.gates.relaxation import relax, solve_loosely
-
-PATIENCE = 7.0
-"""With no time limit, a search that has an incumbent stops after so many seconds."""
+from rerail_plugins.steps.gates.relaxation import relax, relaxation, solve_loosely
 
 
 def best_option(problem: Problem, times: Times, fairness: float, known: Sequence[Gates]) -> Option:
@@ -54,56 +51,43 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
     )
 
 
-def search(model: Model, runner: Runner, least: float, known: Sequence[Gates]) -> Incumbent:
+def search(model: Model, runner: Runner, least: float, known: Sequence[Gates] = ()) -> Incumbent:
     """`known` gates are worth trying as they are. A re-plan is no worse than the earlier plan."""
-    incumbent = Incumbent(model, _patient(runner), least)
+    incumbent = Incumbent(model, runner, least)
     if model.scenario.control.min_order is not None:
         give_orders(incumbent, runner)
         return incumbent
     if (earlier := model.earlier_gates()) and (candidate := incumbent.offer(earlier)).feasible:
         incumbent.ceiling = float(model.cost @ candidate.x)
+    if not rolling.in_stages(incumbent, partial(_stage, least)):
+        _improve(incumbent, known)
+    return incumbent
+
+
+def _stage(least: float, model: Model, runner: Runner) -> Incumbent:
+    _improve(incumbent := Incumbent(model, runner, least), ())
+    return incumbent
+
+
+def _improve(incumbent: Incumbent, known: Sequence[Gates]) -> None:
+    left_open, gap = incumbent.offer(incumbent.model.open_gates()), incumbent.runner.gap
+    # Where open gates serve all, the best often does too, and then it needs no other bound.
+    put_off = incumbent.near_bound(left_open.x, gap)
+    x = left_open.x if put_off else relax(incumbent, incumbent.runner)
+    if incumbent.best is left_open and incumbent.solved():
+        return
     for gates in known:
         incumbent.offer(gates)
-    staged = rolling.in_stages(model, partial(_improved, least), runner)
-    if not (staged and incumbent.offer(staged).feasible):
-        _improve(incumbent, runner)
-    elif not incumbent.solved(runner.gap):
-        runner.progress("Bounding the number served")
-        program = model.with_cuts(model.relaxation(staged))
-        incumbent.raise_bound(solve_loosely(program, model.cost, _patient(runner)).bound)
-    return incumbent
-
-
-def _patient(runner: Runner) -> Runner:
-    return runner.within(PATIENCE) if runner.deadline == math.inf else runner
-
-
-def _improved(least: float, stage: Model, runner: Runner) -> Incumbent:
-    _improve(incumbent := Incumbent(stage, _patient(runner), least), runner)
-    return incumbent
-
-
-def _improve(incumbent: Incumbent, runner: Runner) -> None:
-    model = incumbent.model
-    left_open = incumbent.offer(model.open_gates())
-    # Where open gates serve all, the best often does too, and then it needs no other bound.
-    relaxed = not incumbent.near_bound(left_open.x, runner.gap)
-    x = relax(incumbent, runner) if relaxed else left_open.x
-    if incumbent.takes(left_open, runner.gap):
-        return
     if x is not None:
-        descend(incumbent, x, runner)
-    if not (relaxed or incumbent.solved(runner.gap)):
-        relax(incumbent, incumbent.limiting(runner))
+        descend(incumbent, x)
+    if put_off and not incumbent.solved():
+        relax(incumbent, incumbent.runner)
     last = None
-    while (
-        incumbent.best is not last and (last := incumbent.best) and not incumbent.solved(runner.gap)
-    ):
-        descend(incumbent, last.x, runner)  # Its low first penalty may lead out of a local optimum.
-    if not incumbent.solved(runner.gap):
-        close_gap(incumbent, incumbent.limiting(runner))
-    if not incumbent.solved(FAR):
-        fall_back(incumbent)
+    while incumbent.best is not last and (last := incumbent.best) and not incumbent.solved():
+        descend(incumbent, last.x)  # Its low first penalty may lead out of a local optimum.
+    if not incumbent.solved():
+        close_gap(incumbent)
+    fall_back(incumbent)
 
 
 def _most_served(incumbent: Incumbent, runner: Runner) -> float:
@@ -113,14 +97,13 @@ def _most_served(incumbent: Incumbent, runner: Runner) -> float:
     weights = model.cost[np.flatnonzero(model.cost)]
     if not model.cost[served == 0].any() and len(set(weights)) == 1 and weights[0] < 0:
         return float(incumbent.bound / weights[0])
-    program = model.with_cuts(model.relaxation(model.open_gates()))
-    return abs(solve_loosely(program, -served, runner).bound)
+    return abs(solve_loosely(model, relaxation(model), -served, runner).bound)
 
 
 def _notes(first: Incumbent, option: Option, runner: Runner) -> list[str]:
     asked = f"{round(first.model.fairness * 100, 2):g}%"
     if is_met(first):
-        limited = runner if option.orders is not None else first.patience
+        limited = runner if option.orders is not None else first.runner
         late = option.gap > runner.gap and limited.out_of_time()
         return [f"Time ran out for fairness {asked}; this is the best plan so far."] * late
     if first.best:

@@ -1,0 +1,47 @@
+"""A *pattern* says for each departure whether it leaves full.
+
+Everyone who fits must get on, so a train either leaves full or refuses nobody. Given the pattern,
+what remains is a linear program. Its solution may *stray*, leaving people behind a train with
+room, at a penalty that grows until it no longer does.
+"""
+
+import numpy as np
+
+from rerail import Model, Program
+from rerail_plugins.steps.gates.incumbent import ZERO, Floats, Mask, slacks
+
+PENALTIES = np.minimum(0.1 * 5.0 ** np.arange(10), 1500)
+"""One after the other, while solutions stray."""
+
+
+class Pattern:
+    def __init__(self, model: Model, x: Floats) -> None:
+        self._model, self._level, self._full = model, 0, _full(model, x)
+
+    def penalty(self, program: Program) -> Floats:
+        """A cost on the sum of the rows that the pattern has at their lower bounds."""
+        chosen = np.zeros(len(program.row_lower), dtype=bool)
+        chosen[np.where(self._full, *self._model.pairs[::-1])] = True
+        weights = program.weights * (chosen & np.isfinite(program.row_lower))[program.rows]
+        straying = np.bincount(program.columns, weights, len(program.lower))
+        return np.asarray(PENALTIES[self._level] * straying)
+
+    def move(self, slack: Floats, replayed: Floats, flip: bool) -> None:
+        """To the pattern of a solution with this `slack`, or to its neighbour with `flip`.
+
+        A departure that strays takes the kind that it has in the replay. Where no penalty
+        has helped, it takes that with the gates shut, which can nearly always be kept.
+        """
+        model, strays = self._model, slack.min(axis=0) > 0
+        real = _full(model, replayed)
+        full = np.where(slack.max(axis=0) == 0, self._full ^ flip, slack[1] < slack[0])
+        self._full = np.where(strays | np.isnan(slack[0]), real, full)
+        if self._level == len(PENALTIES) - 1:
+            self._full[strays] = _full(model, model.point(model.shut_gates()))[strays]
+        elif strays.any():
+            self._level += 1
+
+
+def _full(model: Model, x: Floats) -> Mask:
+    refused, room = slacks(model, model.limits, x)
+    return np.asarray(room <= refused + ZERO)
