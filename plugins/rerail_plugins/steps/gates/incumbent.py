@@ -15,7 +15,7 @@ Mask = NDArray[np.bool_]
 ZERO = 1e-6
 TIE_WEIGHT = 0.003
 """A passenger served outweighs some 300 person-hours of queueing."""
-PATIENCE = 7.0
+PATIENCE = 6.0
 
 
 @frozen(eq=False)

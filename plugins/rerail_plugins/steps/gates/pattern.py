@@ -10,7 +10,7 @@ import numpy as np
 from rerail import Model, Program
 from rerail_plugins.steps.gates.incumbent import ZERO, Floats, Mask, slacks
 
-PENALTIES = np.minimum(0.1 * 5.0 ** np.arange(10), 1500)
+PENALTIES = 0.02 * 5.0 ** np.arange(8)
 """One after the other, while solutions stray."""
 
 
@@ -29,13 +29,13 @@ class Pattern:
     def move(self, slack: Floats, replayed: Floats, flip: bool) -> None:
         """To the pattern of a solution with this `slack`, or to its neighbour with `flip`.
 
-        A departure that strays takes the kind that it has in the replay. Where no penalty
-        has helped, it takes that with the gates shut, which can nearly always be kept.
+        A departure that strays changes its kind, but becomes full only if it is so in the replay.
+        Where no penalty has helped, it is as with the gates shut, which can nearly always be kept.
         """
         model, strays = self._model, slack.min(axis=0) > 0
-        real = _full(model, replayed)
         full = np.where(slack.max(axis=0) == 0, self._full ^ flip, slack[1] < slack[0])
-        self._full = np.where(strays | np.isnan(slack[0]), real, full)
+        real, unknown = _full(model, replayed), np.isnan(slack[0])
+        self._full = np.select([strays, unknown], [real & ~self._full, real], full)
         if self._level == len(PENALTIES) - 1:
             self._full[strays] = _full(model, model.point(model.shut_gates()))[strays]
         elif strays.any():
