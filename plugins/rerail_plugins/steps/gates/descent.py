@@ -3,8 +3,11 @@
 A departure that is both full and refuses nobody could be of either kind. The neighbour flips those.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
+from rerail import Program
 from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, slacks
 from rerail_plugins.steps.gates.margins import Margins
 from rerail_plugins.steps.gates.pattern import Pattern
@@ -13,15 +16,18 @@ from rerail_plugins.steps.gates.rounding import rounded
 
 MOST_STEPS = 30
 TIE_TOLERANCE = 0.02
+Variation = Callable[[Program], tuple[Program, Floats]]
+"""Gives another program and cost to solve in place of the model's."""
 
 
-def descend(incumbent: Incumbent, x: Floats) -> None:
+def descend(incumbent: Incumbent, x: Floats, vary: Variation | None = None) -> None:
     """From any values of the entries, until the gates keep the rules and no longer improve."""
     model, gates, last = incumbent.model, rounded(incumbent.model, x), None
     pattern, margins = Pattern(model, model.point(gates)), Margins(model)
     for _ in range(MOST_STEPS):
         program, runner = margins.applied(model.program(gates)), incumbent.runner
-        cost = model.cost + pattern.penalty(program)
+        program, cost = vary(program) if vary else (program, model.cost)
+        cost = cost + pattern.penalty(program)
         if (found := solve_loosely(model, program, cost, runner, x, ties=True).x) is None:
             if runner.out_of_time() or gates == (gates := model.shut_gates()):
                 return
@@ -31,7 +37,7 @@ def descend(incumbent: Incumbent, x: Floats) -> None:
         slack[slack <= precision(runner)] = 0
         strays, could_flip = (slack.min(axis=0) > 0).any(), (slack.max(axis=0) == 0).any()
         done = not strays and (not could_flip or _converged(incumbent, last, x))
-        if done and candidate.feasible:
+        if (done and candidate.feasible) or (strays and pattern.stalled):
             return
         if not (candidate.feasible or strays):
             margins.widen(candidate.excess)

@@ -18,7 +18,7 @@ MOST_DEPARTURES = 400
 
 def modelled_pairs(model: Model, program: Program, runner: Runner) -> Mask | None:
     """The pairs that a program has, if the solver can be given a binary for each."""
-    modelled: Mask = np.isfinite(program.row_lower[model.pairs]).all(axis=0)
+    modelled = np.isfinite(program.row_lower[model.pairs].sum(axis=0))
     return modelled if runner.has("integer") and modelled.sum() <= MOST_DEPARTURES else None
 
 

@@ -1,10 +1,9 @@
 """The best gates found so far, and the bound that they are judged by."""
 
 import math
-import time
 
 import numpy as np
-from attrs import define, evolve, field, frozen
+from attrs import Factory, define, field, frozen
 from numpy.typing import NDArray
 
 from rerail import Gates, Model, Program, Runner
@@ -16,6 +15,11 @@ ZERO = 1e-6
 TIE_WEIGHT = 0.003
 """A passenger served outweighs some 300 person-hours of queueing."""
 PATIENCE = 6.0
+
+
+def patient(runner: Runner) -> Runner:
+    """With no time limit, a search that has a plan goes on for so many seconds."""
+    return runner if runner.deadline < math.inf else runner.within(PATIENCE)
 
 
 @frozen(eq=False)
@@ -42,14 +46,13 @@ class Incumbent:
     best: Candidate | None = None
     latest: Candidate | None = None
     least_tie: float = -math.inf
-    _began: float = field(factory=time.monotonic)
+    _patient: Runner = field(
+        init=False, default=Factory(lambda self: patient(self.unhurried), True)
+    )
 
     @property
     def runner(self) -> Runner:
-        """With no time limit, a search that has a best goes on only until its patience ends."""
-        if self.best is None or self.unhurried.deadline < math.inf:
-            return self.unhurried
-        return evolve(self.unhurried, deadline=self._began + PATIENCE)
+        return self._patient if self.best else self.unhurried
 
     def offer(self, gates: Gates) -> Candidate:
         """Replay gates, and keep them if they are the best yet."""

@@ -2,18 +2,22 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from attrs import evolve
 
-from rerail import Model, Runner
-from rerail_plugins.steps.gates.incumbent import Incumbent
+from rerail import Gates, Model, Program, Runner
+from rerail_plugins.steps.gates.descent import descend
+from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, patient
 from rerail_plugins.steps.gates.relaxation import relaxation, solve_loosely
 
 FINEST = 0.01
 """Whole passengers may meet a finer value than this only if nearly all stay outside."""
-UNITS, FIRST_STEP = 10_000, 0.0005
+UNITS, STEP = 10_000, 0.0005
+PRICE = 3
+"""Each 1% of fairness is worth so many per cent of the passengers."""
+Search = Callable[[Model, Runner, Sequence[Gates]], Incumbent]
 
 
 def is_met(incumbent: Incumbent) -> bool:
@@ -23,20 +27,41 @@ def is_met(incumbent: Incumbent) -> bool:
     return incumbent.model.fairness >= FINEST or (served > 0 and incumbent.solved(FINEST))
 
 
-def loosened(
-    model: Model, search: Callable[[Model, Runner], Incumbent], runner: Runner
-) -> Incumbent:
-    """Up from a bound in growing steps, and then by bisection. It has no best if none is met."""
-    least, found = _least_fairness(model, runner), None
-    failed, met, step = max(least - FIRST_STEP, model.fairness), math.inf, FIRST_STEP
-    while failed < 1 and met - failed > 1.5 * FIRST_STEP and not runner.out_of_time():
-        value = min(_rounded_up(min(failed + step, (failed + met) / 2)), 1.0)
-        if is_met(incumbent := search(model.given(value), runner.share(2))):
+def loosened(model: Model, search: Search, runner: Runner, known: Sequence[Gates]) -> Incumbent:
+    """Up from an estimate in growing steps, and then by bisection. With no best if none is met."""
+    bound = solve_loosely(model, *_any_value(model, relaxation(model)), runner).bound
+    failed, met, step, found = max(bound - STEP, model.fairness), math.inf, STEP, None
+    if failed < 1 and (estimate := _priced(model, runner.share(2))).best:
+        known, step = [*known, estimate.best.gates], max(estimate.model.fairness - failed, STEP)
+    while failed < 1 and met - failed > 1.5 * STEP and not runner.out_of_time():
+        value = min(math.ceil(min(failed + step, (failed + met) / 2) * UNITS - 1e-6) / UNITS, 1.0)
+        if is_met(incumbent := search(model.given(value), runner.share(2), known)):
             found = _tightened(incumbent, failed)
-            met = found.model.fairness
+            met, runner = found.model.fairness, patient(runner)
         else:
             failed, step = value, 3 * step
-    return _tightened(found or search(model.given(1.0), runner), model.fairness)
+    return _tightened(found or search(model.given(1.0), runner, known), model.fairness)
+
+
+def _priced(model: Model, runner: Runner) -> Incumbent:
+    """The gates that a descent finds when it may loosen the value, at a price."""
+    incumbent, shut = Incumbent(model.given(1.0), runner), model.point(model.shut_gates())
+    price = PRICE * sum(model.limits.upper[columns[-1]] for columns in model.entries.values())
+
+    def subproblem(program: Program) -> tuple[Program, Floats]:
+        program, cost = _any_value(model, program)
+        return program, model.cost + price * cost
+
+    descend(incumbent, shut, subproblem)
+    if incumbent.latest and incumbent.latest.feasible:
+        incumbent.best = incumbent.latest
+    return _tightened(incumbent, model.fairness)
+
+
+def _any_value(model: Model, program: Program) -> tuple[Program, Floats]:
+    """The program with any looser fairness value allowed, and that value as a cost."""
+    column = model.columns.fairness
+    return program.bounded([column], model.fairness, 1), np.eye(1, len(program.lower), column)[0]
 
 
 def _tightened(incumbent: Incumbent, least: float) -> Incumbent:
@@ -51,15 +76,3 @@ def _tightened(incumbent: Incumbent, least: float) -> Incumbent:
 
     values = range(math.ceil(least * UNITS), round(incumbent.model.fairness * UNITS) + 1)
     return meeting(values[bisect_left(values[:-1], True, key=lambda v: is_met(meeting(v)))])
-
-
-def _rounded_up(value: float) -> float:
-    return math.ceil(value * UNITS - 1e-6) / UNITS
-
-
-def _least_fairness(model: Model, runner: Runner) -> float:
-    """No gates meet a tighter value. It is infinite if no value has any."""
-    column = model.columns.fairness
-    program = relaxation(model).bounded([column], model.fairness, 1)
-    cost = np.eye(1, len(program.lower), column)[0]
-    return max(model.fairness, solve_loosely(model, program, cost, runner).bound)

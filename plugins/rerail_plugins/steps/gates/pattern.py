@@ -18,13 +18,17 @@ class Pattern:
     def __init__(self, model: Model, x: Floats) -> None:
         self._model, self._level, self._full = model, 0, _full(model, x)
 
+    @property
+    def stalled(self) -> bool:
+        return self._level > 1.5 * len(PENALTIES)
+
     def penalty(self, program: Program) -> Floats:
         """A cost on the sum of the rows that the pattern has at their lower bounds."""
         chosen = np.zeros(len(program.row_lower), dtype=bool)
         chosen[np.where(self._full, *self._model.pairs[::-1])] = True
         weights = program.weights * (chosen & np.isfinite(program.row_lower))[program.rows]
         straying = np.bincount(program.columns, weights, len(program.lower))
-        return np.asarray(PENALTIES[self._level] * straying)
+        return np.asarray(PENALTIES.take(self._level, mode="clip") * straying)
 
     def move(self, slack: Floats, replayed: Floats, flip: bool) -> None:
         """To the pattern of a solution with this `slack`, or to its neighbour with `flip`.
@@ -36,10 +40,9 @@ class Pattern:
         full = np.where(slack.max(axis=0) == 0, self._full ^ flip, slack[1] < slack[0])
         real, unknown = _full(model, replayed), np.isnan(slack[0])
         self._full = np.select([strays, unknown], [real & ~self._full, real], full)
-        if self._level == len(PENALTIES) - 1:
+        if self._level >= len(PENALTIES) - 1:
             self._full[strays] = _full(model, model.point(model.shut_gates()))[strays]
-        elif strays.any():
-            self._level += 1
+        self._level += bool(strays.any())
 
 
 def _full(model: Model, x: Floats) -> Mask:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from attrs import evolve
 
 from rerail import Model, Runner
-from rerail_plugins.steps.gates.incumbent import PATIENCE, Incumbent
+from rerail_plugins.steps.gates.incumbent import Incumbent, patient
 from rerail_plugins.steps.gates.relaxation import solve_loosely
 
 LONG = 150
@@ -33,6 +33,6 @@ def in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]
         gates = {station: entries[:kept] for station, entries in best.gates.items()}
     if (staged := incumbent.offer(gates)).feasible and not incumbent.solved():
         runner.progress("Bounding the number served")
-        program, patient = model.with_cuts(model.relaxation(gates)), whole.within(PATIENCE)
-        incumbent.raise_bound(solve_loosely(model, program, model.cost, patient, staged.x).bound)
+        program = model.with_cuts(model.relaxation(gates))
+        incumbent.raise_bound(solve_loosely(model, program, model.cost, patient(whole)).bound)
     return staged.feasible

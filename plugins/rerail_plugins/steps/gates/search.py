@@ -33,10 +33,10 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
     ):
         return left_open
 
-    model, find = problem.model(times, fairness), partial(search, least=least, known=known)
-    incumbent = first = find(model, runner)
+    model, find = problem.model(times, fairness), partial(search, least)
+    incumbent = first = find(model, runner, known)
     if not is_met(first):
-        incumbent = loosened(model, find, runner)
+        incumbent = loosened(model, find, runner, known)
     if incumbent.best is None:
         raise NoPlanError(_failure(problem, times, incumbent.model))
     met = incumbent.model.fairness
@@ -51,7 +51,7 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
     )
 
 
-def search(model: Model, runner: Runner, least: float, known: Sequence[Gates] = ()) -> Incumbent:
+def search(least: float, model: Model, runner: Runner, known: Sequence[Gates]) -> Incumbent:
     """`known` gates are worth trying as they are. A re-plan is no worse than the earlier plan."""
     incumbent = Incumbent(model, runner, least)
     if model.scenario.control.min_order is not None:
@@ -79,7 +79,7 @@ def _improve(incumbent: Incumbent, known: Sequence[Gates]) -> None:
     for gates in known:
         incumbent.offer(gates)
     if x is not None:
-        descend(incumbent, x)
+        descend(incumbent, incumbent.best.x if put_off and incumbent.best else x)
     if put_off and not incumbent.solved():
         relax(incumbent, incumbent.runner)
     last = None
