@@ -20,10 +20,10 @@ Variation = Callable[[Program], tuple[Program, Floats]]
 """Gives another program and cost to solve in place of the model's."""
 
 
-def descend(incumbent: Incumbent, x: Floats, vary: Variation | None = None) -> None:
+def descend(incumbent: Incumbent, x: Floats, trust: int = 0, vary: Variation | None = None) -> None:
     """From any values of the entries, until the gates keep the rules and no longer improve."""
     model, gates, last = incumbent.model, rounded(incumbent.model, x), None
-    pattern, margins = Pattern(model, model.point(gates)), Margins(model)
+    pattern, margins = Pattern(model, x if trust else model.point(gates), trust), Margins(model)
     for _ in range(MOST_STEPS):
         program, runner = margins.applied(model.program(gates)), incumbent.runner
         program, cost = vary(program) if vary else (program, model.cost)

@@ -8,7 +8,7 @@ import numpy as np
 
 from rerail import Model, Program, Runner
 from rerail_plugins.steps.gates.descent import descend
-from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, Mask, slacks
+from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, Mask, patient, slacks
 from rerail_plugins.steps.gates.relaxation import precision, relaxation
 from rerail_plugins.steps.gates.rounding import rounded
 
@@ -24,8 +24,9 @@ def modelled_pairs(model: Model, program: Program, runner: Runner) -> Mask | Non
 
 def close_gap(incumbent: Incumbent) -> None:
     model, runner = incumbent.model, incumbent.runner
-    if runner.out_of_time():
+    if incumbent.solved() or runner.out_of_time():
         return
+    runner = patient(runner) if model.fairness < 1 else runner  # A looser value may be met instead.
     if (modelled := modelled_pairs(model, program := relaxation(model), runner)) is None:
         return
     chosen = np.zeros_like(modelled)
@@ -34,7 +35,7 @@ def close_gap(incumbent: Incumbent) -> None:
             break
         strays = (slacks(model, program, x).min(axis=0) > precision(runner)) & ~chosen
         if chosen.any():
-            descend(incumbent, x)
+            descend(incumbent, x, trust=3)
         if not strays.any():
             break
         chosen |= strays

@@ -52,7 +52,7 @@ def _priced(model: Model, runner: Runner) -> Incumbent:
         program, cost = _any_value(model, program)
         return program, model.cost + price * cost
 
-    descend(incumbent, shut, subproblem)
+    descend(incumbent, shut, vary=subproblem)
     if incumbent.latest and incumbent.latest.feasible:
         incumbent.best = incumbent.latest
     return _tightened(incumbent, model.fairness)

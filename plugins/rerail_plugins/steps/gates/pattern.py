@@ -15,8 +15,10 @@ PENALTIES = 0.02 * 5.0 ** np.arange(8)
 
 
 class Pattern:
-    def __init__(self, model: Model, x: Floats) -> None:
-        self._model, self._level, self._full = model, 0, _full(model, x)
+    """At first that of `x`. `trust` is how many penalties to skip, if that start is good."""
+
+    def __init__(self, model: Model, x: Floats, trust: int) -> None:
+        self._model, self._full, self._level, self._trusted = model, _full(model, x), trust, trust
 
     @property
     def stalled(self) -> bool:
@@ -33,13 +35,15 @@ class Pattern:
     def move(self, slack: Floats, replayed: Floats, flip: bool) -> None:
         """To the pattern of a solution with this `slack`, or to its neighbour with `flip`.
 
-        A departure that strays changes its kind, but becomes full only if it is so in the replay.
+        A departure that strays is as in the replay, though with no trust a full one is given up.
         Where no penalty has helped, it is as with the gates shut, which can nearly always be kept.
         """
         model, strays = self._model, slack.min(axis=0) > 0
         full = np.where(slack.max(axis=0) == 0, self._full ^ flip, slack[1] < slack[0])
         real, unknown = _full(model, replayed), np.isnan(slack[0])
-        self._full = np.select([strays, unknown], [real & ~self._full, real], full)
+        self._full = np.select(
+            [strays, unknown], [real & (bool(self._trusted) | ~self._full), real], full
+        )
         if self._level >= len(PENALTIES) - 1:
             self._full[strays] = _full(model, model.point(model.shut_gates()))[strays]
         self._level += bool(strays.any())

@@ -84,10 +84,11 @@ def _improve(incumbent: Incumbent, known: Sequence[Gates]) -> None:
         relax(incumbent, incumbent.runner)
     last = None
     while incumbent.best is not last and (last := incumbent.best) and not incumbent.solved():
-        descend(incumbent, last.x)  # Its low first penalty may lead out of a local optimum.
-    if not incumbent.solved():
-        close_gap(incumbent)
+        descend(
+            incumbent, last.x, trust=1
+        )  # Its low first penalty may lead out of a local optimum.
     fall_back(incumbent)
+    close_gap(incumbent)
 
 
 def _most_served(incumbent: Incumbent, runner: Runner) -> float:
