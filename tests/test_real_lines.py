@@ -54,7 +54,8 @@ def test_with_no_time_most_of_an_overload_still_travels(tmp_path):
 def test_an_overloaded_synthetic_line_in_both_directions(tmp_path, limit, gap):
     scenario = rerail.load(write_line(tmp_path, stations=10, minutes=60, load=1.2))
     scenario = evolve(scenario, control=evolve(scenario.control, platform_limit=limit))
-    plan = rerail.solve(scenario, gap=gap)
+    # With no limit the search stops after some seconds, so the machine's speed would decide.
+    plan = rerail.solve(scenario, gap=gap, time_limit=120)
     assert (len(scenario.line.stations), plan.status) == (10, "optimal")
     assert plan.options[0].served < plan.options[0].demand
     assert rerail.verify(scenario, plan) == []

@@ -53,8 +53,9 @@ def solve(
         say(f"Reading {scenario}")
         loaded = rerail.load(scenario, plugins or ())
         if time_limit is not None and time_limit > 0:
-            # The limit is for the whole command, and writing takes about half as long as reading.
-            time_limit = max(time_limit - 1.5 * (time.monotonic() - began), time_limit / 10)
+            # The limit is for the whole command, and what follows the search takes nearly as long
+            # as reading did.
+            time_limit = max(time_limit - 1.75 * (time.monotonic() - began), time_limit / 10)
         plan = rerail.solve(
             loaded,
             strategy,

@@ -25,11 +25,13 @@ def descend(incumbent: Incumbent, x: Floats, trust: int = 0, vary: Variation | N
     model, gates, last = incumbent.model, rounded(incumbent.model, x), None
     pattern, margins = Pattern(model, x if trust else model.point(gates), trust), Margins(model)
     for _ in range(MOST_STEPS):
-        program, runner = margins.applied(model.program(gates)), incumbent.runner
+        if (runner := incumbent.runner).out_of_time():
+            return
+        program = margins.applied(model.program(gates))
         program, cost = vary(program) if vary else (program, model.cost)
         cost = cost + pattern.penalty(program)
         if (found := solve_loosely(model, program, cost, runner, x, ties=True).x) is None:
-            if runner.out_of_time() or gates == (gates := model.shut_gates()):
+            if gates == (gates := model.shut_gates()):
                 return
             continue  # A program is true near its gates alone, and shut ones keep the most rules.
         x, gates = found, rounded(model, found)

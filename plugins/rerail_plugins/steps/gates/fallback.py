@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from rerail import Gates, Model
-from rerail_plugins.steps.gates.incumbent import ZERO, Candidate, Incumbent
+from rerail_plugins.steps.gates.incumbent import ZERO, Candidate, Floats, Incumbent
 from rerail_plugins.steps.gates.rounding import rounded
 
 FAR = 0.1
@@ -19,49 +19,56 @@ SPELL = 120
 
 
 def fall_back(incumbent: Incumbent) -> None:
-    """Cut back the last gates tried, those that pause before each overload, and steady ones."""
-    if incumbent.latest and not incumbent.solved(FAR):
-        _shrink(incumbent, incumbent.latest.gates)
-    if not incumbent.solved(FAR):
-        _shrink(incumbent, _paused(incumbent))
-    if not incumbent.solved(FAR):
-        _shrink(incumbent, _pausing(incumbent.model, {}))
+    """Mend the last gates tried. Failing that, cut all stations back alike, which is fair."""
+    model, latest = incumbent.model, incumbent.latest
+    if (
+        latest
+        and not incumbent.solved(FAR)
+        and not (incumbent.best and incumbent.runner.out_of_time())
+    ):
+        _shrink(incumbent, _paused(incumbent, latest))
+        if not incumbent.solved(FAR):
+            steady = _pausing(model, model.point(model.open_gates()), {})
+            _shrink(incumbent, incumbent.offer(steady))
 
 
-def _shrink(incumbent: Incumbent, gates: Gates) -> None:
-    """Move entries towards those of shut gates, until they keep every limit that those keep."""
-    model = incumbent.model
-    x, shut = model.point(gates), incumbent.offer(model.shut_gates())
-
-    def enough(share: float) -> bool:
-        candidate = incumbent.offer(rounded(model, x + share * (shut.x - x)))
-        return not ((candidate.excess > ZERO) & (shut.excess <= ZERO)).any()
-
-    bisect_left([0, *np.geomspace(0.001, 0.1, 8), *np.linspace(0.1, 1, 23)[1:]], True, key=enough)
-
-
-def _paused(incumbent: Incumbent) -> Gates:
+def _paused(incumbent: Incumbent, start: Candidate) -> Candidate:
     """Shut the gates that feed each overload, for a longer spell each time that it remains."""
-    model, spells = incumbent.model, Counter[tuple[str, int]]()
+    model, spells, candidate = incumbent.model, Counter[tuple[str, int]](), start
     paused: dict[str, set[int]] = defaultdict(set)
     for _ in range(ROUNDS):
-        candidate = incumbent.offer(_pausing(model, paused))
-        if not (feeding := _feeding(model, candidate)):
-            break
-        spells.update(feeding)
+        spells.update(feeding := _feeding(model, candidate))
         for station, time in feeding:
             since = time - SPELL * spells[station, time]
             during = (p for p in model.periods[station] if since < p.end and p.start < time)
             paused[station].update(period.index for period in during)
-    return candidate.gates
+        if candidate.gates == (gates := _pausing(model, start.x, paused)) and not feeding:
+            break
+        candidate = incumbent.offer(gates)
+    return candidate
 
 
-def _pausing(model: Model, paused: Mapping[str, Collection[int]]) -> Gates:
-    """Let in all who come, easing down into each pause and gently out of it."""
+def _shrink(incumbent: Incumbent, start: Candidate) -> None:
+    """Move entries towards those of shut gates, by the least share that keeps their rules."""
+    model, shut = incumbent.model, incumbent.offer(incumbent.model.shut_gates())
+
+    def is_enough(candidate: Candidate) -> bool:
+        return candidate.feasible if shut.feasible else candidate.safe
+
+    def shrunk(share: float) -> Candidate:
+        return incumbent.offer(rounded(model, start.x + share * (shut.x - start.x)))
+
+    shares = [*np.geomspace(0.001, 0.1, 9), *np.linspace(0.1, 1, 23)[1:]]
+    if not is_enough(start):
+        bisect_left(shares, True, key=lambda share: is_enough(shrunk(share)))
+
+
+def _pausing(model: Model, x: Floats, paused: Mapping[str, Collection[int]]) -> Gates:
+    """Follow the entries of `x`, easing down into each pause and gently out of it."""
     limit, gates = model.scenario.control.max_change, {}
     change = math.inf if limit is None else limit
     for id, periods in model.periods.items():
-        come, entries = model.limits.upper[model.entries[id]], list(model.kept.get(id, ()))
+        come, entries = x[model.entries[id]], list(model.kept.get(id, ()))
         most = np.diff(come) + 0.8 * change
         most[list(paused.get(id, ()))] = 0
         for at in reversed(range(len(periods) - 1)):

@@ -29,6 +29,8 @@ class Candidate:
     gates: Gates
     x: Floats
     excess: Floats
+    safe: bool
+    """It keeps every rule, unless fairness."""
     feasible: bool
 
 
@@ -36,7 +38,8 @@ class Candidate:
 class Incumbent:
     """`best` keeps every rule and costs at most `ceiling`. No gates cost less than `bound`.
 
-    `least_tie` is about the least tie cost that comes with that, and `latest` the last one offered.
+    `least_tie` is about the least tie cost that comes with that. `latest` is the last candidate,
+    and `unfair` the best if fairness is left aside.
     """
 
     model: Model
@@ -45,6 +48,7 @@ class Incumbent:
     ceiling: float = math.inf
     best: Candidate | None = None
     latest: Candidate | None = None
+    unfair: Candidate | None = None
     least_tie: float = -math.inf
     _patient: Runner = field(
         init=False, default=Factory(lambda self: patient(self.unhurried), True)
@@ -57,13 +61,17 @@ class Incumbent:
     def offer(self, gates: Gates) -> Candidate:
         """Replay gates, and keep them if they are the best yet."""
         model, x = self.model, self.model.point(gates)
-        excess, strays = model.limits.excess(x), slacks(model, model.limits, x).min(axis=0)
-        feasible = not ((excess > ZERO).any() or (strays > ZERO).any())
-        self.latest = Candidate(gates, x, excess, feasible)
-        better = not self.best or (model.cost + TIE_WEIGHT * model.tie) @ (x - self.best.x) < 0
-        if feasible and better and model.cost @ x <= self.ceiling + ZERO:
-            self.best = self.latest
-        return self.latest
+        excess, strays = model.limits.excess(x), slacks(model, model.limits, x).min(axis=0) > ZERO
+        broken = {model.rules[row] for row in np.flatnonzero(excess > ZERO).tolist()}
+        safe = broken <= {"fairness"} and not strays.any()
+        new = self.latest = Candidate(gates, x, excess, safe, feasible=safe and not broken)
+        objective = model.cost + TIE_WEIGHT * model.tie
+        if safe and (not self.unfair or objective @ (x - self.unfair.x) < 0):
+            self.unfair = new
+        better = not self.best or objective @ (x - self.best.x) < 0
+        if new.feasible and better and model.cost @ x <= self.ceiling + ZERO:
+            self.best = new
+        return new
 
     def raise_bound(self, bound: float) -> None:
         """A plan in hand outweighs a solver's word that there is none."""

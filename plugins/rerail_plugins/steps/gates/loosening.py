@@ -1,7 +1,6 @@
 """Where a fairness value cannot be met: finding the tightest that can."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -29,12 +28,14 @@ def is_met(incumbent: Incumbent) -> bool:
 
 def loosened(model: Model, search: Search, runner: Runner, known: Sequence[Gates]) -> Incumbent:
     """Up from an estimate in growing steps, and then by bisection. With no best if none is met."""
-    bound = solve_loosely(model, *_any_value(model, relaxation(model)), runner).bound
+    bound = math.inf
+    if not runner.out_of_time():
+        bound = solve_loosely(model, *_any_value(model, relaxation(model)), runner).bound
     failed, met, step, found = max(bound - STEP, model.fairness), math.inf, STEP, None
     if failed < 1 and (estimate := _priced(model, runner.share(2))).best:
         known, step = [*known, estimate.best.gates], max(estimate.model.fairness - failed, STEP)
     while failed < 1 and met - failed > 1.5 * STEP and not runner.out_of_time():
-        value = min(math.ceil(min(failed + step, (failed + met) / 2) * UNITS - 1e-6) / UNITS, 1.0)
+        value = min(_rounded_up(min(failed + step, (failed + met) / 2)), 1.0)
         if is_met(incumbent := search(model.given(value), runner.share(2), known)):
             found = _tightened(incumbent, failed)
             met, runner = found.model.fairness, patient(runner)
@@ -69,10 +70,16 @@ def _tightened(incumbent: Incumbent, least: float) -> Incumbent:
     if (best := incumbent.best) is None:
         return incumbent
 
-    def meeting(units: int) -> Incumbent:
-        other = evolve(incumbent, model=incumbent.model.given(units / UNITS), best=None)
-        other.offer(best.gates)
-        return other
+    model, limits = incumbent.model, incumbent.model.limits
+    own = (limits.columns == model.columns.fairness) & (limits.weights < 0)
+    spare = (limits.row_upper - limits.activity(best.x))[limits.rows[own]] / -limits.weights[own]
+    tightest = _rounded_up(max(model.fairness - spare.min(initial=1), least))
+    for value in tightest, max(tightest, FINEST):
+        other = evolve(incumbent, model=model.given(min(value, model.fairness)), best=None)
+        if other.offer(best.gates).feasible and is_met(other):
+            return other
+    return incumbent
 
-    values = range(math.ceil(least * UNITS), round(incumbent.model.fairness * UNITS) + 1)
-    return meeting(values[bisect_left(values[:-1], True, key=lambda v: is_met(meeting(v)))])
+
+def _rounded_up(value: float) -> float:
+    return math.ceil(value * UNITS - 1e-6) / UNITS

@@ -12,6 +12,8 @@ def relaxation(model: Model) -> Program:
 
 def relax(incumbent: Incumbent, runner: Runner) -> Floats | None:
     """Raise the bound. The solution returned is also good in ties, so it is a far better start."""
+    if runner.out_of_time():
+        return None
     model, program = incumbent.model, relaxation(incumbent.model)
     x, bound = solve_loosely(model, program, model.cost, runner, ties=True)
     if x is not None and runner.has("continuous"):

@@ -36,7 +36,8 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
     model, find = problem.model(times, fairness), partial(search, least)
     incumbent = first = find(model, runner, known)
     if not is_met(first):
-        incumbent = loosened(model, find, runner, known)
+        unfair = [first.unfair.gates] if first.unfair else []
+        incumbent = loosened(model, find, runner, [*known, *unfair])
     if incumbent.best is None:
         raise NoPlanError(_failure(problem, times, incumbent.model))
     met = incumbent.model.fairness
