@@ -1,3 +1,5 @@
+import random
+
 import pytest
 from attrs import evolve
 
@@ -59,3 +61,13 @@ def test_an_overloaded_synthetic_line_in_both_directions(tmp_path, limit, gap):
     assert (len(scenario.line.stations), plan.status) == (10, "optimal")
     assert plan.options[0].served < plan.options[0].demand
     assert rerail.verify(scenario, plan) == []
+
+
+def test_a_train_that_fills_only_from_an_overflow_is_not_kept_full(tmp_path):
+    # Open gates overflow 50 times here, and yet all but a handful can travel.
+    draw = random.Random(38)
+    stations, load = draw.randint(6, 22), draw.uniform(0.8, 1.4)
+    scenario = rerail.load(write_line(tmp_path, stations, minutes=60, load=load, seed=38))
+    (option,) = rerail.solve(scenario, time_limit=120).options
+    assert option.control_needed
+    assert option.served > 0.999 * option.demand

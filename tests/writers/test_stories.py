@@ -24,6 +24,7 @@ def test_the_causes_are_the_arcs_that_bind(small):
     blockage = {"type": "blockage", "stations": ["C", "D"], "start": "08:06", "duration": 600}
     plan = rerail.solve(small(DOOR_FAULT, blockage, back=True))
     causes = Causes(plan)
+    arcs = plan.problem.graph.arcs()
+    binding = [arc for arc in arcs if arc.slack(plan.times) <= 0 and arc.holds(plan.times)]
     for event in plan.delays:
-        binding = plan.problem.graph.binding(event, plan.times)
-        assert causes.rules(event) == {arc.rule for arc in binding}
+        assert causes.rules(event) == {arc.rule for arc in binding if arc.later == event}

@@ -33,7 +33,7 @@ class Option:
 
     No gates on this timetable serve more than `bound`. `queueing` is in person-hours outside the
     gates. Where the value asked for is not met, it is in `requested`, and `fairness` is the
-    tightest found; `out_of_reach` says that no gates at all can meet it.
+    tightest found; `out_of_reach` says that no gates can meet it, or come much nearer.
 
     `lost_time` is the sum of `lost_time_parts`, in person-hours, and `longest_wait` the most
     seconds that anyone spends outside. With `orders`, `gates` are the entries that result.

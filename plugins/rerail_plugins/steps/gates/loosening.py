@@ -26,13 +26,22 @@ def is_met(incumbent: Incumbent) -> bool:
     return incumbent.model.fairness >= FINEST or (served > 0 and incumbent.solved(FINEST))
 
 
-def loosened(model: Model, search: Search, runner: Runner, known: Sequence[Gates]) -> Incumbent:
-    """Up from an estimate in growing steps, and then by bisection. With no best if none is met."""
-    bound = math.inf
+def loosened(
+    model: Model, search: Search, runner: Runner, known: Sequence[Gates]
+) -> tuple[Incumbent, float]:
+    """Up from an estimate in growing steps, and then by bisection. With no best if none is met.
+
+    No gates meet a value below the bound that comes with it.
+    """
+    bound = -math.inf
     if not runner.out_of_time():
         bound = solve_loosely(model, *_any_value(model, relaxation(model)), runner).bound
     failed, met, step, found = max(bound - STEP, model.fairness), math.inf, STEP, None
-    if failed < 1 and (estimate := _priced(model, runner.share(2))).best:
+    if (
+        failed < 1
+        and not runner.out_of_time()
+        and (estimate := _priced(model, runner.share(2))).best
+    ):
         known, step = [*known, estimate.best.gates], max(estimate.model.fairness - failed, STEP)
     while failed < 1 and met - failed > 1.5 * STEP and not runner.out_of_time():
         value = min(_rounded_up(min(failed + step, (failed + met) / 2)), 1.0)
@@ -41,7 +50,8 @@ def loosened(model: Model, search: Search, runner: Runner, known: Sequence[Gates
             met, runner = found.model.fairness, patient(runner)
         else:
             failed, step = value, 3 * step
-    return _tightened(found or search(model.given(1.0), runner, known), model.fairness)
+            bound = value if incumbent.bound == math.inf else bound
+    return _tightened(found or search(model.given(1.0), runner, known), model.fairness), bound
 
 
 def _priced(model: Model, runner: Runner) -> Incumbent:
@@ -69,7 +79,6 @@ def _tightened(incumbent: Incumbent, least: float) -> Incumbent:
     """The same gates under the tightest value that they meet, from `least` on."""
     if (best := incumbent.best) is None:
         return incumbent
-
     model, limits = incumbent.model, incumbent.model.limits
     own = (limits.columns == model.columns.fairness) & (limits.weights < 0)
     spare = (limits.row_upper - limits.activity(best.x))[limits.rows[own]] / -limits.weights[own]

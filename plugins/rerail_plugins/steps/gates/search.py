@@ -19,7 +19,7 @@ from rerail_plugins.steps.gates.descent import descend
 from rerail_plugins.steps.gates.exact import close_gap
 from rerail_plugins.steps.gates.fallback import fall_back
 from rerail_plugins.steps.gates.incumbent import ZERO, Incumbent
-from rerail_plugins.steps.gates.loosening import is_met, loosened
+from rerail_plugins.steps.gates.loosening import FINEST, is_met, loosened
 from rerail_plugins.steps.gates.orders import give_orders
 from rerail_plugins.steps.gates.relaxation import relax, relaxation, solve_loosely
 
@@ -35,21 +35,23 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
 
     model, find = problem.model(times, fairness), partial(search, least)
     incumbent = first = find(model, runner, known)
+    tightest = fairness
     if not is_met(first):
         unfair = [first.unfair.gates] if first.unfair else []
-        incumbent = loosened(model, find, runner, [*known, *unfair])
+        incumbent, tightest = loosened(model, find, runner, [*known, *unfair])
     if incumbent.best is None:
         raise NoPlanError(_failure(problem, times, incumbent.model))
     met = incumbent.model.fairness
     option = problem.option(times, incumbent.best.gates, met, _most_served(incumbent, runner))
-    for note in _notes(first, option, runner):
-        problem.note(note)
-    return evolve(
+    option = evolve(
         option,
         bound=max(option.bound, option.served),
         requested=None if met == fairness else fairness,
-        out_of_reach=first.bound == math.inf,
+        out_of_reach=first.bound == math.inf and met <= tightest + FINEST,
     )
+    for note in _notes(first, option, runner):
+        problem.note(note)
+    return option
 
 
 def search(least: float, model: Model, runner: Runner, known: Sequence[Gates]) -> Incumbent:
@@ -85,9 +87,7 @@ def _improve(incumbent: Incumbent, known: Sequence[Gates]) -> None:
         relax(incumbent, incumbent.runner)
     last = None
     while incumbent.best is not last and (last := incumbent.best) and not incumbent.solved():
-        descend(
-            incumbent, last.x, trust=1
-        )  # Its low first penalty may lead out of a local optimum.
+        descend(incumbent, last.x, trust=1)  # A low penalty may lead out of a local optimum.
     fall_back(incumbent)
     close_gap(incumbent)
 
@@ -112,7 +112,8 @@ def _notes(first: Incumbent, option: Option, runner: Runner) -> list[str]:
         return [f"Whole passengers meet {asked} only if many more stay outside."]
     if first.bound < math.inf and runner.out_of_time():
         return [f"Time ran out before fairness {asked} was met; more time may meet it."]
-    return []
+    unsure = first.bound == math.inf and not option.out_of_reach
+    return [f"No gates meet fairness {asked}, but some may be fairer than these."] * unsure
 
 
 def _failure(problem: Problem, times: Times, model: Model) -> str:
