@@ -1,5 +1,6 @@
 """Rerail beside the paper's method on Shanghai, in one run: python benchmarks/speed.py"""
 
+import statistics
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -36,7 +37,14 @@ def beside_the_paper(scenario):
     methods |= {
         f"Literal on {s.name}": partial(literally, scenario, s) for s in (Highs(), Gurobi())
     }
-    results = {name: median_seconds(method, RUNS) for name, method in methods.items()}
+    # They take turns, so that a busy machine slows all alike.
+    rounds = [
+        {name: median_seconds(call, 1) for name, call in methods.items()} for _ in range(RUNS)
+    ]
+    results = {
+        name: (statistics.median(each[name][0] for each in rounds), rounds[-1][name][1])
+        for name in methods
+    }
     base = results["Rerail on highs"][0]
     rows = [
         (

@@ -5,6 +5,7 @@ import sys
 import traceback
 from collections.abc import Collection, Coroutine, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from importlib.metadata import entry_points
 from os import PathLike
 from pathlib import Path
@@ -47,7 +48,7 @@ class Registry:
     @classmethod
     def load(cls, plugins: Iterable[object] = ()) -> "Registry":
         """The installed plugins, and `plugins`: modules, objects or paths of Python files."""
-        registry = cls()
+        registry, name_of = cls(), cache(lambda dist: getattr(dist, "name", None))
         for point in entry_points(group="rerail"):
             try:
                 with _loading(point.value):
@@ -56,7 +57,7 @@ class Registry:
                 registry.broken.append(str(error))
             else:
                 registry.add(point.value, offered)
-                if getattr(point.dist, "name", None) == "rerail":
+                if name_of(point.dist) == "rerail":
                     registry.built_in.update(cls for _, cls in offered)
         for plugin in plugins:
             origin = _origin(plugin)

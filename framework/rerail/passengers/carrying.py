@@ -20,6 +20,7 @@ def carry(
     alights: Mask,
     capacity: Floats,
     bound_for: Mask,
+    spans: Indices,
     takes: Mask,
     leaving: Indices,
     edges: Floats,
@@ -38,6 +39,7 @@ def carry(
     `admitted` is the number of each stream's last passenger to have come in at each step, and
     `counted` that of the last who has been put on a platform. Of those `waiting` at a station,
     `own` began their journey there. `crowds` takes down each step's crowd, if it has the rows.
+    The destinations that a platform is for lie within its `spans`.
     """
     size, record = waiting.shape[1], crowds.shape[0] > 1
     for step in order:
@@ -58,12 +60,13 @@ def carry(
         if is_last[step]:
             continue
 
+        ahead = range(spans[platform, 0], spans[platform, 1])
         for stream in range(2):
             while counted[stream, platform] < admitted[stream, step]:
                 segment = segments[stream, platform]
                 until = min(admitted[stream, step], edges[segment])
-                count, joined = until - counted[stream, platform], 0.0
-                for end in range(size if count > 0 else 0):
+                count, joined = max(until - counted[stream, platform], 0.0), 0.0
+                for end in ahead:
                     if bound_for[platform, end]:
                         people = count * mixes[segment, end]
                         waiting[station, end] += people
@@ -75,7 +78,7 @@ def carry(
                     segments[stream, platform] += 1
 
         crowd = wanting = own_left = 0.0
-        for end in range(size):
+        for end in ahead:
             if bound_for[platform, end]:
                 if record:
                     crowds[step, end] = waiting[station, end]
@@ -85,8 +88,8 @@ def carry(
                     wanting += waiting[station, end]
         boarders = min(wanting, max(capacity[step] - load, 0.0))
         share = boarders / wanting if wanting > 0 else 0.0
-        for end in range(size if wanting > 0 else 0):
-            if takes[row, end]:
+        for end in ahead:
+            if share > 0 and takes[row, end]:
                 aboard[train, end] += share * waiting[station, end]
                 own_left -= share * own[station, end]
                 waiting[station, end] *= 1 - share

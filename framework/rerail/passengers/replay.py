@@ -13,7 +13,7 @@ from rerail.passengers.ordered import Ordered
 from rerail.passengers.simulation import Simulation
 from rerail.passengers.steps import Steps
 
-REMEMBERED = 8
+REMEMBERED = 16
 
 
 class Simulator:

@@ -139,6 +139,14 @@ class Routing:
         return evolve(self, row=row, takes=np.vstack([self.takes, takes]), leaving=leaving)
 
     @cached_property
+    def spans(self) -> Indices:
+        """For each platform, the first destination that it is for, and the one after the last."""
+        first, from_the_end = (
+            own.argmax(axis=1) for own in (self.bound_for, self.bound_for[:, ::-1])
+        )
+        return np.column_stack([first, self.bound_for.shape[1] - from_the_end])
+
+    @cached_property
     def _diversions(self) -> list[Diversion]:
         return diversions(self.scenario)
 

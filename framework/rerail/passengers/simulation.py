@@ -36,7 +36,7 @@ class Simulation:
         carrying.carry(
             *(steps.order, steps.platform, steps.vehicle, steps.row, steps.is_last),
             *(steps.boards, steps.alights, steps.capacity),
-            *(routing.bound_for, routing.takes, routing.leaving),
+            *(routing.bound_for, routing.spans, routing.takes, routing.leaving),
             *(inflow.sources.edges, inflow.sources.mixes, self.admitted),
             *(self.first.copy(), inflow.sources.first.repeat(2, axis=1)),
             *(np.zeros((size, size)), np.zeros((size, size))),

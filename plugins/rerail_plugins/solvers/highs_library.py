@@ -122,19 +122,24 @@ def _load(highs: Any, model: Any) -> None:
         model.linear_constraint_matrix,
     )
     costs, given = np.zeros(len(columns.ids)), model.objective.linear_coefficients
-    costs[given.ids[:]] = given.values[:]
+    costs[_array(given.ids, int)] = _array(given.values, float)
     bounds = columns.lower_bounds, columns.upper_bounds, rows.lower_bounds, rows.upper_bounds
-    starts = np.searchsorted(matrix.row_ids[:], np.arange(len(rows.ids) + 1))
+    starts = np.searchsorted(_array(matrix.row_ids, np.int32), np.arange(len(rows.ids) + 1))
     arrays = (
         costs,
-        *(np.array(values[:], dtype=float) for values in bounds),
-        *(np.array(places, dtype=np.int32) for places in (starts, matrix.column_ids[:])),
-        np.array(matrix.coefficients[:], dtype=float),
+        *(_array(values, float) for values in bounds),
+        starts.astype(np.int32),
+        _array(matrix.column_ids, np.int32),
+        _array(matrix.coefficients, float),
     )
     sizes = len(columns.ids), len(rows.ids), len(matrix.row_ids)
     offset = ctypes.c_double(model.objective.offset)
     if library().Highs_passLp(highs, *sizes, BY_ROWS, MINIMISE, offset, *map(_pointer, arrays)) < 0:
         raise RuntimeError("HiGHS refused the model")
+
+
+def _array(field: Any, kind: type) -> NDArray[Any]:
+    return np.fromiter(field[:], kind, len(field))
 
 
 def _pointer(array: NDArray[Any]) -> ctypes.c_void_p:

@@ -12,7 +12,7 @@ from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, slacks
 from rerail_plugins.steps.gates.margins import Margins
 from rerail_plugins.steps.gates.pattern import Pattern
 from rerail_plugins.steps.gates.relaxation import precision, solve_loosely
-from rerail_plugins.steps.gates.rounding import rounded
+from rerail_plugins.steps.gates.rounding import floored, rounded
 
 MOST_STEPS = 30
 TIE_TOLERANCE = 0.02
@@ -22,7 +22,7 @@ Variation = Callable[[Program], tuple[Program, Floats]]
 
 def descend(incumbent: Incumbent, x: Floats, trust: int = 0, vary: Variation | None = None) -> None:
     """From any values of the entries, until the gates keep the rules and no longer improve."""
-    model, gates, last = incumbent.model, rounded(incumbent.model, x), None
+    model, gates, last = incumbent.model, floored(incumbent.model, x), None
     pattern, margins = Pattern(model, x if trust else model.point(gates), trust), Margins(model)
     for _ in range(MOST_STEPS):
         if (runner := incumbent.runner).out_of_time():

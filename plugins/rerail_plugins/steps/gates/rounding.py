@@ -10,19 +10,32 @@ from rerail_plugins.steps.gates.incumbent import Floats
 SHIFT_RANGES = np.arange(-2.0, 2.0), np.arange(-8.0, 4.0)
 
 
-def rounded(model: Model, x: Floats) -> Gates:
-    """Round the running totals down, which keeps every error below one passenger.
+def floored(model: Model, x: Floats) -> Gates:
+    """Round the running totals down, which keeps every error below one passenger."""
+    return _entries(_totals(model, x))
 
-    That can break `max_change` by one on a steep ramp. So totals shift a little there.
-    """
-    totals = {id: np.floor(x[columns] + 1e-4) for id, columns in model.entries.items()}
-    if model.scenario.control.max_change is not None:
-        changes = {id: _change_limits(model, periods) for id, periods in model.periods.items()}
-        for shifts in SHIFT_RANGES:
-            steep = {
-                id: t for id, t in totals.items() if (np.abs(np.diff(t, 2)) > changes[id][1:]).any()
-            }
-            totals |= _shifted(model, steep, shifts) if steep else {}
+
+def rounded(model: Model, x: Floats) -> Gates:
+    """As `floored`, but totals shift a little on a steep ramp, so as to keep `max_change`."""
+    totals, change = _totals(model, x), model.scenario.control.max_change
+    for shifts in SHIFT_RANGES if change is not None else ():
+        bends = {id: np.abs(np.diff(total, 2)) for id, total in totals.items()}
+        steep = {
+            id: totals[id]
+            for id, bend in bends.items()
+            if (bend > change).any() and (bend > _change_limits(model, model.periods[id])[1:]).any()
+        }
+        if not steep:
+            break
+        totals |= _shifted(model, steep, shifts)
+    return _entries(totals)
+
+
+def _totals(model: Model, x: Floats) -> dict[str, Floats]:
+    return {id: np.floor(x[columns] + 1e-4) for id, columns in model.entries.items()}
+
+
+def _entries(totals: Mapping[str, Floats]) -> Gates:
     return {id: tuple(np.diff(total).astype(int).tolist()) for id, total in totals.items()}
 
 
@@ -51,20 +64,19 @@ def _shifted(model: Model, totals: Mapping[str, Floats], shifts: Floats) -> dict
     entries = values[1:, :, None, :] - values[:-1, :, :, None]
     allowed = (entries >= 0) & (entries <= ceilings[1:, :, None, None])
     steps = np.where(allowed, prices[1:, :, None, :], np.inf)
-    costs, choices = prices[0][:, :, None] + steps[0], []
-    for index in range(1, length - 1):
-        change = np.abs(entries[index][:, None] - entries[index - 1][:, :, :, None])
-        through = np.where(
-            change <= changes[index + 1][:, None, None, None], costs[..., None], np.inf
-        )
-        choices.append(through.argmin(axis=1))
-        costs = through.min(axis=1) + steps[index]
+    change = np.abs(entries[1:, :, None] - entries[:-1, :, :, :, None])
+    ways = np.where(change <= changes[2:, :, None, None, None], steps[1:, :, None], np.inf)
+    costs = prices[0][:, :, None] + steps[0]
+    for through in ways:
+        through += costs[..., None]
+        costs = through.min(axis=1)
+    choices = ways.argmin(axis=2)[::-1]
 
     shifted = {}
     for at, (station, total) in enumerate(totals.items()):
         if np.isfinite(costs[at].min()):
             path = list(divmod(int(costs[at].argmin()), len(shifts)))[::-1]
-            for choice in reversed(choices):
-                path.append(int(choice[at, path[-1], path[-2]]))
+            for choice in choices[:, at]:
+                path.append(choice.item(path[-1], path[-2]))
             shifted[station] = total + shifts[path[::-1]][: len(total)]
     return shifted
