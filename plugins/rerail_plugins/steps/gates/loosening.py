@@ -27,13 +27,14 @@ def is_met(incumbent: Incumbent) -> bool:
 
 
 def loosened(
-    model: Model, search: Search, runner: Runner, known: Sequence[Gates]
+    first: Incumbent, search: Search, runner: Runner, known: Sequence[Gates]
 ) -> tuple[Incumbent, float]:
     """Up from an estimate in growing steps, and then by bisection. With no best if none is met.
 
     No gates meet a value below the bound that comes with it.
     """
-    bound = -math.inf
+    model, bound = first.model, -math.inf
+    known = [*known, first.unfair.gates] if first.unfair else known
     if not runner.out_of_time():
         bound = solve_loosely(model, *_any_value(model, relaxation(model)), runner).bound
     failed, met, step, found = max(bound - STEP, model.fairness), math.inf, STEP, None
@@ -46,12 +47,12 @@ def loosened(
     while failed < 1 and met - failed > 1.5 * STEP and not runner.out_of_time():
         value = min(_rounded_up(min(failed + step, (failed + met) / 2)), 1.0)
         if is_met(incumbent := search(model.given(value), runner.share(2), known)):
-            found = _tightened(incumbent, failed)
+            found = tightened(incumbent, failed)
             met, runner = found.model.fairness, patient(runner)
         else:
             failed, step = value, 3 * step
             bound = value if incumbent.bound == math.inf else bound
-    return _tightened(found or search(model.given(1.0), runner, known), model.fairness), bound
+    return tightened(found or search(model.given(1.0), runner, known), model.fairness), bound
 
 
 def _priced(model: Model, runner: Runner) -> Incumbent:
@@ -66,7 +67,7 @@ def _priced(model: Model, runner: Runner) -> Incumbent:
     descend(incumbent, shut, vary=subproblem)
     if incumbent.latest and incumbent.latest.feasible:
         incumbent.best = incumbent.latest
-    return _tightened(incumbent, model.fairness)
+    return tightened(incumbent, model.fairness)
 
 
 def _any_value(model: Model, program: Program) -> tuple[Program, Floats]:
@@ -75,7 +76,7 @@ def _any_value(model: Model, program: Program) -> tuple[Program, Floats]:
     return program.bounded([column], model.fairness, 1), np.eye(1, len(program.lower), column)[0]
 
 
-def _tightened(incumbent: Incumbent, least: float) -> Incumbent:
+def tightened(incumbent: Incumbent, least: float) -> Incumbent:
     """The same gates under the tightest value that they meet, from `least` on."""
     if (best := incumbent.best) is None:
         return incumbent

@@ -14,12 +14,12 @@ STEP, LOOK_AHEAD = 60, 20
 
 
 def in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]) -> bool:
-    """Whether the window is long, and its stages together keep every rule.
+    """Whether the window is long, and its stages together keep every rule, unless fairness.
 
     Each stage plans a little further than it keeps, and expects no new queues after that.
     """
     model, whole = incumbent.model, incumbent.unhurried
-    gates, count = model.kept, model.until
+    gates, count, fairness = model.kept, model.until, model.fairness
     if count <= LONG:
         return False
     # The gap is a share of the whole window's passengers, and every stage uses some up.
@@ -27,12 +27,14 @@ def in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]
     while (done := max(map(len, gates.values()), default=0)) < count:
         runner.progress(f"Planning gate periods {done + 1} and on, of {count}")
         stage = model.stage(gates, done + STEP + LOOK_AHEAD)
-        if not (best := search(stage, runner.share(max((count - done) / STEP / 2, 1))).best):
+        found = search(stage.given(fairness), runner.share(max((count - done) / STEP / 2, 1)))
+        if not (best := found.best):
             return False
+        fairness = found.model.fairness
         kept = count if stage.until == count else done + STEP
         gates = {station: entries[:kept] for station, entries in best.gates.items()}
     if (staged := incumbent.offer(gates)).feasible and not incumbent.solved():
         runner.progress("Bounding the number served")
         program = model.with_cuts(model.relaxation(gates))
         incumbent.raise_bound(solve_loosely(model, program, model.cost, patient(whole)).bound)
-    return staged.feasible
+    return staged.safe

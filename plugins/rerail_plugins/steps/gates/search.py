@@ -19,7 +19,7 @@ from rerail_plugins.steps.gates.descent import descend
 from rerail_plugins.steps.gates.exact import close_gap
 from rerail_plugins.steps.gates.fallback import fall_back
 from rerail_plugins.steps.gates.incumbent import ZERO, Incumbent
-from rerail_plugins.steps.gates.loosening import FINEST, is_met, loosened
+from rerail_plugins.steps.gates.loosening import FINEST, is_met, loosened, tightened
 from rerail_plugins.steps.gates.orders import give_orders
 from rerail_plugins.steps.gates.relaxation import relax, relaxation, solve_loosely
 
@@ -36,9 +36,12 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
     model, find = problem.model(times, fairness), partial(search, least)
     incumbent = first = find(model, runner, known)
     tightest = fairness
-    if not is_met(first):
-        unfair = [first.unfair.gates] if first.unfair else []
-        incumbent, tightest = loosened(model, find, runner, [*known, *unfair])
+    if not first.best and first.unfair and model.until > rolling.LONG:
+        incumbent = Incumbent(model.given(1.0), runner, least)
+        incumbent.offer(first.unfair.gates)
+        incumbent = tightened(incumbent, fairness)
+    elif not is_met(first):
+        incumbent, tightest = loosened(first, find, runner, known)
     if incumbent.best is None:
         raise NoPlanError(_failure(problem, times, incumbent.model))
     met = incumbent.model.fairness
@@ -68,8 +71,14 @@ def search(least: float, model: Model, runner: Runner, known: Sequence[Gates]) -
 
 
 def _stage(least: float, model: Model, runner: Runner) -> Incumbent:
-    _improve(incumbent := Incumbent(model, runner, least), ())
-    return incumbent
+    """A stage loosens fairness by itself, since the whole window would take far too long."""
+
+    def find(model: Model, runner: Runner, known: Sequence[Gates]) -> Incumbent:
+        _improve(incumbent := Incumbent(model, runner, least), known)
+        return incumbent
+
+    first = find(model, runner, ())
+    return first if first.best else loosened(first, find, runner, ())[0]
 
 
 def _improve(incumbent: Incumbent, known: Sequence[Gates]) -> None:
