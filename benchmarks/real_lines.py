@@ -50,7 +50,7 @@ def hyderabad(folder):
 
 def bengaluru(folder):
     rows = []
-    for scale, limit in (1, None), (1.5, None), (1.5, 6), (1.5, 3):
+    for scale, limit in (1, None), (1, 3), (1.5, None), (1.5, 6), (1.5, 3):
         options = ("--time-limit", limit) if limit else ()
         seconds, megabytes, plan = solved(public_cases.bengaluru(folder, scale), *options, runs=3)
         option = plan["options"][0]

@@ -207,6 +207,17 @@ def test_a_fairness_that_cannot_be_met_gives_the_tightest_that_can():
     assert rules(scenario, plan) == set()
 
 
+def test_a_long_window_loosens_fairness_stage_by_stage():
+    # The same for 40 trains, whose 200 or so gate periods take four stages.
+    control = {"fairness": [0.1], "max_entries": 10}
+    scenario = with_changers(crowded({"A": 40}, control=control, trains=40), "B", 5)
+    stages = []
+    plan = rerail.solve(scenario, progress=stages.append)
+    assert sum("gate periods" in message for message in stages) == 4
+    assert (plan.options[0].requested, plan.options[0].fairness) == (0.1, 0.75)
+    assert rules(scenario, plan) == set()
+
+
 def test_a_fairness_of_zero_still_lets_people_travel(shanghai):
     scenario = evolve(shanghai, control=evolve(shanghai.control, fairness=(0.0,)))
     (option,) = rerail.solve(scenario).options
