@@ -207,7 +207,8 @@ def test_a_fairness_that_cannot_be_met_gives_the_tightest_that_can():
     assert rules(scenario, plan) == set()
 
 
-def test_a_long_window_loosens_fairness_stage_by_stage():
+def test_a_very_large_window_loosens_fairness_stage_by_stage(monkeypatch):
+    monkeypatch.setattr("rerail_plugins.steps.gates.rolling.MOST_AT_ONCE", 100)
     # The same for 40 trains, whose 200 or so gate periods take four stages.
     control = {"fairness": [0.1], "max_entries": 10}
     scenario = with_changers(crowded({"A": 40}, control=control, trains=40), "B", 5)

@@ -47,3 +47,10 @@ def test_a_rule_over_the_whole_window_is_kept_though_no_stage_sees_it():
 
     scenario = evolve(crowded({"A": 10}, trains=40), plugins=(Plugin,))
     assert rerail.solve(scenario).options[0].served == 1000
+
+
+def test_fairness_that_short_stages_miss_is_met_by_the_whole_window(shanghai):
+    # A stage of ten minutes sees too little, and would end at 23%.
+    control = evolve(shanghai.control, period=10, fairness=(0.1,))
+    (option,) = rerail.solve(evolve(shanghai, control=control)).options
+    assert (option.fairness, option.requested) == (0.1, None)

@@ -11,6 +11,12 @@ from rerail_plugins.steps.gates.relaxation import solve_loosely
 LONG = 150
 """The gate periods past which a window is planned in stages."""
 STEP, LOOK_AHEAD = 60, 20
+MOST_AT_ONCE = 10_000
+
+
+def is_too_large(model: Model) -> bool:
+    """Whether the whole window has so many entries to decide that one program takes minutes."""
+    return model.columns.entered.size > MOST_AT_ONCE and model.columns.entered.shape[1] > LONG + 1
 
 
 def in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]) -> bool:

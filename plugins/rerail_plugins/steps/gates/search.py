@@ -36,7 +36,7 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
     model, find = problem.model(times, fairness), partial(search, least)
     incumbent = first = find(model, runner, known)
     tightest = fairness
-    if not first.best and first.unfair and model.until > rolling.LONG:
+    if not first.best and first.unfair and rolling.is_too_large(model):
         incumbent = Incumbent(model.given(1.0), runner, least)
         incumbent.offer(first.unfair.gates)
         incumbent = tightened(incumbent, fairness)
@@ -71,14 +71,16 @@ def search(least: float, model: Model, runner: Runner, known: Sequence[Gates]) -
 
 
 def _stage(least: float, model: Model, runner: Runner) -> Incumbent:
-    """A stage loosens fairness by itself, since the whole window would take far too long."""
+    """A stage loosens fairness only if the whole window, which would do better, is too large."""
 
     def find(model: Model, runner: Runner, known: Sequence[Gates]) -> Incumbent:
         _improve(incumbent := Incumbent(model, runner, least), known)
         return incumbent
 
     first = find(model, runner, ())
-    return first if first.best else loosened(first, find, runner, ())[0]
+    if first.best or not rolling.is_too_large(model):
+        return first
+    return loosened(first, find, runner, ())[0]
 
 
 def _improve(incumbent: Incumbent, known: Sequence[Gates]) -> None:
