@@ -16,7 +16,7 @@ MOST_AT_ONCE = 10_000
 
 def is_too_large(model: Model) -> bool:
     """Whether the whole window has so many entries to decide that one program takes minutes."""
-    return model.columns.entered.size > MOST_AT_ONCE and model.columns.entered.shape[1] > LONG + 1
+    return model.columns.entered.size > MOST_AT_ONCE and len(model.columns.entered.T) > LONG + 1
 
 
 def in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]) -> bool:
