@@ -20,9 +20,10 @@ def is_too_large(model: Model) -> bool:
 
 
 def in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]) -> bool:
-    """Whether the window is long, and its stages together keep every rule, unless fairness.
+    """Whether the window is long, and its stages together keep the rules.
 
     Each stage plans a little further than it keeps, and expects no new queues after that.
+    Fairness is left aside only where the window is too large to plan at once.
     """
     model, whole = incumbent.model, incumbent.unhurried
     gates, count, fairness = model.kept, model.until, model.fairness
@@ -43,4 +44,4 @@ def in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]
         runner.progress("Bounding the number served")
         program = model.with_cuts(model.relaxation(gates))
         incumbent.raise_bound(solve_loosely(model, program, model.cost, patient(whole)).bound)
-    return staged.safe
+    return staged.safe if is_too_large(model) else staged.feasible
