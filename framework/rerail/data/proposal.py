@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 from attrs import field, frozen
 
@@ -70,10 +71,11 @@ class Option:
 class Proposal:
     """What a strategy returns. No plan for the first option has an objective below `bound`.
 
-    `service` is the changed one that `times` are for, if any.
+    `service` is the changed one that `times` are for, if any, and `standing_orders` bring it about.
     """
 
     times: Times = field(repr=False)
     options: tuple[Option, ...] = ()
     bound: float | None = None
     service: Service | None = None
+    standing_orders: tuple[Any, ...] = ()

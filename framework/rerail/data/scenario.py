@@ -45,6 +45,8 @@ class Control:
     warm_up: bool = True
     min_order: Seconds | None = field(default=None, validator=validators.optional(validators.gt(0)))
     gate_rate: int = field(default=25, validator=validators.gt(0))
+    orders: Literal["crowd"] | None = None
+    max_orders: int | None = None
 
 
 @frozen
@@ -94,7 +96,8 @@ class History:
 
     `times` holds its events that differ from the planned timetable, and `gates` the entries of
     each of its options, by the fairness value asked for, as `orders` has their orders. `service` is
-    the one that it ran, if that has differed from the planned by now.
+    the one that it ran, if that has differed from the planned by now, and `standing_orders` are
+    those that it gave the control room.
     """
 
     now: int
@@ -103,6 +106,7 @@ class History:
     gates: Mapping[float, Gates] = field(factory=dict)
     orders: Mapping[float, Orders] = field(factory=dict)
     service: Service | None = None
+    standing_orders: tuple[Any, ...] = ()
 
 
 @frozen

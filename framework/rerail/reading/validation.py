@@ -87,9 +87,13 @@ def check_times(scenario: Scenario, reader: OptionReader) -> None:
     if control.min_order is not None and control.max_change is not None:
         cause = "give min_order or max_change, not both: an order keeps one rate throughout"
         findings.add(reader.file, "control", cause)
-    if control.min_order is not None and control.platform_limit != "peak":
-        cause = 'orders need platform_limit = "peak", under which people enter as they come'
-        findings.add(reader.file, "control.min_order", cause)
+    if control.orders and (control.min_order, control.max_change) != (None, None):
+        cause = 'orders = "crowd" sets no rate, so leave out min_order and max_change'
+        findings.add(reader.file, "control", cause)
+    for key in "min_order", "orders":
+        if getattr(control, key) is not None and control.platform_limit != "peak":
+            cause = 'orders need platform_limit = "peak", under which people enter as they come'
+            findings.add(reader.file, f"control.{key}", cause)
     if control.end is not None and len(findings.problems) == before:
         start, end = scenario.control_window
         if end <= start and (control.start is not None or scenario.demand):

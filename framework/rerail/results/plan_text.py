@@ -2,8 +2,6 @@
 
 import json
 import math
-from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 from attrs import asdict
@@ -12,9 +10,10 @@ from rerail.data.clock import format_clock
 from rerail.data.order import Orders
 from rerail.data.proposal import Crowd, Option
 from rerail.data.scenario import History, Scenario
-from rerail.data.timetable import Again, Times
+from rerail.data.timetable import Again
 from rerail.data.violation import Violation
 from rerail.results.facts import Facts
+from rerail.results.timetable_text import stop_rows, timetable_format
 
 FORMAT = 2
 """The newest. A plan that runs the planned service is written in format 1."""
@@ -34,7 +33,7 @@ def plan_text(plan: Facts) -> str:
 def _document(plan: Facts) -> dict[str, Any]:
     history = plan.scenario.history
     return {
-        "format": FORMAT if plan.scenario.service else 1,
+        "format": timetable_format(plan.scenario),
         "name": plan.scenario.name,
         "strategy": plan.strategy,
         "solver": plan.solver,
@@ -53,33 +52,8 @@ def _document(plan: Facts) -> dict[str, Any]:
         "violations": [_violation_document(violation) for violation in plan.violations],
         "options": [_option_document(option) for option in plan.options],
         "history": _history_document(history, plan.scenario) if history else None,
-        "timetable": list(_stops(plan.scenario, plan.times)),
+        "timetable": list(stop_rows(plan.scenario, plan.times)),
     }
-
-
-def _stops(scenario: Scenario, times: Times) -> Iterator[str]:
-    """As text, which for a day's stops is several times as quick as encoding objects."""
-    quoted, trips = cache(_dumps), scenario.trips
-    runs = scenario.trains if scenario.service else ()
-    vehicles = {event: run.block for run in runs for event in run.events[::2]}
-    for train in *trips.values(), *(run for run in runs if run.id not in trips):
-        made = [_quoted_clock(times.get(event)) for event in train.events]
-        rows = zip(train.stops, train.events[::2], made[::2], made[1::2], strict=True)
-        for stop, event, arrival, departure in rows:
-            due = (stop.arrival, stop.departure) if train.id in trips else (None, None)
-            more = "" if train.id in trips else f', "direction": {train.direction}'
-            if vehicle := vehicles.get(event):
-                more += f', "vehicle": {quoted(vehicle)}'
-            yield (
-                f'{{"train": {quoted(train.id)}, "station": {quoted(stop.station)}, '
-                f'"arrival": {arrival}, "departure": {departure}, '
-                f'"planned_arrival": {_quoted_clock(due[0])}, '
-                f'"planned_departure": {_quoted_clock(due[1])}{more}}}'
-            )
-
-
-def _quoted_clock(time: int | None) -> str:
-    return "null" if time is None else f'"{format_clock(time)}"'
 
 
 def _option_document(option: Option) -> dict[str, Any]:
@@ -122,7 +96,7 @@ def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
     }
     if history.service:
         earlier = scenario.running(history.service)
-        document["timetable"] = list(map(json.loads, _stops(earlier, history.times)))
+        document["timetable"] = list(map(json.loads, stop_rows(earlier, history.times)))
     else:
         document["times"] = [
             [*event, _clock(time), *["again"] * isinstance(event, Again)]
