@@ -1,99 +1,233 @@
-"""The inner loop of the replay: people join platforms, board and alight, by destination."""
+"""The inner loop of the replay: people pass the gates, join platforms, board and alight.
+
+Amounts are in passengers. A stream's passengers are numbered as they come, and go in in that
+order. Platform 2s serves station s up the line, and 2s + 1 down it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
 
 from rerail.data.arrays import Floats, Indices, Mask
 from rerail.data.loops import Loop
 from rerail.passengers.riding import IS_DIVERTED, IS_SET_DOWN, STAYS
+from rerail.passengers.routing import Routing
+from rerail.passengers.sources import CHANGING, GATED, Sources
 
-WAITING, BOARDERS, REFUSED, LOAD, SET_DOWN, CROSSING, DIVERTED, OWN_LEFT, JOINED = range(9)
-"""The columns of the results. `JOINED` is the first of two, one for each stream. Those
-`CROSSING` are set down too, but go on from the other platform."""
+WAITING, BOARDERS, REFUSED, LOAD, SET_DOWN, CROSSING, DIVERTED, OWN_LEFT = range(8)
+PASSED, LED_OFF, KEPT_OFF, JOINED = range(8, 12)
+COLUMNS = JOINED + 2
+"""The columns of the results, which have a row for each step.
+
+`WAITING` are on the platform before the train takes any. Those `CROSSING` are set down too, but
+go on from the other platform. `PASSED` is the number of the last to have passed the station's
+gates. `LED_OFF` are inside them, but have no room on this platform. `KEPT_OFF` adds those whom the
+crowd limit holds at the gates, so it is zero wherever the limit does nothing. `JOINED` is the
+first of two, one for each stream.
+"""
+
+
+class Stops(NamedTuple):
+    """Each array is by step. A step with no train has the `vehicle` -1, and the `row` 0."""
+
+    platform: Indices
+    vehicle: Indices
+    row: Indices
+    is_last: Mask
+    boards: Mask
+    alights: Mask
+    capacity: Floats
+
+
+class Admission(NamedTuple):
+    """Who may come in."""
+
+    admitted: Floats
+    """By stream and step: the number of the last who would be in, but for the next two."""
+    limit: Floats
+    """By step: the crowd limit in force at its station, or infinity."""
+    allowance: Floats
+    """By step: the most who can pass the gates since the station's step before, or infinity."""
+    last: Floats
+    """By stream and platform: the number after which nobody comes for that platform."""
+
+
+class Tables(NamedTuple):
+    """Where people are bound, as in `Routing` and `Sources`."""
+
+    bound_for: Mask
+    """By platform and destination."""
+    spans: Indices
+    """By platform: its first destination, and the one after its last."""
+    takes: Mask
+    """By row and destination, as is `leaving`."""
+    leaving: Indices
+    edges: Floats
+    """By segment, which is a run of passengers with one mix: the number of its last."""
+    mixes: Floats
+    """By segment and destination: shares that add up to 1."""
+    ways: Floats
+    """By segment: the shares that go up the line, and down it."""
+
+    @classmethod
+    def of(cls, routing: Routing, sources: Sources) -> "Tables":
+        riding = routing.bound_for, routing.spans, routing.takes, routing.leaving
+        return cls(*riding, sources.edges, sources.mixes, sources.ways)
+
+
+class State(NamedTuple):
+    """Where everyone is. It is all that `carry` remembers from one call to the next."""
+
+    counted: Floats
+    """By stream and platform: the number of the last who has been put in `waiting`."""
+    segments: Indices
+    """By stream and platform: the segment of whoever is next, or an earlier one."""
+    passed: Floats
+    """By station: the number of the last to have passed the gates."""
+    allowed: Floats
+    """By station: the number up to which the allowances so far let people pass."""
+    held: Floats
+    """By platform: the sum of those `waiting` for it."""
+    waiting: Floats
+    """By station and destination: those inside the gates, on a platform or led off it."""
+    own: Floats
+    """Those of `waiting` who began their journey there. With no rows, they are not followed."""
+    aboard: Floats
+    """By vehicle and destination."""
+
+    @classmethod
+    def empty(cls, sources: Sources, first: Floats, vehicles: int, own: bool = True) -> "State":
+        """Nobody is on the line. `first`, by stream and platform, have come and gone."""
+        size = sources.first.shape[1]
+        passed = first[GATED].reshape(size, 2).min(axis=1)
+        return cls(
+            counted=first.copy(),
+            segments=sources.first.repeat(2, axis=1),
+            passed=passed,
+            allowed=passed.copy(),
+            held=np.zeros(2 * size),
+            waiting=np.zeros((size, size)),
+            own=np.zeros((size if own else 0, size)),
+            aboard=np.zeros((vehicles, size)),
+        )
+
+    def copy(self) -> "State":
+        return State._make(array.copy() for array in self)
 
 
 @Loop
 def carry(
     order: Indices,
-    platforms: Indices,
-    trains: Indices,
-    rows: Indices,
-    is_last: Mask,
-    boards: Mask,
-    alights: Mask,
-    capacity: Floats,
-    bound_for: Mask,
-    spans: Indices,
-    takes: Mask,
-    leaving: Indices,
-    edges: Floats,
-    mixes: Floats,
-    admitted: Floats,
-    counted: Floats,
-    segments: Indices,
-    waiting: Floats,
-    own: Floats,
-    aboard: Floats,
+    stops: Stops,
+    admission: Admission,
+    tables: Tables,
+    state: State,
     results: Floats,
     crowds: Floats,
 ) -> None:
-    """Everyone who fits gets on. Where not all do, each who wants the train has equal odds.
+    """Take the steps in `order`, change the `state`, and write their rows of the `results`.
 
-    `admitted` is the number of each stream's last passenger to have come in at each step, and
-    `counted` that of the last who has been put on a platform. Of those `waiting` at a station,
-    `own` began their journey there. `crowds` takes down each step's crowd, if it has the rows.
-    The destinations that a platform is for lie within its `spans`.
+    Everyone who fits gets on. Where not all do, each who wants the train has equal odds. Under a
+    crowd limit the gates let people in only while both platforms hold fewer. Those who are set down
+    or change onto the line go ahead of that queue, and wait off a platform that has no room.
+    `crowds` takes down each step's crowd by destination, if it has more than one row.
     """
-    size, record = waiting.shape[1], crowds.shape[0] > 1
+    platforms, vehicles, rows, is_last, boards, alights, capacity = stops
+    admitted, limits, allowance, last = admission
+    bound_for, spans, takes, leaving, edges, mixes, ways = tables
+    counted, segments, passed, allowed, held, waiting, own, aboard = state
+    size, follows_own, records = waiting.shape[1], own.shape[0] > 0, crowds.shape[0] > 1
     for step in order:
-        platform, train, row = platforms[step], trains[step], rows[step]
-        station, load = platform // 2, 0.0
-        for end in range(size if train >= 0 else 0):
-            if leaving[row, end] == STAYS or not alights[step]:
-                load += aboard[train, end]
+        platform, vehicle, row, limit = platforms[step], vehicles[step], rows[step], limits[step]
+        station = platform // 2
+
+        # The gates: people pass until the first of the two platforms is full.
+        allowed[station] += allowance[step]
+        come = gate = min(admitted[GATED, step], allowed[station])
+        for side in range(2 * station, 2 * station + 2 if limit < math.inf else 0):
+            room = limit - held[side]
+            for stream in (CHANGING, GATED):
+                number, segment = counted[stream, side], segments[stream, side]
+                latest = min(admitted[stream, step], last[stream, side])
+                while number < latest:
+                    until, share = min(latest, edges[segment]), ways[segment, side % 2]
+                    people = max(until - number, 0.0) * share
+                    if stream == GATED and people > room:
+                        gate = min(gate, number + room / share if room > 0 else number)
+                        break
+                    room -= people
+                    number, segment = max(until, number), segment + 1
+        gate = max(gate, passed[station])
+
+        # Alighting.
+        load = set_down = crossing = diverted = 0.0
+        for end in range(size if vehicle >= 0 else 0):
+            riders = aboard[vehicle, end]
+            if riders == 0 or leaving[row, end] == STAYS or not alights[step]:
+                load += riders
                 continue
-            if leaving[row, end] == IS_SET_DOWN:
-                waiting[station, end] += aboard[train, end]
-                results[step, SET_DOWN if bound_for[platform, end] else CROSSING] += aboard[
-                    train, end
-                ]
-            elif leaving[row, end] == IS_DIVERTED:
-                results[step, DIVERTED] += aboard[train, end]
-            aboard[train, end] = 0.0
+            aboard[vehicle, end] = 0.0
+            if leaving[row, end] == IS_DIVERTED:
+                diverted += riders
+            elif leaving[row, end] == IS_SET_DOWN:
+                waiting[station, end] += riders
+                if bound_for[platform, end]:
+                    set_down += riders
+                else:
+                    crossing += riders
+        held[platform] += set_down
+        held[platform ^ 1] += crossing
+        for column in range(COLUMNS):
+            results[step, column] = 0.0
+        results[step, SET_DOWN], results[step, CROSSING] = set_down, crossing
+        results[step, DIVERTED], results[step, PASSED] = diverted, gate
+        results[step, KEPT_OFF] = max(come - gate, 0.0)
+        if is_last[step] and set_down + crossing == 0:
+            continue
+        passed[station] = allowed[station] = gate
         if is_last[step]:
             continue
 
-        ahead = range(spans[platform, 0], spans[platform, 1])
-        for stream in range(2):
-            while counted[stream, platform] < admitted[stream, step]:
+        # Joining this platform. An index that cannot be negative makes for quicker machine code.
+        first, beyond = max(spans[platform, 0], 0), spans[platform, 1]
+        for stream in (GATED, CHANGING):
+            latest = min(admitted[stream, step], gate if stream == GATED else math.inf)
+            while counted[stream, platform] < latest:
                 segment = segments[stream, platform]
-                until = min(admitted[stream, step], edges[segment])
-                count, joined = max(until - counted[stream, platform], 0.0), 0.0
-                for end in ahead:
-                    if bound_for[platform, end]:
-                        people = count * mixes[segment, end]
-                        waiting[station, end] += people
-                        own[station, end] += people
-                        joined += people
-                results[step, JOINED + stream] += joined
+                until = min(latest, edges[segment])
+                count = max(until - counted[stream, platform], 0.0)
+                for end in range(first, beyond):
+                    waiting[station, end] += count * mixes[segment, end] * bound_for[platform, end]
+                for end in range(first, beyond if follows_own else 0):
+                    own[station, end] += count * mixes[segment, end] * bound_for[platform, end]
+                results[step, JOINED + stream] += count * ways[segment, platform % 2]
                 counted[stream, platform] = max(until, counted[stream, platform])
                 if until == edges[segment]:
                     segments[stream, platform] += 1
 
+        # Boarding.
         crowd = wanting = own_left = 0.0
-        for end in ahead:
-            if bound_for[platform, end]:
-                if record:
-                    crowds[step, end] = waiting[station, end]
-                crowd += waiting[station, end]
-                own_left += own[station, end]
-                if boards[step] and takes[row, end]:
-                    wanting += waiting[station, end]
-        boarders = min(wanting, max(capacity[step] - load, 0.0))
-        share = boarders / wanting if wanting > 0 else 0.0
-        for end in ahead:
-            if share > 0 and takes[row, end]:
-                aboard[train, end] += share * waiting[station, end]
-                own_left -= share * own[station, end]
-                waiting[station, end] *= 1 - share
-                own[station, end] *= 1 - share
-        results[step, WAITING], results[step, BOARDERS] = crowd, boarders
-        results[step, REFUSED], results[step, LOAD] = wanting - boarders, load + boarders
-        results[step, OWN_LEFT] = own_left
+        for end in range(first, beyond):
+            people = waiting[station, end] * bound_for[platform, end]
+            crowd += people
+            wanting += people * takes[row, end]
+        for end in range(first, beyond if records else 0):
+            crowds[step, end] = waiting[station, end] * bound_for[platform, end]
+        wanting *= boards[step]
+        at_the_doors = wanting * (limit / crowd) if crowd > limit else wanting
+        boarders = min(at_the_doors, max(capacity[step] - load, 0.0))
+        share = boarders / wanting if boarders > 0 else 0.0
+        for end in range(first, beyond if boarders > 0 else 0):
+            odds = share * takes[row, end]
+            aboard[vehicle, end] += odds * waiting[station, end]
+            waiting[station, end] *= 1 - odds
+        for end in range(first, beyond if follows_own else 0):
+            own[station, end] *= 1 - share * takes[row, end]
+            own_left += own[station, end] * bound_for[platform, end]
+        held[platform] = crowd - boarders
+        led_off = max(crowd - limit, 0.0)
+        results[step, WAITING], results[step, BOARDERS] = min(crowd, limit), boarders
+        results[step, REFUSED], results[step, LOAD] = at_the_doors - boarders, load + boarders
+        results[step, OWN_LEFT], results[step, LED_OFF] = own_left, led_off
+        results[step, KEPT_OFF] += led_off

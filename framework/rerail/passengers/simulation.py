@@ -31,21 +31,24 @@ class Simulation:
         self.admitted = self._admitted(let_in)
         stations = np.arange(2 * size) // 2
         self.first = np.array([come.at(stations, steps.opens) for come in inflow.sources.come])
-        results = np.zeros((count, carrying.JOINED + 2))
+        results = np.zeros((count, carrying.COLUMNS))
         self.crowds = np.zeros((count if by_destination else 1, size))
+        unlimited = np.full(count, np.inf)
         carrying.carry(
-            *(steps.order, steps.platform, steps.vehicle, steps.row, steps.is_last),
-            *(steps.boards, steps.alights, steps.capacity),
-            *(routing.bound_for, routing.spans, routing.takes, routing.leaving),
-            *(inflow.sources.edges, inflow.sources.mixes, self.admitted),
-            *(self.first.copy(), inflow.sources.first.repeat(2, axis=1)),
-            *(np.zeros((size, size)), np.zeros((size, size))),
-            *(np.zeros((len(steps.scenario.trains), size)), results, self.crowds),
+            steps.order,
+            steps.stops,
+            carrying.Admission(
+                self.admitted, unlimited, unlimited, self.admitted[:, steps.closes].copy()
+            ),
+            carrying.Tables.of(routing, inflow.sources),
+            carrying.State.empty(inflow.sources, self.first, len(steps.scenario.trains)),
+            results,
+            self.crowds,
             seconds=1e-6 * len(steps.order) * size,
         )
         self.waiting, self.boarders, self.refused, self.load = results.T[: carrying.SET_DOWN]
         self.set_down, self.crossing, self.diverted, self.own_left = results.T[
-            carrying.SET_DOWN : carrying.JOINED
+            carrying.SET_DOWN : carrying.PASSED
         ]
         self.joined = results.T[carrying.JOINED :]
         self.left_behind = np.maximum(self.waiting - self.boarders, 0)

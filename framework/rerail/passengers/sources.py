@@ -32,14 +32,15 @@ class Sources:
 
     A stream's passengers are numbered as they come, and go in in that order, so their number says
     where they are bound. From `first[stream, station]` on, each row of `mixes` has the shares by
-    destination of those up to the number in `edges`. `heading` counts the same people by platform.
-    Those who are `diverted` as they come are in none of these.
+    destination of those up to the number in `edges`, and `ways` those by direction. `heading`
+    counts the same people by platform. Those who are `diverted` as they come are in none of these.
     """
 
     come: tuple[Curves, Curves]
     first: Indices
     edges: Floats
     mixes: Floats
+    ways: Floats
     stuck: tuple[str, ...]
     heading: tuple[Curves, ...]
     diverted: float
@@ -72,11 +73,13 @@ class Sources:
         edges, mixes_by_source = zip(*map(_by_number, sources), strict=True)
         counts = np.array([len(own) for own in edges])
         first = (np.cumsum(counts) - counts).reshape(2, size)
+        sides = [routing.bound_for[2 * at : 2 * at + 2].T for at in range(size)] * 2
         return cls(
             (gated, changing),
             first,
             np.concatenate(edges),
             np.vstack(mixes_by_source),
+            np.vstack([own @ side for own, side in zip(mixes_by_source, sides, strict=True)]),
             tuple(dict.fromkeys(stuck)),
             tuple(_heading(half, routing.bound_for) for half in (sources[:size], sources[size:])),
             float(diverted),

@@ -6,6 +6,7 @@ import numpy as np
 from attrs import field, frozen
 
 from rerail.data.arrays import Floats, Indices, Mask
+from rerail.passengers.carrying import Stops
 from rerail.passengers.inflow import Inflow
 from rerail.passengers.routing import Routing
 
@@ -72,6 +73,11 @@ class Steps:
         in_turn = in_turn[np.argsort(self.time[in_turn], kind="stable")]
         self.order = np.concatenate([in_turn, self.closes])
         self.opens, self.last_trains, self.reached = self._admissions()
+
+    @property
+    def stops(self) -> Stops:
+        doors = self.is_last, self.boards, self.alights
+        return Stops(self.platform, self.vehicle, self.row, *doors, self.capacity)
 
     @cached_property
     def leaving(self) -> Indices:
