@@ -1,0 +1,70 @@
+"""What a control room is told to do. Each order is one sentence that one person can act on.
+
+Times are seconds of the service day. An order that ends at the time of a repair means "until the
+line is clear".
+"""
+
+from attrs import frozen
+
+
+@frozen
+class TurnOrder:
+    """Turn the trains in `direction` that come to `station` from `start` until `end`.
+
+    With a `spacing`, a train goes on if none has for so many seconds. With a `train`, only that one
+    turns. A turned vehicle takes over a trip that has lost its train, or goes back as an extra.
+    """
+
+    station: str
+    direction: int
+    start: int
+    end: int
+    spacing: int | None = None
+    train: str | None = None
+
+
+@frozen
+class ReformOrder:
+    """Send trains out from `station` in the order in which they come, to reform the service.
+
+    Until `end`, a trip whose vehicle is more than `tolerance` seconds late takes whichever is
+    ready, and is cancelled once it is `lateness` late. After that it takes only a vehicle that has
+    no duty, and is cancelled once it is `tolerance` late. With no `lateness`, none is cancelled.
+    """
+
+    station: str
+    end: int
+    lateness: int | None = None
+    tolerance: int = 60
+
+
+@frozen
+class SpareOrder:
+    """Send out a spare from `station`, on the first trip that lacks a vehicle.
+
+    With a `direction` it runs as an extra train instead, at `start` or as soon as it is ready.
+    """
+
+    station: str
+    direction: int | None = None
+    start: int = 0
+
+
+@frozen
+class HoldOrder:
+    """`train` does not leave `station` before `end`."""
+
+    train: str
+    station: str
+    end: int
+
+
+@frozen
+class SwapOrder:
+    """When these two trips end, at one station, each one's vehicle takes the other's duty."""
+
+    train: str
+    other: str
+
+
+StandingOrder = TurnOrder | ReformOrder | SpareOrder | HoldOrder | SwapOrder

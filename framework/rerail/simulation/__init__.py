@@ -1,0 +1,1 @@
+"""Running the trains under standing orders, quickly enough for a search to try thousands."""
