@@ -4,11 +4,11 @@ from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from itertools import count, pairwise
+from itertools import accumulate, count, pairwise
 from statistics import median_low
 from typing import Any
 
-from rerail.data.laps import runs_on
+from rerail.data.laps import Lap, laps_in, runs_on
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.timetable import Event, Stop, Train
@@ -26,15 +26,25 @@ def passings(scenario: Scenario) -> Iterator[Passing]:
     queues = [
         (*platform, n, q) for platform, own in scenario.tracks.items() for n, q in enumerate(own)
     ]
-    turns = {run.arrival(id): (n, at) for id, _, n, runs in queues for at, run in enumerate(runs)}
+    places = {run.arrival(id): (n, at) for id, _, n, runs in queues for at, run in enumerate(runs)}
     for station, _, _, runs in queues:
         gone: dict[object, list[tuple[int, str]]] = defaultdict(list)
         for run in runs:
             if arrival := following.get(run.arrival(station)):
-                (track, turn), next_stop = turns[arrival], arrival.station
+                (track, turn), next_stop = places[arrival], arrival.station
                 others = gone[next_stop, track]
                 others.insert(at := bisect(others, (turn, run.id)), (turn, run.id))
                 yield from ((id, run.id, station, next_stop) for _, id in others[at + 1 :])
+
+
+def turns(service: Service, laps: Iterable[Lap]) -> Iterator[tuple[Train, Train]]:
+    """Each two runs between which their vehicle stands at a station, off the running line."""
+    lap_starts = {after.events[0] for _, after in laps}
+    for runs in service.duties.values():
+        for before, after in pairwise(runs):
+            stays = before.stops[-1].station == after.stops[0].station
+            if stays and after.events[0] not in lap_starts:
+                yield before, after
 
 
 class Fleet:
@@ -99,6 +109,23 @@ class Fleet:
         turnback = self._scenario.line.station(station).turnback
         return station in self.termini if turnback is None else turnback > 0
 
+    def is_yard(self, station: str) -> bool:
+        """Whether any number of vehicles may end their day at a station."""
+        return station in self._yards
+
+    def room(self, station: str, planned: bool) -> int | None:
+        """How many vehicles may stand at a station off the running line. None is no limit.
+
+        `planned` is for a vehicle whose run ends where its trip is planned to end.
+        """
+        turnback = self._scenario.line.station(station).turnback
+        if turnback is None and self.is_yard(station):
+            return None
+        timetabled = self._most_turning.get(station, 0)
+        if turnback is None:
+            return timetabled
+        return max(turnback, timetabled) if planned else turnback
+
     def as_planned(self, before: Train, after: Train) -> bool:
         """Whether a vehicle goes from one run to the other as the timetable has it."""
         return (before.id, after.id) in self._gaps and (before.stops[-1], after.stops[0]) == (
@@ -106,12 +133,16 @@ class Fleet:
             self._scenario.train(after.id).stops[0],
         )
 
-    def turnaround(self, before: Train, after: Train) -> int:
-        """The least seconds from one run's last arrival to the next one's first departure."""
-        if self.as_planned(before, after):
+    def turnaround(self, before: Train, after: Train, aside: bool = False) -> int:
+        """The least seconds from one run's last arrival to the next one's first departure.
+
+        `aside` is for a vehicle that leaves the running line, even if it then goes on round a ring.
+        """
+        gives_up_a_lap = aside and (before.id, after.id) in self._lap_ids
+        if self.as_planned(before, after) and not gives_up_a_lap:
             return self._gaps[before.id, after.id]
         station = self._scenario.line.station(after.stops[0].station)
-        goes_round = self._scenario.line.is_ring and runs_on(before, after)
+        goes_round = self._scenario.line.is_ring and runs_on(before, after) and not aside
         return station.min_dwell if goes_round else station.min_turnaround
 
     def added(self, id: str, stations: Iterable[str], arrival: int) -> Train:
@@ -134,6 +165,33 @@ class Fleet:
             least = sum(line.sections[ends].min_run for ends in sections)
             arrival += dwell + self._usual.get((station, following), least)
         return Train(id, line.direction(*ids[:2]), tuple(stops))
+
+    @cached_property
+    def _laps(self) -> list[Lap]:
+        return laps_in(self.planned) if self._scenario.line.is_ring else []
+
+    @cached_property
+    def _lap_ids(self) -> set[tuple[str, str]]:
+        return {(before.id, after.id) for before, after in self._laps}
+
+    @cached_property
+    def _yards(self) -> set[str]:
+        """The ends of the track, and the stations where laps of a ring end."""
+        scenario = self._scenario
+        lap_ends = (train.stops[-1] for train in scenario.trains if train.stops[-1].again)
+        lap_starts = (after.stops[0] for _, after in scenario.laps)
+        lap_stations = (stop.station for stop in (*lap_ends, *lap_starts))
+        return {*scenario.line.ends(1), *scenario.line.ends(-1), *lap_stations}
+
+    @cached_property
+    def _most_turning(self) -> Mapping[str, int]:
+        """By terminus, the most vehicles that the timetable has turning at once, and at least 1."""
+        moves: dict[str, list[tuple[int, int]]] = {id: [] for id in self.termini}
+        for before, after in turns(self.planned, self._laps):
+            last, first = before.stops[-1], after.stops[0]
+            if last.departure < first.arrival:
+                moves[last.station] += (last.departure, 1), (first.arrival, -1)
+        return {id: max([1, *accumulate(n for _, n in sorted(own))]) for id, own in moves.items()}
 
     @cached_property
     def _usual(self) -> Mapping[tuple[str, str], int]:

@@ -1,6 +1,6 @@
 """Checking a changed service for what no timing can mend."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 
@@ -30,6 +30,7 @@ class ServiceCheck:
             self._trips,
             self._last_trains,
             self._duties,
+            self._leaving,
             self._past_duties,
             self._joining,
             self._passing,
@@ -64,7 +65,8 @@ class ServiceCheck:
                 yield _cancelled("cancel", trip, "the scenario does not allow cancelling")
         for train in scenario.trains:
             if train.id not in scenario.trips:
-                yield from self._needing("spare-train", train, 0, "runs an added train")
+                if "short-turn" not in self.allowed:
+                    yield from self._needing("spare-train", train, 0, "runs an added train")
             elif train.stops[-1] != scenario.trips[train.id].stops[-1]:
                 yield from self._needing("short-turn", train, -1, "ends its trip short")
 
@@ -97,8 +99,17 @@ class ServiceCheck:
                     yield self._at("vehicle", before, -1, detail)
                 elif not (self.fleet.turns_at(here) or after.events[0] in laps):
                     yield self._at("turnback", before, -1, "turns where there is no turnback")
-            if runs[-1].stops[-1].station not in self.fleet.termini:
-                yield self._at("vehicle", runs[-1], -1, "vanishes in the middle of the line")
+
+    def _leaving(self) -> Iterator[Violation]:
+        """Away from the yards, no more vehicles end their day than the timetable has."""
+        planned = _last_runs(self.fleet.planned)
+        for id, runs in _last_runs(self.service).items():
+            usual = {run.events[-1] for run in planned.get(id, ())}
+            if len(runs) > len(usual) and not self.fleet.is_yard(id):
+                extra = next(run for run in runs if run.events[-1] not in usual)
+                count = f", where {len(runs)} end their day and the timetable has {len(usual)}"
+                detail = "vanishes in the middle of the line" + (count if usual else "")
+                yield self._at("vehicle", extra, -1, detail)
 
     def _joining(self) -> Iterator[Violation]:
         planned = first_runs(self.fleet.planned)
@@ -137,6 +148,14 @@ class ServiceCheck:
         station = run.stops[end].station
         time = self.service.expected[run.events[::2][end]]
         return Violation(rule, f"vehicle {run.block} {what}", 0, "", run.id, station, time)
+
+
+def _last_runs(service: Service) -> dict[str, list[Train]]:
+    """By station, the runs with which vehicles end their day there."""
+    runs = defaultdict(list)
+    for duty in filter(None, service.duties.values()):
+        runs[duty[-1].stops[-1].station].append(duty[-1])
+    return runs
 
 
 def _forerunners(service: Service) -> dict[Event, str | None]:

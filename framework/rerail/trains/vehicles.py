@@ -9,7 +9,7 @@ from attrs import frozen
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.timetable import Event, Train
-from rerail.trains.fleet import RULE, Fleet
+from rerail.trains.fleet import RULE, Fleet, turns
 from rerail.trains.graph import EventGraph
 
 
@@ -28,9 +28,10 @@ class Turning:
             graph.add_arc(arc.earlier, arc.later, arc.seconds)
         for runs in self.service.duties.values():
             for before, after in pairwise(runs):
-                seconds = self.fleet.turnaround(before, after)
+                aside = after.events[0] not in laps
+                seconds = self.fleet.turnaround(before, after, aside)
                 graph.add_arc(before.events[-2], after.events[1], seconds)
-                free = before.events[-2 if after.events[0] in laps else -1]
+                free = before.events[-1 if aside else -2]
                 overlap = planned[after.events[0]] - planned[free]
                 overlap = min(overlap, 0) * self.fleet.as_planned(before, after)
                 graph.add_arc(free, after.events[0], overlap)
@@ -38,7 +39,10 @@ class Turning:
 
 @frozen
 class Turnbacks:
-    """A vehicle leaves the running line only when the turnback has room for it."""
+    """A vehicle leaves the running line only when the turnback has room for it.
+
+    its last departure >= the first arrival of the vehicle that is `room` places ahead of it
+    """
 
     name = "turnback"
 
@@ -46,21 +50,19 @@ class Turnbacks:
     service: Service
 
     def restrict(self, graph: EventGraph) -> None:
-        expected, planned, turns = self.service.expected, graph.scenario.planned, defaultdict(list)
-        laps = lap_starts(graph.scenario)
-        for runs in self.service.duties.values():
-            for before, after in pairwise(runs):
-                station = before.stops[-1].station
-                if station == after.stops[0].station and after.events[0] not in laps:
-                    usual = self.fleet.as_planned(before, after)
-                    turns[station].append((before.events[-1], after.events[0], usual))
-        for station, own in turns.items():
-            if room := graph.scenario.line.station(station).turnback:
-                ins = sorted(own, key=lambda turn: (expected[turn[0]], expected[turn[1]]))
-                outs = sorted(own, key=lambda turn: (expected[turn[1]], expected[turn[0]]))
-                for (_, out, usual), (into, _, also) in zip(outs, ins[room:], strict=False):
-                    overlap = min(planned[into] - planned[out], 0) if usual and also else 0
-                    graph.add_arc(out, into, overlap)
+        expected, trips = self.service.expected, graph.scenario.trips
+        stays = defaultdict(list)
+        for before, after in turns(self.service, graph.scenario.laps):
+            last = before.stops[-1]
+            planned = before.id in trips and last == trips[before.id].stops[-1]
+            room = self.fleet.room(last.station, planned)
+            stays[last.station].append((before.events[-1], after.events[0], room))
+        for own in stays.values():
+            ins = sorted(own, key=lambda stay: (expected[stay[0]], expected[stay[1]]))
+            outs = sorted(own, key=lambda stay: (expected[stay[1]], expected[stay[0]]))
+            for place, (into, _, room) in enumerate(ins):
+                if room and place >= room:
+                    graph.add_arc(outs[place - room][1], into, 0)
 
 
 @frozen
