@@ -89,8 +89,9 @@ def _run(scenario, trips, run):
     for call in run:
         if call.departure - call.arrival < line.station(call.station).min_dwell:
             yield f"{call} stops too briefly"
-    needed = "spare-train" if not trip else "short-turn"
-    if not (trip and trip.stops[-1].station == run[-1].station) and needed not in scenario.measures:
+    needed = {"short-turn"} if trip else {"short-turn", "spare-train"}
+    is_whole = trip and trip.stops[-1].station == run[-1].station
+    if not is_whole and needed.isdisjoint(scenario.measures):
         yield f"{run[-1]} needs {needed}"
 
 

@@ -1,7 +1,8 @@
 """A timetable's events, numbered so that their times fit in an array."""
 
-from collections.abc import Collection, Iterator, MutableMapping, Sequence
+from collections.abc import Collection, ItemsView, Iterator, MutableMapping, Sequence
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class Events:
 
     @cached_property
     def number(self) -> dict[Event, int]:
-        return {event: at for at, event in enumerate([*self.listed, MIDNIGHT])}
+        return dict(zip([*self.listed, MIDNIGHT], count()))
 
     def array(self, times: Times) -> Indices:
         """The time of each event, by its number."""
@@ -72,6 +73,9 @@ class TimeArray(MutableMapping[Event, int]):
 
     def __repr__(self) -> str:
         return repr(self.copy())
+
+    def items(self) -> ItemsView[Event, int]:
+        return self.copy().items()
 
     def copy(self) -> dict[Event, int]:
         return self.events.times(self.array)

@@ -1,14 +1,15 @@
 """A scenario: the line, its timetable and demand, what fails, and how gates may be run."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 from attrs import evolve, field, frozen, validators
 
+from rerail.data.arrays import Indices
 from rerail.data.clock import Clock
 from rerail.data.demand import Demand
 from rerail.data.events import Events
@@ -17,6 +18,7 @@ from rerail.data.line import Line
 from rerail.data.option_types import Seconds
 from rerail.data.order import Orders
 from rerail.data.service import Service
+from rerail.data.stops import Platform, Stops
 from rerail.data.timetable import Feed, Stop, Times, Train
 from rerail.data.tracks import round_tracks, tracks_of
 
@@ -149,9 +151,7 @@ class Scenario:
     def running(self, service: Service) -> "Scenario":
         """This scenario with another service. Each run's `block` is its vehicle."""
         duties = {
-            vehicle: tuple(
-                run if run.block == vehicle else evolve(run, block=vehicle) for run in runs
-            )
+            vehicle: tuple(run.driven_by(vehicle) for run in runs)
             for vehicle, runs in service.duties.items()
         }
         turn = {id: at for at, id in enumerate(self.trips)}
@@ -201,51 +201,64 @@ class Scenario:
         return self.events.times(self.events.planned)
 
     @cached_property
-    def platforms(self) -> Mapping[tuple[str, int], tuple[Train, ...]]:
+    def stops(self) -> Stops:
+        return Stops(self.line, self.trains)
+
+    @cached_property
+    def platforms(self) -> Mapping[Platform, tuple[Train, ...]]:
         """The trains at each station and direction, in the order in which they are to leave.
 
         A train that ends a lap is there a second time, without its first stop.
         """
-        calls, due = defaultdict(list), self.service.expected if self.service else self.planned
-        for number, train in enumerate(self.trains):
-            times = [due[event] for event in train.events]
-            for at, stop in enumerate(train.stops):
-                # Feeds in whole minutes have ties; the stops on either side settle them.
-                before, after = times[max(2 * at - 1, 1)], times[min(2 * at + 2, len(times) - 2)]
-                order = (
-                    times[2 * at + 1],
-                    times[2 * at],
-                    before,
-                    after,
-                    train.id,
-                    number,
-                    stop.again and stop.station == train.stops[0].station,
-                )
-                calls[stop.station, train.direction].append(order)
-        return {
-            platform: tuple(
-                evolve(self.trains[number], stops=self.trains[number].stops[1:])
-                if again
-                else self.trains[number]
-                for *_, number, again in sorted(orders)
-            )
-            for platform, orders in calls.items()
-        }
+        return {platform: self._trains_at(stops) for platform, stops in self._calls.items()}
 
     @cached_property
-    def tracks(self) -> Mapping[tuple[str, int], tuple[tuple[Train, ...], ...]]:
+    def tracks(self) -> Mapping[Platform, tuple[tuple[Train, ...], ...]]:
         """`platforms`, each divided into the queues of trains that share a track."""
+        return {at: tuple(map(self._trains_at, own)) for at, own in self.queues.items()}
+
+    @cached_property
+    def queues(self) -> Mapping[Platform, tuple[Indices, ...]]:
+        """`tracks`, with the numbers of the stops in place of their trains."""
+        return {platform: self._divided(platform, own) for platform, own in self._calls.items()}
+
+    @cached_property
+    def following(self) -> tuple[Indices, Indices]:
+        """The number of each stop that another follows on its track, and that of the other."""
+        queues = [np.zeros(0, np.int64), *chain(*self.queues.values())]
+        return np.concatenate([q[:-1] for q in queues]), np.concatenate([q[1:] for q in queues])
+
+    @cached_property
+    def _calls(self) -> Mapping[Platform, Indices]:
+        times = self.events.array(self.service.expected) if self.service else self.events.planned
+        return self.stops.by_platform(times)
+
+    @cached_property
+    def ids_by_track(self) -> Mapping[Platform, Sequence[set[str]]]:
+        """At each platform that the timetable shows to have several tracks, the trips on each."""
+        if self.timetable:
+            return self.timetable.ids_by_track
+        return {} if self.line.is_ring else tracks_of(self.line, self.trains, self.platforms)
+
+    def _divided(self, platform: Platform, stops: Indices) -> tuple[Indices, ...]:
         if self.line.is_ring:
-            return {(id, way): round_tracks(id, own) for (id, way), own in self.platforms.items()}
-        if self.timetable is None:
-            return tracks_of(self.line, self.trains, self.platforms)
-        tracks = {}
-        for platform, runs in self.platforms.items():
-            planned = [{t.id for t in queue} for queue in self.timetable.tracks.get(platform, ())]
-            # Nothing shows which track an added train takes, so it keeps clear of all.
-            queues = ([r for r in runs if r.id in ids or r.id not in self.trips] for ids in planned)
-            tracks[platform] = tuple(map(tuple, queues)) if len(planned) > 1 else (runs,)
-        return tracks
+            return round_tracks(self.stops, stops)
+        if platform not in self.ids_by_track:
+            return (stops,)
+        ids = [train.id for train in self._trains_at(stops)]
+        # Nothing shows which track an added train takes, so it keeps clear of all.
+        return tuple(
+            stops[[id in track or id not in self.trips for id in ids]]
+            for track in self.ids_by_track[platform]
+        )
+
+    def _trains_at(self, stops: Indices) -> tuple[Train, ...]:
+        trains = [self.trains[number] for number in self.stops.train[stops].tolist()]
+        for at in np.flatnonzero(self.stops.is_last[stops]) if self.line.is_ring else ():
+            first, *others = trains[at].stops
+            if others and others[-1].again and others[-1].station == first.station:
+                trains[at] = evolve(trains[at], stops=tuple(others))
+        return tuple(trains)
 
     @cached_property
     def laps(self) -> Sequence[Lap]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 _KINDS: tuple[Literal["arrival", "departure"], ...] = "arrival", "departure"
 
@@ -92,6 +92,14 @@ class Train:
             for stop in self.stops
             for kind in _KINDS
         )
+
+    def driven_by(self, vehicle: str) -> "Train":
+        """With this vehicle as its `block`. A day's events are slow to make, so they are shared."""
+        if self.block == vehicle:
+            return self
+        train = evolve(self, block=vehicle)
+        object.__setattr__(train, "events", self.events)
+        return train
 
     def arrival(self, station: str) -> Event:
         """At the first stop there, if the train comes round to it again."""

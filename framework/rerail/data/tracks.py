@@ -8,48 +8,45 @@ train and no vehicle runs through, where two services only meet.
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 
+from rerail.data.arrays import Indices
 from rerail.data.line import Line
+from rerail.data.stops import Platform, Stops
 from rerail.data.timetable import Train
 
 Queue = tuple[Train, ...]
-Platform = tuple[str, int]
 Move = tuple[Hashable, Hashable, Hashable]
 """The platform that a train comes from, the one that it uses, and the one that it goes on to."""
 
 
 def tracks_of(
     line: Line, trains: Sequence[Train], platforms: Mapping[Platform, Queue]
-) -> dict[Platform, tuple[Queue, ...]]:
-    """Each of `platforms` as one queue for each track, in the same order."""
-    moves: dict[Platform, dict[str, Move]] = defaultdict(dict)
+) -> dict[Platform, list[set[str]]]:
+    """For each of `platforms` that has several tracks, the ids of the trains on each."""
+    alike = defaultdict(list)
     for train in trains:
-        used = [None, *(stop.stop_id or stop.station for stop in train.stops), None]
-        for stop, move in zip(
-            train.stops, zip(used, used[1:], used[2:], strict=False), strict=True
-        ):
-            moves[stop.station, train.direction][train.id] = move
+        route = tuple((stop.station, stop.stop_id or stop.station) for stop in train.stops)
+        alike[train.direction, route].append(train.id)
+    moves: dict[Platform, dict[Move, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for (direction, route), ids in alike.items():
+        used = [None, *(platform for _, platform in route), None]
+        for at, (station, _) in enumerate(route):
+            moves[station, direction][used[at], used[at + 1], used[at + 2]] += ids
     crossed = {id for (id, _), queue in platforms.items() if _is_crossed(id, queue)}
-    tracks: dict[Platform, tuple[Queue, ...]] = {}
-    for (id, direction), queue in platforms.items():
-        own = moves[id, direction]
-        track = _track_by_move(set(own.values()), id in crossed)
-        if len(set(track.values())) == 1 or line.station(id).one_track:
-            tracks[id, direction] = (queue,)
-            continue
-        queues = defaultdict(list)
-        for train in queue:
-            queues[track[own[train.id]]].append(train)
-        tracks[id, direction] = tuple(map(tuple, queues.values()))
+    tracks = {}
+    for id, direction in platforms:
+        own, on_track = moves[id, direction], defaultdict[int, set[str]](set)
+        track = _track_by_move(set(own), id in crossed)
+        if len(set(track.values())) > 1 and not line.station(id).one_track:
+            for move, ids in own.items():
+                on_track[track[move]].update(ids)
+            tracks[id, direction] = list(on_track.values())
     return tracks
 
 
-def round_tracks(station: str, queue: Queue) -> tuple[Queue, ...]:
+def round_tracks(stops: Stops, queue: Indices) -> tuple[Indices, ...]:
     """On a ring, a lap's end and the next one's start are one call. So those that come in by the
     track follow one another, and so do those that leave by it."""
-    coming = tuple(train for train in queue if train.stops[0].station != station)
-    going = tuple(
-        t for t in queue if t.stops[0].station == station or t.stops[-1].station != station
-    )
+    coming, going = queue[~stops.is_first[queue]], queue[~stops.is_last[queue]]
     return (queue,) if len(coming) == len(going) == len(queue) else (coming, going)
 
 

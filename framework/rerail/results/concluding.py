@@ -17,15 +17,15 @@ from rerail.results.plan_timetable import as_stored
 from rerail.results.restating import restated
 from rerail.results.summary import worst_by_place
 from rerail.trains.checking import missing_events
+from rerail.trains.service_check import malformed_runs
 
 
 def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
     proposal, notes = tidied(proposal, strategy.name), problem.notes
     if service := proposal.service or problem.scenario.service:
-        _refuse(strategy, missing_events(problem.scenario.running(service), proposal.times))
-        given = problem.running(evolve(service, expected=proposal.times))
-        _refuse(strategy, given.setting.service_violations)
-        problem = problem.running(as_stored(given.scenario, proposal.times, problem.setting.day))
+        given = problem.scenario.running(evolve(service, expected=proposal.times))
+        _refuse(strategy, missing_events(given, proposal.times) or malformed_runs(given))
+        problem = problem.running(as_stored(given, proposal.times, problem.setting.day))
     setting = problem.setting
     _refuse(
         strategy, setting.service_violations or missing_events(problem.scenario, proposal.times)

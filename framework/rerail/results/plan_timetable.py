@@ -61,7 +61,9 @@ def _service(times: Times, vehicles: Vehicles, day: Day) -> Service:
         driven = zip(map(vehicles.get, trip.events[::2]), trip.stops, strict=True)
         for vehicle, pairs in groupby(driven, itemgetter(0)):
             if vehicle is not None:
-                duties[vehicle].append(evolve(trip, stops=tuple(stop for _, stop in pairs)))
+                stops = tuple(stop for _, stop in pairs)
+                is_whole = len(stops) == len(trip.stops)
+                duties[vehicle].append(trip if is_whole else evolve(trip, stops=stops))
     in_turn = {
         vehicle: tuple(sorted(runs, key=lambda run: times[run.events[1]]))
         for vehicle, runs in duties.items()

@@ -51,29 +51,49 @@ def requirement(arc: Arc) -> str:
 
 
 class Index:
-    """The places at which each value stands in a list, which may grow between two questions."""
+    """The places at which each value stands in a column, which may grow between two questions."""
 
-    def __init__(self, values: list[int]) -> None:
+    def __init__(self, values: Sequence[int]) -> None:
         self._values, self._done = values, 0
-        self._places: dict[int | None, list[int]] = defaultdict(list)
+        self._newer: dict[int, list[int]] = defaultdict(list)
 
     def __getitem__(self, value: int | None) -> Sequence[int]:
+        if value is None:
+            return ()
+        starts, places = self._sorted
         for place, own in enumerate(self._values[self._done :], start=self._done):
-            self._places[own].append(place)
+            self._newer[own].append(place)
         self._done = len(self._values)
-        return self._places.get(value, ())
+        older = (
+            places[starts[value] : starts[value + 1]].tolist() if value + 1 < len(starts) else []
+        )
+        return [*older, *self._newer.get(value, ())]
+
+    @cached_property
+    def _sorted(self) -> tuple[Indices, Indices]:
+        """Of the values at the first question: where each one's places start, and all places."""
+        values = np.array(self._values, np.int64)
+        self._done = len(values)
+        return np.append(0, np.cumsum(np.bincount(values))), np.argsort(values, kind="stable")
 
 
 class Arcs:
-    """Arcs between numbered events. Arc `a` has the windows `windows[a]` up to `windows[a + 1]`."""
+    """Arcs between numbered events. Arc `a` has the windows `windows[a]` up to `windows[a + 1]`.
+
+    Its rule is `rules[rule[a]]`, which `asked[a]` for so many seconds. That is more than
+    `seconds[a]` where the planned timetable is tighter than the rule.
+    """
 
     def __init__(
         self,
         events: Events,
-        columns: Sequence[Sequence[int]],
+        columns: Sequence[Sequence[int] | Indices],
         when: Mapping[int, tuple[Window, ...]],
+        rules: Sequence[str],
     ) -> None:
-        self.earlier, self.later, self.seconds = (np.array(own, np.int64) for own in columns)
+        arrays = (np.array(own, np.int64) for own in columns)
+        self.earlier, self.later, self.seconds, self.asked, self.rule = arrays
+        self.rules = tuple(rules)
         self._size = len(events.planned)
         flat = [(a, events.number[w.event], w.start, w.end) for a in when for w in when[a]]
         owner, event, self.start, self.end = np.array(flat, dtype=float).reshape(-1, 4).T.copy()

@@ -16,9 +16,10 @@ from rerail.trains.graph import EventGraph
 
 def missing_events(scenario: Scenario, times: Times) -> list[Violation]:
     """Events that the timetable lacks, or has beyond the scenario's."""
-    planned = scenario.planned
-    if times.keys() == planned.keys():
+    listed = scenario.events.listed
+    if list(times) == listed or times.keys() == set(listed):
         return []
+    planned = scenario.planned
     causes = [(event, "the plan has no time at which") for event in planned if event not in times]
     causes += [
         (event, "the scenario has no event in which") for event in times if event not in planned

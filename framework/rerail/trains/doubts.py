@@ -41,14 +41,11 @@ def _harmless(graph: EventGraph, failure: Any, start: int, end: int) -> Iterator
 
 
 def _is_no_slower(graph: EventGraph, zone: Restriction) -> bool:
-    scenario, planned = graph.scenario, graph.scenario.planned
-    about = (t for t in zone.trains(scenario) if t.stops[-1].arrival > zone.start)
+    planned = graph.scenario.planned
     slowed = [
         slow > planned[arrival] - planned[departure]
-        for _, departure, arrival in graph.runs(about)
+        for _, departure, arrival, slow in graph.slowed_runs(zone)
         if zone.start < planned[arrival] and planned[departure] < zone.end
-        if (slow := zone.running_time(scenario.line, departure.station, arrival.station))
-        is not None
     ]
     return 2 * sum(slowed) < len(slowed)
 
@@ -58,14 +55,12 @@ def _breaks_the_plan(
 ) -> bool:
     """Whether the planned times break one of its arcs, or one that a rule draws from its zone."""
     scenario: Scenario = graph.scenario
-    planned, failures = scenario.planned, {other.name for other in scenario.failures}
-    return any(
-        arc.slack(planned) < 0 and arc.holds(planned)
-        for event, time in planned.items()
-        if start <= time <= end + LONGEST_RUN
-        for arc in graph.arcs(later=event)
-        if arc.rule == failure.name or (through_rules and arc.rule not in failures)
-    )
+    arcs, planned = graph.arrays, scenario.events.planned
+    due = planned[arcs.later]
+    broken = arcs.broken(planned) & (start <= due) & (due <= end + LONGEST_RUN)
+    rules = {arcs.rules[number] for number in set(arcs.rule[broken].tolist())}
+    failures = {other.name for other in scenario.failures}
+    return failure.name in rules or (through_rules and not rules <= failures)
 
 
 def _clock_change(feed: Feed, times: list[int]) -> Iterator[str]:

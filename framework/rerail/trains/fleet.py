@@ -1,12 +1,13 @@
 """The vehicles of the planned day, and how long they take from one run to the next."""
 
-from bisect import bisect
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import accumulate, count, pairwise
 from statistics import median_low
 from typing import Any
+
+import numpy as np
 
 from rerail.data.laps import Lap, laps_in, runs_on
 from rerail.data.scenario import Scenario
@@ -22,19 +23,20 @@ Passing = tuple[str, str, str, str]
 
 
 def passings(scenario: Scenario) -> Iterator[Passing]:
-    following = {a: b for run in scenario.trains for a, b in pairwise(run.events[::2])}
-    queues = [
-        (*platform, n, q) for platform, own in scenario.tracks.items() for n, q in enumerate(own)
-    ]
-    places = {run.arrival(id): (n, at) for id, _, n, runs in queues for at, run in enumerate(runs)}
-    for station, _, _, runs in queues:
-        gone: dict[object, list[tuple[int, str]]] = defaultdict(list)
-        for run in runs:
-            if arrival := following.get(run.arrival(station)):
-                (track, turn), next_stop = places[arrival], arrival.station
-                others = gone[next_stop, track]
-                others.insert(at := bisect(others, (turn, run.id)), (turn, run.id))
-                yield from ((id, run.id, station, next_stop) for _, id in others[at + 1 :])
+    queues = [queue for own in scenario.queues.values() for queue in own]
+    track, place = np.zeros((2, len(scenario.stops.train)), np.int64)
+    for number, queue in enumerate(queues):
+        track[queue], place[queue] = number, np.arange(len(queue))
+    for queue in queues:
+        next_stops = queue[~scenario.stops.is_last[queue]] + 1
+        for number in np.unique(track[next_stops]):
+            stops = next_stops[track[next_stops] == number]
+            places = place[stops]
+            for at in np.flatnonzero(places < np.maximum.accumulate(places)):
+                left, reached = scenario.events.listed[2 * stops[at] - 1 : 2 * stops[at] + 1]
+                for passed in stops[:at][places[:at] > places[at]]:
+                    leader = scenario.events.listed[2 * passed].train
+                    yield leader, left.train, left.station, reached.station
 
 
 def turns(service: Service, laps: Iterable[Lap]) -> Iterator[tuple[Train, Train]]:

@@ -1,13 +1,18 @@
 """The event graph, to which train rules and failures add their arcs and bounds."""
 
 import math
+from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, partial
+from itertools import compress, pairwise
 from typing import Any
 
+import numpy as np
 from attrs import evolve
+from numpy.typing import ArrayLike
 
+from rerail.data.arrays import Indices
 from rerail.data.events import MIDNIGHT
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times, Train
@@ -40,13 +45,14 @@ class EventGraph:
         self._cancelled = {event for trip in cut for event in trip.events}
         self._events, self._number = [*scenario.events.listed, MIDNIGHT], scenario.events.number
         self._planned = scenario.events.planned.tolist()
-        self._happened = [event in past for event in self._events]
-        self._earlier: list[int] = []
-        self._later: list[int] = []
-        self._seconds: list[int] = []
-        self._rules: list[str] = []
+        self.happened = np.zeros(len(self._events), dtype=bool)
+        self.happened[[self._number[event] for event in past if event in self._number]] = True
+        self._columns = tuple(array("q") for _ in range(5))
+        self._earlier, self._later, self._seconds, self._asked, self._rules = self._columns
+        self._names = [""]
+        """Of the rules so far. `_rules` has places in this, and the last is that being applied."""
         self._when: dict[int, tuple[Window, ...]] = {}
-        self._rule, self._offered = "", 0
+        self._offered = 0
         self._overruled: dict[str, set[Event]] = defaultdict(set)
         self._eased: Counter[str] = Counter()
         self._arcs: list[Arc] = []
@@ -68,15 +74,12 @@ class EventGraph:
         seconds = math.ceil(seconds - 1e-9)
         for window in when:
             self._numbered(window.event)
-        if self._happened[first if later == MIDNIGHT else second]:
-            self._note_if_broken(Arc(earlier, later, seconds, self._rule, when))
+        if self.happened[first if later == MIDNIGHT else second]:
+            self._note_if_broken(Arc(earlier, later, seconds, self._names[-1], when))
         elif not when or all(map(self._may_hold, when)):
             if when and (undecided := tuple(w for w in when if not self._must_hold(w))):
                 self._when[len(self._rules)] = undecided
-            self._earlier.append(first)
-            self._later.append(second)
-            self._seconds.append(seconds)
-            self._rules.append(self._rule)
+            self._append(first, second, seconds, seconds)
 
     def keep_apart(self, earlier: Event, later: Event, seconds: int) -> None:
         """An arc for a normal rule, which is never stricter than the planned timetable."""
@@ -85,15 +88,36 @@ class EventGraph:
             return
         first, second = self._number[earlier], self._number[later]
         planned = self._planned[second] - self._planned[first]
-        # Trains that only a changed service brings together were never planned to be so close.
-        if planned < seconds and (not self.scenario.service or (earlier, later) in self.eased):
-            self._eased[self._rule] += 1
+        asked = seconds = math.ceil(seconds - 1e-9)
+        if planned < asked and self._may_ease((earlier, later)):
+            self._eased[self._names[-1]] += 1
             seconds = self.eased[earlier, later] = planned
-        if not self._happened[second]:
-            self._earlier.append(first)
-            self._later.append(second)
-            self._seconds.append(seconds if type(seconds) is int else math.ceil(seconds - 1e-9))
-            self._rules.append(self._rule)
+        if not self.happened[second]:
+            self._append(first, second, seconds, asked)
+
+    def add_arcs(self, earlier: Indices, later: Indices, seconds: ArrayLike) -> None:
+        """`add_arc` with no windows, for arrays of event numbers."""
+        self._offered += 1
+        whole = _whole_seconds(seconds, len(later))
+        for at in np.flatnonzero(self.happened[later] | (later == self._number[MIDNIGHT])):
+            self.add_arc(self._events[earlier[at]], self._events[later[at]], whole[at])
+        ordinary = later != self._number[MIDNIGHT]
+        self._extend(earlier[ordinary], later[ordinary], whole[ordinary], whole[ordinary])
+
+    def keep_all_apart(self, earlier: Indices, later: Indices, seconds: ArrayLike) -> None:
+        """`keep_apart` for arrays of event numbers."""
+        self._offered += 1
+        asked, events = _whole_seconds(seconds, len(later)), self._events
+        planned = self.scenario.events.planned[later] - self.scenario.events.planned[earlier]
+        tight = np.flatnonzero(planned < asked)
+        ends = zip(earlier[tight].tolist(), later[tight].tolist(), strict=True)
+        pairs = [(events[first], events[second]) for first, second in ends]
+        allowed = list(map(self._may_ease, pairs))
+        self.eased.update(compress(zip(pairs, planned[tight].tolist(), strict=True), allowed))
+        self._eased += Counter({self._names[-1]: sum(allowed)})
+        eased, gaps = tight[allowed], asked.copy()
+        gaps[eased] = planned[eased]
+        self._extend(earlier, later, gaps, asked)
 
     def not_before(self, event: Event, time: int, *when: Window) -> None:
         self.add_arc(MIDNIGHT, event, time, *when)
@@ -103,15 +127,32 @@ class EventGraph:
 
     def earliest(self, event: Event) -> int:
         """When an event happened, or else the soonest that it can, whatever the rules."""
-        if self._happened[number := self._number[event]]:
+        if self.happened[number := self._number[event]]:
             return self.past[event]
         return int(max(self._planned[number], self.scenario.now + 1))
+
+    def runs_where(self, wanted: Callable[[str, str], object]) -> list[tuple[Train, Event, Event]]:
+        """Those of `runs` for whose two stations `wanted` is true. It is asked once a pair."""
+        stops, events = self.scenario.stops, self._events
+        chosen = stops.going_on[stops.on_runs(lambda *ends: bool(wanted(*ends))).astype(bool)]
+        return [
+            (self.scenario.trains[train], events[2 * stop + 1], events[2 * stop + 2])
+            for train, stop in zip(stops.train[chosen].tolist(), chosen.tolist(), strict=True)
+        ]
 
     def runs(self, trains: Iterable[Train] | None = None) -> Iterator[tuple[Train, Event, Event]]:
         """Each train with each of its departures and the arrival that follows."""
         for train in self.scenario.trains if trains is None else trains:
             for departure, arrival in zip(train.events[1::2], train.events[2::2], strict=False):
                 yield train, departure, arrival
+
+    def slowed_runs(self, zone: Restriction) -> Iterator[tuple[Train, Event, Event, int]]:
+        """Those of `runs` that a restriction may strike, each with its least time under it."""
+        struck = set(map(id, zone.trains(self.scenario)))
+        slowed = cache(partial(zone.running_time, self.scenario.line))
+        for train, departure, arrival in self.runs_where(lambda *run: slowed(*run) is not None):
+            if id(train) in struck:
+                yield train, departure, arrival, slowed(departure.station, arrival.station) or 0
 
     def successions(self) -> Iterator[tuple[str, Train, Train]]:
         """Each station, with each leader there and the train that follows it on its track."""
@@ -156,14 +197,13 @@ class EventGraph:
     @property
     def arrays(self) -> Arcs:
         if self._arrays is None or len(self._arrays.later) < len(self._rules):
-            columns = self._earlier, self._later, self._seconds
-            self._arrays = Arcs(self.scenario.events, columns, self._when)
+            self._arrays = Arcs(self.scenario.events, self._columns, self._when, self._names)
         return self._arrays
 
     def arc(self, number: int) -> Arc:
         """The arc at this place in `arrays`."""
         earlier, later = self._events[self._earlier[number]], self._events[self._later[number]]
-        rule, when = self._rules[number], self._when.get(number, ())
+        rule, when = self._names[self._rules[number]], self._when.get(number, ())
         return tuple.__new__(Arc, (earlier, later, self._seconds[number], rule, when))
 
     def overruled(self) -> list[str]:
@@ -176,16 +216,36 @@ class EventGraph:
         ]
 
     def _apply(self, rule: Any) -> None:
-        self._rule, before = rule.name, (self._offered, len(self.restrictions))
+        self._names.append(rule.name)
+        before = self._offered, len(self.restrictions)
         with blaming(rule):
             result = rule.restrict(self)
         acted = result is self or before != (self._offered, len(self.restrictions))
         refuse_if_idle(rule, "restrict", result, acted, "call graph.add_arc(...) for each arc")
 
+    def _append(self, earlier: int, later: int, seconds: int, asked: int) -> None:
+        self._earlier.append(earlier)
+        self._later.append(later)
+        self._seconds.append(seconds)
+        self._asked.append(asked)
+        self._rules.append(len(self._names) - 1)
+
+    def _extend(self, earlier: Indices, later: Indices, seconds: Indices, asked: Indices) -> None:
+        ahead = ~self.happened[later]
+        rules = np.full(len(later), len(self._names) - 1)
+        for column, more in zip(
+            self._columns, (earlier, later, seconds, asked, rules), strict=True
+        ):
+            column.frombytes(more[ahead].astype(np.int64).tobytes())
+
     def _numbered(self, event: Event) -> int:
         if (number := self._number.get(event)) is None:
             raise KeyError(f"the timetable has no event in which {event}")
         return number
+
+    def _may_ease(self, pair: tuple[Event, Event]) -> bool:
+        """Trains that only a changed service brings together were never planned to be so close."""
+        return not self.scenario.service or pair in self.eased
 
     def _note_easing(self) -> None:
         if self._eased:
@@ -210,3 +270,8 @@ class EventGraph:
     def _must_hold(self, window: Window) -> bool:
         for_good = window.start <= self.earliest(window.event) and window.end == math.inf
         return for_good or window.event in self.past
+
+
+def _whole_seconds(seconds: ArrayLike, count: int) -> Indices:
+    rounded_up = np.ceil(np.asarray(seconds, dtype=float) - 1e-9)
+    return np.broadcast_to(rounded_up.astype(np.int64), count)

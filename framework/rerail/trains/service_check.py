@@ -35,23 +35,9 @@ class ServiceCheck:
             self._joining,
             self._passing,
         )
-        return list(self._runs()) or [violation for check in checks for violation in check()]
-
-    def _runs(self) -> Iterator[Violation]:
-        trips, line = self.scenario.trips, self.scenario.line
-        for run in self.scenario.trains:
-            stops = trips[run.id].stops if run.id in trips else run.stops
-            first = stops.index(run.stops[0]) if run.stops[0] in stops else len(stops)
-            if len(run.stops) < 2:
-                yield self._at("vehicle", run, 0, "appears here and vanishes again")
-            elif run.stops != stops[first : first + len(run.stops)] or not (
-                run.id in trips or line.runs_along(run)
-            ):
-                yield self._at("vehicle", run, 0, "does not follow its trip from stop to stop")
-        for event, times in Counter(self.scenario.events.listed[::2]).items():
-            if times > 1:
-                detail = f"{times} vehicles run this stop"
-                yield Violation("vehicle", detail, train=event.train, station=event.station)
+        return list(malformed_runs(self.scenario)) or [
+            violation for check in checks for violation in check()
+        ]
 
     def _trips(self) -> Iterator[Violation]:
         scenario, run = self.scenario, self.scenario.planned
@@ -85,7 +71,7 @@ class ServiceCheck:
         now = _forerunners(self.service)
         for run in (run for run in self.scenario.trains if run.events[0] in self.past):
             if now[run.events[0]] != earlier.get(run.events[0], run.id):
-                yield self._at("past", run, 0, "is not the one that began this run")
+                yield _at(self.scenario, "past", run, 0, "is not the one that began this run")
 
     def _duties(self) -> Iterator[Violation]:
         laps = lap_starts(self.scenario)
@@ -96,9 +82,11 @@ class ServiceCheck:
                     continue
                 if here != there or self._outside(before, -1) or self._outside(after, 0):
                     detail = f"ends here, and cannot reach the start of {after.id} at {there}"
-                    yield self._at("vehicle", before, -1, detail)
+                    yield _at(self.scenario, "vehicle", before, -1, detail)
                 elif not (self.fleet.turns_at(here) or after.events[0] in laps):
-                    yield self._at("turnback", before, -1, "turns where there is no turnback")
+                    yield _at(
+                        self.scenario, "turnback", before, -1, "turns where there is no turnback"
+                    )
 
     def _leaving(self) -> Iterator[Violation]:
         """Away from the yards, no more vehicles end their day than the timetable has."""
@@ -109,7 +97,7 @@ class ServiceCheck:
                 extra = next(run for run in runs if run.events[-1] not in usual)
                 count = f", where {len(runs)} end their day and the timetable has {len(usual)}"
                 detail = "vanishes in the middle of the line" + (count if usual else "")
-                yield self._at("vehicle", extra, -1, detail)
+                yield _at(self.scenario, "vehicle", extra, -1, detail)
 
     def _joining(self) -> Iterator[Violation]:
         planned = first_runs(self.fleet.planned)
@@ -117,8 +105,12 @@ class ServiceCheck:
             usual, spares = len(planned.get(id, ())), self.scenario.line.station(id).spare_trains
             if (more := len(runs) - usual) > spares:
                 detail = f"appears here, where {len(runs)} join the line out of {usual + spares}"
-                yield self._at(
-                    "spare-train" if spares else "vehicle", self._newcomer(runs), 0, detail
+                yield _at(
+                    self.scenario,
+                    "spare-train" if spares else "vehicle",
+                    self._newcomer(runs),
+                    0,
+                    detail,
                 )
             elif more > 0:
                 yield from self._needing("spare-train", self._newcomer(runs), 0, "is a spare")
@@ -142,12 +134,33 @@ class ServiceCheck:
 
     def _needing(self, measure: str, run: Train, end: int, what: str) -> Iterator[Violation]:
         if measure not in self.allowed:
-            yield self._at(measure, run, end, f"{what}, which the scenario does not allow")
+            yield _at(
+                self.scenario, measure, run, end, f"{what}, which the scenario does not allow"
+            )
 
-    def _at(self, rule: str, run: Train, end: int, what: str) -> Violation:
-        station = run.stops[end].station
-        time = self.service.expected[run.events[::2][end]]
-        return Violation(rule, f"vehicle {run.block} {what}", 0, "", run.id, station, time)
+
+def malformed_runs(scenario: Scenario) -> Iterator[Violation]:
+    """Runs that no plan file could show."""
+    trips, line = scenario.trips, scenario.line
+    for run in scenario.trains:
+        stops = trips[run.id].stops if run.id in trips else run.stops
+        first = stops.index(run.stops[0]) if run.stops[0] in stops else len(stops)
+        if len(run.stops) < 2:
+            yield _at(scenario, "vehicle", run, 0, "appears here and vanishes again")
+        elif run.stops != stops[first : first + len(run.stops)] or not (
+            run.id in trips or line.runs_along(run)
+        ):
+            yield _at(scenario, "vehicle", run, 0, "does not follow its trip from stop to stop")
+    for event, times in Counter(scenario.events.listed[::2]).items():
+        if times > 1:
+            detail = f"{times} vehicles run this stop"
+            yield Violation("vehicle", detail, train=event.train, station=event.station)
+
+
+def _at(scenario: Scenario, rule: str, run: Train, end: int, what: str) -> Violation:
+    assert scenario.service is not None
+    station, time = run.stops[end].station, scenario.service.expected[run.events[::2][end]]
+    return Violation(rule, f"vehicle {run.block} {what}", 0, "", run.id, station, time)
 
 
 def _last_runs(service: Service) -> dict[str, list[Train]]:

@@ -1,3 +1,4 @@
+import numpy as np
 from attrs import frozen
 
 from rerail import EventGraph, Window
@@ -15,11 +16,9 @@ class Dwell:
 
     def restrict(self, graph: EventGraph) -> None:
         scenario = graph.scenario
-        for train in scenario.trains:
-            for arrival, departure in zip(train.events[::2], train.events[1::2], strict=True):
-                graph.keep_apart(
-                    arrival, departure, scenario.line.station(arrival.station).min_dwell
-                )
+        arrivals = 2 * np.arange(len(scenario.stops.station))
+        least = scenario.stops.at_stations(lambda station: station.min_dwell)
+        graph.keep_all_apart(arrivals, arrivals + 1, least)
         for zone in graph.restrictions:
             if zone.min_dwell is None:
                 continue

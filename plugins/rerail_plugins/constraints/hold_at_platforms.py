@@ -1,6 +1,7 @@
 import math
 from itertools import pairwise
 
+import numpy as np
 from attrs import frozen
 
 from rerail import Arc, Event, EventGraph, Window
@@ -22,15 +23,18 @@ class HoldAtPlatforms:
     def restrict(self, graph: EventGraph) -> None:
         if not graph.scenario.hold_at_platforms:
             return
-        planned = graph.scenario.planned
-        for _, departure, arrival in graph.runs():
-            if departure in graph.past:
-                continue
-            usual = planned[arrival] - planned[departure]
-            if slower := [arc for arc in graph.arcs(departure, arrival) if arc.seconds > usual]:
-                _limit(graph, departure, arrival, _runs(slower, usual))
-            else:
-                graph.add_arc(arrival, departure, -usual)
+        events, arcs = graph.scenario.events, graph.arrays
+        departures = 2 * graph.scenario.stops.going_on + 1
+        departures = departures[~graph.happened[departures]]
+        usual = np.diff(events.planned, append=0)
+        slower = (arcs.later == arcs.earlier + 1) & (arcs.seconds > usual[arcs.earlier])
+        is_slowed = np.isin(departures, arcs.earlier[slower])
+        plain = departures[~is_slowed]
+        graph.add_arcs(plain + 1, plain, -usual[plain])
+        for number in departures[is_slowed].tolist():
+            departure, arrival = events.listed[number : number + 2]
+            longer = [arc for arc in graph.arcs(departure, arrival) if arc.seconds > usual[number]]
+            _limit(graph, departure, arrival, _runs(longer, usual.item(number)))
 
 
 def _limit(graph: EventGraph, departure: Event, arrival: Event, runs: list[Run]) -> None:

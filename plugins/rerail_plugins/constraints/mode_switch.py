@@ -18,11 +18,8 @@ class ModeSwitch:
 
     def restrict(self, graph: EventGraph) -> None:
         scenario = graph.scenario
-        for zone in graph.restrictions:
-            for train, departure, arrival in graph.runs(zone.trains(scenario)):
-                slow_run = zone.running_time(scenario.line, departure.station, arrival.station)
-                if slow_run is None or zone.end == zone.start:
-                    continue
+        for zone in (zone for zone in graph.restrictions if zone.end != zone.start):
+            for train, departure, arrival, slow_run in graph.slowed_runs(zone):
                 _caught_running(graph, zone, departure, arrival, slow_run)
                 if zone.switch_at_station and zone.covers(departure.station):
                     arrived = Window(train.arrival(departure.station), end=zone.start + 1)

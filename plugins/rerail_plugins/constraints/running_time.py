@@ -1,5 +1,3 @@
-from functools import cache, partial
-
 from attrs import frozen
 
 from rerail import EventGraph, Window
@@ -16,13 +14,12 @@ class RunningTime:
     name = "running-time"
 
     def restrict(self, graph: EventGraph) -> None:
-        line = graph.scenario.line
-        least = cache(lambda *run: sum(line.sections[ends].min_run for ends in line.path(*run)))
-        for _, departure, arrival in graph.runs():
-            graph.keep_apart(departure, arrival, least(departure.station, arrival.station))
+        line, stops = graph.scenario.line, graph.scenario.stops
+        least = stops.on_runs(lambda *run: sum(line.sections[e].min_run for e in line.path(*run)))
+        departures = 2 * stops.going_on + 1
+        graph.keep_all_apart(departures, departures + 1, least)
         for zone in graph.restrictions:
-            slowed = cache(partial(zone.running_time, line))
-            for _, departure, arrival in graph.runs(zone.trains(graph.scenario)):
-                if seconds := slowed(departure.station, arrival.station):
+            for _, departure, arrival, seconds in graph.slowed_runs(zone):
+                if seconds:
                     during = Window(departure, zone.start + 1, zone.end)
                     graph.add_arc(departure, arrival, seconds, during)

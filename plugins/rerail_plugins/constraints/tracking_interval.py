@@ -21,18 +21,17 @@ class TrackingInterval:
     name = "tracking-interval"
 
     def restrict(self, graph: EventGraph) -> None:
-        for id, leader, train in graph.successions():
-            station = graph.scenario.line.station(id)
-            gone, arrival = leader.departure(id), train.arrival(id)
-            graph.keep_apart(leader.arrival(id), arrival, station.min_headway)
-            graph.keep_apart(gone, train.departure(id), station.min_headway)
-            graph.keep_apart(gone, arrival, station.min_platform_gap)
+        stops, (leaders, followers) = graph.scenario.stops, graph.scenario.following
+        headway = stops.at_stations(lambda station: station.min_headway)[followers]
+        gap = stops.at_stations(lambda station: station.min_platform_gap)[followers]
+        graph.keep_all_apart(2 * leaders, 2 * followers, headway)
+        graph.keep_all_apart(2 * leaders + 1, 2 * followers + 1, headway)
+        graph.keep_all_apart(2 * leaders + 1, 2 * followers, gap)
         for earlier, later, seconds in _passing(graph):
             graph.keep_apart(earlier, later, seconds)
         for before, after in graph.scenario.laps:
             graph.keep_apart(after.events[1], before.events[-1], 0)
-        tracks = {} if graph.scenario.line.is_ring else graph.scenario.tracks
-        if divided := dict.fromkeys(id for (id, _), queues in tracks.items() if len(queues) > 1):
+        if divided := dict.fromkeys(id for id, _ in graph.scenario.ids_by_track):
             graph.notes.append(
                 f"At {', '.join(divided)}, trains that share no track in the timetable do not wait "
                 "for each other. If they must, set `one_track = true` for the station under [line]."
@@ -43,9 +42,7 @@ def _passing(graph: EventGraph) -> Iterator[tuple[Event, Event, int]]:
     """A skipped station has no event, so the gaps run to and from the stops on either side."""
     line, service = graph.scenario.line, graph.scenario.service
     planned = service.expected if service else graph.scenario.planned
-    for train, departure, arrival in graph.runs():
-        if abs(line.position[arrival.station] - line.position[departure.station]) == 1:
-            continue
+    for train, departure, arrival in graph.runs_where(lambda *run: len(line.path(*run)) > 1):
         path = line.path(departure.station, arrival.station)
         runs = [line.sections[ends].min_run for ends in path]
         beside = _on_other_tracks(graph.scenario, train, departure.station, arrival.station)

@@ -27,14 +27,16 @@ class Blockage:
 
     def restrict(self, graph: EventGraph) -> None:
         line, zone = graph.scenario.line, set(self.stations)
-        trains = (t for t in graph.scenario.trains if self.direction in (None, t.direction))
-        for _, departure, arrival in graph.runs(trains):
+        crossing = graph.runs_where(lambda *run: any(map(zone.issuperset, line.path(*run))))
+        for train, departure, arrival in crossing:
+            is_clear = graph.earliest(departure) > self.start + self.duration
+            if is_clear or self.direction not in (None, train.direction):
+                continue
             path = line.path(departure.station, arrival.station)
-            if blocked := [at for at, ends in enumerate(path) if zone.issuperset(ends)]:
-                runs = [line.sections[ends].min_run for ends in path]
-                self._block(
-                    graph, departure, arrival, sum(runs[: blocked[0]]), sum(runs[blocked[-1] + 1 :])
-                )
+            blocked = [at for at, ends in enumerate(path) if zone.issuperset(ends)]
+            runs = [line.sections[ends].min_run for ends in path]
+            before, after = sum(runs[: blocked[0]]), sum(runs[blocked[-1] + 1 :])
+            self._block(graph, departure, arrival, before, after)
 
     def _block(
         self, graph: EventGraph, departure: Event, arrival: Event, before: int, after: int
