@@ -11,8 +11,9 @@ from attrs import frozen
 class TurnOrder:
     """Turn the trains in `direction` that come to `station` from `start` until `end`.
 
-    With a `spacing`, a train goes on if none has for so many seconds. With a `train`, only that one
-    turns. A turned vehicle takes over a trip that has lost its train, or goes back as an extra.
+    With a `spacing`, a train goes on if none has for so many seconds. With `via`, only those turn
+    that are bound for that station or beyond, and with a `train` only that one. A turned vehicle
+    takes over a trip that has lost its train, or else goes back as an extra train.
     """
 
     station: str
@@ -20,6 +21,7 @@ class TurnOrder:
     start: int
     end: int
     spacing: int | None = None
+    via: str | None = None
     train: str | None = None
 
 

@@ -15,10 +15,10 @@ from numba import njit
 
 from rerail.simulation.records import (
     APPROACHED,
-    CLOCK,
     DEADLOCK,
     GONE,
     JOINING,
+    LEADER,
     LEFT,
     NEVER,
     NO_VEHICLE,
@@ -55,7 +55,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _part(function: Function) -> Function:
     """These make no arrays, and counting references to them would take most of the time."""
-    return cast(Function, njit(function, _nrt=False, no_cpython_wrapper=True))
+    return cast(Function, njit(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=function.__name__ in ("_earliest","_behind","_arrival","_leave","_train_in_front","_expected_departure","_agenda_key","_take_platform","_is_alive","_turn_order","_is_as_planned","_departure","_run")))
 
 
 # The rules
@@ -76,10 +76,12 @@ def _earliest(rules: Rules, state: State, event: int, leader: int, time: int) ->
                 if event + arc.offset < 2 * call.run or times[event + arc.offset] == NONE:
                     continue
                 due += times[event + arc.offset]
-            elif arc.source != CLOCK:
+            elif arc.source == LEADER:
                 if leader == NONE:
                     continue
                 due = _behind(rules, state, event, leader, arc)
+            elif event % 2 and call.ends_run and not rules.stops[call.stop].is_last:
+                continue  # What bars the way on does not keep a train from turning.
             for place in range(arc.first_window, arc.beyond_windows):
                 window = rules.windows[place]
                 at = times[event + window.offset] if window.offset else time
@@ -114,7 +116,10 @@ def _behind(rules: Rules, state: State, event: int, leader: int, arc: Any) -> in
     if further.run == front.run and further.progress >= REACHED + source % 2:
         return int(state.times[source] + seconds)
     if vehicle.stage == RUNNING and state.calls[vehicle.call].run == front.run:
-        return int(max(vehicle.wakes, state.tally[0].clock + RETRY) + seconds)
+        pending = state.calls[vehicle.call].stop
+        to_go = rules.stops[front.stop + arc.offset // 2].departure - rules.stops[pending].departure
+        expected = state.times[2 * vehicle.call + 1] + to_go * (source % 2)
+        return int(max(expected, state.tally[0].clock + RETRY) + seconds)
     return int(state.times[2 * leader + 1] + seconds)
 
 
@@ -159,6 +164,8 @@ def _take_platform(rules: Rules, state: State, at: int) -> int:
     for other in (call.ahead, track.last):
         if other != NONE and state.calls[other].progress != LEFT:
             return int(max(state.vehicles[state.calls[other].vehicle].wakes, clock) + 1)
+    if track.last != NONE and call.stop == at and state.calls[track.last].stop == track.last:
+        state.tally[0].reordered += rules.stops[at].rank < rules.stops[track.last].rank
     call.leader, call.progress, track.last = track.last, REACHED, at
     state.times[2 * at] = _arrival(rules, state, at, call.leader)
     return NONE
@@ -206,7 +213,7 @@ def _turn_order(rules: Rules, state: State, stop: int, time: int) -> int:
     for number in range(len(state.turns)):
         turn = state.turns[number]
         is_here = turn.station == own.station and turn.direction == own.direction
-        if is_here and turn.start <= time < turn.end and turn.trip in (NONE, own.trip):
+        if is_here and turn.start <= time < turn.end and state.turned_trips[number, own.trip]:
             return number
     return NONE
 
@@ -241,8 +248,13 @@ def _approach(rules: Rules, state: State, number: int, at: int) -> int:
         is_over = stop.is_last or at == vehicle.forced_end
         call.ends_run = is_over or _is_turned(rules, state, at)
     times[2 * at + 1] = _earliest(rules, state, 2 * at + 1, call.leader, call.earliest_departure)
-    planned = stop.departure if call.stop == at else 0
-    return int(max(times[2 * at] + stop.least_dwell, planned))
+    if call.stop != at:
+        return int(times[2 * at] + stop.least_dwell)
+    due, trip = max(times[2 * at] + stop.least_dwell, stop.departure), state.trips[stop.trip]
+    if stop.is_last and trip.after != NONE:  # Its next trip may be due out before this one is.
+        out = rules.stops[state.trips[trip.after].first].departure
+        return int(min(due, max(times[2 * at] + trip.turnaround, out)))
+    return int(due)
 
 
 @_part
@@ -254,8 +266,7 @@ def _leave(rules: Rules, state: State, at: int) -> None:
     tally.logged += 1
     if call.stop != at or time > stop.departure or state.times[2 * at] > stop.arrival:
         tally.disturbed_until = max(tally.disturbed_until, time)
-        if at > call.run:
-            tally.off_timetable += stop.departure - rules.stops[call.stop - 1].departure
+        tally.off_timetable += 1
 
 
 @_part
@@ -299,18 +310,19 @@ def _end_run(rules: Rules, state: State, number: int) -> int:
     is_away = is_whole and trip.goes_beyond
     room = station.planned_room if is_whole else station.room
     needs_room = lap == NONE and not is_away and not (is_planned_end and room < NEVER)
+    is_full = needs_room and station.standing >= room
     if lap != NONE:
         time = max(time, _lap_departure(rules, state, number, lap, leaves))
-    elif needs_room and station.standing >= room:
+    elif is_full:
         time = max(time, tally.clock + RETRY)
     elif needs_room and station.standing == room - 1:
         time = max(time, station.last_exit)
     times[2 * at + 1] = vehicle.cleared = time
-    if time > tally.clock:
+    if time > max(tally.clock, stop.departure if is_whole and not is_full else 0):
         return int(min(time, tally.clock + LONGEST_SLEEP))
 
     _leave(rules, state, at)
-    if call.stop == at:
+    if call.stop == at and trip.driver == number:
         trip.driver, trip.open_from = NONE, at + 1
         if not is_whole:
             due = rules.stops[trip.last].departure
@@ -433,7 +445,7 @@ def _choose(rules: Rules, state: State, number: int, direction: int) -> tuple[in
         leaves = max(_ready(rules, state, number, trip.first), stop.departure, clock)
         if leaves > trip.deadline or trip.is_begun or _is_barred(rules, state, trip.first):
             trip.owner = vehicle.duty = NONE
-        elif direction in (0, stop.direction):
+        elif direction != -stop.direction:
             best, soonest = trip.first, leaves
     if vehicle.station == NONE:
         return best, soonest
@@ -449,7 +461,7 @@ def _choose(rules: Rules, state: State, number: int, direction: int) -> tuple[in
         is_over = not _is_alive(state, stop.trip) if is_origin else stop.departure < clock - OPENINGS_IN_SIGHT
         if is_over and place == station.first_opening:
             station.first_opening += 1
-        if is_over or opening == best or direction not in (0, stop.direction):
+        if is_over or opening == best or direction == -stop.direction:
             continue
         leaves = max(_ready(rules, state, number, opening), stop.departure, clock)
         is_better = leaves < soonest
@@ -524,7 +536,7 @@ def _add_train(rules: Rules, state: State, model: int) -> int:
 def _stand(rules: Rules, state: State, number: int) -> int:
     """Find a vehicle its next run. Returns when it has something to decide again."""
     vehicle, tally = state.vehicles[number], state.tally[0]
-    opening, leaves = (NONE, NEVER) if vehicle.extra_direction else _choose(rules, state, number, 0)
+    opening, leaves = (NONE, NEVER) if vehicle.extra_direction else _choose(rules, state, number, vehicle.extra_direction)
     if vehicle.station == NONE and opening == NONE:
         vehicle.stage = GONE
         return NEVER
@@ -544,6 +556,12 @@ def _stand(rules: Rules, state: State, number: int) -> int:
             ready = vehicle.came + max(turn, rules.stops[model].least_dwell)
             if leaves > ready + WORTH_WAITING:
                 opening, leaves, is_extra = model, max(ready, tally.clock), True
+    if vehicle.duty != NONE and opening == state.trips[vehicle.duty].first:
+        own = rules.stops[opening]
+        if leaves == own.departure > tally.clock:  # It comes to the platform as planned.
+            if tally.clock >= own.arrival:
+                return _begin(rules, state, number, opening, leaves)
+            leaves = own.arrival
     if leaves > tally.clock:
         return _next_chance(rules, state, number, leaves)
     last = state.tracks[rules.stops[opening].track].last
@@ -587,7 +605,7 @@ def _count_cancellations(rules: Rules, state: State) -> int:
             is_due = first.departure < tally.clock
             if is_due or not _has_vehicle(rules, state, number, first.departure):
                 lacking = number if is_due or lacking == NONE else lacking
-        elif trip.deadline > tally.now:
+        elif trip.deadline > 0:
             state.effects[state.stations[first.station].reform] += 1
             tally.disturbed_until = max(tally.disturbed_until, rules.stops[trip.last].departure)
     return lacking

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rerail.data.arrays import Indices
+from rerail.data.arrays import Indices, Mask
 
 Records = NDArray[Any]
 
@@ -29,7 +29,7 @@ SETTLED, DEADLOCK, NO_VEHICLE, TOO_MANY_EXTRAS = range(4)
 
 
 def _record(*names: str) -> np.dtype[Any]:
-    return np.dtype([(name, np.int32) for name in names])
+    return np.dtype([(name, np.int64) for name in names])
 
 
 STOP = _record(
@@ -122,7 +122,6 @@ TURN = _record(
     "start",
     "end",
     "spacing",
-    "trip",
     "last_through",
     "row",  # in `effects`
 )
@@ -133,7 +132,8 @@ TALLY = _record(
     "longest_trip",  # in stops
     "quiet_from",  # when the failures and the orders are over
     "disturbed_until",
-    "off_timetable",  # the planned seconds of the runs that were late or extra
+    "off_timetable",  # calls that were late or extra
+    "reordered",  # trains that have gone ahead of one that was planned to be first
     "logged",
     "next_extra",  # the first call that is not in use
     "may_add",  # extra trains
@@ -167,6 +167,8 @@ class State(NamedTuple):
     times: Indices
     """By event: when it took place, or is expected to; or `NONE`."""
     turns: Records
+    turned_trips: Mask
+    """By turn and trip: whether the order is for it."""
     effects: Indices
     """By order: how often it has made a difference."""
     log: Indices
@@ -181,3 +183,8 @@ def blank(dtype: np.dtype[Any], count: int, **values: Any) -> Records:
     for name, value in values.items():
         records[name] = value
     return records
+
+
+def copy_of(records: Records) -> Records:
+    """NumPy copies records field by field, which takes many times as long as their bytes do."""
+    return records.view(np.uint8).copy().view(records.dtype)

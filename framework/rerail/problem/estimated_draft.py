@@ -1,0 +1,173 @@
+"""A draft from standing orders: the trains are simulated, and the passengers forecast."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rerail.data.arrays import Indices
+from rerail.data.proposal import Option
+from rerail.data.service import Service
+from rerail.data.standing_orders import HoldOrder, StandingOrder
+from rerail.data.timetable import Event, Times
+from rerail.problem.draft import Departures, Draft
+from rerail.problem.forecast import Calls
+from rerail.problem.problem import Problem
+from rerail.problem.rehearsal import Rehearsal, loads, simulated_calls
+from rerail.simulation.simulator import Outcome
+from rerail.trains.obstructions import Obstruction
+
+FURTHER = 1800
+"""The seconds by which a forecast goes on, time and again, while people are still queueing."""
+
+
+class EstimatedDraft(Draft):
+    """The figures come from arrays. `problem`, `scenario` and `times` take far longer.
+
+    `confirm` times such a draft on the event graph.
+    """
+
+    def __init__(
+        self,
+        base: Problem,
+        rehearsal: Rehearsal,
+        orders: Iterable[StandingOrder],
+        confirm: Callable[["EstimatedDraft"], Draft],
+    ) -> None:
+        self._base, self._rehearsal, self._confirm = base, rehearsal, confirm
+        self.orders = tuple(orders)
+        self._outcome = Outcome(rehearsal.simulator, self.orders)
+        self._until, self._made = self._outcome.until, len(self._outcome.log)
+        self.holds = {
+            Event(order.train, order.station, "departure"): order.end
+            for order in self.orders
+            if isinstance(order, HoldOrder)
+        }
+
+    def following(self, orders: Iterable[StandingOrder]) -> Draft:
+        return EstimatedDraft(self._base, self._rehearsal, orders, self._confirm)
+
+    def holding(self, holds: Mapping[Event, int]) -> Draft:
+        if any(event.kind != "departure" or type(event) is not Event for event in holds):
+            return self.confirmed().holding(holds)
+        others = (order for order in self.orders if not isinstance(order, HoldOrder))
+        given = (HoldOrder(event.train, event.station, end) for event, end in holds.items())
+        return self.following([*others, *given])
+
+    def running(self, service: Service) -> Draft:
+        return self.confirmed().running(service)
+
+    def confirmed(self) -> Draft:
+        return self._confirmed
+
+    def gated(self, option: Option | None) -> Draft:
+        return self.confirmed().gated(option)
+
+    @cached_property
+    def service(self) -> Service | None:
+        """None if it is the planned one."""
+        is_changed = self._rehearsal.day.graph.scenario.service or self._outcome.is_reordered
+        if is_changed or any(not isinstance(order, HoldOrder) for order in self.used_orders):
+            return self._outcome.service()
+        return None
+
+    @cached_property
+    def problem(self) -> Problem:  # type: ignore[override]
+        return self._base.running(self.service) if self.service else self._base
+
+    @cached_property
+    def times(self) -> Times:  # type: ignore[override]
+        expected = (self.service or self._outcome.service()).expected
+        return {event: expected[event] for event in self.scenario.events.listed}
+
+    def departures(self) -> Departures:
+        rehearsal, state = self._rehearsal, self._outcome.state
+        stops, scenario = rehearsal.simulator.rules.stops, rehearsal.day.scenario
+        made = self._since(rehearsal.settled[0] if scenario.demand else 0, self._made)
+        calls = simulated_calls(state, made)
+        boarders, riders = np.ones(len(made)), np.zeros(len(made))
+        if scenario.demand:
+            boarders, riders = loads(rehearsal.forecast.after(rehearsal.settled[1], calls))
+        going = np.flatnonzero(~calls.ends_run & (stops["is_last"][calls.stop] == 0))
+        going = going[np.argsort(made[going])]
+        may_hold = (made == calls.stop) & (calls.departure > scenario.now)
+        platform = 2 * stops["station"][calls.stop] + (stops["direction"][calls.stop] < 0)
+        columns = np.where(may_hold, 2 * made + 1, -1), platform, state.calls["run"][made]
+        own = (column[going] for column in (*columns, calls.departure, boarders, riders))
+        return Departures._make([*own, scenario.events.listed])
+
+    @property
+    def obstructions(self) -> Sequence[Obstruction]:
+        return self._rehearsal.obstructions
+
+    @property
+    def used_orders(self) -> tuple[StandingOrder, ...]:
+        return self._outcome.used
+
+    @property
+    def order_count(self) -> int:
+        return len(self.used_orders) + self._outcome.is_reordered
+
+    @property
+    def unheld(self) -> Times:
+        return self.holding({}).times
+
+    @property
+    def disturbed_until(self) -> int:
+        scenario = self._rehearsal.day.scenario
+        repairs = (scenario.span(failure)[1] for failure in scenario.failures)
+        return max([self._outcome.disturbed_until, *repairs])
+
+    @property
+    def total_delay(self) -> int:
+        return int(self._outcome.delays.sum())
+
+    @property
+    def cancelled_stops(self) -> int:
+        return int(np.count_nonzero(self._outcome.cancelled))
+
+    @property
+    def off_timetable(self) -> int:
+        return self._outcome.off_timetable
+
+    @cached_property
+    def lost_time(self) -> float:
+        rehearsal = self._rehearsal
+        if not rehearsal.day.scenario.demand:
+            return 0.0
+        return rehearsal.usual.lost(rehearsal.forecast, rehearsal.settled[1], self._hours())
+
+    @cached_property
+    def overflow(self) -> float:
+        rehearsal = self._rehearsal
+        if not rehearsal.can_overflow:
+            return 0.0
+        calls, _ = next(self._hours())
+        return rehearsal.forecast.after(rehearsal.settled[1], calls, shut=True).overflow
+
+    def _delay_cost(self, objective: Any) -> float:
+        return float(self._rehearsal.delay_prices(objective) @ self._outcome.delays)
+
+    @cached_property
+    def _confirmed(self) -> Draft:
+        return self._confirm(self)
+
+    def _hours(self) -> Iterator[tuple[Calls, int]]:
+        """The calls until the trains are back on time, and then those of later and later hours."""
+        outcome, settled = self._outcome, self._rehearsal.settled[0]
+        yield simulated_calls(outcome.state, self._since(settled, self._made)), self._until
+        done, further = self._made, FURTHER
+        while True:
+            outcome.go_on(outcome.until + further)
+            made, done = self._since(done, len(outcome.log)), len(outcome.log)
+            yield simulated_calls(outcome.state, made), outcome.until
+            further *= 2
+
+    def _since(self, first: int, beyond: int) -> Indices:
+        """This stretch of the log, less any calls before a cold start."""
+        made, scenario = self._outcome.log[first:beyond], self._rehearsal.day.scenario
+        if scenario.control.warm_up:
+            return made
+        is_counted = self._outcome.state.times[2 * made + 1] >= scenario.control_window[0]
+        return np.asarray(made[is_counted])

@@ -1,0 +1,106 @@
+"""What all the drafts of one day share: the simulation of its trains, and its usual passengers."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rerail.data.arrays import Floats, Indices
+from rerail.passengers import carrying
+from rerail.passengers.inflow import Inflow
+from rerail.passengers.routing import Routing
+from rerail.problem.forecast import Calls, Forecast, Ledger, UsualDay
+from rerail.problem.setting import Day
+from rerail.simulation.records import NONE, State
+from rerail.simulation.simulator import Simulator
+from rerail.trains.building import build_graph
+from rerail.trains.graph import EventGraph
+from rerail.trains.obstructions import Obstruction, obstructions
+
+
+class Rehearsal:
+    def __init__(self, day: Day) -> None:
+        self.day = day
+        self._prices: dict[int, tuple[Any, Floats]] = {}
+
+    @cached_property
+    def simulator(self) -> Simulator:
+        return Simulator(self._planned_graph, self.day.graph, self.day.fleet, self.day.allowed)
+
+    @cached_property
+    def obstructions(self) -> Sequence[Obstruction]:
+        return obstructions(self._planned_graph)
+
+    @cached_property
+    def usual(self) -> UsualDay:
+        ridership = self.day.ridership
+        routing, sources = ridership._usual_day  # noqa: SLF001
+        return UsualDay(routing, Inflow(routing.scenario, sources, ridership.soonest_end))
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        """On the planned stops, which are those of the simulation."""
+        return self.forecast_on(self.day.ridership.routing)
+
+    def forecast_on(self, routing: Routing) -> Forecast:
+        ridership = self.day.ridership
+        limited = self.day.rulebook.has("platform-capacity")
+        return Forecast(routing, ridership.inflow(ridership.soonest_end), limited)
+
+    @property
+    def can_overflow(self) -> bool:
+        """Only crowd orders lead people off a platform that has no room for them."""
+        scenario = self.day.scenario
+        is_limited = bool(scenario.demand) and self.day.rulebook.has("platform-capacity")
+        return is_limited and scenario.control.orders != "crowd"
+
+    @cached_property
+    def settled(self) -> tuple[int, Ledger]:
+        """How many calls of the simulation's log no order can bear on, and the passengers then."""
+        scenario, state = self.day.scenario, self.simulator.present.state
+        calls = simulated_calls(state, state.log[: state.tally["logged"][0]])
+        start = scenario.control_window[0]
+        is_open = (calls.next_arrival == NONE) & ~calls.ends_run
+        is_open |= self.can_overflow & (calls.departure >= start) & (scenario.history is None)
+        count = int(np.argmax(np.append(is_open, True)))
+        calls = calls.part(slice(count))
+        if not scenario.control.warm_up:
+            calls = calls.part(calls.departure >= start)
+        return count, self.forecast.after(self.forecast.empty(len(state.vehicles)), calls)
+
+    def delay_prices(self, objective: Any) -> Floats:
+        """By planned event, what an objective makes of each second of its delay."""
+        if id(objective) not in self._prices:
+            prices = [*map(objective.delay_cost, self.day.scenario.events.listed)]
+            self._prices[id(objective)] = objective, np.array(prices, dtype=float)
+        return self._prices[id(objective)][1]
+
+    @cached_property
+    def _planned_graph(self) -> EventGraph:
+        """That of the planned trips, with as much of the past as they have."""
+        day = self.day
+        if not day.graph.scenario.service:
+            return day.graph
+        planned = day.scenario.planned
+        past = {event: time for event, time in day.graph.past.items() if event in planned}
+        return build_graph(day.scenario, day.rulebook.constraints, past)
+
+
+def simulated_calls(state: State, made: Indices) -> Calls:
+    calls, times = state.calls, state.times
+    return Calls(
+        stop=calls["stop"][made],
+        origin=calls["stop"][calls["run"][made]],
+        vehicle=calls["vehicle"][made],
+        arrival=times[2 * made],
+        departure=times[2 * made + 1],
+        next_arrival=times[2 * made + 2],
+        ends_run=calls["ends_run"][made] > 0,
+    )
+
+
+def loads(ledger: Ledger) -> tuple[Floats, Floats]:
+    """At each of its latest calls, those who get on and those who stay aboard."""
+    boarders = ledger.results[:, carrying.BOARDERS]
+    return boarders, ledger.results[:, carrying.LOAD] - boarders

@@ -1,0 +1,111 @@
+"""The rules in force, read off the planned day's event graph so that they fit any service.
+
+An arc within a train, or from the clock, holds for that trip whichever vehicle runs it. An arc from
+a train's leader holds behind whichever train is in front. Other arcs are left to the event graph
+of the finished plan.
+"""
+
+import numpy as np
+
+from rerail.data.arrays import Indices, ranges
+from rerail.data.scenario import Scenario
+from rerail.simulation.records import (
+    ARC,
+    CLOCK,
+    LEADER,
+    NEVER,
+    NONE,
+    OWN_TRAIN,
+    STOP,
+    WINDOW,
+    Records,
+    Rules,
+    blank,
+)
+from rerail.trains.fleet import RULE, Fleet
+from rerail.trains.graph import EventGraph
+
+
+def rules_of(graph: EventGraph, fleet: Fleet) -> Rules:
+    stops = _stops(graph.scenario)
+    first_arc, arcs, windows = _arcs(graph, stops)
+    event = np.repeat(np.arange(len(first_arc) - 1), np.diff(first_arc))
+    is_conditional = arcs["beyond_windows"] > arcs["first_window"]
+    stops["has_windows"][event[is_conditional] // 2] = True
+    is_dwell = (arcs["source"] == OWN_TRAIN) & (arcs["offset"] == -1) & (event % 2 == 1)
+    is_dwell &= ~is_conditional
+    np.maximum.at(stops["least_dwell"], event[is_dwell] // 2, arcs["seconds"][is_dwell])
+    return Rules(stops, first_arc, arcs, windows, _openings(graph.scenario, stops, fleet))
+
+
+def deadlines(graph: EventGraph) -> tuple[Indices, Indices]:
+    """The events that a rule wants by a certain time, and those times."""
+    arcs, midnight = graph.arrays, len(graph.scenario.events.listed)
+    bounds = (arcs.later == midnight) & (np.diff(arcs.windows) == 0)
+    return arcs.earlier[bounds], -arcs.seconds[bounds]
+
+
+def _stops(scenario: Scenario) -> Records:
+    listed, planned = scenario.stops, scenario.events.planned
+    stops = blank(
+        STOP,
+        len(listed.train),
+        station=listed.station,
+        direction=listed.direction,
+        trip=listed.train,
+        is_last=listed.is_last,
+        arrival=planned[:-1:2],
+        departure=planned[1::2],
+        leader=NONE,
+    )
+    queues = [queue for own in scenario.queues.values() for queue in own]
+    for track, queue in enumerate(queues):
+        stops["track"][queue], stops["rank"][queue] = track, np.arange(len(queue))
+        stops["leader"][queue[1:]] = queue[:-1]
+    approaches = np.roll(stops["track"], 1) * len(queues) + stops["track"]
+    stops["section"] = np.unique(approaches * ~listed.is_first, return_inverse=True)[1]
+    return stops
+
+
+def _arcs(graph: EventGraph, stops: Records) -> tuple[Indices, Records, Records]:
+    given, midnight = graph.arrays, 2 * len(stops)
+    trip = np.append(stops["trip"].repeat(2), NONE)
+    leader = np.append(stops["leader"].repeat(2), NONE)[given.later]
+    is_own = trip[given.earlier] == trip[given.later]
+    is_leaders = (leader != NONE) & (trip[given.earlier] == trip[2 * leader])
+    is_leaders &= given.earlier >= 2 * leader
+    is_kept = (is_own | is_leaders | (given.earlier == midnight)) & (given.later != midnight)
+    is_kept &= np.array([name != RULE for name in given.rules])[given.rule]
+    is_kept[given.owner[trip[given.event] != trip[given.later[given.owner]]]] = False
+
+    kept = np.flatnonzero(is_kept)
+    kept = kept[np.argsort(given.later[kept], kind="stable")]
+    earlier, later, is_own = given.earlier[kept], given.later[kept], is_own[kept]
+    counts = np.diff(given.windows)[kept]
+    arcs = blank(
+        ARC,
+        len(kept),
+        source=np.select([earlier == midnight, is_own], [CLOCK, OWN_TRAIN], LEADER),
+        offset=earlier - np.where(is_own, later, 2 * leader[kept]),
+        seconds=given.seconds[kept],
+        asked=given.asked[kept],
+        first_window=np.cumsum(counts) - counts,
+        beyond_windows=np.cumsum(counts),
+    )
+    places = ranges(given.windows[kept], counts)
+    windows = blank(
+        WINDOW,
+        len(places),
+        offset=given.event[places] - later.repeat(counts),
+        start=np.ceil(given.start[places].clip(0, NEVER)),
+        end=np.ceil(given.end[places].clip(0, NEVER)),
+    )
+    return np.searchsorted(later, np.arange(midnight + 1)), arcs, windows
+
+
+def _openings(scenario: Scenario, stops: Records, fleet: Fleet) -> Indices:
+    stations = scenario.line.stations
+    has_vehicles = [s.id in fleet.termini or bool(s.turnback or s.spare_trains) for s in stations]
+    found = np.flatnonzero(np.array(has_vehicles)[stops["station"]] & (stops["is_last"] == 0))
+    own = stops[found]
+    return np.asarray(found[np.lexsort((own["rank"], own["departure"], own["station"]))])
