@@ -39,9 +39,13 @@ def test_demo_solves_from_any_folder_and_its_plan_verifies(run, tmp_path):
 
 
 def test_the_other_demos_ask_for_dispatch_with_gate_orders(tmp_path):
-    for file in SHANGHAI.with_name("orders.toml"), write_corridor(tmp_path):
-        scenario = rerail.load(file)
-        assert (scenario.strategy, scenario.control.min_order) == ("dispatch", 300)
+    shanghai, corridor = map(
+        rerail.load, (SHANGHAI.with_name("orders.toml"), write_corridor(tmp_path))
+    )
+    assert (shanghai.control.orders, shanghai.control.max_orders) == ("crowd", 15)
+    assert corridor.control.min_order == 300
+    for scenario in shanghai, corridor:
+        assert scenario.strategy == "dispatch"
         assert (scenario.control.platform_limit, scenario.warnings) == ("peak", ())
 
 

@@ -61,7 +61,8 @@ def test_the_scenario_dispatches_and_shows_how_to_add_a_turnback():
     file.write_text(file.read_text().replace("# stations = ", "stations = "))
     scenario = rerail.load(file)
     assert (scenario.strategy, dict(scenario.measures)) == ("dispatch", {"hold": True})
-    assert (scenario.control.min_order, scenario.line.station("C\\1").turnback) == (300, 1)
+    assert (scenario.control.orders, scenario.control.max_orders) == ("crowd", 15)
+    assert scenario.line.station("C\\1").turnback == 1
 
 
 def test_the_scenario_solves_at_once():

@@ -39,6 +39,7 @@ def test_plans_stored_in_format_1_open_whole(released):
     stored, written = json.loads(path.read_text()), json.loads(plan.to_json())
     # Keys that came later are written too, and claim nothing.
     later = {"lost_time": None, "lost_time_parts": {}, "longest_wait": None, "diverted": None}
+    later |= {"stranded": None, "stranded_at": {}, "largest_queues": {}}
     stored["options"] = [option | later for option in stored["options"]]
     assert {key: written[key] for key in stored} == stored
 
@@ -91,7 +92,7 @@ def test_a_plan_from_another_tool_needs_few_keys(stored):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: d.update(format=3), "newer"),
+        (lambda d: d.update(format=4), "newer"),
         (lambda d: d.pop("timetable"), "missing key 'timetable'"),
         (
             lambda d: d["timetable"][1].update(arrival="late"),

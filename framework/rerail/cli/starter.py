@@ -53,10 +53,9 @@ hold = true
 # cancel = true
 # spare-train = true
 
-# Gate orders, used with [demand]
 [control]
-min_order = 300  # the shortest order that staff are given
-gate_rate = 25  # CONFIRM: passengers a minute through one gate
+orders = "crowd"  # with [demand]: stations let people in only while their platforms have room
+max_orders = 15  # the most that the control room is given
 
 # Without demand the plan is a timetable alone. To plan the gates as well, add:
 # [demand]

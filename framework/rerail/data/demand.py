@@ -44,6 +44,7 @@ class Demand:
     """Every stream, and the factor on all their counts. `left_out` were read but not used.
 
     Those who face a `Barrier` for longer than `patience` go another way, and lose `detour` seconds.
+    Those who are never carried lose `stranded` seconds, on top of their wait for the last train.
     """
 
     streams: tuple[Stream, ...]
@@ -51,6 +52,7 @@ class Demand:
     left_out: float = 0.0
     patience: int | None = None
     detour: int = 1800
+    stranded: int = 3600
 
     @property
     def used(self) -> float:

@@ -38,6 +38,8 @@ class Option:
 
     `lost_time` is the sum of `lost_time_parts`, in person-hours, and `longest_wait` the most
     seconds that anyone spends outside. With `orders`, `gates` are the entries that result.
+    `largest_queues` has the most who are outside at once, and `stranded_at` those of the
+    `stranded` who are left there, for each station that has any.
     """
 
     fairness: float
@@ -56,6 +58,9 @@ class Option:
     longest_wait: float = field(default=math.nan, repr=False)
     diverted: float = field(default=math.nan, repr=False)
     orders: Orders | None = field(default=None, repr=False)
+    stranded: float = field(default=math.nan, repr=False)
+    stranded_at: Mapping[str, float] = field(factory=dict, repr=False)
+    largest_queues: Mapping[str, float] = field(factory=dict, repr=False)
 
     @property
     def asked(self) -> float:

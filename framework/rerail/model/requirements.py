@@ -136,4 +136,5 @@ class Requirements(Flow):
 
     def _all_amounts(self) -> Amounts:
         by_call = [Variables(row.tolist()) for row in self.columns.by_call]
-        return Amounts._make([*by_call, [Variables(row.tolist()) for row in self.columns.entered]])
+        entered = [Variables(row.tolist()) for row in self.columns.entered]
+        return Amounts._make([*by_call, entered, None])

@@ -1,5 +1,6 @@
 """Checking a replay against the passenger rules."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -20,7 +21,8 @@ TOLERANCE = 1e-6
 class Check(Flow):
     """A simulation seen as a flow: each requirement that fails becomes a violation.
 
-    `violations` is keyed by the rule's number and the requirement's within it.
+    `violations` is keyed by the rule's number and the requirement's within it, as are the
+    `moments` at which their places are settled.
     """
 
     def __init__(
@@ -30,6 +32,7 @@ class Check(Flow):
         self._run, self._served, self.fairness = run, served.tolist(), fairness
         self.violations: dict[tuple[int, int], Violation] = {}
         self.yielding: set[tuple[int, int]] = set()
+        self.moments: dict[tuple[int, int], float] = {}
         self._apply(rules)
 
     def served(self, station: str) -> float:
@@ -90,13 +93,17 @@ class Check(Flow):
         violation = Violation(
             self._rule.name, detail, float(shortfall), unit, fairness=self.fairness
         )
+        key = self._number, self._count
         if isinstance(at, Call):
             violation = evolve(violation, train=at.train, station=at.station, time=at.time)
+            self.moments[key] = at.time
         elif isinstance(at, Period):
             violation = evolve(violation, station=at.station, time=at.start)
+            self.moments[key] = at.start + 1
         else:
             violation = evolve(violation, station=at)
-        self.violations[self._number, self._count] = violation
+            self.moments[key] = math.inf
+        self.violations[key] = violation
 
 
 def check_gates(inflow: Inflow, gates: Gates, kept: Gates) -> Iterator[Violation]:
@@ -109,6 +116,8 @@ def check_gates(inflow: Inflow, gates: Gates, kept: Gates) -> Iterator[Violation
             detail = f"the plan has {len(entries)} gate periods and the scenario {len(periods)}"
             yield Violation("gate-control", detail, station=station)
         past = kept.get(station, ())
+        if used and type(sum(entries)) is int and tuple(entries[: len(past)]) == tuple(past):
+            continue
         for period, count in zip(periods, entries, strict=False):
             if period.index < len(past):
                 rule, due, cause = "past", past[period.index], f"{past[period.index]} entered then"

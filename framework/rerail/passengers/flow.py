@@ -19,7 +19,7 @@ Place = Call | Period | str | None
 
 
 class Amounts(NamedTuple):
-    """The first five are by step. `entered` has each station's running totals."""
+    """The first five are by step. `entered`, a running total, and `led_off` are by station."""
 
     waiting: Any
     boarders: Any
@@ -27,6 +27,7 @@ class Amounts(NamedTuple):
     refused: Any
     load: Any
     entered: Any
+    led_off: Any = None
 
 
 class Passengers(ABC):
@@ -73,9 +74,11 @@ class Passengers(ABC):
         return inside[period.index + 1] - inside[period.index]
 
     def queue(self, period: Period) -> Amount:
-        """The whole passengers still outside when a period ends."""
+        """The whole passengers still outside when a period ends, and any led off a platform."""
         at, end = self._position[period.station], period.index + 1
-        return self._inflow.whole.item(at, end) - self._amounts.entered[at][end]
+        amounts = self._amounts
+        queue = self._inflow.whole.item(at, end) - amounts.entered[at][end]
+        return queue + amounts.led_off[at][end] if amounts.led_off else queue
 
     def waiting(self, call: Call) -> Amount:
         """Those on the platform just before the train takes any."""

@@ -95,12 +95,12 @@ class Gatings:
         self.inflow, self._known = inflow, dict[float | None, Gating]()
 
     def __getitem__(self, fairness: float | None) -> Gating:
-        inflow, key = self.inflow, fairness if self.inflow.past else None
+        inflow, key = self.inflow, fairness if self.inflow.settled else None
         if key not in self._known:
-            filled = Gating(inflow, earlier_gates(inflow, key)).carried_on() if inflow.past else {}
-            self._known[key] = Gating(
-                inflow, {id: own[: inflow.past] for id, own in filled.items()}
-            )
+            earlier = Gating(inflow, earlier_gates(inflow, key))
+            filled = earlier.carried_on() if inflow.settled else {}
+            kept = {id: own[: inflow.settled] for id, own in filled.items()}
+            self._known[key] = Gating(inflow, kept)
         return self._known[key]
 
 
@@ -115,12 +115,16 @@ def earlier_gates(inflow: Inflow, fairness: float | None) -> Gates:
 
 
 def earlier_orders(inflow: Inflow, fairness: float | None) -> Orders:
+    """Its crowd orders count only under crowd orders. Elsewhere their entries are kept."""
     history = inflow.scenario.history
-    return (
-        history.orders.get(_nearest(history.gates, fairness), {})
-        if history and history.gates
-        else {}
-    )
+    if not history or not history.gates:
+        return {}
+    orders = history.orders.get(_nearest(history.gates, fairness), {})
+    return {
+        id: tuple(order for order in own if inflow.by_crowd or order.crowd is None)
+        for id, own in orders.items()
+        if inflow.by_crowd or any(order.crowd is None for order in own)
+    }
 
 
 def _nearest(values: Iterable[float], fairness: float | None) -> float:

@@ -1,7 +1,9 @@
 """Demand laid out on the gate periods. Nothing here depends on the rescheduled timetable."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 from attrs import frozen
@@ -60,6 +62,7 @@ class Inflow:
         self.moments = self.start + self.step * np.arange(count + 1)
         self.ends = self.moments[self.lengths]
         self.evenly = control.platform_limit == "peak"
+        self.by_crowd = control.orders == "crowd"
         until = self.ends + self.step - 1 if control.end is None else end
         self.released = (until < last) & self.evenly
         rows, times = np.arange(len(last))[:, None], np.minimum(self.moments, self.ends[:, None])
@@ -88,17 +91,39 @@ class Inflow:
         history = self.scenario.history
         return int((self.moments[:-1] < history.now).sum()) if history else 0
 
+    @property
+    def earliest(self) -> int:
+        """The soonest that a new crowd order can begin."""
+        history = self.scenario.history
+        return max(self.start, history.now) if history else self.start
+
+    @property
+    def settled(self) -> int:
+        """The periods whose entries a re-plan keeps. Under crowd orders it keeps the orders."""
+        return 0 if self.by_crowd else self.past
+
     @cached_property
     def periods(self) -> Mapping[str, tuple[Period, ...]]:
-        return {id: tuple(self._periods(id)) for id in self.scenario.line.position}
+        return {id: tuple(self._periods(id, at)) for id, at in self.scenario.line.position.items()}
 
     @cached_property
     def shut(self) -> Mask:
         """For each station and period, whether it touches a closure or is past the last."""
         shut: Mask = np.arange(len(self.moments) - 1) >= self.lengths[:, None]
-        for row, periods in zip(shut, self.periods.values(), strict=True):
-            row[[period.index for period in periods if period.shut]] = True
+        for c in self.scenario.closures:
+            shut[self.scenario.line.position[c.station]] |= self._touching(c.start, c.end)
         return shut
+
+    @cached_property
+    def max_entries(self) -> Floats:
+        """For each station and period, the most that the gates can let in, or infinity."""
+        usual = self.scenario.control.max_entries
+        most = np.where(self.shut, 0.0, np.inf if usual is None else usual)
+        for r in self.scenario.reductions:
+            if r.station and r.max_entries is not None:
+                row = most[self.scenario.line.position[r.station]]
+                np.minimum(row, r.max_entries, out=row, where=self._touching(r.start, r.end))
+        return most
 
     def entered(self, gates: Gates) -> Floats:
         """The running totals of entries. Periods that `gates` does not list let nobody in."""
@@ -144,6 +169,14 @@ class Inflow:
                 f"The earlier plan has let in more at {', '.join(raised)} than the "
                 "counts now say had come; they are taken to have come early."
             )
+        history = self.scenario.history
+        if history and self.by_crowd and not history.orders:
+            past = np.s_[:, : self.past + 1]
+            if any((self.whole - self.entered(g))[past].max() > 1 for g in history.gates.values()):
+                yield (
+                    "The earlier plan let in fewer than the counts say had come, and gave no "
+                    "orders. Under crowd orders its gates are taken to have been open."
+                )
         if stuck := self.sources.stuck:
             named = ", ".join(stuck) if len(stuck) <= 10 else f"{len(stuck)} stations"
             yield (
@@ -155,23 +188,20 @@ class Inflow:
             window = " to ".join(map(format_clock, self.scenario.control_window))
             yield f"Nobody arrives in the gate periods ({window})."
 
-    def _periods(self, id: str) -> Iterator[Period]:
-        scenario, step = self.scenario, self.step
-        closures = [c for c in scenario.closures if c.station == id and c.start < c.end]
-        lowered = [r for r in scenario.reductions if r.station == id and r.start < r.end]
-        for index, t in enumerate(
-            self.moments[: self.lengths[scenario.line.position[id]]].tolist()
-        ):
-            shut = any(c.start - step < t < c.end for c in closures)
-            limits = [r.max_entries for r in lowered if r.start - step < t < r.end]
-            limits += [0 if shut else scenario.control.max_entries]
-            most = min((limit for limit in limits if limit is not None), default=None)
-            yield Period(id, index, t, t + step, shut, index < self.past, most)
+    def _touching(self, start: int, end: int) -> Mask:
+        starts = self.moments[:-1]
+        return np.asarray((start - self.step < starts) & (starts < end) & (start < end))
+
+    def _periods(self, id: str, at: int) -> Iterator[Period]:
+        count, moments = int(self.lengths[at]), self.moments.tolist()
+        shut, past = self.shut[at].tolist(), [index < self.past for index in range(count)]
+        most = [None if n == math.inf else int(n) for n in self.max_entries[at].tolist()]
+        return map(Period, repeat(id), range(count), moments, moments[1:], shut, past, most)
 
     def _believing_the_past(self, come: Floats) -> Floats:
         """Those whom an earlier plan has let in had come, even if the counts now say fewer."""
         history = self.scenario.history
-        for gates in history.gates.values() if history else ():
-            inside = self.entered({id: entries[: self.past] for id, entries in gates.items()})
+        for gates in history.gates.values() if history and self.settled else ():
+            inside = self.entered({id: entries[: self.settled] for id, entries in gates.items()})
             come = np.where(self.sources.gated[:, None] & (inside > come + 1e-7), inside, come)
         return come

@@ -1,6 +1,6 @@
 """What happens to the passengers, as numbers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from rerail.passengers.flow import Amounts, Passengers
 from rerail.passengers.ordered import Ordered
 from rerail.passengers.simulation import Simulation
 from rerail.passengers.steps import Steps
+from rerail.passengers.watching import Watched
 
 REMEMBERED = 16
 
@@ -21,20 +22,31 @@ class Simulator:
 
     def __init__(self, steps: Steps) -> None:
         self.steps = steps
-        self._recent: dict[tuple[bytes, bool], Simulation] = {}
+        self._recent: dict[tuple[object, ...], Simulation] = {}
 
     def run(self, gates: Gates, newcomers: bool = False) -> Simulation:
         """The last few are remembered, as the search, verify and the writers ask for the same."""
-        inflow = self.steps.inflow
+        steps, inflow = self.steps, self.steps.inflow
+        if isinstance(gates, Ordered) and gates.crowd_orders:
+            own = gates if gates.inflow is inflow else Ordered(inflow, gates.orders, {})
+            key = (own.offered.tobytes(), *own.orders.items(), newcomers)
+            return self._remembered(key, lambda: Watched(steps, own, newcomers))
         ordered = gates if isinstance(gates, Ordered) and gates.inflow is inflow else None
         entered, rates = (
             (inflow.entered(gates), None) if ordered is None else (ordered.entered, ordered.rates)
         )
-        key = (
-            entered.tobytes() + (b"" if rates is None else rates.tobytes()),
-            newcomers and bool(inflow.released.any()),
-        )
-        found = self._recent.pop(key, None) or Simulation(self.steps, entered, key[1], rates=rates)
+        newcomers = newcomers and bool(inflow.released.any())
+        key = (entered.tobytes(), b"" if rates is None else rates.tobytes(), newcomers)
+        return self._remembered(key, lambda: Simulation(steps, entered, newcomers, rates=rates))
+
+    def resulting(self, gates: Gates) -> Gates:
+        """With the entries that any crowd orders give on this timetable."""
+        if isinstance(gates, Ordered) and gates.crowd_orders:
+            return gates.resulting(self.run(gates, newcomers=True).entered)
+        return gates
+
+    def _remembered(self, key: tuple[object, ...], make: Callable[[], Simulation]) -> Simulation:
+        found = self._recent.pop(key, None) or make()
         self._recent = dict([*self._recent.items(), (key, found)][-REMEMBERED:])
         return found
 
@@ -54,7 +66,8 @@ class Simulator:
 
 def amounts(run: Simulation) -> Amounts:
     arrays = run.waiting, run.boarders, run.left_behind, run.refused, run.load, run.entered
-    return Amounts(*(array.tolist() for array in arrays))
+    led_off = [run.led_off] if run.led_off.any() else []
+    return Amounts(*(array.tolist() for array in (*arrays, *led_off)))
 
 
 class Replay(Passengers):
@@ -81,9 +94,17 @@ class Replay(Passengers):
         """Person-hours spent outside the gates during the gate periods."""
         inflow = self._inflow
         within = np.arange(len(inflow.moments)) <= inflow.lengths[:, None]
-        return float(
-            np.maximum(inflow.whole - self._run.entered, 0)[within].sum() * inflow.step / 3600
-        )
+        queues = np.maximum(inflow.whole - self._run.entered, 0) + self._run.led_off
+        return float(queues[within].sum() * inflow.step / 3600)
+
+    def spells(self, station: str, above: float = 0) -> list[tuple[int, int]]:
+        """When the station's crowd orders keep more than `above` people off its platforms.
+
+        A spell runs from the call before to the call after, so an order that covers it is enough.
+        """
+        if not isinstance(self._run, Watched):
+            return []
+        return self._run.spells(self._position[station], above)
 
     @cached_property
     def fullest(self) -> Crowd | None:

@@ -72,7 +72,18 @@ class Steps:
             in_turn = in_turn[self.time[in_turn] >= inflow.start]
         in_turn = in_turn[np.argsort(self.time[in_turn], kind="stable")]
         self.order = np.concatenate([in_turn, self.closes])
-        self.opens, self.last_trains, self.reached = self._admissions()
+        self.opens, self.last_trains = self._service_hours()
+        self.reached = self.reaching(self.platform, self.time)
+
+    def reaching(self, platforms: Indices, times: Indices) -> Indices:
+        """Until when people have come for these platforms, at these times."""
+        inflow = self.inflow
+        # Nobody comes after control for a platform whose last train has gone.
+        shuts = np.maximum((inflow.ends * (inflow.lengths > 0)).repeat(2), self.last_trains)
+        reached = np.minimum(times, shuts[platforms])
+        if not inflow.evenly:
+            reached -= (reached - inflow.start) % inflow.step
+        return np.asarray(np.maximum(reached, self.opens[platforms]))
 
     @property
     def stops(self) -> Stops:
@@ -159,11 +170,8 @@ class Steps:
                 capacities[aboard] = np.minimum(capacities[aboard], r.train_capacity)
         return np.asarray(capacities)
 
-    def _admissions(self) -> tuple[Indices, Indices, Indices]:
-        """For each platform, when people begin to come and its last train leaves.
-
-        And for each step, until when they have come.
-        """
+    def _service_hours(self) -> tuple[Indices, Indices]:
+        """For each platform, when people begin to come and its last train leaves."""
         inflow, start = self.inflow, self.inflow.start
         ends = [
             (own[0], own[:2][-1], own[-1]) if len(own) else (-1,) * 3
@@ -174,11 +182,4 @@ class Steps:
         following = np.where(second != first, np.minimum(self.time[second], start), start)
         opens = self.time[first] - np.minimum(following - self.time[first], LONGEST_FIRST_WAIT)
         warm = (first >= 0) & (self.time[first] < start) & inflow.scenario.control.warm_up
-        opens = np.where(warm, opens, start)
-        # Nor does anyone come after control for a platform whose last train has gone.
-        last_trains = np.where(last >= 0, self.time[last], 0)
-        shuts = np.maximum((inflow.ends * (inflow.lengths > 0)).repeat(2), last_trains)
-        reached = np.minimum(self.time, shuts[self.platform])
-        if not inflow.evenly:
-            reached -= (reached - start) % inflow.step
-        return opens, last_trains, np.maximum(reached, opens[self.platform])
+        return np.where(warm, opens, start), np.where(last >= 0, self.time[last], 0)

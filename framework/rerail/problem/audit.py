@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
 from attrs import evolve
 
+from rerail.data.arrays import Floats
+from rerail.data.clock import LATEST
+from rerail.data.demand import Demand
+from rerail.data.order import Order
 from rerail.data.proposal import Option
 from rerail.data.scenario import Gates
 from rerail.data.violation import Violation
 from rerail.model.formulation import Formulation
 from rerail.passengers.checking import TOLERANCE, Check
-from rerail.passengers.ordered import Ordered
+from rerail.passengers.gating import earlier_orders
+from rerail.passengers.ordered import Ordered, begun
 from rerail.passengers.replay import REMEMBERED, Replay, Simulator
-from rerail.passengers.spending import diverted, longest_wait, spent
+from rerail.passengers.spending import diverted, largest_queues, longest_wait, spent, stranded
 from rerail.passengers.steps import Steps
 from rerail.problem.ridership import Ridership
 from rerail.problem.rulebook import Rulebook
@@ -27,13 +31,14 @@ Keys = set[tuple[int, int]]
 class Audit:
     def __init__(self, steps: Steps, ridership: Ridership, end: int, rulebook: Rulebook) -> None:
         self.inflow, self.gatings, self._rulebook = steps.inflow, ridership.gatings(end), rulebook
-        self._usual = partial(ridership.usual, end)
+        self._ridership, self._end = ridership, end
         self.simulator = Simulator(steps)
         self.formulation = Formulation(self.simulator, self.gatings, rulebook)
         self._options: dict[object, Option] = {}
         self._checked: dict[tuple[object, ...], list[Violation]] = {}
 
     def option(self, gates: Gates, fairness: float, asked: float, bound: float | None) -> Option:
+        gates = self.simulator.resulting(gates)
         if (key := _key(gates)) not in self._options:
             self._options = dict(
                 [*self._options.items(), (key, self._figures(gates))][-REMEMBERED:]
@@ -47,12 +52,21 @@ class Audit:
             # A bound that falls short by more than rounding is wrong, and is left for verify.
             bound=max(bound, option.served) if bound >= option.served - SERVED_TOLERANCE else bound,
             shares=dict(option.shares),
-            control_needed=gates != self.gatings[asked].left_open,
+            control_needed=self._limits(gates, asked),
         )
+
+    def _limits(self, gates: Gates, asked: float) -> bool:
+        """Whether these gates are anything but open."""
+        if self.inflow.by_crowd and isinstance(gates, Ordered):
+            return bool(gates.orders)
+        return gates != self.gatings[asked].left_open
 
     def _figures(self, gates: Gates) -> Option:
         replay, run = Replay(self.simulator, gates), self.simulator.run(gates, newcomers=True)
-        lost = spent(run).beyond(self._usual())
+        left = stranded(run, self._ridership.usually_left(self._end))
+        demand = self.inflow.scenario.demand or Demand(())
+        lost = spent(run).beyond(self._ridership.usual(self._end))._asdict()
+        lost["stranded"] = float(left.sum()) * demand.stranded / 3600
         return Option(
             fairness=1.0,
             gates=gates,
@@ -62,12 +76,19 @@ class Audit:
             queueing=replay.queueing,
             fullest=replay.fullest,
             shares=replay.shares,
-            lost_time=round(sum(lost), 6) + 0.0,
-            lost_time_parts={part: round(hours, 6) + 0.0 for part, hours in lost._asdict().items()},
+            lost_time=round(sum(lost.values()), 6) + 0.0,
+            lost_time_parts={part: round(hours, 6) + 0.0 for part, hours in lost.items()},
             longest_wait=longest_wait(run),
             diverted=diverted(run),
             orders=gates.orders if isinstance(gates, Ordered) else None,
+            stranded=round(float(left.sum()), 6),
+            stranded_at=self._by_station(left),
+            largest_queues=self._by_station(largest_queues(run)),
         )
+
+    def _by_station(self, people: Floats) -> dict[str, float]:
+        pairs = zip(self.inflow.scenario.line.position, people.tolist(), strict=True)
+        return {id: round(count, 6) for id, count in pairs if count >= 0.5}
 
     def cost(self, gates: Gates, fairness: float) -> float:
         return float(self._rulebook.passenger_cost(self._check(gates, fairness)))
@@ -84,7 +105,8 @@ class Audit:
     def _violations(self, gates: Gates, fairness: float, asked: float) -> Iterator[Violation]:
         rules = self._rulebook.passenger_rules
         everyone = cohort = self._check(gates, fairness, rules, newcomers=True)
-        if (broken := {number for number, _ in everyone.violations}) and self.inflow.released.any():
+        broken = {number for number, _ in everyone.violations}
+        if broken and (self.inflow.released.any() or self.inflow.by_crowd):
             again = [rule if number in broken else None for number, rule in enumerate(rules)]
             cohort = self._check(gates, fairness, again)
         past, unavoidable = self._excuses(cohort, gates, asked)
@@ -102,6 +124,8 @@ class Audit:
         history = self.inflow.scenario.history
         if not (check.yielding or (history and check.violations)):
             return set(), set()
+        if self.inflow.by_crowd:
+            return self._excuses_under_crowd_orders(check, asked)
         flow, eased, run = (
             self.formulation.flow,
             self.formulation.limits(asked),
@@ -117,6 +141,26 @@ class Audit:
         past = {flow.keys[row] for row in np.flatnonzero(is_past).tolist()}
         return past, {flow.keys[row] for row in passed} - broken
 
+    def _excuses_under_crowd_orders(self, check: Check, asked: float) -> tuple[Keys, Keys]:
+        """No orders lessen a violation that is as large with none, and with the strictest."""
+        inflow, history = self.inflow, self.inflow.scenario.history
+        past = {key for key, moment in check.moments.items() if history and moment <= history.now}
+        # In a re-plan any limit at a given moment may yield, since the past may have settled it.
+        doubtful = {key for key, moment in check.moments.items() if history and moment < math.inf}
+        doubtful = (doubtful | check.yielding) - past
+        earlier, shut = earlier_orders(inflow, asked), Order(inflow.earliest, LATEST, crowd=0)
+        kept = {id: begun(earlier.get(id, ()), inflow) for id in inflow.scenario.line.position}
+        for orders in kept, {id: (*own, shut) for id, own in kept.items()}:
+            if doubtful:
+                gates, rules = self.gatings[asked].following(orders), self._rulebook.passenger_rules
+                found = self._check(gates, check.fairness, rules).violations
+                doubtful = {
+                    key
+                    for key in doubtful & found.keys()
+                    if check.violations[key].shortfall <= found[key].shortfall + TOLERANCE
+                }
+        return past, doubtful
+
     def _check(
         self, gates: Gates, fairness: float, rules: Iterable[Any] = (), newcomers: bool = False
     ) -> Check:
@@ -125,4 +169,6 @@ class Audit:
 
 
 def _key(gates: Gates) -> tuple[object, ...]:
-    return *gates.items(), tuple(gates.orders.items()) if isinstance(gates, Ordered) else None
+    if isinstance(gates, Ordered):
+        return gates.offered.tobytes(), *gates.orders.items()
+    return tuple(gates.items())

@@ -6,6 +6,8 @@ from typing import Any
 
 from attrs import evolve
 
+from rerail.data.events import TimeArray
+from rerail.data.order import Orders
 from rerail.data.proposal import Option, Proposal
 from rerail.data.scenario import Gates, Scenario
 from rerail.data.service import Service
@@ -15,8 +17,9 @@ from rerail.errors import NoPlanError
 from rerail.model.model import Model
 from rerail.model.runner import Runner
 from rerail.passengers.checking import check_gates
-from rerail.passengers.gating import earlier_orders
-from rerail.passengers.ordered import Ordered, begun, check_begun, check_orders
+from rerail.passengers.gating import Gatings, earlier_orders
+from rerail.passengers.order_check import check_begun, check_orders
+from rerail.passengers.ordered import Ordered, begun
 from rerail.passengers.replay import Replay
 from rerail.problem.audit import Audit
 from rerail.problem.proposals import plain_gates, tidied
@@ -71,17 +74,29 @@ class Problem:
 
     @property
     def fairness_values(self) -> tuple[float, ...]:
-        """The values to plan for: none without demand, and the start of the sweep by default."""
+        """The values to plan for: none without demand, and the start of the sweep by default.
+
+        Crowd orders have no sweep, and keep only a fairness that the scenario gives.
+        """
         if self.scenario.demand is None:
             return ()
         if not self.setting.rulebook.has("fairness"):
             return (NO_FAIRNESS,)
-        return tuple(dict.fromkeys(self.scenario.control.fairness or SWEEP[:1]))
+        control = self.scenario.control
+        usual = (NO_FAIRNESS,) if control.orders == "crowd" else SWEEP[:1]
+        return tuple(dict.fromkeys(control.fairness or usual))
 
     def variant(self, runner: Runner | None = None, like: Option | None = None) -> "Problem":
         """A copy with no notes, and with another runner or control as long as an option's."""
         end = self._end if like is None else self.setting.ridership.end_of(like.gates)
         return Problem(self.setting, runner or self.runner, end)
+
+    def prolonged(self, until: int) -> "Problem":
+        """This problem with gate periods that last until then, if control can, and no notes."""
+        ridership, start = self.setting.ridership, self.scenario.control_window[0]
+        until += (start - until) % self.scenario.control.period
+        end = max(self._end or ridership.soonest_end, min(until, ridership.latest_end))
+        return Problem(self.setting, self.runner, end)
 
     def running(self, service: Service) -> "Problem":
         """This problem with a changed service, and no notes."""
@@ -110,6 +125,9 @@ class Problem:
         if self.scenario.demand is None:
             return ()
         values = None if fairness is None else tuple(fairness)
+        if self.scenario.control.orders == "crowd":  # The step prolongs control itself.
+            events = self.scenario.events
+            return _gates(self, TimeArray(events, events.array(times)), values)
         window = Window(self.setting, times)
         trial = Problem(self.setting, self.runner, self._end or window.first_guess())
         options = _gates(trial, times, values)
@@ -142,11 +160,18 @@ class Problem:
 
     def open_gates(self, fairness: float | None = None) -> Gates:
         """Everyone enters on arrival. In re-planning, `fairness` picks the earlier option."""
-        gatings = self.setting.ridership.gatings(self._end or self.setting.ridership.soonest_end)
-        if self.scenario.control.min_order is None:
-            return dict(gatings[fairness].left_open)
-        earlier = earlier_orders(gatings.inflow, fairness).items()
-        return gatings[fairness].following({id: begun(own, gatings.inflow) for id, own in earlier})
+        if not self._by_orders:
+            return dict(self._gatings[fairness].left_open)
+        earlier, inflow = self.earlier_orders(fairness), self._gatings.inflow
+        return self.following({id: begun(own, inflow) for id, own in earlier.items()}, fairness)
+
+    def following(self, orders: Orders, fairness: float | None = None) -> Gates:
+        """Gates that are replayed as these orders. `option` gives the entries that result."""
+        return self._gatings[fairness].following(orders)
+
+    def earlier_orders(self, fairness: float | None = None) -> Orders:
+        """In a re-plan, the orders of the earlier option that is nearest to `fairness`."""
+        return earlier_orders(self._gatings.inflow, fairness)
 
     def replay(self, times: Times, gates: Gates) -> Replay:
         return Replay(self._audit(times, gates).simulator, gates)
@@ -191,13 +216,22 @@ class Problem:
         malformed = list(check_gates(audit.inflow, stated, gating.kept))
         if option.orders is not None and isinstance(gates, Ordered):
             malformed += check_orders(gates, stated)
-        elif self.scenario.control.min_order is not None and gates != gating.left_open:
+        elif self._by_orders and gates != gating.left_open:
             malformed.append(Violation("gate-control", "the gates are limited, but not by orders"))
-        if self.scenario.control.min_order is not None:
+        if self._by_orders:
             earlier = earlier_orders(audit.inflow, option.asked)
             malformed += check_begun(option.orders or {}, earlier, audit.inflow)
         broken = audit.violations(gates, option.fairness, option.asked)
         return [*(evolve(v, fairness=option.fairness) for v in malformed), *broken]
+
+    @property
+    def _by_orders(self) -> bool:
+        control = self.scenario.control
+        return control.min_order is not None or control.orders is not None
+
+    @property
+    def _gatings(self) -> Gatings:
+        return self.setting.ridership.gatings(self._end or self.setting.ridership.soonest_end)
 
     def _audit(self, times: Times, gates: Gates) -> Audit:
         return self.setting.audit(times, self.setting.ridership.end_of(gates))
@@ -212,7 +246,7 @@ def _replayed(audit: Audit, option: Option) -> Gates:
     """Where there are orders, they are what counts."""
     if option.orders is None:
         return plain_gates(option.gates)
-    return audit.gatings[option.asked].following(option.orders)
+    return audit.simulator.resulting(audit.gatings[option.asked].following(option.orders))
 
 
 def _gates(problem: Problem, times: Times, values: Sequence[float] | None) -> tuple[Option, ...]:
@@ -233,7 +267,8 @@ def _option(
     """The step's option, in one of so many `parts` of the time left."""
     step, part = problem.setting.day.steps["gates"], problem.variant(problem.runner.share(parts))
     part.notes = problem.notes
-    part.runner.progress(f"Planning the gates for fairness {round(fairness * 100, 2):g}%")
+    which = f" for fairness {round(fairness * 100, 2):g}%" * (fairness < NO_FAIRNESS)
+    part.runner.progress(f"Planning the gates{which}")
     with blaming(step):
         option = step.plan_gates(part, times, fairness, tuple(known))
         return problem.restated(times, tidied(Proposal({}, (option,)), step.name).options[0])

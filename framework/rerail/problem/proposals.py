@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from attrs import astuple, evolve
+from attrs import asdict, evolve
 
 from rerail.data.order import Order, Orders
 from rerail.data.proposal import Option, Proposal
@@ -55,12 +55,12 @@ def _service(service: object) -> Service | None:
 def _orders(orders: Orders) -> Orders:
     if not all(isinstance(order, Order) for own in dict(orders).values() for order in own):
         raise ValueError("its orders must be lists of Order, by station")
-    return {
-        id: tuple(
-            Order(*(_whole(n, f"a part of an order at {id}") for n in astuple(o))) for o in own
-        )
-        for id, own in orders.items()
-    }
+    return {id: tuple(_order(order, id) for order in own) for id, own in orders.items()}
+
+
+def _order(order: Order, station: str) -> Order:
+    parts = {key: value for key, value in asdict(order).items() if value is not None}
+    return Order(**{key: _whole(n, f"a part of an order at {station}") for key, n in parts.items()})
 
 
 def _times(times: Times) -> Times:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve
 
+from rerail.data.arrays import Floats
 from rerail.data.clock import Clock
 from rerail.data.limits import LIMITS
 from rerail.data.scenario import Gates, Scenario
@@ -15,7 +16,7 @@ from rerail.passengers.inflow import Inflow, last_departures
 from rerail.passengers.routing import Routing
 from rerail.passengers.simulation import Simulation
 from rerail.passengers.sources import Sources
-from rerail.passengers.spending import Spent, spent
+from rerail.passengers.spending import Spent, never_carried, spent
 from rerail.passengers.steps import Steps
 
 Hours = tuple[int, int] | None
@@ -27,7 +28,7 @@ class Ridership:
     def __init__(self, scenario: Scenario, undisturbed: Scenario) -> None:
         self._scenario, self._undisturbed = scenario, undisturbed
         self._gatings: dict[int, Gatings] = {}
-        self._usual: dict[tuple[int, Hours], Spent] = {}
+        self._usual: dict[tuple[int, Hours], tuple[Spent, Floats]] = {}
 
     @cached_property
     def soonest_end(self) -> int:
@@ -67,11 +68,19 @@ class Ridership:
 
     def usual(self, end: int, hours: Hours = None) -> Spent:
         """The time spent on the undisturbed day with open gates, on the trips of these hours."""
+        return self._undisturbed_run(end, hours)[0]
+
+    def usually_left(self, end: int) -> Floats:
+        """For each station, those whom the undisturbed day leaves there for good."""
+        return self._undisturbed_run(end, None)[1]
+
+    def _undisturbed_run(self, end: int, hours: Hours) -> tuple[Spent, Floats]:
         if (end, hours) not in self._usual:
             routing, sources = self._usual_day
             inflow = Inflow(routing.scenario, sources, end)
             steps = Steps(during(routing, hours), inflow, self._scenario.events.planned)
-            self._usual[end, hours] = spent(Simulation(steps, inflow.whole, newcomers=True))
+            run = Simulation(steps, inflow.whole, newcomers=True)
+            self._usual[end, hours] = spent(run), never_carried(run)
         return self._usual[end, hours]
 
     @cached_property

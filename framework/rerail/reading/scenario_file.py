@@ -54,6 +54,7 @@ class _DemandKeys:
     scale: float = 1.0
     patience: Seconds | None = None
     detour: Seconds = 1800
+    stranded: Seconds = 3600
 
 
 def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:

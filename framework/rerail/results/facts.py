@@ -102,7 +102,7 @@ class Facts:
         for option in self.options:
             # The options differ only after re-planning, each by the entries that it has had so far.
             gates = problem.variant(like=option).open_gates(option.asked)
-            if known is None or known.gates != gates:
+            if known is None or known.orders or known.gates != gates:
                 known = problem.option(times, gates, option.fairness)
             options.append(known)
         return evolve(
@@ -121,4 +121,7 @@ class Facts:
         """With a `demand_scale`, the option's gate orders meet that many times the people."""
         if demand_scale != 1:
             return scaled_replay(self.problem.setting, self.times, option, demand_scale)
-        return self.problem.replay(self.times, option.gates)
+        if option.orders is None:
+            return self.problem.replay(self.times, option.gates)
+        problem = self.problem.variant(like=option)
+        return problem.replay(self.times, problem.following(option.orders, option.asked))

@@ -19,7 +19,10 @@ def scaled_replay(setting: Setting, times: Times, option: Option, scale: float) 
     if not 0 < scale <= 100:
         raise InputError(f"the demand scale must be more than 0 and at most 100, found {scale:g}")
     if option.orders is None:
-        raise InputError("only gate orders can be replayed on other demand; set control.min_order")
+        raise InputError(
+            "only gate orders can be replayed on other demand; "
+            "set control.min_order or control.orders"
+        )
     day, ridership = _scaled(setting.day.scenario, scale), setting.ridership
     inflow = Inflow(day, Sources.of(day, ridership.routing), ridership.end_of(option.gates))
     steps = Steps(setting.routing(), inflow, setting.scenario.events.array(times))

@@ -25,7 +25,7 @@ from rerail.results.plan_text import FORMAT
 from rerail.results.plan_timetable import read_timetable
 from rerail.trains.checking import total_delay
 
-FIGURES = "demand", "queueing", "lost_time", "longest_wait", "diverted"
+FIGURES = "demand", "queueing", "lost_time", "longest_wait", "diverted", "stranded"
 
 
 def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
@@ -74,11 +74,22 @@ def _gates(node: Node) -> Gates:
 def _orders(node: Node) -> Orders | None:
     if node.value is None:
         return None
-    orders = {id: [item.record(Order) for item in own.items()] for id, own in node.pairs().items()}
-    return {
-        id: tuple(evolve(o, limit=int(o.limit)) if o.limit % 1 == 0 else o for o in own)
-        for id, own in orders.items()
+    return {id: tuple(map(_order, own.items())) for id, own in node.pairs().items()}
+
+
+def _order(node: Node) -> Order:
+    """Fractions are kept, for verify to name."""
+    amounts = {key: node.get(key).number_or_none() for key in ("limit", "crowd")}
+    given: dict[str, Any] = {
+        key: int(n) if n.is_integer() else n for key, n in amounts.items() if n is not None
     }
+    if len(given) != 1:
+        raise node.wrong("give either 'limit' or 'crowd'")
+    return Order(node["start"].clock(), node["end"].clock(), **given)
+
+
+def _numbers(node: Node, key: str) -> dict[str, float]:
+    return {name: item.number() for name, item in node.get(key, {}).pairs().items()}
 
 
 def _option(node: Node) -> Option:
@@ -93,9 +104,11 @@ def _option(node: Node) -> Option:
         served=served,
         bound=node.get("bound", served).number(),
         fullest=None if fullest.value is None else fullest.record(Crowd),
-        shares={id: share.number() for id, share in node.get("shares", {}).pairs().items()},
+        shares=_numbers(node, "shares"),
         control_needed=node.get("control_needed", True).flag(),
-        lost_time_parts={k: n.number() for k, n in node.get("lost_time_parts", {}).pairs().items()},
+        lost_time_parts=_numbers(node, "lost_time_parts"),
+        stranded_at=_numbers(node, "stranded_at"),
+        largest_queues=_numbers(node, "largest_queues"),
         orders=_orders(node.get("orders")),
         **known,
     )

@@ -7,7 +7,7 @@ from typing import Any
 from attrs import asdict
 
 from rerail.data.clock import format_clock
-from rerail.data.order import Orders
+from rerail.data.order import Order, Orders
 from rerail.data.proposal import Crowd, Option
 from rerail.data.scenario import History, Scenario
 from rerail.data.timetable import Again
@@ -15,8 +15,8 @@ from rerail.data.violation import Violation
 from rerail.results.facts import Facts
 from rerail.results.timetable_text import stop_rows, timetable_format
 
-FORMAT = 2
-"""The newest. A plan that runs the planned service is written in format 1."""
+FORMAT = 3
+"""The newest. A plan is written in the oldest format that can hold it."""
 _dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
@@ -33,7 +33,7 @@ def plan_text(plan: Facts) -> str:
 def _document(plan: Facts) -> dict[str, Any]:
     history = plan.scenario.history
     return {
-        "format": timetable_format(plan.scenario),
+        "format": _format(plan),
         "name": plan.scenario.name,
         "strategy": plan.strategy,
         "solver": plan.solver,
@@ -56,6 +56,13 @@ def _document(plan: Facts) -> dict[str, Any]:
     }
 
 
+def _format(plan: Facts) -> int:
+    history = plan.scenario.history
+    given = [*(o.orders or {} for o in plan.options), *(history.orders.values() if history else ())]
+    by_crowd = any(o.crowd is not None for orders in given for own in orders.values() for o in own)
+    return max(timetable_format(plan.scenario), 3 if by_crowd else 1)
+
+
 def _option_document(option: Option) -> dict[str, Any]:
     return {
         "fairness": option.fairness,
@@ -72,6 +79,9 @@ def _option_document(option: Option) -> dict[str, Any]:
         "lost_time_parts": dict(option.lost_time_parts),
         "longest_wait": _known(option.longest_wait),
         "diverted": _known(option.diverted),
+        "stranded": _known(option.stranded),
+        "stranded_at": dict(option.stranded_at),
+        "largest_queues": dict(option.largest_queues),
         **_orders_document(option.orders),
         "gates": dict(option.gates),
     }
@@ -82,11 +92,13 @@ def _known(figure: float) -> float | None:
 
 
 def _orders_document(orders: Orders | None) -> dict[str, Any]:
-    listed = {
-        id: [{"start": _clock(o.start), "end": _clock(o.end), "limit": o.limit} for o in own]
-        for id, own in (orders or {}).items()
-    }
+    listed = {id: list(map(_order_document, own)) for id, own in (orders or {}).items()}
     return {} if orders is None else {"orders": listed}
+
+
+def _order_document(order: Order) -> dict[str, Any]:
+    amount = {"limit": order.limit} if order.crowd is None else {"crowd": order.crowd}
+    return {"start": _clock(order.start), "end": _clock(order.end), **amount}
 
 
 def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:

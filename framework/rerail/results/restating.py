@@ -54,7 +54,7 @@ def up_to_date(plan: Stated) -> Stated:
     if plan.scenario.demand is None or missing_events(plan.scenario, plan.times):
         return plan
     if not has_older_figures(plan):
-        unknown = any(math.isnan(option.lost_time) for option in plan.options)
+        unknown = any(math.isnan(option.lost_time + option.stranded) for option in plan.options)
         options = (plan.problem.restated(plan.times, option) for option in plan.options)
         return evolve(plan, options=tuple(options)) if unknown else plan
     unproved = evolve(

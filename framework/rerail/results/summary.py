@@ -12,11 +12,13 @@ from rerail.data.violation import Violation
 from rerail.results.facts import Facts
 
 HEADER = ("Option", "Served", "Gap", "Queueing (person-h)", "Lost (person-h)", "Fullest platform")
+MOST_NAMED = 5
 PARTS = {
     "outside": "outside the gates",
     "on_platforms": "on platforms",
     "aboard": "aboard",
     "detours": "on detours",
+    "stranded": "for those stranded",
 }
 
 
@@ -87,6 +89,8 @@ def _heading(violation: Violation) -> str:
 def _lines(plan: Facts) -> Iterator[str]:
     if plan.options:
         yield from _lost_time(plan.options[0])
+        yield from _largest_queue(plan, plan.options[0])
+        yield from _stranded(plan, plan.options[0])
     if plan.delays:
         worst, trains = (
             max(plan.delays, key=plan.delays.__getitem__),
@@ -111,13 +115,8 @@ def _lines(plan: Facts) -> Iterator[str]:
         left_out = demand.left_out * demand.scale
         unusable = f", and {left_out:,.0f} more that could not be used" if left_out >= 0.5 else ""
         yield f"The day's counts have {demand.used:,.0f} passengers on this line{unusable}."
-        yield from _left_outside(plan)
     free = [percent(option.fairness) for option in plan.options if not option.control_needed]
-    if (
-        free
-        and "fairness" in plan.rules
-        and all(violation.unavoidable for violation in plan.violations)
-    ):
+    if free and _has_fairness(plan) and all(violation.unavoidable for violation in plan.violations):
         yield f"Fairness {', '.join(free)}: no control needed."
     if plan.options and plan.scenario.control.platform_limit == "after-departure":
         yield "Only those left behind are limited here, so a platform's peak may pass 100%."
@@ -145,17 +144,32 @@ def _lost_time(option: Option) -> Iterator[str]:
         yield f"{option.diverted:,.0f} passengers go another way."
 
 
-def _left_outside(plan: Facts) -> Iterator[str]:
-    """A queue that the timetable has no more trains for is not let in."""
-    setting, gates = plan.problem.setting, plan.options[0].gates
-    inflow = setting.ridership.inflow(setting.ridership.end_of(gates))
-    queues = (inflow.whole - inflow.entered(gates))[~inflow.released, -1]
-    if inflow.evenly and queues.sum() > 0:
-        yield f"The timetable ends with {queues.sum():,.0f} still outside; their gates stay shut."
+def _largest_queue(plan: Facts, option: Option) -> Iterator[str]:
+    if plan.scenario.control.orders and option.largest_queues:
+        yield f"The largest queues outside are {_by_station(plan, option.largest_queues)}."
+
+
+def _stranded(plan: Facts, option: Option) -> Iterator[str]:
+    if option.stranded >= 0.5:
+        where = _by_station(plan, option.stranded_at)
+        yield f"{option.stranded:,.0f} passengers are stranded, with no train left: {where}."
+
+
+def _by_station(plan: Facts, people: Mapping[str, float]) -> str:
+    """The stations that have the most, and then the rest together."""
+    ids, line = sorted(people, key=lambda id: -people[id]), plan.scenario.line
+    named = ", ".join(f"{people[id]:,.0f} at {line.station(id).name}" for id in ids[:MOST_NAMED])
+    rest = len(ids) - MOST_NAMED
+    return named + f", and no more than that at {rest} other station(s)" * (rest > 0)
+
+
+def _has_fairness(plan: Facts) -> bool:
+    control = plan.scenario.control
+    return "fairness" in plan.rules and (control.orders is None or control.fairness is not None)
 
 
 def _label(plan: Facts, option: Option) -> str:
-    return f"Fairness {percent(option.fairness)}" if "fairness" in plan.rules else "This plan"
+    return f"Fairness {percent(option.fairness)}" if _has_fairness(plan) else "This plan"
 
 
 def _row(plan: Facts, label: str, option: Option, gap: str) -> tuple[str, ...]:

@@ -78,12 +78,23 @@ def has_older_figures(plan: Facts) -> bool:
 
 def _misstated(stated: Option, true: Option) -> Iterator[Violation]:
     """Each figure, other than the number served, that is given and is not the replay's."""
+    # A plan that does not count the stranded states its lost time without them.
+    uncounted = true.lost_time_parts["stranded"] if math.isnan(stated.stranded) else 0
     figures = [
         ("demand", stated.demand, true.demand, "passengers"),
         ("queueing", stated.queueing, true.queueing, "person-hours"),
-        ("lost time", stated.lost_time, true.lost_time, "person-hours"),
+        ("lost time", stated.lost_time, true.lost_time - uncounted, "person-hours"),
         ("longest wait outside", stated.longest_wait, true.longest_wait, "s"),
         ("number diverted", stated.diverted, true.diverted, "passengers"),
+        ("number stranded", stated.stranded, true.stranded, "passengers"),
+        *(
+            (f"number stranded at {id}", count, true.stranded_at.get(id, 0), "passengers")
+            for id, count in stated.stranded_at.items()
+        ),
+        *(
+            (f"largest queue at {id}", count, true.largest_queues.get(id, 0), "passengers")
+            for id, count in stated.largest_queues.items()
+        ),
         *(
             (f"served share at {id}", 100 * share, 100 * true.shares.get(id, 0), "%")
             for id, share in stated.shares.items()

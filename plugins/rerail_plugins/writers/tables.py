@@ -17,7 +17,7 @@ HEADERS = {
     "changes": "time change train towards station station_name vehicle becomes leaves order",
     "gates": "fairness station start end entries",
     "gate-orders": "option fairness station station_name start end order rate "
-    "entries_by_period entries queue gates_open limit instruction",
+    "entries_by_period entries queue gates_open limit instruction crowd largest_queue",
 }
 
 
@@ -89,9 +89,10 @@ def _gate_orders(plan: Plan) -> Iterator[Row]:
             whose = number, option.fairness, station.id, station.name
             bands = station_bands(replay, option, station)
             if not bands:
-                yield [*whose, None, None, without_control(plan, option), *[None] * 7]
+                yield [*whose, None, None, without_control(plan, option), *[None] * 9]
             for band in bands:
                 when = format_clock(band.start), format_clock(band.end)
                 counts = band.rate, " ".join(map(str, band.entries)), sum(band.entries), band.queue
                 said = None if option.orders is None else f"{band.when}: {band.instruction}"
-                yield [*whose, *when, band.action.value, *counts, band.gates, band.limit, said]
+                order = band.gates, band.limit, said, band.crowd, band.largest_queue
+                yield [*whose, *when, band.action.value, *counts, *order]

@@ -19,6 +19,7 @@ from rerail_plugins.steps.gates.descent import descend
 from rerail_plugins.steps.gates.exact import close_gap
 from rerail_plugins.steps.gates.fallback import fall_back
 from rerail_plugins.steps.gates.incumbent import ZERO, Incumbent
+from rerail_plugins.steps.gates.last_trains import must_shut_out, shut_out
 from rerail_plugins.steps.gates.loosening import FINEST, is_met, loosened, tightened
 from rerail_plugins.steps.gates.orders import give_orders
 from rerail_plugins.steps.gates.relaxation import relax, relaxation, solve_loosely
@@ -33,10 +34,32 @@ def best_option(problem: Problem, times: Times, fairness: float, known: Sequence
     ):
         return left_open
 
-    model, find = problem.model(times, fairness), partial(search, least)
+    if must_shut_out(problem, times, left_open):
+        free = _searched(problem, times, fairness, known, 1.0)
+    else:
+        fair = _searched(problem, times, fairness, known, fairness)
+        if fairness == 1 or not (kept_out := shut_out(problem, times, fair)):
+            return fair
+        free = _searched(problem, times, fairness, [*known, fair.gates], 1.0)
+        if free.stranded >= fair.stranded or shut_out(problem, times, free) >= kept_out:
+            return fair
+    if free.requested is not None:
+        asked = f"{round(fairness * 100, 2):g}%"
+        problem.note(f"Fairness {asked} would keep people from last trains that have room.")
+    return free
+
+
+def _searched(
+    problem: Problem, times: Times, fairness: float, known: Sequence[Gates], aim: float
+) -> Option:
+    """The best option within `aim`. If that is looser than `fairness`, it says what it meets."""
+    runner, (_, least) = problem.runner, problem.least_costs(times)
+    model, find = problem.model(times, fairness).given(aim), partial(search, least)
     incumbent = first = find(model, runner, known)
     tightest = fairness
-    if not first.best and first.unfair and rolling.is_too_large(model):
+    if aim > fairness:
+        incumbent = tightened(first, fairness)
+    elif not first.best and first.unfair and rolling.is_too_large(model):
         incumbent = Incumbent(model.given(1.0), runner, least)
         incumbent.offer(first.unfair.gates)
         incumbent = tightened(incumbent, fairness)

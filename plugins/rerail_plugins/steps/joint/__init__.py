@@ -2,7 +2,7 @@
 
 from attrs import frozen
 
-from rerail import Problem, Proposal
+from rerail import InputError, Problem, Proposal
 
 
 @frozen
@@ -12,6 +12,11 @@ class Narrowing:
     name = "narrowing"
 
     def plan_jointly(self, problem: Problem, start: Proposal) -> Proposal:
+        if start.options and problem.scenario.control.orders == "crowd":
+            raise InputError(
+                'the joint model cannot plan [control] orders = "crowd"; '
+                "use --strategy dispatch or two-stage, or leave that key out"
+            )
         from rerail_plugins.steps.joint.search import improved
 
         return improved(problem, start)

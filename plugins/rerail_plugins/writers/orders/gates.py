@@ -24,6 +24,7 @@ class Action(StrEnum):
     LIMIT = "limit"
     STEPS = "limit in steps"
     GATES = "keep gates open"
+    CROWD = "limit the crowd"
     SHUT = "shut"
     STAY_SHUT = "stay shut"
     CLOSED = "station closed"
@@ -41,7 +42,8 @@ INSTRUCTIONS = {
 class Band:
     """`entries` has a count for each gate period, and `queue` is who is outside at the end.
 
-    Under a gate order, so many `gates` are open, and they pass `limit` people a minute.
+    Under a gate order, so many `gates` are open, and they pass `limit` people a minute. Under a
+    crowd order each platform holds at most `crowd`, and `largest_queue` are outside at the most.
     """
 
     start: int
@@ -51,6 +53,8 @@ class Band:
     queue: int
     gates: int | None = None
     limit: int | None = None
+    crowd: int | None = None
+    largest_queue: int | None = None
 
     @property
     def rate(self) -> int:
@@ -67,14 +71,47 @@ class Band:
     def instruction(self) -> str:
         """What staff are told under gate orders."""
         if self.action is Action.GATES:
-            return f"keep {counted(self.gates or 0, 'gate')} open ({self.limit:,} a minute)"
+            return _keep_open(self.gates or 0, self.limit or 0)
+        if self.action is Action.CROWD:
+            return _watch(self.crowd or 0, self.largest_queue or 0)
         return INSTRUCTIONS[self.action]
+
+
+def station_orders(plan: Plan, option: Option) -> Iterator[tuple[str, int, int, str]]:
+    """The station's id, the start, the end and the sentence of each order, in line order.
+
+    A re-plan leaves out those that ended before now, and keeps any that it ends now.
+    """
+    scenario = plan.scenario
+    for station in scenario.line.stations:
+        rate = station.gate_rate or scenario.control.gate_rate
+        for order in (option.orders or {}).get(station.id, ()):
+            if scenario.history and order.end < scenario.now:
+                continue
+            if order.crowd is not None:
+                said = _watch(order.crowd, round(option.largest_queues.get(station.id, 0)))
+            elif order.limit:
+                said = _keep_open(order.limit // rate, order.limit)
+            else:
+                said = INSTRUCTIONS[Action.SHUT]
+            yield station.id, order.start, order.end, said[0].upper() + said[1:]
+
+
+def _keep_open(gates: int, limit: int) -> str:
+    return f"keep {counted(gates, 'gate')} open ({limit:,} a minute)"
+
+
+def _watch(crowd: int, queue: int) -> str:
+    expected = f"; expect up to {queue:,} outside" if queue else ""
+    return f"let people in only while each platform holds fewer than {crowd:,}{expected}"
 
 
 def station_bands(replay: Replay, option: Option, station: Station) -> list[Band]:
     """The option's own orders and the times between them, or else its entries merged."""
     if option.orders is None:
         return gate_bands(replay, station.id)
+    if replay.scenario.control.orders == "crowd":
+        return _crowd_bands(replay, option, station.id)
     orders, periods = option.orders.get(station.id, ()), replay.periods(station.id)
     rate, bands = station.gate_rate or replay.scenario.control.gate_rate, []
 
@@ -87,12 +124,29 @@ def station_bands(replay: Replay, option: Option, station: Station) -> list[Band
             bands.append(_band(replay, list(alike), order))
         else:
             band = _band(replay, list(alike), Action.GATES if order.limit else Action.SHUT)
-            bands.append(evolve(band, gates=order.limit // rate, limit=order.limit))
+            bands.append(evolve(band, gates=(order.limit or 0) // rate, limit=order.limit))
     if orders and periods and not orders[-1].limit and orders[-1].end > (end := periods[-1].end):
         shut = Band(end, end, Action.SHUT, (), max(round(replay.queue(periods[-1])), 0), 0, 0)
         last = bands.pop() if bands and bands[-1].action is Action.SHUT else shut
         bands.append(evolve(last, end=orders[-1].end, action=Action.STAY_SHUT))
     return bands if any(band.action is not Action.OPEN for band in bands) else []
+
+
+def _crowd_bands(replay: Replay, option: Option, station: str) -> list[Band]:
+    """The crowd orders and closures still to come. An order may outlast the gate periods."""
+    periods, history = [p for p in replay.periods(station) if not p.past], replay.scenario.history
+    closed = (list(alike) for shut, alike in groupby(periods, lambda period: period.shut) if shut)
+    bands = [_band(replay, alike, Action.CLOSED) for alike in closed]
+    now, largest = history.now if history else 0, round(option.largest_queues.get(station, 0))
+    for order in (option.orders or {}).get(station, ()):
+        if order.crowd is not None and order.end > now:
+            during = [period for period in periods if order.start <= period.start < order.end]
+            band = (
+                _band(replay, during, Action.CROWD) if during else Band(0, 0, Action.CROWD, (), 0)
+            )
+            band = evolve(band, start=max(order.start, now), end=order.end)
+            bands.append(evolve(band, crowd=order.crowd, largest_queue=largest))
+    return sorted(bands, key=lambda band: band.start)
 
 
 def gate_bands(replay: Replay, station: str) -> list[Band]:

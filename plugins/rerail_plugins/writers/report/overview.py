@@ -13,6 +13,7 @@ PARTS = {
     "on_platforms": "On platforms",
     "aboard": "Aboard",
     "detours": "On detours",
+    "stranded": "For those stranded",
 }
 
 
@@ -35,14 +36,28 @@ def lost_time_measures(plan: Plan, option: Option) -> list[Measure]:
         "outside": f"longest wait {duration(round(option.longest_wait))}"
         * (option.longest_wait > 0),
         "detours": f"{option.diverted:,.0f} people go another way" * (option.diverted >= 0.5),
+        "stranded": _stranded(plan, option),
+    }
+    shown = {
+        "detours": bool(plan.scenario.barriers or option.lost_time_parts["detours"]),
+        "stranded": plan.scenario.control.platform_limit == "peak",
     }
     parts = (
         Measure(name, "", _hours(option.lost_time_parts[part]), details.get(part, ""), is_part=True)
         for part, name in PARTS.items()
-        if part != "detours" or plan.scenario.barriers or option.lost_time_parts[part]
+        if shown.get(part, True)
     )
     meaning = "person-hours beyond an undisturbed day"
     return [Measure("Lost time", meaning, _hours(option.lost_time)), *parts]
+
+
+def _stranded(plan: Plan, option: Option) -> str:
+    if not (left := option.stranded_at):
+        return ""
+    station = plan.scenario.line.station(max(left, key=left.__getitem__)).name
+    return (
+        f"{option.stranded:,.0f} people have no train left, {'most ' * (len(left) > 1)}at {station}"
+    )
 
 
 def _hours(hours: float) -> str:
@@ -140,7 +155,7 @@ def _alert(plan: Plan, violations: Sequence[Violation]) -> Alert:
 
 def _stays_shut(plan: Plan) -> bool:
     orders = (own for option in plan.options for own in (option.orders or {}).values() if own)
-    return any(own[-1].end > (plan.control_end or 0) for own in orders)
+    return any(own[-1].limit == 0 and own[-1].end > (plan.control_end or 0) for own in orders)
 
 
 def assumptions(plan: Plan) -> Iterator[str]:

@@ -109,7 +109,7 @@ def _at(
         bands=station_bands(replay, option, station),
         demand=replay.demand(station.id),
         served=replay.served(station.id),
-        longest_queue=max(map(replay.queue, replay.periods(station.id)), default=0),
+        longest_queue=option.largest_queues.get(station.id, 0),
         largest_crowd=max(crowds.values(), default=0),
         fullness=max((n / max(c.platform_capacity, 1) for c, n in crowds.items()), default=0),
         overfull=any(_is_overfull(replay, call) for call in calls),

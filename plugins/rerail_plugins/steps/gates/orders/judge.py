@@ -106,7 +106,7 @@ class Judge:
                 Spell(
                     (o.start - self._start) // self._period,
                     (o.end - self._start) // self._period,
-                    o.limit // self._per_minute[id],
+                    (o.limit or 0) // self._per_minute[id],
                 )
                 for o in orders.get(id, ())
             )

@@ -1,0 +1,92 @@
+"""Holding stations to less than their capacity, where a rule is broken otherwise."""
+
+import math
+from collections.abc import Iterator
+
+from rerail import Order, Replay, Violation
+from rerail_plugins.steps.gates.crowds.watch import Trial, Watch
+
+MOST_ROUNDS = 60
+CLOSING = 0.002
+"""The share by which each round aims below the fairness asked for, so that the rounds end."""
+
+
+def mended(watch: Watch, trial: Trial) -> Trial:
+    """Lower one order at a time, for as long as that lessens the worst violation."""
+    for _ in range(MOST_ROUNDS):
+        if not trial.broken:
+            break
+        worst = max(trial.broken, key=lambda violation: violation.shortfall)
+        for station, order in _remedies(watch, trial, worst):
+            tried = watch.trial({**trial.lowered, station: _joined(trial, station, order)})
+            if _shortfall(tried, worst) < worst.shortfall:
+                trial = tried
+                break
+        else:
+            break
+    return trial
+
+
+def made_fair(watch: Watch, start: Trial) -> Trial:
+    """Hold back the stations that are served best, a little at a time. It strands nobody.
+
+    Each round goes half of the way, as the places that it frees raise the lowest share too.
+    """
+    best = trial = start
+    for _ in range(MOST_ROUNDS):
+        if not trial.unfairness:
+            break
+        replay, lowered = watch.replay(trial), dict(trial.lowered)
+        most = replay.shares[trial.unfairness.station or ""] + watch.fairness
+        for id, share in replay.shares.items():
+            periods = replay.periods(id)
+            if share > most and periods and periods[-1].end > watch.now:
+                factor = (1 + most / share) / 2 - CLOSING
+                crowd = max(math.floor(_most_boarding(replay, id, watch.now) * factor), 1)
+                lowered[id] = _joined(trial, id, Order(watch.now, periods[-1].end, crowd=crowd))
+        if lowered == trial.lowered:
+            break
+        trial = mended(watch, watch.trial(lowered))
+        if trial.broken or trial.option.stranded > start.option.stranded + 0.5:
+            break
+        best = min(best, trial, key=lambda found: found.unfair)
+    return best
+
+
+def _most_boarding(replay: Replay, station: str, now: int) -> float:
+    """No crowd above this holds the station back during control."""
+    end = replay.periods(station)[-1].end
+    calls = (call for call in replay.calls if call.station == station and now <= call.time <= end)
+    return float(max(map(replay.boarders, calls), default=0))
+
+
+def _remedies(watch: Watch, trial: Trial, worst: Violation) -> Iterator[tuple[str, Order]]:
+    """A smaller crowd at the violation's own station, or else fewer boarding its train before."""
+    if worst.time is None:
+        return
+    replay, place = watch.replay(trial), (worst.rule, worst.station)
+    times = [v.time for v in trial.broken if (v.rule, v.station) == place and v.time is not None]
+    calls = [c for c in (*replay.calls, *replay.stranded) if watch.now <= c.time <= worst.time]
+    for call in calls:
+        if (call.train, call.station, call.time) == (worst.train, worst.station, worst.time):
+            for amount in replay.waiting(call), replay.boarders(call):
+                if (crowd := math.floor(amount - worst.shortfall + 1e-6)) > 0:
+                    yield call.station, Order(min(times), max(times), crowd=crowd)
+    feeding = [c for c in calls if c.train and c.train == worst.train and c.time < worst.time]
+    for call in sorted(feeding, key=replay.boarders, reverse=True):
+        if (boarders := replay.boarders(call)) > 1:
+            crowd = math.floor(max(boarders - worst.shortfall + 1e-6, boarders / 2, 1))
+            yield call.station, Order(call.time, call.time, crowd=crowd)
+
+
+def _joined(trial: Trial, station: str, order: Order) -> Order:
+    """One order that does the work of this one, and of any that the station has been given."""
+    orders = [order, *filter(None, [trial.lowered.get(station)])]
+    crowd = min(order.crowd or 0 for order in orders)
+    return Order(min(o.start for o in orders), max(o.end for o in orders), crowd=crowd)
+
+
+def _shortfall(trial: Trial, like: Violation) -> float:
+    place = like.rule, like.train, like.station, like.time
+    alike = (v for v in trial.broken if (v.rule, v.train, v.station, v.time) == place)
+    return max((violation.shortfall for violation in alike), default=0)
