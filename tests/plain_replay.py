@@ -1,28 +1,19 @@
-"""Passengers followed second by second, with no code in common with Rerail.
+"""Passengers followed second by second, on any shape of line, with no code in common with Rerail.
 
 `replay` takes a scenario's plain data, with its closures and surges applied (`plan.scenario`), and
-the parsed `plan.json`. People enter evenly, as under the peak limit; reductions are not followed.
-An array over time has an item for each second of the day: the state at the end of that second,
-before a train that leaves then takes anyone.
+the parsed `plan.json`, from which alone it reads the trains. People enter evenly, as under the peak
+limit; reductions are not followed. An array over time has an item for each second of the day: the
+state at the end of that second, before a train that leaves then takes anyone.
 """
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import pairwise
-from statistics import median
-from typing import NamedTuple
 
 import numpy as np
 
-
-class Stop(NamedTuple):
-    """A stop that is run. `place` is the station's number in line order."""
-
-    place: int
-    arrival: int
-    departure: int
-    planned_arrival: int | None
-    planned_departure: int | None
+from plain_routes import Routes
+from plain_stations import DIRECTIONS, Station
+from plain_trains import Trains, seconds
 
 
 @dataclass
@@ -63,42 +54,24 @@ def lost_time(scenario, plan, option=0, patience=None, detour=0, undisturbed=Non
     return parts | {"total": sum(parts.values())}
 
 
-def seconds(clock):
-    if clock is None:
-        return None
-    hours, minutes, rest = map(int, [*clock.split(":"), 0][:3])
-    return 3600 * hours + 60 * minutes + rest
-
-
 class _Replay:
     def __init__(self, scenario, plan, option, patience, disturbed=True):
         self.scenario, self.plan, self.option, self.patience = scenario, plan, option, patience
         self.ids = [station.id for station in scenario.line.stations]
-        self.places = np.arange(len(self.ids))
+        self.places = range(len(self.ids))
         self.start = seconds(plan["control_start"])
         self.closures = scenario.closures if disturbed else ()
-        self.planned = {
-            train.id: [
-                Stop(self.ids.index(stop.station), *(stop.arrival, stop.departure) * 2)
-                for stop in train.stops
-            ]
-            for train in scenario.trains
-        }
-        self.trips = self._trips_run() if disturbed else self.planned
-        trips = [*self.trips.values(), *self.planned.values()]
-        self.clock = np.arange(max(self.start, *(trip[-1].departure for trip in trips)) + 1)
+        self.trains = Trains(plan, self.ids)
+        self.runs = self.trains.actual if disturbed else self.trains.planned
+        self.routes = Routes(self.trains, self.runs, scenario.line.is_plain)
+        ends = (run[-1].departure for run in self.runs + self.trains.planned)
+        self.clock = np.arange(max(self.start, *ends) + 1)
         self.day = Day()
-        self._add_up(*self._run_trains(*self._enter()))
-
-    def _trips_run(self):
-        trips = defaultdict(list)
-        for row in self.plan["timetable"]:
-            if row["departure"] is not None:
-                times = (seconds(row[key]) for key in Stop._fields[1:])
-                trips[
-                    (row["train"], row["vehicle"]) if row.get("vehicle") else row["train"]
-                ].append(Stop(self.ids.index(row["station"]), *times))
-        return {id: sorted(stops, key=lambda stop: stop.arrival) for id, stops in trips.items()}
+        self.diversions = [list(self._diversions(place)) for place in self.places]
+        self.stations = [self._station(place) for place in self.places]
+        self._run_trains()
+        for place in self.places:
+            self._add_up(place)
 
     # Coming to the station
 
@@ -112,7 +85,7 @@ class _Replay:
                     rate[_during(count)] += count.passengers / (count.end - count.start)
                 come += self.scenario.demand.scale * rate[:, None] * self._mix(stream)
         come *= self._in_service(place, gated) & ~self._run_through(place)
-        for start, end, across in self._diversions(place):
+        for start, end, across in self.diversions[place]:
             self.day.diverted += come[start + 1 : end + 1, across].sum()
             come[start + 1 : end + 1, across] = 0
         return come.cumsum(axis=0)
@@ -120,15 +93,15 @@ class _Replay:
     def _run_through(self, origin):
         """The destinations that trains from this side run through, with none setting down."""
         useless = np.zeros(len(self.ids), bool)
-        for direction in 1, -1:
-            trips = [trip for trip in self.planned.values() if _direction(trip) == direction]
+        for direction in DIRECTIONS:
+            runs = [run for run in self.trains.planned if self.trains.direction(run) == direction]
             reached = {
                 place
-                for trip in trips
-                for place in range(trip[0].place + direction, trip[-1].place, direction)
+                for run in runs
+                for place, *_ in self.routes.way(run[0].place, run[-1].place)[1:]
             }
-            for place in reached - {stop.place for trip in trips for stop in trip[1:]}:
-                useless[place] |= (place - origin) * direction > 0
+            for place in reached - {stop.place for run in runs for stop in run[1:]}:
+                useless[place] |= self.routes.platforms[origin][place] == direction
         return useless
 
     def _mix(self, stream):
@@ -149,15 +122,17 @@ class _Replay:
         """
         coming = np.zeros((len(self.clock), len(self.ids)), bool)
         end, for_the_day = self._periods_end(place)
-        for direction in 1, -1:
-            if _departures(self.planned, place, direction):
-                times, opens = _departures(self.trips, place, direction), self.start
+        for direction in DIRECTIONS:
+            if self.trains.departures(self.trains.planned, place, direction):
+                times, opens = self.trains.departures(self.runs, place, direction), self.start
                 if self.scenario.control.warm_up and times and times[0] < self.start:
                     headway = min([*times[1:], self.start]) - times[0]
                     opens = max(times[0] - min(headway, 600), 0)
                 closes = max([end if end > self.start else 0, *times])
                 closes = min(closes, end) if gated and for_the_day else closes
-                coming[opens + 1 : closes + 1, self._ahead(place, direction)] = True
+                coming[
+                    opens + 1 : closes + 1, np.equal(self.routes.platforms[place], direction)
+                ] = True
         return coming
 
     def _periods_end(self, place):
@@ -165,7 +140,7 @@ class _Replay:
 
         They do where the planned service ends during control, with no whole period left to run.
         """
-        stops = (stop for trip in self.planned.values() for stop in trip if stop.place == place)
+        stops = (stop for run in self.trains.planned for stop in run if stop.place == place)
         last, period = max((stop.departure for stop in stops), default=0), self.plan["period"]
         until = min(seconds(self.plan["control_end"]), last)
         end = self.start + max(until - self.start, 0) // period * period
@@ -176,12 +151,15 @@ class _Replay:
         """From when to when people here give up, and for which destinations."""
         for failure in self.scenario.failures if self.patience is not None else ():
             if failure.name == "blockage" and failure.duration > self.patience:
-                zone = [self.ids.index(id) for id in failure.stations]
-                nearer, further = np.minimum(place, self.places), np.maximum(place, self.places)
-                across = np.maximum(nearer, min(zone)) < np.minimum(further, max(zone))
-                if failure.direction:
-                    across &= self._ahead(place, failure.direction)
+                across = [self._is_blocked(failure, place, end) for end in self.places]
                 yield failure.start, failure.start + failure.duration - self.patience, across
+
+    def _is_blocked(self, failure, origin, destination):
+        return any(
+            {self.ids[one], self.ids[other]} <= set(failure.stations)
+            and failure.direction in (None, direction)
+            for one, other, direction in self.routes.way(origin, destination)
+        )
 
     # Passing the gates
 
@@ -208,139 +186,88 @@ class _Replay:
             entered.append(min(allowed, here))
         return np.array(entered)
 
-    def _through_gates(self, place):
-        """How many have entered by each second, by destination: first come, first in."""
-        come = self._coming(place, gated=True)
-        total = come.sum(axis=1)
-        entered = self._let_in(place, total)
-        self.day.queues[self.ids[place]] = queue = total - entered
-        last = max([0, *(t for way in (1, -1) for t in _departures(self.trips, place, way))])
-        self.day.outside += queue[: last + 1].sum() / 3600
-        waited = self.clock + 1 - np.searchsorted(total, entered + 1e-6)  # by the first in line
-        self.day.longest_wait = max(self.day.longest_wait, int(waited[: last + 1].max()))
-        return np.column_stack([np.interp(entered, total, bound) for bound in come.T])
+    def _station(self, place):
+        come, changing = self._coming(place, gated=True), self._coming(place, gated=False)
+        allowed = self._let_in(place, come.sum(axis=1))
+        return Station(come, changing, allowed, self.routes.platforms[place])
 
-    def _enter(self):
-        """Each platform's entries by each second, and those new to it at each departure.
-
-        The new are by destination, in two rows: those who entered during control, and the others.
-        """
-        entries, new = {}, {}
-        for place in self.places.tolist():
-            control = self.start, self._periods_end(place)[0]
-            entered = self._through_gates(place) + self._coming(place, gated=False)
-            for direction in 1, -1:
-                ahead = self._ahead(place, direction)
-                entries[place, direction] = entered[:, ahead].sum(axis=1)
-                times = sorted({0, *_departures(self.trips, place, direction)})
-                for before, time in pairwise(times):
-                    since, until = np.clip(control, before, time)
-                    counted = entered[until] - entered[since]
-                    others = entered[time] - entered[before] - counted
-                    new[place, direction, time] = np.array([counted, others]) * ahead
-        return entries, new
+    def _wait_until(self, place, time):
+        station, end = self.stations[place], self.control_ends[place]
+        station.wait_until(min(time, self.start), in_control=False)
+        station.wait_until(min(time, end), in_control=True)
+        station.wait_until(time, in_control=False)
 
     # Riding
 
-    def _ahead(self, place, direction):
-        return (self.places - place) * direction > 0
+    def _run_trains(self):
+        """In any one second, trains arrive before trains leave."""
+        self.control_ends = [self._periods_end(place)[0] for place in self.places]
+        # Those aboard each run, by the stop at which they will get off.
+        riding = [defaultdict(lambda: np.zeros(len(self.ids))) for _ in self.runs]
+        calls = []
+        for number, run in enumerate(self.runs):
+            calls += [(run[at].arrival, False, number, at) for at in range(1, len(run))]
+            calls += [(run[at].departure, True, number, at) for at in range(len(run) - 1)]
+        for time, leaves, number, at in sorted(calls):
+            run = self.runs[number]
+            self._wait_until(run[at].place, time)
+            if leaves:
+                self._leave(run, at, riding[number])
+            else:
+                self._arrive(run, at, riding[number])
 
-    def _takes(self, trip, place):
-        """The destinations for which people board: all ahead, unless the train runs through."""
-        stops = np.isin(self.places, [stop.place for stop in trip])
-        beyond = self._ahead(trip[-1].place, _direction(trip))
-        return self._ahead(place, _direction(trip)) & (stops | beyond)
+    def _arrive(self, run, at, riders):
+        stop = run[at]
+        self.day.aboard += _load(riders) * self.trains.extra_run(run[at - 1], stop) / 3600
+        people = riders.pop(at, np.zeros(len(self.ids)))
+        is_closed = self._closed(stop, stop.arrival) and self._closed(stop, stop.departure)
+        if is_closed and at + 1 < len(run):
+            riders[at + 1][run[at + 1].place] += people.sum()
+            return
+        people[stop.place] = 0
+        for start, end, across in self.diversions[stop.place]:
+            if start <= stop.arrival < end:
+                self.day.diverted += people[across].sum()
+                people[across] = 0
+        self.stations[stop.place].set_down(people)
+
+    def _leave(self, run, at, riders):
+        stop = run[at]
+        self.day.aboard += _load(riders) * self.trains.extra_dwell(stop) / 3600
+        if not self._closed(stop, stop.departure):
+            gets_off = [self.routes.gets_off(run, at, end) for end in self.places]
+            room = self.scenario.line.stations[run[0].place].train_capacity - _load(riders)
+            boarders = self.stations[stop.place].board([to is not None for to in gets_off], room)
+            self.day.served += boarders[0].sum()
+            for destination, to in enumerate(gets_off):
+                if to is not None:
+                    riders[to][destination] += boarders[:, destination].sum()
+        self.day.loads[stop.train, self.ids[stop.place]] = _load(riders)
 
     def _closed(self, stop, time):
         id = self.ids[stop.place]
         return any(c.station == id and c.start <= time < c.end for c in self.closures)
 
-    def _run_trains(self, entries, new):
-        """Each platform's entries, and the people set down there and taken in each second."""
-        waiting = {platform: np.zeros((2, len(self.ids))) for platform in entries}
-        set_down = {platform: np.zeros(len(self.clock)) for platform in entries}
-        taken = {platform: np.zeros(len(self.clock)) for platform in entries}
-        riding = {id: np.zeros(len(self.ids)) for id in self.trips}
-        calls = [
-            (stop.arrival if stop is trip[-1] else stop.departure, stop is not trip[-1], id, at)
-            for id, trip in self.trips.items()
-            for at, stop in enumerate(trip)
-        ]
-        for time, leaves, id, at in sorted(calls):
-            trip, aboard = self.trips[id], riding[id]
-            stop, direction = trip[at], _direction(trip)
-            platform = stop.place, direction
-            if at:
-                self.day.aboard += aboard.sum() * self._late_by(trip[at - 1], stop) / 3600
-            if not (leaves and self._closed(stop, stop.arrival) and self._closed(stop, time)):
-                aboard[~self._ahead(stop.place, direction)] = 0
-            if leaves:
-                self.day.aboard += aboard.sum() * self._late_by(stop, stop) / 3600
-                waiting[platform] += new.pop((*platform, time), 0)
-                boarders = self._boarders(trip, stop, waiting[platform], aboard.sum())
-                waiting[platform] -= boarders
-                aboard += boarders.sum(axis=0)
-                taken[platform][time] += boarders.sum()
-                self.day.served += boarders[0].sum()
-                self.day.loads[id, self.ids[stop.place]] = aboard.sum()
-            else:
-                for start, end, across in self._diversions(stop.place):
-                    if start <= time < end:
-                        self.day.diverted += aboard[across].sum()
-                        aboard[across] = 0
-                waiting[platform][1] += aboard
-                set_down[platform][time] += aboard.sum()
-        return entries, set_down, taken
+    def _add_up(self, place):
+        """Waiting counts until a platform's last train has left, and outside until both have."""
+        self._wait_until(place, self.clock[-1])
+        station, id, closes = self.stations[place], self.ids[place], 0
+        for direction in DIRECTIONS:
+            last = max(self.trains.departures(self.runs, place, direction), default=0)
+            closes = max(closes, last)
+            self.day.crowds[id, direction] = station.crowds[direction]
+            self.day.stranded += station.crowd(direction)
+            self.day.on_platforms += station.on_platforms[direction][: last + 1].sum() / 3600
+        self.day.queues[id] = queue = station.in_line - station.entered
+        self.day.outside += queue[: closes + 1].sum() / 3600
+        first_came = np.searchsorted(station.in_line, station.entered + 1e-6)
+        waited = (self.clock + 1 - first_came)[: closes + 1]
+        self.day.longest_wait = max(self.day.longest_wait, int(waited.max()))
 
-    def _boarders(self, trip, stop, waiting, load):
-        """Everyone who wants the train has the same odds."""
-        room = self.scenario.line.stations[trip[0].place].train_capacity - load
-        willing = waiting * self._takes(trip, stop.place) * (not self._closed(stop, stop.departure))
-        return willing * min(max(room, 0) / max(willing.sum(), 1e-12), 1)
 
-    def _late_by(self, one, other):
-        """The seconds beyond the planned of a run, or of a stop if both are the same.
-
-        An added train is measured against the median of the planned trains.
-        """
-        sign = -1 if one is other else 1
-        if one.planned_departure is None or other.planned_arrival is None:
-            planned = median(
-                b.arrival - a.departure
-                for trip in self.planned.values()
-                for a, b in (zip(trip, trip, strict=True) if one is other else pairwise(trip))
-                if (a.place, b.place) == (one.place, other.place)
-            )
-        else:
-            planned = other.planned_arrival - one.planned_departure
-        return max(sign * (other.arrival - one.departure - planned), 0)
-
-    def _add_up(self, entries, set_down, taken):
-        """Waiting counts until a platform's last train has left."""
-        for (place, direction), entered in entries.items():
-            last = max(_departures(self.trips, place, direction), default=0)
-            gone = taken[place, direction]
-            left = entered + (set_down[place, direction] - gone).cumsum()
-            self.day.crowds[self.ids[place], direction] = left + gone
-            self.day.stranded += left[-1]
-            # Those who enter during a second wait for half of it.
-            self.day.on_platforms += (left[:last].sum() + entered[last] / 2) / 3600
+def _load(riders):
+    return sum(people.sum() for people in riders.values())
 
 
 def _during(span):
     return slice(span.start + 1, span.end + 1)
-
-
-def _direction(trip):
-    return 1 if trip[-1].place > trip[0].place else -1
-
-
-def _departures(trips, place, direction):
-    """When trains leave a platform, in order."""
-    return sorted(
-        stop.departure
-        for trip in trips.values()
-        if _direction(trip) == direction
-        for stop in trip[:-1]
-        if stop.place == place
-    )
