@@ -29,13 +29,22 @@ class Day:
     outside: float = 0
     on_platforms: float = 0
     aboard: float = 0  # beyond the planned runs and stops
+    between_changed_laps: list = field(default_factory=list)  # the parts of `aboard` spent there
     longest_wait: int = 0  # outside
 
 
-def replay(scenario, plan, option=0, patience=None):
-    """The day under one option of a plan, or with open gates if `option` is None."""
+def replay(scenario, plan, option=0, patience=None, change_late=False):
+    """The day under one option of a plan, or with open gates if `option` is None.
+
+    With `change_late`, those who change trains can board the next only once the first has left.
+    """
     gates = None if option is None else plan["options"][option]
-    return _Replay(scenario, plan, gates, patience).day
+    return _Replay(scenario, plan, gates, patience, change_late).day
+
+
+def usual_day(scenario, plan, change_late=False):
+    """The planned trains, with open gates."""
+    return _Replay(scenario, plan, None, None, change_late, disturbed=False).day
 
 
 def lost_time(scenario, plan, option=0, patience=None, detour=0, undisturbed=None):
@@ -44,7 +53,10 @@ def lost_time(scenario, plan, option=0, patience=None, detour=0, undisturbed=Non
     Where a failure brings more people, `undisturbed` is the scenario without them.
     """
     day = replay(scenario, plan, option, patience)
-    usual = _Replay(undisturbed or scenario, plan, None, None, disturbed=False).day
+    return lost_against(day, usual_day(undisturbed or scenario, plan), detour)
+
+
+def lost_against(day, usual, detour):
     parts = {
         "outside": day.outside - usual.outside,
         "on_platforms": day.on_platforms - usual.on_platforms,
@@ -55,8 +67,9 @@ def lost_time(scenario, plan, option=0, patience=None, detour=0, undisturbed=Non
 
 
 class _Replay:
-    def __init__(self, scenario, plan, option, patience, disturbed=True):
+    def __init__(self, scenario, plan, option, patience, change_late, disturbed=True):
         self.scenario, self.plan, self.option, self.patience = scenario, plan, option, patience
+        self.change_late = change_late
         self.ids = [station.id for station in scenario.line.stations]
         self.places = range(len(self.ids))
         self.start = seconds(plan["control_start"])
@@ -200,15 +213,19 @@ class _Replay:
     # Riding
 
     def _run_trains(self):
-        """In any one second, trains arrive before trains leave."""
+        """Within one second, up trains come first, and arrivals come before departures."""
         self.control_ends = [self._periods_end(place)[0] for place in self.places]
         # Those aboard each run, by the stop at which they will get off.
         riding = [defaultdict(lambda: np.zeros(len(self.ids))) for _ in self.runs]
         calls = []
         for number, run in enumerate(self.runs):
-            calls += [(run[at].arrival, False, number, at) for at in range(1, len(run))]
-            calls += [(run[at].departure, True, number, at) for at in range(len(run) - 1)]
-        for time, leaves, number, at in sorted(calls):
+            is_down = self.trains.direction(run) < 0
+            for at in range(1, len(run)):
+                is_late = self.change_late and at + 1 < len(run)
+                time = run[at].departure if is_late else run[at].arrival
+                calls.append((time, is_down, False, number, at))
+                calls.append((run[at - 1].departure, is_down, True, number, at - 1))
+        for time, _, leaves, number, at in sorted(calls):
             run = self.runs[number]
             self._wait_until(run[at].place, time)
             if leaves:
@@ -229,11 +246,16 @@ class _Replay:
             if start <= stop.arrival < end:
                 self.day.diverted += people[across].sum()
                 people[across] = 0
-        self.stations[stop.place].set_down(people)
+        station = self.stations[stop.place]
+        station.set_down(people)
+        self.day.on_platforms += people.sum() * (station.now - stop.arrival) / 3600
 
     def _leave(self, run, at, riders):
         stop = run[at]
-        self.day.aboard += _load(riders) * self.trains.extra_dwell(stop) / 3600
+        standing = _load(riders) * self.trains.extra_dwell(stop) / 3600
+        self.day.aboard += standing
+        if at and stop.train != run[at - 1].train and not self.trains.is_planned(stop):
+            self.day.between_changed_laps.append(standing)
         if not self._closed(stop, stop.departure):
             gets_off = [self.routes.gets_off(run, at, end) for end in self.places]
             room = self.scenario.line.stations[run[0].place].train_capacity - _load(riders)

@@ -5,11 +5,12 @@ train is taken to call at each station that it passes.
 """
 
 from collections import defaultdict
+from math import inf
 from itertools import pairwise
 
 import networkx as nx
 
-DIRECT_WITHIN = 1800
+WORTH_WAITING = 1800
 
 
 class Routes:
@@ -19,11 +20,7 @@ class Routes:
         self.track = self._plain_track() if is_plain else self._track_of_the_timetable()
         self.distance = dict(nx.all_pairs_dijkstra_path_length(self.track))
         self.platforms = [[self._platform(a, b) for b in self.places] for a in self.places]
-        self.direct = defaultdict(list)  # the departures from one station that call at another
-        for run in runs:
-            for at, stop in enumerate(run):
-                for place in {later.place for later in self._onward(run, at)}:
-                    self.direct[stop.place, place].append(stop.departure)
+        self.service, self.timetable = _departures(runs), _departures(trains.planned)
 
     def way(self, origin, destination):
         """The sections that people pass, each with the direction in which they do."""
@@ -36,25 +33,47 @@ class Routes:
 
     def gets_off(self, run, at, destination):
         """The stop to which people ride from stop `at` of a run, or None if they let it go."""
-        here = run[at]
-        if self.platforms[here.place][destination] != self.trains.direction(run):
-            return None
-        left = [self.distance[s.place].get(destination, 1e9) for s in self._onward(run, at)]
-        if 0 in left:
-            return at + 1 + left.index(0)
-        if self.is_plain:
-            ends_short = self.platforms[run[-1].place][destination] == self.trains.direction(run)
-            return len(run) - 1 if ends_short else None
-        waits = (time - here.departure for time in self.direct[here.place, destination])
-        if any(0 <= wait <= DIRECT_WITHIN for wait in waits):
-            return None
-        if min(left) < self.distance[here.place][destination]:
-            return at + 1 + left.index(min(left))
+        if not self.is_plain:
+            return self._rides_to(run, at, destination, self.service)
+        direction = self.trains.direction(run)
+        if self.platforms[run[-1].place][destination] == direction:
+            return len(run) - 1
+        return self._direct_to(run, at, destination)
+
+    def _direct_to(self, run, at, destination):
+        """The stop at the destination, if the run goes there by the way that people go."""
+        if self.platforms[run[at].place][destination] == self.trains.direction(run):
+            for later in self._onward(run, at):
+                if run[later].place == destination:
+                    return later
         return None
+
+    def _rides_to(self, run, at, destination, departures):
+        if self.platforms[run[at].place][destination] != self.trains.direction(run):
+            return None
+        if direct := self._direct_to(run, at, destination):
+            return direct
+        if any(self._direct_to(*due, destination) for due in _due_soon(departures, run[at])):
+            return None
+        for later in reversed(self._nearer(run, at, destination)):
+            ways_on = _due_soon(self.timetable, run[later])
+            if any(self._rides_to(*due, destination, self.timetable) for due in ways_on):
+                return later
+        return None
+
+    def _nearer(self, run, at, destination):
+        """The stops after this one, for as long as each is nearer the destination than the last."""
+        stops = []
+        for later in self._onward(run, at):
+            before, after = (self.distance[stop.place] for stop in run[later - 1 : later + 1])
+            if after.get(destination, inf) >= before[destination]:
+                break
+            stops.append(later)
+        return stops
 
     def _onward(self, run, at):
         """The stops after this one, short of a whole lap."""
-        return run[at + 1 : at + len(self.places)]
+        return range(at + 1, min(at + len(self.places), len(run)))
 
     def _plain_track(self):
         track = nx.DiGraph()
@@ -76,7 +95,7 @@ class Routes:
 
         def length(neighbour):
             section = self.track[origin][neighbour]
-            rest = self.distance[neighbour].get(destination, 1e9)
+            rest = self.distance[neighbour].get(destination, inf)
             return section["weight"] + rest, -section["direction"]
 
         return min(self.track[origin], key=length)
@@ -86,3 +105,24 @@ class Routes:
         if origin == destination or destination not in self.distance[origin]:
             return 0
         return self.track[origin][self._next_station(origin, destination)]["direction"]
+
+
+def _due(stop):
+    """People go by the timetable, and by the actual time only for a train that it lacks."""
+    return stop.departure if stop.planned_departure is None else stop.planned_departure
+
+
+def _departures(runs):
+    """For each station, the runs that leave it, each with the number of that stop."""
+    departures = defaultdict(list)
+    for run in runs:
+        for at, stop in enumerate(run[:-1]):
+            departures[stop.place].append((run, at))
+    return departures
+
+
+def _due_soon(departures, stop):
+    """Those of the departures that are due at this stop's station within 30 minutes of it."""
+    since = _due(stop)
+    here = departures[stop.place]
+    return ((run, at) for run, at in here if since <= _due(run[at]) < since + WORTH_WAITING)

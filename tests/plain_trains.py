@@ -45,6 +45,9 @@ class Trains:
             has_vehicles = any(trip[0].vehicle for trip in actual)
             self.planned = _joined(planned, laps)
             self.actual = _joined(actual, self._laps_of_vehicles(actual) if has_vehicles else laps)
+        self.planned_stops = {
+            (stop.place, stop.arrival, stop.departure) for run in self.planned for stop in run
+        }
 
     def direction(self, run):
         """1 along the line order, or -1."""
@@ -63,6 +66,10 @@ class Trains:
             if stop.place == place
         )
 
+    def is_planned(self, stop):
+        """Not so for an added train, nor between two laps that the timetable does not join."""
+        return (stop.place, stop.planned_arrival, stop.planned_departure) in self.planned_stops
+
     def extra_run(self, one, other):
         """The seconds beyond the planned from one stop to the next."""
         if one.planned_departure is None or other.planned_arrival is None:
@@ -77,10 +84,10 @@ class Trains:
         return max(other.arrival - one.departure - usual, 0)
 
     def extra_dwell(self, stop):
-        """The seconds beyond the planned at a stop."""
-        if stop.planned_arrival is None or stop.planned_departure is None:
-            stops = (s for run in self.planned for s in run if s.place == stop.place)
-            usual = median(s.departure - s.arrival for s in stops)
+        """The seconds beyond the planned at a stop, or beyond the usual if none was planned."""
+        if not self.is_planned(stop):
+            here = (times for place, *times in self.planned_stops if place == stop.place)
+            usual = median(departure - arrival for arrival, departure in here)
         else:
             usual = stop.planned_departure - stop.planned_arrival
         return max(stop.departure - stop.arrival - usual, 0)
