@@ -23,6 +23,7 @@ class Day:
     crowds: dict = field(default_factory=dict)  # by station and direction, over time
     queues: dict = field(default_factory=dict)  # outside each station, over time
     loads: dict = field(default_factory=dict)  # by train and station, on leaving
+    waiting: dict = field(default_factory=dict)  # the crowd that each train finds at each station
     served: float = 0
     diverted: float = 0
     stranded: float = 0  # still on a platform when the day ends
@@ -251,7 +252,9 @@ class _Replay:
         self.day.on_platforms += people.sum() * (station.now - stop.arrival) / 3600
 
     def _leave(self, run, at, riders):
-        stop = run[at]
+        stop, station = run[at], self.stations[run[at].place]
+        call = stop.train, self.ids[stop.place]
+        self.day.waiting[call] = station.crowd(self.trains.direction(run))
         standing = _load(riders) * self.trains.extra_dwell(stop) / 3600
         self.day.aboard += standing
         if at and stop.train != run[at - 1].train and not self.trains.is_planned(stop):
@@ -259,12 +262,12 @@ class _Replay:
         if not self._closed(stop, stop.departure):
             gets_off = [self.routes.gets_off(run, at, end) for end in self.places]
             room = self.scenario.line.stations[run[0].place].train_capacity - _load(riders)
-            boarders = self.stations[stop.place].board([to is not None for to in gets_off], room)
+            boarders = station.board([to is not None for to in gets_off], room)
             self.day.served += boarders[0].sum()
             for destination, to in enumerate(gets_off):
                 if to is not None:
                     riders[to][destination] += boarders[:, destination].sum()
-        self.day.loads[stop.train, self.ids[stop.place]] = _load(riders)
+        self.day.loads[call] = _load(riders)
 
     def _closed(self, stop, time):
         id = self.ids[stop.place]

@@ -5,8 +5,8 @@ train is taken to call at each station that it passes.
 """
 
 from collections import defaultdict
-from math import inf
 from itertools import pairwise
+from math import inf
 
 import networkx as nx
 

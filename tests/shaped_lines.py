@@ -82,7 +82,7 @@ FIRST, LAST = 1800, 9000
 def uneven_line(folder, shape, seed, failure, control, tables=""):
     """A crowded line of one of the `SHAPES`, on which no two ways are as long as each other.
 
-    `failure` is "blockage", "delay" or "last trains". Every station is a turnback.
+    `failure` is "blockage", "one track", "delay" or "last trains". Every station is a turnback.
     """
     draw, routes = random.Random(f"{shape} {seed}"), SHAPES[shape]
     links = sorted({link for route in routes for link in pairwise(route)})
@@ -136,5 +136,5 @@ def _uneven_failure(draw, failure, trips):
     if failure == "delay":
         return late(train, zone[0], draw.choice([300, 900]))
     start = LAST - 1200 if failure == "last trains" else FIRST + 1800
-    one_way = draw.choice(["", "", 'direction = "up"'])
-    return blockage(zone, format_clock(start), draw.choice([1200, 1800, 2400]), one_way)
+    direction = 'direction = "up"' if failure == "one track" else ""
+    return blockage(zone, format_clock(start), draw.choice([1800, 2400]), direction)

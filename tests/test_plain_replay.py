@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 from attrs import evolve
 
-import plain_replay
 from plain_replay import lost_time, replay, seconds
 from rerail import Closure, Count, Demand, Shares, Stream, format_clock
 from rerail_plugins.failures.blockage import Blockage
@@ -51,11 +50,12 @@ def with_streams(scenario, *streams):
     return evolve(scenario, demand=Demand(streams))
 
 
-def test_it_imports_nothing_from_rerail():
-    nodes = list(ast.walk(ast.parse(Path(plain_replay.__file__).read_text())))
+@pytest.mark.parametrize("part", ["replay", "routes", "stations", "trains"])
+def test_it_imports_nothing_from_rerail(part):
+    nodes = list(ast.walk(ast.parse(Path(__file__).with_name(f"plain_{part}.py").read_text())))
     modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     modules += [name.name for node in nodes if isinstance(node, ast.Import) for name in node.names]
-    assert "numpy" in modules
+    assert {"numpy", "itertools"} & set(modules)
     assert [module for module in modules if module.startswith("rerail")] == []
 
 
