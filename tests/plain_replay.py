@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from plain_routes import Routes
-from plain_stations import DIRECTIONS, Station
+from plain_stations import DIRECTIONS, Gates, Station
 from plain_trains import Trains, seconds
 
 
@@ -183,7 +183,9 @@ class _Replay:
         rate, owed = np.full(len(come), np.inf), np.zeros(len(come), bool)
         if self.option and self.option.get("orders") is not None:
             for order in self.option["orders"].get(id, ()):
-                rate[seconds(order["start"]) + 1 : seconds(order["end"]) + 1] = order["limit"] / 60
+                if "limit" in order:
+                    start, end = seconds(order["start"]), seconds(order["end"])
+                    rate[start + 1 : end + 1] = order["limit"] / 60
         elif self.option:
             period = self.plan["period"]
             even = np.repeat(self.option["gates"].get(id, ()), period) / period
@@ -191,19 +193,33 @@ class _Replay:
             span = slice(self.start + 1, self.start + 1 + len(even))
             rate[span], owed[span] = even, True
             rate[span.stop :] = 0 if for_the_day else np.inf
-        for closure in self.closures:
-            if closure.station == id:
-                rate[_during(closure)] = 0
+        rate[self._is_closed(place)] = 0
         entered, allowed = [], 0.0
         for here, more, carried in zip(come.tolist(), rate.tolist(), owed.tolist(), strict=True):
             allowed = allowed + more if carried else min(allowed + more, here)
             entered.append(min(allowed, here))
         return np.array(entered)
 
+    def _is_closed(self, place):
+        is_closed = np.zeros(len(self.clock), bool)
+        for closure in self.closures:
+            if closure.station == self.ids[place]:
+                is_closed[_during(closure)] = True
+        return is_closed
+
+    def _crowd_orders(self, place):
+        """The crowd that the platforms may hold in each second."""
+        crowd, orders = np.full(len(self.clock), np.inf), (self.option or {}).get("orders") or {}
+        for order in orders.get(self.ids[place], ()):
+            if "crowd" in order:
+                crowd[seconds(order["start"]) : seconds(order["end"]) + 1] = order["crowd"]
+        return crowd
+
     def _station(self, place):
         come, changing = self._coming(place, gated=True), self._coming(place, gated=False)
         allowed = self._let_in(place, come.sum(axis=1))
-        return Station(come, changing, allowed, self.routes.platforms[place])
+        gates = Gates(allowed, self._crowd_orders(place), self._is_closed(place))
+        return Station(come, changing, gates, self.routes.platforms[place])
 
     def _wait_until(self, place, time):
         station, end = self.stations[place], self.control_ends[place]
@@ -253,8 +269,8 @@ class _Replay:
 
     def _leave(self, run, at, riders):
         stop, station = run[at], self.stations[run[at].place]
-        call = stop.train, self.ids[stop.place]
-        self.day.waiting[call] = station.crowd(self.trains.direction(run))
+        call, direction = (stop.train, self.ids[stop.place]), self.trains.direction(run)
+        self.day.waiting[call] = station.on_platform(direction)
         standing = _load(riders) * self.trains.extra_dwell(stop) / 3600
         self.day.aboard += standing
         if at and stop.train != run[at - 1].train and not self.trains.is_planned(stop):
@@ -262,7 +278,7 @@ class _Replay:
         if not self._closed(stop, stop.departure):
             gets_off = [self.routes.gets_off(run, at, end) for end in self.places]
             room = self.scenario.line.stations[run[0].place].train_capacity - _load(riders)
-            boarders = station.board([to is not None for to in gets_off], room)
+            boarders = station.board(direction, [to is not None for to in gets_off], room)
             self.day.served += boarders[0].sum()
             for destination, to in enumerate(gets_off):
                 if to is not None:
@@ -274,17 +290,22 @@ class _Replay:
         return any(c.station == id and c.start <= time < c.end for c in self.closures)
 
     def _add_up(self, place):
-        """Waiting counts until a platform's last train has left, and outside until both have."""
+        """Waiting counts until a platform's last train has left. Those led off count as outside."""
         self._wait_until(place, self.clock[-1])
         station, id, closes = self.stations[place], self.ids[place], 0
         for direction in DIRECTIONS:
             last = max(self.trains.departures(self.runs, place, direction), default=0)
             closes = max(closes, last)
-            self.day.crowds[id, direction] = station.crowds[direction]
-            self.day.stranded += station.crowd(direction)
-            self.day.on_platforms += station.on_platforms[direction][: last + 1].sum() / 3600
-        self.day.queues[id] = queue = station.in_line - station.entered
-        self.day.outside += queue[: closes + 1].sum() / 3600
+            inside = station.mean_inside[direction]
+            on_platform = np.minimum(inside, station.gates.crowd)
+            queue = station.queue_for(direction)
+            self.day.on_platforms += on_platform[: last + 1].sum() / 3600
+            self.day.outside += (queue + inside - on_platform)[: last + 1].sum() / 3600
+            self.day.stranded += station.waiting_for(direction) + queue[-1]
+            self.day.crowds[id, direction] = np.minimum(
+                station.inside[direction], station.gates.crowd
+            )
+        self.day.queues[id] = station.in_line - station.entered
         first_came = np.searchsorted(station.in_line, station.entered + 1e-6)
         waited = (self.clock + 1 - first_came)[: closes + 1]
         self.day.longest_wait = max(self.day.longest_wait, int(waited.max()))

@@ -108,17 +108,21 @@ class Trains:
         return laps
 
     def _laps_of_vehicles(self, trips):
-        """Each trip goes on as its vehicle's next, unless another train passes it in between."""
-        duties, laps = defaultdict(list), {}
+        """Each trip goes on as its vehicle's next, unless another vehicle passes it in between."""
+        duties = defaultdict(list)
         for trip in sorted(trips, key=lambda trip: trip[0].departure):
             duties[trip[0].vehicle].append(trip)
-        for duty in duties.values():
-            for one, other in pairwise(duty):
-                if self._goes_on(one, other):
-                    leaving = self.departures(trips, other[0].place, self.direction(other))
-                    if not any(one[-1].arrival < time < other[0].departure for time in leaving):
-                        laps[_name(one)] = _name(other)
-        return laps
+        laps = [lap for duty in duties.values() for lap in pairwise(duty) if self._goes_on(*lap)]
+
+        def is_passed(one, other):
+            return any(
+                self._goes_on(one, overtaking)
+                and one[-1].arrival < following[-1].arrival
+                and overtaking[0].departure < other[0].departure
+                for following, overtaking in laps
+            )
+
+        return {_name(one): _name(other) for one, other in laps if not is_passed(one, other)}
 
 
 def _trips(plan, ids, arrival, departure):
