@@ -26,7 +26,8 @@ class Day:
     waiting: dict = field(default_factory=dict)  # the crowd that each train finds at each station
     served: float = 0
     diverted: float = 0
-    stranded: float = 0  # still on a platform when the day ends
+    stranded: float = 0  # still inside the gates when the day ends
+    never_carried: dict = field(default_factory=dict)  # by station, inside or outside
     outside: float = 0
     on_platforms: float = 0
     aboard: float = 0  # beyond the planned runs and stops
@@ -54,15 +55,23 @@ def lost_time(scenario, plan, option=0, patience=None, detour=0, undisturbed=Non
     Where a failure brings more people, `undisturbed` is the scenario without them.
     """
     day = replay(scenario, plan, option, patience)
-    return lost_against(day, usual_day(undisturbed or scenario, plan), detour)
+    return lost_against(
+        day, usual_day(undisturbed or scenario, plan), detour, scenario.demand.stranded
+    )
 
 
-def lost_against(day, usual, detour):
+def stranded(day, usual):
+    """Those never carried, beyond any whom the undisturbed day leaves at the same station."""
+    return sum(max(left - usual.never_carried[id], 0) for id, left in day.never_carried.items())
+
+
+def lost_against(day, usual, detour, penalty):
     parts = {
         "outside": day.outside - usual.outside,
         "on_platforms": day.on_platforms - usual.on_platforms,
         "aboard": day.aboard - usual.aboard,
         "detours": day.diverted * detour / 3600,
+        "stranded": stranded(day, usual) * penalty / 3600,
     }
     return parts | {"total": sum(parts.values())}
 
@@ -301,14 +310,28 @@ class _Replay:
             queue = station.queue_for(direction)
             self.day.on_platforms += on_platform[: last + 1].sum() / 3600
             self.day.outside += (queue + inside - on_platform)[: last + 1].sum() / 3600
-            self.day.stranded += station.waiting_for(direction) + queue[-1]
+            self.day.stranded += station.waiting_for(direction)
             self.day.crowds[id, direction] = np.minimum(
                 station.inside[direction], station.gates.crowd
             )
         self.day.queues[id] = station.in_line - station.entered
+        self.day.never_carried[id] = sum(self._never_carried(place, way) for way in DIRECTIONS)
         first_came = np.searchsorted(station.in_line, station.entered + 1e-6)
         waited = (self.clock + 1 - first_came)[: closes + 1]
         self.day.longest_wait = max(self.day.longest_wait, int(waited.max()))
+
+    def _never_carried(self, place, direction):
+        """Nobody who comes after a platform's last train was due is owed one.
+
+        Those set down after it has left are all there still. Of the rest, the last to come are.
+        """
+        station = self.stations[place]
+        due = max(self.trains.departures(self.trains.planned, place, direction), default=0)
+        last = max(self.trains.departures(self.runs, place, direction), default=0)
+        come = station.in_line_for[direction] + station.changing @ station.bound[direction]
+        left = station.waiting_for(direction) + station.queue_for(direction)[-1]
+        too_late = sum(people for time, people in station.set_down_for[direction] if time > last)
+        return too_late + max(left - too_late - (come[-1] - come[due]), 0)
 
 
 def _load(riders):

@@ -35,6 +35,7 @@ class Station:
         self.in_line = come.sum(axis=1)
         self.in_line_for = {way: come @ self.bound[way] for way in DIRECTIONS}
         self.now = 0
+        self.set_down_for = {way: [] for way in DIRECTIONS}  # when, and how many
         # In two rows: those who entered during control, and the others.
         self.waiting = np.zeros((2, len(platforms)))
         self.entered = np.zeros(len(come))
@@ -71,6 +72,7 @@ class Station:
         self.waiting[1] += people
         for way in DIRECTIONS:
             self.inside[way][self.now] += people @ self.bound[way]
+            self.set_down_for[way].append((self.now, people @ self.bound[way]))
 
     def board(self, way, wanted, room):
         """Those who get on a train that is of use for the `wanted`. All have the same odds."""

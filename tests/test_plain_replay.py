@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from attrs import evolve
 
-from plain_replay import lost_time, replay, seconds
+from plain_replay import lost_time, replay, seconds, stranded, usual_day
 from rerail import Closure, Count, Demand, Shares, Stream, format_clock
 from rerail_plugins.failures.blockage import Blockage
 from tiny import crowded
@@ -199,3 +199,59 @@ def test_a_closed_station_keeps_people_out_and_on_their_train():
     assert [day.loads["T1", id] for id in "BC"] == pytest.approx([300, 0])
     assert crowds(day, "B", "08:03", "08:03:01") == pytest.approx([36, 48.1])
     assert day.longest_wait == 120
+
+
+def watched(scenario, station, crowd, start="07:55:00", end="08:20:00"):
+    """A plan with one crowd order."""
+    return written(scenario, orders={station: [{"start": start, "end": end, "crowd": crowd}]})
+
+
+def test_a_crowd_order_fills_the_platform_and_no_more():
+    # Each train takes 200 of the 300 who have come since the one before, until the order ends.
+    scenario = crowded({"A": 60}, 1000)
+    day = replay(scenario, watched(scenario, "A", 200, end="08:06:00"))
+    assert [day.loads[id, "A"] for id in ("T1", "T2", "T3")] == pytest.approx([200, 200, 500])
+    assert crowds(day, "A", "07:59", "08:00:01", "08:06:01") == pytest.approx([200, 101, 261])
+    # The platform is full for 100 s before T1, for 200 s before T2, and for 60 s after it.
+    assert day.outside * HOUR == pytest.approx(100**2 / 2 + 200**2 / 2 + 60**2 / 2, rel=0.01)
+    assert day.longest_wait == 200
+
+
+def test_one_full_platform_shuts_the_gates_for_both():
+    # Three in four go up. Their platform holds 150 after 200 s, when the other holds 50.
+    scenario = crowded({"B": 60}, 1000, both_ways=True, destinations={"B": {"A": 1, "D": 3}})
+    day = replay(scenario, watched(scenario, "B", 150))
+    assert [day.crowds["B", way][seconds("08:02")] for way in (1, -1)] == pytest.approx([150, 50])
+
+
+def test_those_set_down_on_a_full_platform_wait_outside_ahead_of_the_queue():
+    # T1 sets 300 down at B at 08:01:40, beside the 40 who have come there. The gates stay shut
+    # until T2, which has room for all, has taken the 200 on the platform.
+    scenario = crowded({"A": 60, "B": 6}, 1000)
+    plan = watched(scenario, "B", 200)
+    change(plan, "T1", "CD", arrival=None, departure=None)
+    day = replay(scenario, plan)
+    assert crowds(day, "B", "08:01:39", "08:01:40") == pytest.approx([39.9, 200])
+    assert (day.loads["T2", "B"], day.queues["B"][seconds("08:07:10")]) == pytest.approx((500, 33))
+    # Then the 140 who were led off and the queue of 33 go in, and 27 more fill it in 270 s.
+    assert crowds(day, "B", "08:07:11") == pytest.approx([173.1])
+    assert day.outside * HOUR == pytest.approx(140 * 330 + 33 * 330 / 2 + 3 * 30 / 2, rel=0.002)
+
+
+def test_those_whom_the_last_train_leaves_are_stranded():
+    # Three trains take 600 of the 900. The 100, 200 and 300 whom they leave each wait 300 s for the
+    # next, if there is one.
+    scenario = crowded({"A": 60}, 1000)
+    plan = watched(scenario, "A", 200)
+    assert stranded(replay(scenario, plan), usual_day(scenario, plan)) == pytest.approx(300)
+    lost = lost_time(scenario, plan)
+    assert (lost["stranded"], lost["total"]) == pytest.approx((300, 300 + 25), rel=0.001)
+
+
+def test_those_whom_the_undisturbed_day_leaves_too_are_not_stranded():
+    # The planned trains leave 150 of the 900, and without T2 they leave 400.
+    scenario = crowded({"A": 60}, 250)
+    plan = written(scenario)
+    assert lost_time(scenario, plan, None)["stranded"] == 0
+    change(plan, "T2", "ABCD", arrival=None, departure=None)
+    assert lost_time(scenario, plan, None)["stranded"] == pytest.approx(250)

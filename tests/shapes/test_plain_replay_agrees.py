@@ -49,7 +49,7 @@ def differences(scenario, plan, document):
             found.add("crowds")
     if abs(option.diverted - day.diverted) > people:
         found.add("diverted")
-    lost = plain_replay.lost_against(day, usual, scenario.demand.detour)
+    lost = plain_replay.lost_against(day, usual, scenario.demand.detour, scenario.demand.stranded)
     hours = (plan.control_end - plan.control_start) / 3600
     for part, stated in option.lost_time_parts.items():
         excess = stated - lost[part]
