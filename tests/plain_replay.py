@@ -28,6 +28,7 @@ class Day:
     diverted: float = 0
     stranded: float = 0  # still inside the gates when the day ends
     never_carried: dict = field(default_factory=dict)  # by station, inside or outside
+    left_outside: float = 0  # once their platform's last train has gone
     outside: float = 0
     on_platforms: float = 0
     aboard: float = 0  # beyond the planned runs and stops
@@ -307,9 +308,10 @@ class _Replay:
             closes = max(closes, last)
             inside = station.mean_inside[direction]
             on_platform = np.minimum(inside, station.gates.crowd)
-            queue = station.queue_for(direction)
+            outside = station.queue_for(direction) + inside - on_platform
             self.day.on_platforms += on_platform[: last + 1].sum() / 3600
-            self.day.outside += (queue + inside - on_platform)[: last + 1].sum() / 3600
+            self.day.outside += outside[: last + 1].sum() / 3600
+            self.day.left_outside += outside[last + 1 :].max(initial=0)
             self.day.stranded += station.waiting_for(direction)
             self.day.crowds[id, direction] = np.minimum(
                 station.inside[direction], station.gates.crowd

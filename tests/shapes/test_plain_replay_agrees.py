@@ -3,6 +3,7 @@
 import json
 import tempfile
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -18,69 +19,116 @@ PLANNING = {
     # name: strategy, [control], other tables
     "gates": ("two-stage", 'end = "01:40"', ""),
     "turns": ("dispatch", 'end = "01:40"', MEASURES + OPEN_GATES),
+    "crowds": ("two-stage", 'orders = "crowd"', ""),
+    "crowds and turns": ("dispatch", 'orders = "crowd"', MEASURES),
 }
-UNEVEN = [shape for shape in SHAPES if shape not in ("plain", "short workings")]
-CASES = [
-    *((shape, "gates", ("delay", "one track")[n % 2]) for n, shape in enumerate(UNEVEN)),
-    *((shape, "turns", "blockage") for shape in UNEVEN),
+FAILURES = "blockage", "one track", "delay", "last trains"
+USUAL = [
+    # shape, planning, failure, seed
+    ("fork and join", "gates", "delay", 1),
+    ("ring", "gates", "one track", 0),
+    ("fork", "turns", "blockage", 1),
+    ("two arms", "turns", "blockage", 2),
+    ("ring", "turns", "blockage", 0),
+    ("plain", "crowds", "last trains", 0),
+    ("fork", "crowds", "blockage", 0),
+    ("join", "crowds", "last trains", 0),
+    ("one-way ring", "crowds", "last trains", 0),
+    ("short workings", "crowds and turns", "blockage", 0),
+    ("join", "crowds and turns", "blockage", 2),
+    ("ring", "crowds and turns", "last trains", 0),
+]
+FURTHER = [
+    (shape, planning, FAILURES[(seed + number) % len(FAILURES)], seed)
+    for seed in range(3, 2 + EFFORT)
+    for number, (planning, shape) in enumerate(product(PLANNING, SHAPES))
 ]
 
 
 @cache
-def solved(shape, planning, failure, seed=0):
+def solved(shape, planning, failure, seed):
     strategy, control, tables = PLANNING[planning]
+    if failure == "last trains":
+        control = control.replace("01:40", "03:30")
     with tempfile.TemporaryDirectory() as folder:
         scenario = uneven_line(Path(folder), shape, seed, failure, control, tables)
     return scenario, rerail.solve(scenario, strategy, gap=0.2)
 
 
 def differences(scenario, plan, document):
-    """The figures of a plan that are not those of the plain replay of `document`."""
-    # Rerail lets people change trains only once the first has left: see test_plain_shapes.py.
-    day = plain_replay.replay(scenario, document, 0, scenario.demand.patience, change_late=True)
+    """The figures of a plan that are not those of the plain replay of `document`.
+
+    It makes way for three faults of Rerail's, each of which has a test in test_plain_shapes.py.
+    """
+    demand, (option,) = scenario.demand, plan.options
+    # The first: people change trains only once the one that brought them has left.
+    day = plain_replay.replay(scenario, document, 0, demand.patience, change_late=True)
     usual = plain_replay.usual_day(scenario, document, change_late=True)
-    option, replay, found = plan.options[0], plan.replay(plan.options[0]), set()
+    replay, pairs = plan.replay(option), []
+    for call in replay.calls:
+        pairs.append(("loads", replay.load(call), day.loads.get((call.train, call.station), 0)))
+        pairs.append(
+            ("crowds", replay.waiting(call), day.waiting.get((call.train, call.station), 0))
+        )
+    pairs.append(("diverted", option.diverted, day.diverted))
+    pairs.append(("stranded", option.stranded, plain_replay.stranded(day, usual)))
     # Gates pass whole people, so one at each station may wait longer than in the plain replay.
     people = len(scenario.line.stations)
-    for call in replay.calls:
-        if abs(replay.load(call) - day.loads.get((call.train, call.station), 0)) > people:
-            found.add("loads")
-        if abs(replay.waiting(call) - day.waiting.get((call.train, call.station), 0)) > people:
-            found.add("crowds")
-    if abs(option.diverted - day.diverted) > people:
-        found.add("diverted")
-    lost = plain_replay.lost_against(day, usual, scenario.demand.detour, scenario.demand.stranded)
+    found = {name for name, stated, plain in pairs if abs(stated - plain) > people}
+
+    lost = plain_replay.lost_against(day, usual, demand.detour, demand.stranded)
+    excess = {part: hours - lost[part] for part, hours in option.lost_time_parts.items()}
+    excess["waiting"] = excess["outside"] + excess["on_platforms"]
+    if day.left_outside > 1:
+        # The second: time spent outside after a last train is taken off that spent on platforms.
+        excess["outside"], excess["on_platforms"] = min(excess["outside"], 0), 0
+    if day.between_changed_laps:
+        # The third: the stop between such laps is misjudged. The rest must be there in full.
+        excess["aboard"] = min(excess["aboard"] + sum(day.between_changed_laps), 0)
     hours = (plan.control_end - plan.control_start) / 3600
-    for part, stated in option.lost_time_parts.items():
-        excess = stated - lost[part]
-        if part == "aboard" and day.between_changed_laps:
-            # Rerail misjudges the stop between such laps, so only the rest of this part is checked.
-            excess = min(excess + sum(day.between_changed_laps), 0)
-        if abs(excess) > people * hours:
-            found.add(part)
-    return found
+    return found | {part for part, error in excess.items() if abs(error) > people * max(hours, 1)}
 
 
-@pytest.mark.parametrize("seed", range(EFFORT))
-@pytest.mark.parametrize(("shape", "planning", "failure"), CASES)
+@pytest.mark.parametrize(("shape", "planning", "failure", "seed"), USUAL + FURTHER)
 def test_lost_time_loads_and_crowds_agree(shape, planning, failure, seed):
     scenario, plan = solved(shape, planning, failure, seed)
     assert differences(scenario, plan, json.loads(plan.to_json())) == set()
 
 
-@pytest.mark.parametrize("kind", [("fork", "join", "two arms"), ("ring", "one-way ring")])
-def test_the_cases_hold_people_outside_and_cancel_stops(kind):
-    plans = [solved(*case, 0)[1] for case in CASES if case[0] in kind]
+@pytest.mark.parametrize("is_ring", [False, True])
+def test_the_cases_have_queues_cancelled_stops_and_stranded_people(is_ring):
+    cases = (solved(*case) for case in USUAL)
+    plans = [plan for s, plan in cases if not s.line.is_plain and s.line.is_ring == is_ring]
     assert any(plan.options[0].lost_time_parts["outside"] > 100 for plan in plans)
+    assert any(plan.options[0].stranded > 100 for plan in plans)
     assert any(plan.scenario.cancelled for plan in plans)
 
 
-@pytest.mark.parametrize("shape", ["join", "ring"])
-def test_a_train_that_ends_a_stop_short_is_noticed(shape):
-    scenario, plan = solved(shape, "turns", "blockage", 0)
-    document = json.loads(plan.to_json())
+def end_a_train_short(document):
+    """The train that is last to leave a station before 01:50 stops one short of its end."""
     stops = [stop for stop in document["timetable"] if stop["departure"]]
-    late = max(stops, key=lambda stop: stop["departure"] * (stop["departure"] < "02:00"))
-    last = [stop for stop in stops if stop["train"] == late["train"]][-1]
+    earlier = (stop for stop in stops if stop["departure"] < "01:50")
+    train = max(earlier, key=lambda stop: stop["departure"])["train"]
+    last = [stop for stop in stops if stop["train"] == train][-1]
     last["arrival"] = last["departure"] = None
-    assert {"crowds", "on_platforms"} <= differences(scenario, plan, document)
+
+
+def tighten_the_orders(document):
+    for orders in document["options"][0]["orders"].values():
+        for order in orders:
+            order["crowd"] -= 50
+
+
+@pytest.mark.parametrize(
+    ("case", "spoil", "figures"),
+    [
+        (("fork and join", "gates", "delay", 1), end_a_train_short, {"loads", "waiting"}),
+        (("ring", "gates", "one track", 0), end_a_train_short, {"loads", "waiting"}),
+        (("fork", "crowds", "blockage", 0), tighten_the_orders, {"crowds", "stranded"}),
+    ],
+)
+def test_the_comparison_fails_on_a_spoilt_plan(case, spoil, figures):
+    scenario, plan = solved(*case)
+    document = json.loads(plan.to_json())
+    spoil(document)
+    assert figures <= differences(scenario, plan, document)

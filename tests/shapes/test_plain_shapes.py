@@ -90,6 +90,26 @@ def test_a_blockage_on_the_way_that_people_do_not_take_diverts_nobody(tmp_path):
     assert plan.options[0].diverted == day.diverted == 0
 
 
+@pytest.mark.xfail(strict=True, reason="Rerail diverts people whatever the hours of service")
+def test_nobody_who_comes_after_the_last_train_is_diverted(tmp_path):
+    # The last train leaves A at 08:30, and waits at C. The 120 who came for it since 08:28 give up.
+    tables = blockage("CD", "08:28", 1800)
+    plan, day, _ = followed(tmp_path, TO_D, [("A", "D", 60)], tables, "patience = 600")
+    assert plan.options[0].diverted == day.diverted == pytest.approx(120)
+
+
+@pytest.mark.xfail(strict=True, reason="Rerail counts a queue until the station's last train")
+def test_waiting_outside_ends_with_the_platforms_last_train(tmp_path):
+    # Each train up leaves a queue at B, the last at 08:32:10. Trains go down for an hour more.
+    rows = TO_D + every(600, 10, "d", "DCBA", EIGHT + 60)
+    control = COLD + 'orders = "crowd"\n'
+    scenario = load(tmp_path, rows, [("B", "D", 60)], control, "platform_capacity = 300")
+    plan = rerail.solve(scenario)
+    lost = lost_time(scenario, json.loads(plan.to_json()))
+    assert plan.options[0].lost_time == pytest.approx(lost["total"], rel=0.01)
+    assert plan.options[0].lost_time_parts["outside"] == pytest.approx(lost["outside"], rel=0.01)
+
+
 @frozen
 class WaitForALaterLap:
     """The only vehicle misses out its second lap, and stands at A until its third."""
