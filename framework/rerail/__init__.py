@@ -17,6 +17,14 @@ if TYPE_CHECKING:
     from rerail.data.proposal import Crowd, Option, Proposal
     from rerail.data.scenario import Barrier, Closure, Control, Gates, Reduction, Scenario
     from rerail.data.service import Service
+    from rerail.data.standing_orders import (
+        HoldOrder,
+        ReformOrder,
+        SpareOrder,
+        StandingOrder,
+        SwapOrder,
+        TurnOrder,
+    )
     from rerail.data.timetable import Event, Feed, Schedule, Stop, Times, Train
     from rerail.data.violation import Violation
     from rerail.errors import (
@@ -36,7 +44,7 @@ if TYPE_CHECKING:
     from rerail.passengers.inflow import Period
     from rerail.passengers.replay import Replay
     from rerail.passengers.steps import Call
-    from rerail.problem.draft import Draft
+    from rerail.problem.draft import Departures, Draft
     from rerail.problem.problem import Problem
     from rerail.problem.search import Search
     from rerail.reading.context import Reading
@@ -45,6 +53,7 @@ if TYPE_CHECKING:
     from rerail.trains.arcs import Arc, Window
     from rerail.trains.fleet import Fleet
     from rerail.trains.graph import EventGraph
+    from rerail.trains.obstructions import Obstruction
     from rerail.trains.propagation import Propagation
     from rerail.trains.restriction import Restriction
 
@@ -61,6 +70,7 @@ __all__ = [
     "Count",
     "Crowd",
     "Demand",
+    "Departures",
     "Direction",
     "Draft",
     "Event",
@@ -69,10 +79,12 @@ __all__ = [
     "Fleet",
     "Flow",
     "Gates",
+    "HoldOrder",
     "InputError",
     "Line",
     "Model",
     "NoPlanError",
+    "Obstruction",
     "Option",
     "Order",
     "Period",
@@ -84,6 +96,7 @@ __all__ = [
     "Proposal",
     "Reading",
     "Reduction",
+    "ReformOrder",
     "Replay",
     "Request",
     "RerailError",
@@ -98,16 +111,20 @@ __all__ = [
     "Shares",
     "Solution",
     "SolverUnavailableError",
+    "SpareOrder",
+    "StandingOrder",
     "Station",
     "StationId",
     "Status",
     "Stop",
     "Stream",
+    "SwapOrder",
     "Table",
     "TableFile",
     "Times",
     "Train",
     "TrainId",
+    "TurnOrder",
     "Violation",
     "Window",
     "Zone",
@@ -139,7 +156,9 @@ _MODULES = {
     "data.violation": "Violation",
     "data.order": "Order",
     "data.service": "Service",
-    "problem.draft": "Draft",
+    "data.standing_orders": "HoldOrder ReformOrder SpareOrder StandingOrder SwapOrder TurnOrder",
+    "trains.obstructions": "Obstruction",
+    "problem.draft": "Departures Draft",
     "trains.fleet": "Fleet",
     "problem.search": "Search",
     "errors": "InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean",

@@ -12,6 +12,7 @@ from rerail.data.service import Service
 from rerail.data.standing_orders import StandingOrder
 from rerail.data.timetable import Event, Times
 from rerail.problem.problem import Problem
+from rerail.problem.rehearsal import Rehearsal
 from rerail.problem.rulebook import weight
 from rerail.registry import blaming
 from rerail.trains.obstructions import Obstruction
@@ -44,7 +45,8 @@ class Draft(ABC):
     holds: Mapping[Event, int]
     orders: tuple[StandingOrder, ...]
     """The standing orders that were given."""
-    option: Option | None = None
+    option: Option | None
+    _rehearsal: Rehearsal
 
     @classmethod
     def of(cls, problem: Problem, times: Times) -> "Draft":
@@ -110,9 +112,14 @@ class Draft(ABC):
         """The same and more as arrays. With no demand, one person boards at each."""
 
     @property
-    @abstractmethod
+    def unchanged(self) -> Problem:
+        """The problem before any change of service that this plan makes."""
+        return self._rehearsal.problem
+
+    @property
     def obstructions(self) -> Sequence[Obstruction]:
         """Where the failures hold trains up, whatever is done about it."""
+        return self._rehearsal.obstructions
 
     @property
     @abstractmethod

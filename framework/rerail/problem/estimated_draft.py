@@ -1,6 +1,6 @@
 """A draft from standing orders: the trains are simulated, and the passengers forecast."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +16,6 @@ from rerail.problem.forecast import Calls
 from rerail.problem.problem import Problem
 from rerail.problem.rehearsal import Rehearsal, loads, simulated_calls
 from rerail.simulation.simulator import Outcome
-from rerail.trains.obstructions import Obstruction
 
 FURTHER = 1800
 """The seconds by which a forecast goes on, time and again, while people are still queueing."""
@@ -30,12 +29,11 @@ class EstimatedDraft(Draft):
 
     def __init__(
         self,
-        base: Problem,
         rehearsal: Rehearsal,
         orders: Iterable[StandingOrder],
         confirm: Callable[["EstimatedDraft"], Draft],
     ) -> None:
-        self._base, self._rehearsal, self._confirm = base, rehearsal, confirm
+        self._rehearsal, self._confirm, self.option = rehearsal, confirm, None
         self.orders = tuple(orders)
         self._outcome = Outcome(rehearsal.simulator, self.orders)
         self._until, self._made = self._outcome.until, len(self._outcome.log)
@@ -46,7 +44,7 @@ class EstimatedDraft(Draft):
         }
 
     def following(self, orders: Iterable[StandingOrder]) -> Draft:
-        return EstimatedDraft(self._base, self._rehearsal, orders, self._confirm)
+        return EstimatedDraft(self._rehearsal, orders, self._confirm)
 
     def holding(self, holds: Mapping[Event, int]) -> Draft:
         if any(event.kind != "departure" or type(event) is not Event for event in holds):
@@ -74,7 +72,7 @@ class EstimatedDraft(Draft):
 
     @cached_property
     def problem(self) -> Problem:  # type: ignore[override]
-        return self._base.running(self.service) if self.service else self._base
+        return self.unchanged.running(self.service) if self.service else self.unchanged
 
     @cached_property
     def times(self) -> Times:  # type: ignore[override]
@@ -96,10 +94,6 @@ class EstimatedDraft(Draft):
         columns = np.where(may_hold, 2 * made + 1, -1), platform, state.calls["run"][made]
         own = (column[going] for column in (*columns, calls.departure, boarders, riders))
         return Departures._make([*own, scenario.events.listed])
-
-    @property
-    def obstructions(self) -> Sequence[Obstruction]:
-        return self._rehearsal.obstructions
 
     @property
     def used_orders(self) -> tuple[StandingOrder, ...]:

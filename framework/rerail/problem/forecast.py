@@ -88,7 +88,9 @@ class Forecast:
         if self._last[CHANGING].any():
             admitted[CHANGING] = self._sources.come[CHANGING].at(station, reached)
         limit, unlimited = self._limits(station, calls.departure), np.full(count, np.inf)
-        admission = carrying.Admission(admitted, unlimited if shut else limit, unlimited, self._last)
+        admission = carrying.Admission(
+            admitted, unlimited if shut else limit, unlimited, self._last
+        )
         state, results = ledger.state.copy(), np.empty((count, carrying.COLUMNS))
         carrying.carry(
             *(np.arange(count), stops, admission, self._tables, state, results, np.zeros((1, 1))),
@@ -108,8 +110,7 @@ class Forecast:
         seconds += self._sources.diverted * demand.detour
         stranded = (come + ledger.gained) * (until > self._closes)
         since_last_train = until - np.maximum(ledger.last_train, self._closes)
-        penalty = getattr(demand, "stranded", 3600)
-        return float(seconds + stranded @ (penalty - since_last_train)) / 3600
+        return float(seconds + stranded @ (demand.stranded - since_last_train)) / 3600
 
     def _booked(self, ledger: Ledger, calls: Calls, stops: carrying.Stops, limit: Floats) -> Ledger:
         results, size = ledger.results, len(self._platforms)
@@ -217,7 +218,9 @@ class Forecast:
             for curves in self._sources.heading:
                 first, last = curves.at(self._platforms, span)
                 before, after = curves.area(self._platforms, span)
-                area += (after - before + last * (until - span[1]) - first * (until - span[0])).sum()
+                area += (
+                    after - before + last * (until - span[1]) - first * (until - span[0])
+                ).sum()
                 come += last - first
             self._arrivals[until] = come, area
         return self._arrivals[until]

@@ -11,7 +11,8 @@ from rerail.passengers import carrying
 from rerail.passengers.inflow import Inflow
 from rerail.passengers.routing import Routing
 from rerail.problem.forecast import Calls, Forecast, Ledger, UsualDay
-from rerail.problem.setting import Day
+from rerail.problem.problem import Problem
+from rerail.problem.setting import Setting
 from rerail.simulation.records import NONE, State
 from rerail.simulation.simulator import Simulator
 from rerail.trains.building import build_graph
@@ -20,8 +21,10 @@ from rerail.trains.obstructions import Obstruction, obstructions
 
 
 class Rehearsal:
-    def __init__(self, day: Day) -> None:
-        self.day = day
+    def __init__(self, problem: Problem) -> None:
+        self.day = day = problem.setting.day
+        is_unchanged = problem.graph is day.graph
+        self.problem = problem if is_unchanged else Problem(Setting(day), problem.runner)
         self._prices: dict[int, tuple[Any, Floats]] = {}
 
     @cached_property

@@ -16,8 +16,9 @@ class Search:
     """`best` has the least `score` by the objectives, and no more overflow than its forerunners.
 
     Less overflow is worth a higher score, up to that of the start. `unsafe` is the least score that
-    was refused for its overflow, and `refusal` says why the last offer was, if it was. `problem` is
-    the one that the search began with, and `measures` are those that it may use.
+    was refused for its overflow, `refusal` says why the last refused offer was, and `latest` is
+    the last draft that was not. `problem` is the day's before any change of this plan, and
+    `measures` are those that the search may use.
     """
 
     def __init__(
@@ -30,10 +31,11 @@ class Search:
         self.objectives, self.runner, self.max_orders = tuple(objectives), runner, max_orders
         self.start = self.best = start
         self.first_score = self.score = start.score(self.objectives)
-        self.problem = start.problem
+        self.problem = start.unchanged
         self.measures: Sequence[Any] = self.problem.measures
         self.unsafe = math.inf
         self.refusal: str | None = None
+        self.latest: Draft | None = None
 
     def apply(self, measure: Any) -> None:
         with blaming(measure):
@@ -44,29 +46,31 @@ class Search:
 
         Returns its score, which is infinite if it is refused.
         """
-        self.refusal = None
         if self.runner.out_of_time():
-            return self._refuse("Time is up.")
+            return self.refuse("Time is up.")
         try:
             draft = change(*arguments)
             if draft is None:
-                return self._refuse("There is no such change.")
+                return self.refuse("There is no such change.")
             if draft.order_count > max(self.max_orders, self.best.order_count):
-                return self._refuse("It takes more orders than `max_orders` allows.")
+                return self.refuse("It takes more orders than `max_orders` allows.")
             score = draft.score(self.objectives)
         except NoPlanError as error:
-            return self._refuse(str(error))
+            return self.refuse(str(error))
         is_better = score < self.score - gain - ROUNDING
         is_better |= draft.order_count <= self.max_orders < self.best.order_count
         if not is_better and (score >= self.first_score or not self.best.overflow):
+            self.latest = draft
             return score
         if draft.overflow > self.best.overflow + ROUNDING:
             self.unsafe = min(self.unsafe, score)
-            return self._refuse("A platform would overflow, even with all gates shut.")
+            return self.refuse("A platform would overflow, even with all gates shut.")
         if is_better or draft.overflow < self.best.overflow / 2:
             self.best, self.score = draft, score
+        self.latest = draft
         return score
 
-    def _refuse(self, reason: str) -> float:
+    def refuse(self, reason: str) -> float:
+        """Say why a change cannot be made. The plan has a note if none of a measure's could."""
         self.refusal = reason
         return math.inf

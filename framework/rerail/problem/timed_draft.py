@@ -1,6 +1,6 @@
 """A draft that is timed on the event graph, and so keeps every train rule."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -22,7 +22,6 @@ from rerail.problem.problem import Problem
 from rerail.problem.rehearsal import Rehearsal, loads
 from rerail.trains.awaiting import awaiting_repairs
 from rerail.trains.departing import changes_ahead, is_reordered, same_duties, too_late_to_lead
-from rerail.trains.obstructions import Obstruction
 from rerail.trains.propagation import Propagation
 
 
@@ -44,10 +43,10 @@ class TimedDraft(Draft):
     @classmethod
     def at(cls, problem: Problem, times: Times) -> "TimedDraft":
         start = problem.propagation().hold(_late(problem.scenario, times))
-        return cls(problem, {}, None, start, start, Rehearsal(problem.setting.day))
+        return cls(problem, {}, None, start, start, Rehearsal(problem))
 
     def following(self, orders: Iterable[StandingOrder]) -> Draft:
-        return EstimatedDraft(self.problem.as_before(), self._rehearsal, orders, self._confirming)
+        return EstimatedDraft(self._rehearsal, orders, self._confirming)
 
     def holding(self, holds: Mapping[Event, int]) -> "TimedDraft":
         start = self._held if self.holds.items() <= holds.items() else self._unheld
@@ -88,10 +87,6 @@ class TimedDraft(Draft):
         platform = 2 * stops.station[calls.stop] + (stops.direction[calls.stop] < 0)
         columns = event, platform, calls.origin, calls.departure, boarders, riders
         return Departures._make([*(column[going] for column in columns), scenario.events.listed])
-
-    @property
-    def obstructions(self) -> Sequence[Obstruction]:
-        return self._rehearsal.obstructions
 
     @property
     def used_orders(self) -> tuple[StandingOrder, ...]:

@@ -166,7 +166,9 @@ class Outcome:
         trip = vehicle["duty"]
         if vehicle["stage"] == RUNNING:
             trip = trips["after"][self._stops["trip"][vehicle["call"]]]
-        while trip != NONE and not trips["is_begun"][trip] and trips["deadline"][trip] >= self.until:
+        while (
+            trip != NONE and not trips["is_begun"][trip] and trips["deadline"][trip] >= self.until
+        ):
             yield self._simulator.scenario.trains[trip]
             trip = trips["after"][trip]
 

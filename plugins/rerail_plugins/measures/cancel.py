@@ -1,24 +1,25 @@
+from itertools import product
+
 from attrs import frozen
 
-from rerail import Search
-from rerail_plugins.measures.rerun import Reruns
-
-LATENESSES = 900, 180, 450, 1800
-SETTLINGS = 4200, 7200
+from rerail import ReformOrder, Search
+from rerail_plugins.measures.descent import Descent
+from rerail_plugins.measures.reforming import reforms, without
 
 
 @frozen
 class Cancel:
-    """A trip, or its first part, is not run, and vehicles take other trips than planned.
+    """Termini send trains out in the order in which they come, and cancel trips that are too late.
 
-    Each vehicle takes the first trip for which it is not too late. It tries how late that is,
-    and by when all trips should be on time again.
+    It tries how late that is, and until when.
     """
 
     name = "cancel"
-    order = 10
+    order = -10  # Turning builds on it.
+    uses_estimates = True
 
     def improve(self, search: Search) -> None:
-        reruns = Reruns.of(search)
-        reruns.try_out(search, ({"lateness": seconds} for seconds in LATENESSES))
-        reruns.try_out(search, ({"settling": seconds} for seconds in SETTLINGS))
+        descent, others = Descent(search), without(ReformOrder, search.best.orders)
+        starts = product((0, 3600, 7200), (150, 900, 2400), (0, 180))
+        descent.try_all((*others, *reforms(search, *start)) for start in starts)
+        descent.descend()

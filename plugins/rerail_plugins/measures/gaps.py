@@ -5,58 +5,48 @@ saves r h (b - a - h) of waiting at this stop and each that follows, and costs h
 through. Over a run that is G h - R h^2, which is greatest at h = G / 2R.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
-from typing import Any
+from collections.abc import Iterator
 
-from rerail import Draft, Event
+import numpy as np
+from numpy.typing import NDArray
 
-Estimate = tuple[float, Event, float]
-"""The seconds saved, the departure, and the seconds for which to hold it."""
+from rerail import Departures, Event
 
-
-def promising_holds(draft: Draft, until: int) -> list[tuple[Event, float]]:
-    """Departures before `until` with their best holds, by gain: each train's best two first."""
-    boarding, past, runs = _boarding(draft), draft.problem.graph.past, defaultdict(list)
-    for time, event, *terms in sorted(_terms(draft, boarding), reverse=True):
-        if event not in past:
-            runs[event.train].append((event, time <= until, *terms, boarding[event][1]))
-    ranked = [
-        (rank // 2, -saved, event, seconds)
-        for stops in runs.values()
-        for rank, (saved, event, seconds) in enumerate(sorted(_estimates(stops), reverse=True))
-    ]
-    return [(event, seconds) for *_, event, seconds in sorted(ranked)]
+Floats = NDArray[np.float64]
 
 
-def _boarding(draft: Draft) -> Mapping[Event, tuple[float, float]]:
-    """With no demand, one person boards at each stop."""
-    return draft.boarding() or {
-        event: (1, 0) for train in draft.scenario.trains for event in train.events[1:-1:2]
-    }
+def promising_holds(departures: Departures, until: int) -> Iterator[tuple[Event, int, int]]:
+    """Departures before `until`, each with its time and its best hold, by the time that it saves.
+
+    Each train's best two come first.
+    """
+    rate, unevenness = _gaps(departures)
+    rates = _from_here_on(rate, departures.run) + 1e-9
+    seconds = (_from_here_on(rate * unevenness, departures.run) - departures.riders) / (2 * rates)
+    saved = rates * seconds * np.abs(seconds)
+    may_hold = np.flatnonzero((departures.event >= 0) & (departures.time <= until))
+    by_run = may_hold[np.lexsort((-saved[may_hold], departures.run[may_hold]))]
+    runs = departures.run[by_run]
+    place_in_run = np.arange(len(runs)) - np.searchsorted(runs, runs)
+    for at in by_run[np.lexsort((-saved[by_run], place_in_run // 2))]:
+        yield departures.events[departures.event[at]], int(departures.time[at]), round(seconds[at])
 
 
-def _terms(
-    draft: Draft, boarding: Mapping[Event, tuple[float, float]]
-) -> Iterator[tuple[int, Event, float, float]]:
-    """For each departure: its time, itself, r (b - a) and r."""
-    platforms, times = defaultdict(list), draft.times
-    for event, (boarders, _) in boarding.items():
-        direction = draft.scenario.train(event.train).direction
-        platforms[event.station, direction].append((times[event], boarders, event))
-    for calls in map(sorted, platforms.values()):
-        for ((ahead, *_), (time, own, event)), (behind, more, _) in zip(
-            pairwise([calls[0], *calls]), [*calls[1:], calls[-1]], strict=True
-        ):
-            rate = (own + more) / max(behind - ahead, 1)
-            yield time, event, rate * (behind + ahead - 2 * time), rate
+def _gaps(departures: Departures) -> tuple[Floats, Floats]:
+    """For each departure, r and b - a."""
+    order = np.lexsort((departures.time, departures.platform))
+    time, boarders = departures.time[order], departures.boarders[order]
+    has_next = np.append(np.diff(departures.platform[order]) == 0, False)[: len(order)]
+    behind = np.where(has_next, np.roll(time, -1) - time, 0)
+    ahead = np.roll(behind, 1)
+    come = boarders + np.where(has_next, np.roll(boarders, -1), boarders)
+    rate, unevenness = np.zeros((2, len(order)))
+    rate[order] = come / np.maximum(ahead + behind, 1) * (ahead + behind > 0)
+    unevenness[order] = np.where(np.roll(has_next, 1), behind - ahead, 0)
+    return rate, unevenness
 
 
-def _estimates(backwards: list[tuple[Any, ...]]) -> Iterator[Estimate]:
-    slope, rates = 0.0, 1e-9
-    for event, in_time, uneven, rate, riders in backwards:
-        slope, rates = slope + uneven, rates + rate
-        seconds = (slope - riders) / (2 * rates)
-        if in_time:
-            yield rates * seconds * abs(seconds), event, seconds
+def _from_here_on(values: Floats, runs: NDArray[np.int64]) -> Floats:
+    """The sum over each departure and the later ones of its run."""
+    rest = np.append(np.cumsum(values[::-1])[::-1], 0)
+    return np.asarray(rest[:-1] - rest[np.searchsorted(runs, runs, side="right")])

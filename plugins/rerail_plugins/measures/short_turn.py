@@ -1,53 +1,74 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import product
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from rerail import Draft, Search
-from rerail_plugins.measures.rerun import Reruns
+from rerail import ReformOrder, Search, TurnOrder
+from rerail_plugins.measures.descent import Descent, Orders
+from rerail_plugins.measures.reforming import reforms, without
+from rerail_plugins.measures.turning_points import turns
 
-WAITS = 200, 450, 650, 900, 1500
-"""The seconds that a train may lose by going on, which are tried first."""
-STEP = 180
+Side = Sequence[tuple[TurnOrder, ...]]
+"""For one obstruction and direction: the orders for the nearest turnbacks, and for the next."""
 
 
 @frozen
 class ShortTurn:
-    """A train ends at a turnback, and its vehicle takes over the rest of a trip the other way.
+    """A train ends at a turnback, and its vehicle goes back the other way.
 
-    It tries the two nearest turnbacks on each side of the obstruction, how long a wait beyond
-    them makes a train turn, and whether one of the first had better go on.
+    Each obstruction has its own turning points: the two nearest turnbacks on each side. It tries
+    from when and until when trains turn there, and whether some should go on.
     """
 
     name = "short-turn"
+    builds_on = ("cancel",)
+    uses_estimates = True
 
     def improve(self, search: Search) -> None:
-        reruns, problem = Reruns.of(search), search.start.problem
-        if not any(sides := reruns.obstruction.sides):
+        sides = [
+            [turns(search.problem, obstruction, direction, back) for back in (0, 1)]
+            for obstruction, direction in product(search.best.obstructions, (1, -1))
+        ]
+        if not (sides := [side for side in sides if side[0]]):
+            if search.best.obstructions:
+                search.refuse("No station short of the failure has a turnback.")
             return
-        nearest = ([id for id in side if problem.fleet.turns_at(id)][:2] for side in sides)
-        first, *others = product(*(own or (None,) for own in nearest))
-        reruns.go_on(safely=False)
-        reruns.try_out(search, ({"turns": first, "waits": (wait, wait)} for wait in WAITS))
-        reruns.try_out(search, ({"turns": pair} for pair in others[:2]))
-        (up, down), steps = reruns.policy.waits, (-STEP, STEP)
-        waits = [*((up + step, down) for step in steps), *((up, down + step) for step in steps)]
-        reruns.try_out(search, ({"waits": pair} for pair in waits))
-        for _ in range(2):
-            through = reruns.policy.through
-            reruns.try_out(
-                search, ({"through": through | {id}} for id in _first_turned(reruns.draft))
-            )
-            reruns.go_on(safely=True)
+        descent, others = Descent(search), without(ReformOrder, search.best.orders)
+        descent.try_all([search.best.orders] if _has_turns(search.best.orders) else [])
+        others = without(TurnOrder, others)
+        usual = *others, *reforms(search, after=1800, lateness=600, tolerance=60)
+        descent.try_all((*own, *usual) for own in _starts(sides))
+        turning = tuple(order for order in descent.orders if isinstance(order, TurnOrder))
+        starts = product((0, 3600, 7200), (150, 1500), (0, 180)) if turning else ()
+        descent.try_all((*turning, *others, *reforms(search, *start)) for start in starts)
+        descent.descend(partial(_elsewhere, sides))
 
 
-def _first_turned(draft: Draft) -> Iterator[str]:
-    """They carry the most for the stations beyond. Where that overflows a platform, try more."""
-    trips = draft.scenario.trips
-    short = (
-        run for run in draft.scenario.trains if run.stops[-1] != trips.get(run.id, run).stops[-1]
-    )
-    turned = sorted(short, key=lambda run: draft.times[run.events[-2]])
-    for direction in 1, -1:
-        ids = [run.id for run in turned if run.direction == direction]
-        yield from ids[: 3 if draft.overflow else 1]
+def _has_turns(orders: Orders) -> bool:
+    return any(isinstance(order, TurnOrder) for order in orders)
+
+
+def _starts(sides: Sequence[Side]) -> Iterator[Orders]:
+    """Turning on all sides or on one; every train or some; from the start or a little later."""
+    choices = [[order for side in sides for order in side[back] or side[0]] for back in (0, 1)]
+    choices += [list(side[0]) for side in sides]
+    for orders in choices:
+        for spacing in None, 300, 600:
+            yield tuple(evolve(order, spacing=spacing) for order in orders)
+        for later, sooner in (0, 480), (480, 0), (480, 480):
+            yield tuple(evolve(o, start=o.start + later, end=o.end - sooner) for o in orders)
+
+
+def _elsewhere(sides: Sequence[Side], orders: Orders) -> Iterator[Orders]:
+    """With one more turning point, or with one in another's place."""
+    turning = {(o.station, o.direction): o for o in orders if isinstance(o, TurnOrder)}
+    for side in sides:
+        own = [order for level in side for order in level]
+        given = [turning[key] for o in own if (key := (o.station, o.direction)) in turning]
+        for new in (order for order in own if (order.station, order.direction) not in turning):
+            yield new, *orders
+            yield evolve(new, spacing=240), *orders
+            for old in given:
+                moved = evolve(old, station=new.station, via=new.via)
+                yield tuple(moved if order is old else order for order in orders)

@@ -1,52 +1,51 @@
 from collections.abc import Iterator
-from itertools import count, pairwise
 
+import numpy as np
 from attrs import frozen
 
-from rerail import Draft, Search, Station, Train
-from rerail_plugins.measures.rerun import Reruns
+from rerail import Search, SpareOrder, Station
+from rerail_plugins.measures.descent import Descent
+
+GAPS_TRIED = 3
 
 
 @frozen
 class SpareTrain:
-    """A vehicle joins at its station, and runs a planned trip that lacks one, or an added train.
+    """A vehicle joins at its station, and runs a planned trip that lacks one, or an extra train.
 
     The spares are called one by one, each only if it helps.
     """
 
     name = "spare-train"
     order = 20
+    uses_estimates = True
 
     def improve(self, search: Search) -> None:
-        reruns = Reruns.of(search)
-        for station in search.start.scenario.line.stations:
+        stations = [s for s in search.problem.scenario.line.stations if s.spare_trains]
+        if not stations:
+            search.refuse("No station has `spare_trains`.")
+        descent, before = Descent(search), search.best
+        for station in stations:
             for _ in range(station.spare_trains):
-                before = reruns.policy
-                trains = _into_the_widest_gaps(search.best, station, before.added)
-                choices = [before.added, *((*before.added, train) for train in trains)]
-                spares = *before.spares, station.id
-                reruns.try_out(search, ({"spares": spares, "added": own} for own in choices))
-                if reruns.policy is before:
+                draft = search.best
+                descent.try_all((*draft.orders, order) for order in _uses(search, station))
+                if search.best is draft:
                     break
+        if search.best is not before:
+            descent.descend()
 
 
-def _into_the_widest_gaps(
-    draft: Draft, station: Station, others: tuple[Train, ...]
-) -> Iterator[Train]:
-    """In each direction, a train that halves the longest wait while the line is disturbed."""
-    scenario, fleet = draft.scenario, draft.problem.fleet
-    taken = {train.id for train in (*scenario.trips.values(), *scenario.trains, *others)}
-    id = next(name for number in count(1) if (name := f"Extra {number}") not in taken)
-    ready = scenario.now + station.spare_ready
+def _uses(search: Search, station: Station) -> Iterator[SpareOrder]:
+    """To cover a trip, or to halve one of the longest waits while the line is disturbed."""
+    yield SpareOrder(station.id)
+    scenario, departures = search.problem.scenario, search.best.departures()
+    ready, until = scenario.now + station.spare_ready, search.best.disturbed_until
     for direction in 1, -1:
-        trains = scenario.platforms.get((station.id, direction), ())
-        times = [draft.times[train.arrival(station.id)] for train in trains]
-        gaps = [
-            (b - max(a, ready), max((a + b) // 2, ready))
-            for a, b in pairwise(times)
-            if a < draft.disturbed_until
-        ]
-        routes = ([stop.station for stop in scenario.trips.get(t.id, t).stops] for t in trains)
-        route = max((ids[ids.index(station.id) :] for ids in routes), key=len, default=[])
-        if len(route) > 1 and gaps and max(gaps)[0] > 0:
-            yield fleet.added(id, route, max(gaps, key=lambda gap: gap[0])[1])
+        platform = 2 * scenario.line.position[station.id] + (direction < 0)
+        times = np.sort(departures.time[departures.platform == platform])
+        since, following = np.maximum(times[:-1], ready), times[1:]
+        gaps = np.where(times[:-1] < until, following - since, 0)
+        for at in np.argsort(-gaps, kind="stable")[:GAPS_TRIED]:
+            if gaps[at] > 0:
+                middle = (times[at] + following[at]) // 2
+                yield SpareOrder(station.id, direction, int(max(middle, ready)))

@@ -3,6 +3,8 @@
 from rerail import hookimpl
 from rerail_plugins.objectives.cancelled_stops import CancelledStops
 from rerail_plugins.objectives.lost_time import LostTime
+from rerail_plugins.objectives.off_timetable import OffTimetable
+from rerail_plugins.objectives.orders import Orders
 from rerail_plugins.objectives.passengers_served import PassengersServed
 from rerail_plugins.objectives.queueing import Queueing
 from rerail_plugins.objectives.total_delay import TotalDelay
@@ -10,4 +12,4 @@ from rerail_plugins.objectives.total_delay import TotalDelay
 
 @hookimpl
 def register_objectives() -> list[type]:
-    return [TotalDelay, PassengersServed, Queueing, LostTime, CancelledStops]
+    return [TotalDelay, PassengersServed, Queueing, LostTime, CancelledStops, Orders, OffTimetable]

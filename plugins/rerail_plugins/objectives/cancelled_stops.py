@@ -13,4 +13,4 @@ class CancelledStops:
     weight: float = 1200.0
 
     def score(self, draft: Draft) -> float:
-        return sum(map(len, draft.scenario.cancelled.values()))
+        return draft.cancelled_stops
