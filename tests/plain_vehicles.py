@@ -18,6 +18,9 @@ class Call(NamedTuple):
     station: str
     direction: int
     vehicle: str
+    track: int
+    """The direction whose track it comes in on."""
+    stops: bool
 
 
 def breaches(scenario, plan, now):
@@ -34,6 +37,7 @@ def breaches(scenario, plan, now):
         *_turns(scenario, duties),
         *_joining(scenario, duties, now),
         *_following(scenario, calls, duties),
+        *_crossing(scenario, duties),
     ]
 
 
@@ -42,9 +46,11 @@ def _calls(trips, plan):
         if row["arrival"] is not None:
             trip = trips.get(row["train"])
             direction = trip.direction if trip else row["direction"]
-            vehicle = row["vehicle"] if plan["format"] == 2 else trip.block
+            vehicle = row.get("vehicle") or trip.block
             times = seconds(row["arrival"]), seconds(row["departure"])
-            yield Call(*times, row["train"], row["station"], direction, vehicle)
+            track = -direction if row.get("track") == "opposite" else direction
+            how = direction, vehicle, track, row.get("stops", True)
+            yield Call(*times, row["train"], row["station"], *how)
 
 
 def _by(items, key):
@@ -87,7 +93,7 @@ def _run(scenario, trips, run):
         elif other.arrival - one.departure < line.sections[one.station, other.station].min_run:
             yield f"{one} runs too fast"
     for call in run:
-        if call.departure - call.arrival < line.station(call.station).min_dwell:
+        if call.stops and call.departure - call.arrival < line.station(call.station).min_dwell:
             yield f"{call} stops too briefly"
     needed = {"short-turn"} if trip else {"short-turn", "spare-train"}
     is_whole = trip and trip.stops[-1].station == run[-1].station
@@ -130,22 +136,48 @@ def _joining(scenario, duties, now):
 
 
 def _following(scenario, calls, duties):
-    for (id, _), own in _by(calls, lambda call: (call.station, call.direction)).items():
+    legs = [leg for duty in duties for run in duty for leg in pairwise(run)]
+    across = {one for one, other in legs if one.track == other.track != one.direction}
+
+    def platform(call):
+        return call.station, call.direction, call in across
+
+    for (id, *_), own in _by(calls, platform).items():
         station = scenario.line.station(id)
         for leader, follower in pairwise(own):
             gaps = follower.arrival - leader.arrival, follower.departure - leader.departure
             clear = follower.arrival - leader.departure >= station.min_platform_gap
             if min(gaps) < station.min_headway or not clear:
                 yield f"{follower} is too close to {leader.train}"
-    legs = (leg for duty in duties for run in duty for leg in pairwise(run))
-    for own in _by(legs, lambda leg: (leg[0].station, leg[1].station)).values():
+    for own in _by(legs, lambda leg: (leg[0].station, leg[1].station, leg[1].track)).values():
         for (a, a_next), (b, b_next) in combinations(own, 2):
             if (a.departure < b.departure) != (a_next.arrival < b_next.arrival):
                 yield f"{a} and {b} pass each other"
     for failure in (failure for failure in scenario.failures if failure.name == "blockage"):
-        for one, other in (leg for duty in duties for run in duty for leg in pairwise(run)):
+        for one, other in legs:
             inside = {one.station, other.station} <= set(failure.stations)
             times = [time - failure.start for time in (one.departure, other.arrival)]
             moves = any(0 < time < failure.duration for time in times)
-            if inside and moves and failure.direction in (None, one.direction):
+            if inside and moves and failure.direction in (None, other.track):
                 yield f"{one} runs through the blockage"
+
+
+def _crossing(scenario, duties):
+    """A train on the other track has it to itself, from crossover to crossover."""
+    line, runs = scenario.line, [run for duty in duties for run in duty]
+    legs = [leg for run in runs for leg in pairwise(run)]
+    for run in runs:
+        for track, own in groupby(pairwise(run), lambda leg: leg[1].track):
+            if track == run[0].direction:
+                continue
+            first, *between, last = dict.fromkeys(call for leg in own for call in leg)
+            for call in first, last:
+                station = line.station(call.station)
+                if not station.crossover and station not in (line.stations[0], line.stations[-1]):
+                    yield f"{call} has no crossover"
+            stretch = {call.station for call in (first, *between, last)}
+            for one, other in legs:
+                opposes = one.direction == other.track == track
+                at_once = one.departure < last.arrival and first.departure < other.arrival
+                if opposes and at_once and {one.station, other.station} <= stretch:
+                    yield f"{first} meets {one}"

@@ -116,6 +116,37 @@ def test_a_strangers_measure_changes_the_service(recipes):
     assert leaves(rerail.solve(tiny_line(**tables), "dispatch"), "T3", "A") == "08:27:00"
 
 
+@pytest.mark.parametrize("strategy", OPTIMISING)
+def test_a_strangers_either_or_is_chosen_and_verified(recipes, strategy):
+    # T1 has B from 08:01:40 to 08:02:10, and R1 from 08:03:50. The gap is 60 s.
+    def planned(seconds, **tables):
+        late = failure("train-delay", train="T1", station="A", duration=seconds)
+        scenario = tiny_line(trains=1, both_ways=True, failures=[late], **tables)
+        return scenario, rerail.solve(scenario, strategy)
+
+    tables = {
+        "constraints": {"shared-platform": {"station": "B"}},
+        "plugins": ["shared_platform.py"],
+    }
+    assert arrives(planned(60, **tables)[1], "R1", "B") == "08:04:00"
+    scenario, plan = planned(180, **tables)
+    assert (arrives(plan, "R1", "B"), arrives(plan, "T1", "B")) == ("08:03:50", "08:05:20")
+    assert rules(scenario, planned(180)[1]) == {"shared-platform"}
+
+
+def test_a_strangers_measure_runs_through_stations_in_its_own_words(recipes):
+    late = failure("train-delay", train="T2", station="A", duration=150)
+    scenario = tiny_line(failures=[late], measures={"catch-up": True}, plugins=["catch_up.py"])
+    plan = rerail.solve(scenario, "dispatch")
+    # Each stop that it leaves out saves 30 s, and it is still 120 s late at C.
+    assert arrives(plan, "T2", "D") == "08:12:30"
+    rerail.write(plan, recipes / "out", ["json", "csv"])
+    assert rerail.verify(scenario, recipes / "out" / "plan.json") == []
+    rows = (recipes / "out" / "changes.csv").read_text().splitlines()[1:]
+    assert [row.split(",")[1] for row in rows] == ["express"] * 2
+    assert "To catch up, this train does not stop at B" in rows[0]
+
+
 def test_the_solver_and_strategy_recipes_conform(recipes):
     plugins = ["my_scip.py", "better_of_two.py"]
     check_solver("my-scip", plugins)

@@ -8,6 +8,8 @@ from attrs import evolve
 from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage, TripDescriptor, TripUpdate
 
 import rerail
+from services import arrivals, solve_with
+from tiny import plugin
 
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date"
 
@@ -207,3 +209,27 @@ def test_hyderabad_matches_its_static_feed(public_data, tmp_path):
             assert stop.departure.time == planned + stop.departure.delay
             delay += stop.arrival.delay + stop.departure.delay
     assert delay == plan.total_delay > 0
+
+
+def test_a_stop_that_is_run_through_is_skipped_and_announced_in_a_measures_words(updates, tmp_path):
+    class Express:
+        name, allows = "express", ("run-through",)
+
+        def improve(self, search):
+            pass
+
+        def describe(self, plan):
+            return [(arrival, "Fast to D") for arrival in plan.scenario.service.passed]
+
+    updates([*calls("T1", "ABCD"), *calls("T2", "ABCD", minute=10)], fault("T1"))
+    scenario = rerail.load(tmp_path / "scenario.toml", [plugin("measures", Express)])
+    scenario = evolve(scenario, measures={"express": True})
+    plan = solve_with(scenario, lambda service: evolve(service, passed=arrivals("T1", "C")))
+    update, announcement = read(plan, tmp_path).entity
+    stops, alert = update.trip_update.stop_time_update, announcement.alert
+    assert [stop.stop_id for stop in stops if stop.schedule_relationship == stop.SKIPPED] == ["C1"]
+    assert [(entity.trip.trip_id, entity.stop_id) for entity in alert.informed_entity] == [
+        ("T1", "C1")
+    ]
+    texts = alert.header_text, alert.description_text
+    assert [text.translation[0].text for text in texts] == ["express", "Fast to D"]

@@ -34,10 +34,14 @@ def laps_of(trains: Sequence[Train]) -> list[Lap]:
 
 def laps_in(service: Service) -> list[Lap]:
     """A vehicle that is passed between two runs has left the running line, and makes no lap."""
-    times, laps, soonest = service.expected, [], dict[tuple[str, int], int]()
+    times, laps, soonest = service.expected, [], dict[tuple[str, int, bool], int]()
     pairs = (pair for runs in service.duties.values() for pair in pairwise(runs) if runs_on(*pair))
     for before, after in sorted(pairs, key=lambda pair: -times[pair[0].events[-2]]):
-        platform, leaves = (after.stops[0].station, after.direction), times[after.events[1]]
+        crossed = service.opposite.issuperset([before.events[-2], *after.events[2:3]])
+        platform, leaves = (
+            (after.stops[0].station, after.direction, crossed),
+            times[after.events[1]],
+        )
         if leaves <= soonest.setdefault(platform, leaves):
             soonest[platform] = leaves
             laps.append((before, after))

@@ -19,6 +19,7 @@ class Station:
     `train_capacity` and `min_turnaround` apply to trains that start here. `turnback` is how many
     vehicles may stand here off the running line, and `gate_rate` replaces that of `[control]`.
     With `one_track`, all trains of a direction follow one another here, whatever their platforms.
+    At a `crossover`, trains can change to the other direction's track, and back.
     """
 
     id: str
@@ -34,6 +35,7 @@ class Station:
     spare_trains: int = 0
     spare_ready: int = 300
     one_track: bool = False
+    crossover: bool = False
 
     @name.default
     def _named_by_id(self) -> str:
@@ -42,10 +44,14 @@ class Station:
 
 @frozen
 class Section:
-    """The track from one station to its neighbour, in one direction."""
+    """The track from one station to its neighbour, in one direction.
+
+    With `single_track`, the trains of the other direction use the same track.
+    """
 
     min_run: int
     restricted_run: int | None = None
+    single_track: bool = False
 
 
 @frozen
@@ -101,6 +107,11 @@ class Line:
 
     def station(self, id: str) -> Station:
         return self.stations[self.position[id]]
+
+    def is_single_track(self, one: str, other: str) -> bool:
+        """Whether both directions share one track between these two neighbours."""
+        both = self.sections.get((one, other)), self.sections.get((other, one))
+        return any(section and section.single_track for section in both)
 
     def path(self, origin: str, destination: str) -> list[tuple[str, str]]:
         """The sections that a train covers between two stations, in running order.

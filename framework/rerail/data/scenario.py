@@ -17,9 +17,10 @@ from rerail.data.laps import Lap, laps_in, laps_of
 from rerail.data.line import Line
 from rerail.data.option_types import Seconds
 from rerail.data.order import Orders
+from rerail.data.other_track import Crossing, crossings
 from rerail.data.service import Service
 from rerail.data.stops import Platform, Stops
-from rerail.data.timetable import Feed, Stop, Times, Train
+from rerail.data.timetable import Event, Feed, Stop, Times, Train
 from rerail.data.tracks import round_tracks, tracks_of
 
 Gates = Mapping[str, tuple[int, ...]]
@@ -149,7 +150,10 @@ class Scenario:
         return self._trains_by_id[id]
 
     def running(self, service: Service) -> "Scenario":
-        """This scenario with another service. Each run's `block` is its vehicle."""
+        """This scenario with another service. Each run's `block` is its vehicle.
+
+        In `trains`, a stop that is run through has no `pickup` and no `drop_off`.
+        """
         duties = {
             vehicle: tuple(run.driven_by(vehicle) for run in runs)
             for vehicle, runs in service.duties.items()
@@ -160,7 +164,35 @@ class Scenario:
             key=lambda run: (turn.get(run.id, len(turn)), run.stops[0].arrival),
         )
         service, timetable = evolve(service, duties=duties), self.timetable or self
+        if service.opposite or service.passed:
+            arrivals = {event for run in runs for event in run.events[::2]}
+            opposite, passed = service.opposite & arrivals, service.passed & arrivals
+            service = evolve(service, opposite=opposite, passed=passed)
+            runs = [run.running_through(passed) for run in runs]
         return evolve(self, trains=tuple(runs), service=service, timetable=timetable)
+
+    def track(self, train: Train, event: Event) -> int:
+        """The direction whose track a train comes in on, or leaves by."""
+        return -train.direction if event in self._on_other_track else train.direction
+
+    def at_other_platform(self, train: Train, station: str) -> bool:
+        """Whether a train calls at the platform of the other direction."""
+        return train.arrival(station) in self._at_other_platforms
+
+    @cached_property
+    def crossings(self) -> Sequence[Crossing]:
+        """The events of each run on the other track, from crossover to crossover."""
+        if not self.service or not self.service.opposite:
+            return ()
+        return tuple(crossings(self.service.opposite, self.events, self.stops, self.laps))
+
+    @cached_property
+    def _on_other_track(self) -> set[Event]:
+        return set(chain(*self.crossings))
+
+    @cached_property
+    def _at_other_platforms(self) -> set[Event]:
+        return {arrival for crossing in self.crossings for arrival in crossing[1:-1:2]}
 
     @cached_property
     def trips(self) -> Mapping[str, Train]:
@@ -174,7 +206,8 @@ class Scenario:
         for trip in self.timetable.trains if self.timetable else ():
             run = self._trains_by_id[trip.id].stops if trip.id in self._trains_by_id else ()
             if len(run) != len(trip.stops):
-                stops[trip.id] = tuple(stop for stop in trip.stops if stop not in run)
+                made = {(stop.station, stop.again) for stop in run}
+                stops[trip.id] = tuple(s for s in trip.stops if (s.station, s.again) not in made)
         return stops
 
     @cached_property
@@ -220,7 +253,13 @@ class Scenario:
     @cached_property
     def queues(self) -> Mapping[Platform, tuple[Indices, ...]]:
         """`tracks`, with the numbers of the stops in place of their trains."""
-        return {platform: self._divided(platform, own) for platform, own in self._calls.items()}
+        queues = {platform: self._divided(platform, own) for platform, own in self._calls.items()}
+        crossed = np.zeros(len(self.stops.train), dtype=bool)
+        crossed[[self.events.number[event] // 2 for event in self._at_other_platforms]] = True
+        for platform in (platform for platform, own in self._calls.items() if crossed[own].any()):
+            parts = ((queue[~crossed[queue]], queue[crossed[queue]]) for queue in queues[platform])
+            queues[platform] = tuple(chain(*parts))
+        return queues
 
     @cached_property
     def following(self) -> tuple[Indices, Indices]:

@@ -1,10 +1,14 @@
 """A service: which stops are run, by which vehicle, and in what order at each platform."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from attrs import field, frozen
 
-from rerail.data.timetable import Times, Train
+from rerail.data.timetable import Event, Times, Train
+
+
+def _event_set(events: Iterable[Event]) -> frozenset[Event]:
+    return frozenset(events)
 
 
 @frozen(eq=False)
@@ -12,8 +16,12 @@ class Service:
     """`duties` has each vehicle's runs, in turn. A stop that is in no run is cancelled.
 
     A run is a planned trip, a stretch of one under the same id, or an added train under a new id.
-    `expected` has a rough time for each event, and serves only to order the trains at a platform.
+    `expected` has a rough time for each event, and serves only to order the trains at a platform,
+    and wherever else they take turns. `opposite` are the arrivals that are reached on the other
+    direction's track, and `passed` those at which the train runs through without stopping.
     """
 
     duties: Mapping[str, tuple[Train, ...]] = field(repr=False)
     expected: Times = field(repr=False)
+    opposite: frozenset[Event] = field(default=frozenset(), converter=_event_set, repr=False)
+    passed: frozenset[Event] = field(default=frozenset(), converter=_event_set, repr=False)

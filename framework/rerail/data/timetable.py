@@ -1,7 +1,7 @@
 """The planned timetable: trains, their stops, and the events at each stop."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -100,6 +100,16 @@ class Train:
         train = evolve(self, block=vehicle)
         object.__setattr__(train, "events", self.events)
         return train
+
+    def running_through(self, arrivals: Set[Event]) -> "Train":
+        """With nobody getting on or off at the stops of these arrivals."""
+        if arrivals.isdisjoint(self.events):
+            return self
+        stops = (
+            evolve(stop, pickup=False, drop_off=False) if arrival in arrivals else stop
+            for stop, arrival in zip(self.stops, self.events[::2], strict=True)
+        )
+        return evolve(self, stops=tuple(stops))
 
     def arrival(self, station: str) -> Event:
         """At the first stop there, if the train comes round to it again."""

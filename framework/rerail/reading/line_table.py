@@ -36,6 +36,7 @@ class _StationRow(_Values):
     gate_rate: int | None = field(default=None, validator=_positive)
     turnback: int | None = None
     spare_trains: int | None = None
+    crossover: bool | None = None
 
 
 @frozen(kw_only=True)
@@ -44,6 +45,7 @@ class _SectionRow:
     to: str
     min_run: Seconds | None = None
     restricted_run: Seconds | None = None
+    single_track: bool | None = None
 
 
 @frozen(kw_only=True)
@@ -114,7 +116,9 @@ class LineTable:
             if restricted is not None and restricted < normal:
                 cause = f"restricted_run is shorter than the normal {normal} s"
                 reader.findings.add(reader.file, place, cause)
-            sections[ends] = Section(row.get("min_run", least.seconds), restricted)
+            both_rows = (rows[way][1] for way in (ends, ends[::-1]) if way in rows)
+            single = any(own.get("single_track") for own in both_rows)
+            sections[ends] = Section(row.get("min_run", least.seconds), restricted, single)
             if "min_run" not in row:
                 derived[ends] = least
         if note := odd_runs_note(derived):

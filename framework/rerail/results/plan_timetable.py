@@ -18,12 +18,11 @@ Vehicles = dict[Event, str | None]
 
 
 def read_timetable(timetable: Node, day: Day) -> tuple[Times, Service | None]:
-    """There is a service where a stop is cancelled or names its vehicle."""
+    """There is a service where a stop is cancelled, or says how it is run."""
     times: dict[Event, int] = {}
     vehicles: Vehicles = {}
-    changed = any(
-        stop.get("vehicle").value is not None or _is_cancelled(stop) for stop in timetable.items()
-    )
+    opposite, passed = set[Event](), set[Event]()
+    changed = any(map(_is_changed, timetable.items()))
     for stop in timetable.items():
         row = stop["train"].text(), stop["station"].text()
         kind = Again if day.scenario.line.is_ring and Event(*row, "arrival") in vehicles else Event
@@ -34,12 +33,30 @@ def read_timetable(timetable: Node, day: Day) -> tuple[Times, Service | None]:
             times[arrival] = stop["arrival"].clock()
             times[kind(*row, "departure")] = stop["departure"].clock()
             vehicles[arrival] = stop["vehicle"].text() if changed else None
+            if changed and _is_opposite(stop):
+                opposite.add(arrival)
+            if changed and not stop.get("stops", True).flag():
+                passed.add(arrival)
     if not changed:
         return times, None
     try:
-        return times, _service(times, vehicles, day)
+        duties = _duties(times, vehicles, day)
     except InputError as error:
         raise timetable.wrong(str(error)) from None
+    return times, Service(duties, times, opposite, passed)
+
+
+def _is_changed(stop: Node) -> bool:
+    if stop.get("vehicle").value is not None or _is_cancelled(stop):
+        return True
+    return _is_opposite(stop) or not stop.get("stops", True).flag()
+
+
+def _is_opposite(stop: Node) -> bool:
+    track = stop.get("track")
+    if track.value not in (None, "opposite"):
+        raise track.wrong('expected "opposite", or no such key for a train on its own track')
+    return track.value is not None
 
 
 def _is_cancelled(stop: Node) -> bool:
@@ -47,7 +64,7 @@ def _is_cancelled(stop: Node) -> bool:
     return all(key in given and given[key] is None for key in ("arrival", "departure"))
 
 
-def _service(times: Times, vehicles: Vehicles, day: Day) -> Service:
+def _duties(times: Times, vehicles: Vehicles, day: Day) -> dict[str, tuple[Train, ...]]:
     trips, duties = day.scenario.trips, defaultdict(list)
     rows = {event for trip in trips.values() for event in trip.events[::2]}
     for train, station, _ in sorted(rows - vehicles.keys())[:1]:
@@ -64,18 +81,18 @@ def _service(times: Times, vehicles: Vehicles, day: Day) -> Service:
                 stops = tuple(stop for _, stop in pairs)
                 is_whole = len(stops) == len(trip.stops)
                 duties[vehicle].append(trip if is_whole else evolve(trip, stops=stops))
-    in_turn = {
+    return {
         vehicle: tuple(sorted(runs, key=lambda run: times[run.events[1]]))
         for vehicle, runs in duties.items()
     }
-    return Service(in_turn, times)
 
 
 def as_stored(scenario: Scenario, times: Times, day: Day) -> Service:
     """A scenario's changed service as `plan.json` gives it back: its times order the trains."""
     vehicles: Vehicles = {row: None for trip in scenario.trips.values() for row in trip.events[::2]}
     vehicles |= {row: run.block for run in scenario.trains for row in run.events[::2]}
-    return _service(times, vehicles, day)
+    assert scenario.service is not None
+    return evolve(scenario.service, duties=_duties(times, vehicles, day), expected=times)
 
 
 def _added(id: str, arrivals: list[Event], times: Times, day: Day) -> Train:

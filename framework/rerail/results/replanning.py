@@ -40,7 +40,8 @@ def _has_changed(previous: Plan, now: int) -> bool:
         return False
     fleet, due = previous.problem.fleet, (s[0].arrival for s in scenario.cancelled.values())
     usual = {duty[0].events[0] for duty in fleet.planned.duties.values()}
-    moments = [*due]
+    moments = [*due, *(times[arrival] for arrival in scenario.service.passed)]
+    moments += [times[crossing[0]] for crossing in scenario.crossings]
     for runs in filter(None, scenario.service.duties.values()):
         moments += [times[runs[0].events[0]]] * (runs[0].events[0] not in usual)
         moments += [times[b.events[0]] for a, b in pairwise(runs) if not fleet.as_planned(a, b)]

@@ -335,7 +335,10 @@ def _lap_departure(rules: Rules, state: State, number: int, lap: int, leaves: in
     """A train keeps the platform until it goes on, less the stand that the timetable gives it."""
     vehicle, stop = state.vehicles[number], rules.stops[lap]
     front = state.tracks[stop.track].newest
-    if front != NONE and state.times[2 * front + 1] > rules.stops[state.calls[front].stop].departure:
+    if (
+        front != NONE
+        and state.times[2 * front + 1] > rules.stops[state.calls[front].stop].departure
+    ):
         leaves = max(leaves, _expected_departure(rules, state, front) + stop.least_dwell)
     if vehicle.finished != NONE and state.trips[vehicle.finished].planned_after == stop.trip:
         return int(leaves - (stop.departure - rules.stops[vehicle.call].departure))
@@ -359,7 +362,9 @@ def _ready(rules: Rules, state: State, number: int, opening: int) -> int:
         return int(vehicle.came + stop.least_dwell)
     if _is_as_planned(state, number, stop.trip, opening):
         return int(vehicle.came + state.trips[vehicle.finished].turnaround)
-    return int(vehicle.came + (station.lap_dwell if vehicle.stage == RUNNING else station.turnaround))
+    return int(
+        vehicle.came + (station.lap_dwell if vehicle.stage == RUNNING else station.turnaround)
+    )
 
 
 @_part
@@ -383,7 +388,9 @@ def _has_vehicle(rules: Rules, state: State, trip: int, by: int) -> bool:
         return _is_alive(state, own.before) and bool(due >= state.tally[0].clock)
     at = state.vehicles[before.driver].call
     event = 2 * at + (at != before.last)
-    late = state.times[event] - (rules.stops[at].departure if event % 2 else rules.stops[at].arrival)
+    late = state.times[event] - (
+        rules.stops[at].departure if event % 2 else rules.stops[at].arrival
+    )
     ready = rules.stops[before.last].arrival + late + before.turnaround
     return bool(ready <= by and (at == before.last or not state.calls[at].ends_run))
 
@@ -400,13 +407,17 @@ def _may_take(rules: Rules, state: State, number: int, opening: int, leaves: int
             return False
         if trip.is_begun or trip.comes_from_beyond or leaves > trip.deadline:
             return False
-        return not _has_vehicle(rules, state, stop.trip, max(stop.departure + station.tolerance, leaves))
+        return not _has_vehicle(
+            rules, state, stop.trip, max(stop.departure + station.tolerance, leaves)
+        )
     if not is_free or stop.departure < leaves - OPENINGS_IN_SIGHT:
         return False
     if trip.is_begun:
         return bool(trip.driver == NONE and trip.open_from <= opening)
     is_overdue = rules.stops[trip.first].departure < clock
-    return bool(trip.deadline < NEVER and is_overdue and not _has_vehicle(rules, state, stop.trip, clock))
+    return bool(
+        trip.deadline < NEVER and is_overdue and not _has_vehicle(rules, state, stop.trip, clock)
+    )
 
 
 @_part
@@ -446,7 +457,11 @@ def _choose(rules: Rules, state: State, number: int, direction: int) -> tuple[in
         if stop.departure > min(soonest, clock + OPENINGS_IN_SIGHT):
             break
         is_origin = opening == state.trips[stop.trip].first
-        is_over = not _is_alive(state, stop.trip) if is_origin else stop.departure < clock - OPENINGS_IN_SIGHT
+        is_over = (
+            not _is_alive(state, stop.trip)
+            if is_origin
+            else stop.departure < clock - OPENINGS_IN_SIGHT
+        )
         if is_over and place == station.first_opening:
             station.first_opening += 1
         if is_over or opening == best or direction not in (0, stop.direction):
@@ -622,7 +637,9 @@ def _simulate(rules: Rules, state: State, until: int) -> int:
         vehicle = vehicles[number]
         if vehicle.stage == RUNNING and state.calls[vehicle.call].progress == UNMADE:
             at = vehicle.call
-            state.calls[at].ahead = _train_in_front(rules, state, at) if at > state.calls[at].run else NONE
+            state.calls[at].ahead = (
+                _train_in_front(rules, state, at) if at > state.calls[at].run else NONE
+            )
             state.times[2 * at] = _arrival(rules, state, at, state.calls[at].ahead)
             vehicle.wakes = max(_approach(rules, state, number, at), tally.clock)
     agenda = [_agenda_key(rules, state, number) for number in range(len(vehicles))]

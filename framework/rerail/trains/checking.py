@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rerail.data.arrays import Indices
 from rerail.data.clock import format_clock
 from rerail.data.events import MIDNIGHT
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation
-from rerail.trains.arcs import requirement
+from rerail.trains.arcs import Arc, requirement
 from rerail.trains.graph import EventGraph
 
 
@@ -30,21 +29,18 @@ def missing_events(scenario: Scenario, times: Times) -> list[Violation]:
     ]
 
 
-def earliest_times(graph: EventGraph) -> Indices:
-    """`graph.earliest` for every event."""
-    events = graph.scenario.events
-    times = np.maximum(events.planned, graph.scenario.now + 1)
-    times[[events.number[event] for event in (*graph.past, MIDNIGHT)]] = *graph.past.values(), 0
-    return times
-
-
 def check_timetable(graph: EventGraph, times: Times) -> Iterator[Violation]:
+    def breach(arc: Arc, *alternatives: Arc) -> Violation:
+        event = arc.earlier if arc.later == MIDNIGHT else arc.later
+        asked = ", or that ".join(map(requirement, (arc, *alternatives)))
+        return violation(arc.rule, event, f"the rule is that {asked}", -arc.slack(times))
+
     def violation(rule: str, event: Event, detail: str, seconds: int) -> Violation:
         return Violation(rule, detail, seconds, "s", event.train, event.station, times[event])
 
     events = graph.scenario.events
     array = events.array(times)
-    floor = earliest_times(graph)
+    floor = graph.floor
     doubtful, past = array < floor, [events.number[event] for event in graph.past]
     doubtful[past] = array[past] != floor[past]
     for event in (events.listed[at] for at in np.flatnonzero(doubtful)):
@@ -56,9 +52,12 @@ def check_timetable(graph: EventGraph, times: Times) -> Iterator[Violation]:
             rule = "planned-time" if earliest == graph.scenario.planned[event] else "past"
             detail = f"the rule is that {event} no earlier than {format_clock(earliest)}"
             yield violation(rule, event, detail, earliest - time)
-    for arc in map(graph.arc, np.flatnonzero(graph.arrays.broken(array)).tolist()):
-        event = arc.earlier if arc.later == MIDNIGHT else arc.later
-        yield violation(arc.rule, event, f"the rule is that {requirement(arc)}", -arc.slack(times))
+    for number in np.flatnonzero(graph.arrays.broken(array)).tolist():
+        yield breach(graph.arc(number))
+    eithers = graph.open_eithers
+    for side in np.unique(eithers.arcs.side[eithers.broken(array)])[::2].tolist():
+        worst = (min(graph.side(own), key=lambda arc: arc.slack(times)) for own in (side, side + 1))
+        yield breach(*sorted(worst, key=lambda arc: -arc.slack(times)))
 
 
 def total_delay(scenario: Scenario, times: Times) -> int:

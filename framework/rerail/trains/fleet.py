@@ -23,12 +23,16 @@ Passing = tuple[str, str, str, str]
 
 
 def passings(scenario: Scenario) -> Iterator[Passing]:
+    """Among trains on their own track. On the other, a rule's arcs keep them in order."""
     queues = [queue for own in scenario.queues.values() for queue in own]
     track, place = np.zeros((2, len(scenario.stops.train)), np.int64)
     for number, queue in enumerate(queues):
         track[queue], place[queue] = number, np.arange(len(queue))
+    stays_on_track = ~scenario.stops.is_last
+    departures = (e for crossing in scenario.crossings for e in crossing if e.kind == "departure")
+    stays_on_track[[scenario.events.number[event] // 2 for event in departures]] = False
     for queue in queues:
-        next_stops = queue[~scenario.stops.is_last[queue]] + 1
+        next_stops = queue[stays_on_track[queue]] + 1
         for number in np.unique(track[next_stops]):
             stops = next_stops[track[next_stops] == number]
             places = place[stops]
@@ -115,6 +119,10 @@ class Fleet:
         """Whether any number of vehicles may end their day at a station."""
         return station in self._yards
 
+    def has_crossover(self, station: str) -> bool:
+        """Whether trains can change tracks at a station, as they can where the track ends."""
+        return self._scenario.line.station(station).crossover or station in self._ends
+
     def room(self, station: str, planned: bool) -> int | None:
         """How many vehicles may stand at a station off the running line. None is no limit.
 
@@ -183,7 +191,11 @@ class Fleet:
         lap_ends = (train.stops[-1] for train in scenario.trains if train.stops[-1].again)
         lap_starts = (after.stops[0] for _, after in scenario.laps)
         lap_stations = (stop.station for stop in (*lap_ends, *lap_starts))
-        return {*scenario.line.ends(1), *scenario.line.ends(-1), *lap_stations}
+        return {*self._ends, *lap_stations}
+
+    @cached_property
+    def _ends(self) -> set[str]:
+        return {*self._scenario.line.ends(1), *self._scenario.line.ends(-1)}
 
     @cached_property
     def _most_turning(self) -> Mapping[str, int]:

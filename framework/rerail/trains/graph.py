@@ -3,8 +3,8 @@
 import math
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, cached_property, partial
 from itertools import compress, pairwise
 from typing import Any
 
@@ -18,7 +18,13 @@ from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times, Train
 from rerail.registry import blaming, refuse_if_idle
 from rerail.trains.arcs import Arc, Arcs, Index, Window
+from rerail.trains.eithers import FAR, Eithers, OpenEithers
 from rerail.trains.restriction import Restriction
+
+Gap = tuple[Event, Event, float]
+"""An earlier event, a later one, and the least seconds between them."""
+Gaps = tuple[ArrayLike, ArrayLike, ArrayLike]
+"""The same as arrays, with the events by number."""
 
 
 class EventGraph:
@@ -59,6 +65,11 @@ class EventGraph:
         self._out_of, self._into = Index(self._earlier), Index(self._later)
         self._arrays: Arcs | None = None
         self._network: tuple[int, Any] | None = None
+        self._offered_eithers: list[Eithers] = []
+        self._either_count = 0
+        self._open: list[Eithers] = []
+        self._eithers: OpenEithers | None = None
+        self._with_eithers: Arcs | None = None
         for rule in rules:
             self._apply(rule)
         self._note_easing()
@@ -119,6 +130,29 @@ class EventGraph:
         gaps[eased] = planned[eased]
         self._extend(earlier, later, gaps, asked)
 
+    def add_either(self, one: Sequence[Gap], other: Sequence[Gap]) -> None:
+        """All the arcs in `one` are kept, or all those in `other`. The search chooses which."""
+        if not one or not other:
+            raise ValueError("each side of an either-or needs at least one arc")
+        self._offered += 1
+        rows = [
+            (self._numbered(earlier), self._numbered(later), math.ceil(seconds - 1e-9), side)
+            for side, gaps in enumerate((one, other))
+            for earlier, later, seconds in gaps
+            if self._cancelled.isdisjoint((earlier, later))
+        ]
+        # With no arc left, a side is kept whatever happens.
+        if len({side for *_, side in rows}) == 2:
+            self._offer_eithers(*np.array(rows).T)
+
+    def add_eithers(self, one: Gaps, other: Gaps) -> None:
+        """`add_either` with one arc a side, for each place in arrays of event numbers."""
+        self._offered += 1
+        sides = [np.broadcast_arrays(*gaps) for gaps in (one, other)]
+        earlier, later, seconds = (np.column_stack(own).ravel() for own in zip(*sides, strict=True))
+        whole = _whole_seconds(seconds, len(later))
+        self._offer_eithers(earlier, later, whole, np.arange(len(later)))
+
     def not_before(self, event: Event, time: int, *when: Window) -> None:
         self.add_arc(MIDNIGHT, event, time, *when)
 
@@ -130,6 +164,14 @@ class EventGraph:
         if self.happened[number := self._number[event]]:
             return self.past[event]
         return int(max(self._planned[number], self.scenario.now + 1))
+
+    @cached_property
+    def floor(self) -> Indices:
+        """`earliest` for every event, by number."""
+        times = np.maximum(self.scenario.events.planned, self.scenario.now + 1)
+        past = np.flatnonzero(self.happened)
+        times[past], times[-1] = [self.past[self._events[number]] for number in past], 0
+        return times
 
     def runs_where(self, wanted: Callable[[str, str], object]) -> list[tuple[Train, Event, Event]]:
         """Those of `runs` for whose two stations `wanted` is true. It is asked once a pair."""
@@ -148,10 +190,10 @@ class EventGraph:
 
     def slowed_runs(self, zone: Restriction) -> Iterator[tuple[Train, Event, Event, int]]:
         """Those of `runs` that a restriction may strike, each with its least time under it."""
-        struck = set(map(id, zone.trains(self.scenario)))
         slowed = cache(partial(zone.running_time, self.scenario.line))
         for train, departure, arrival in self.runs_where(lambda *run: slowed(*run) is not None):
-            if id(train) in struck:
+            track = self.scenario.track(train, arrival)
+            if train.stops[0].arrival <= zone.end and zone.strikes(train, track):
                 yield train, departure, arrival, slowed(departure.station, arrival.station) or 0
 
     def successions(self) -> Iterator[tuple[str, Train, Train]]:
@@ -178,7 +220,34 @@ class EventGraph:
             for at in self._into[self._number.get(event)]
             if time - times.get(events[earlier[at]], 0) <= self._seconds[at]
         ]
-        return [arc for arc in tight if arc.holds(times)]
+        return [arc for arc in tight if arc.holds(times)] + self._binding_sides(event, times)
+
+    def eithers(self) -> Iterator[tuple[list[Arc], list[Arc]]]:
+        """The two sides of each either-or that neither the past nor the service has settled."""
+        for side in range(0, self.open_eithers.arcs.side.max(initial=0), 2):
+            yield self.side(side), self.side(side + 1)
+
+    def side(self, side: int) -> list[Arc]:
+        """The arcs on a side of `open_eithers`."""
+        return [self.arc(len(self._rules) + at) for at in self.open_eithers.on_side(side)]
+
+    @property
+    def open_eithers(self) -> OpenEithers:
+        self._settle_eithers()
+        if self._eithers is None:
+            self._eithers = OpenEithers(Eithers.joined(self._open), self.floor)
+        return self._eithers
+
+    @property
+    def with_eithers(self) -> Arcs:
+        """`arrays`, and after them the arcs of `open_eithers`, which ask for nothing as yet."""
+        if not (more := self.open_eithers.arcs):
+            return self.arrays
+        if not self._with_eithers or len(self._with_eithers.later) < len(self._rules) + len(more):
+            added = more.earlier, more.later, np.full(len(more), -FAR), more.seconds, more.rule
+            columns = [np.concatenate(own) for own in zip(self._columns, added, strict=True)]
+            self._with_eithers = Arcs(self.scenario.events, columns, self._when, self._names)
+        return self._with_eithers
 
     def conditional(self) -> list[Arc]:
         """The arcs that hold only while some events lie in their windows."""
@@ -201,7 +270,12 @@ class EventGraph:
         return self._arrays
 
     def arc(self, number: int) -> Arc:
-        """The arc at this place in `arrays`."""
+        """The arc at this place in `arrays`, or in `with_eithers`."""
+        if (beyond := number - len(self._rules)) >= 0:
+            first, second, seconds, name, _ = (
+                c.item(beyond) for c in self.open_eithers.arcs.columns
+            )
+            return Arc(self._events[first], self._events[second], seconds, self._names[name])
         earlier, later = self._events[self._earlier[number]], self._events[self._later[number]]
         rule, when = self._names[self._rules[number]], self._when.get(number, ())
         return tuple.__new__(Arc, (earlier, later, self._seconds[number], rule, when))
@@ -220,8 +294,44 @@ class EventGraph:
         before = self._offered, len(self.restrictions)
         with blaming(rule):
             result = rule.restrict(self)
+            self._settle_eithers()
         acted = result is self or before != (self._offered, len(self.restrictions))
         refuse_if_idle(rule, "restrict", result, acted, "call graph.add_arc(...) for each arc")
+
+    def _offer_eithers(
+        self, earlier: Indices, later: Indices, seconds: Indices, side: Indices
+    ) -> None:
+        rule = np.full(len(later), len(self._names) - 1)
+        sides = 2 * self._either_count + side
+        self._offered_eithers.append(Eithers(earlier, later, seconds, rule, sides))
+        self._either_count += side.max(initial=0) // 2 + 1
+
+    def _settle_eithers(self) -> None:
+        """Where the past or the service leaves one side, its arcs become ordinary ones."""
+        if not self._offered_eithers:
+            return
+        offered, self._offered_eithers = Eithers.joined(self._offered_eithers), []
+        service = self.scenario.service
+        expected = self.scenario.events.array(service.expected) if service else None
+        kept, still_open, overruled = offered.settled(self.floor, self.happened, expected)
+        self.add_arcs(kept.earlier, kept.later, kept.seconds)
+        for number in overruled.later.tolist():
+            self._overruled[self._names[-1]].add(self._events[number])
+        self._open.append(still_open)
+        self._eithers = None
+
+    def _binding_sides(self, event: Event, times: Times) -> list[Arc]:
+        """The either-or arcs into an event that have no slack, while the other side is broken."""
+        eithers, found = self.open_eithers, []
+        for at in eithers.into(self._number.get(event, -1)).tolist() if eithers.arcs else ():
+            if (
+                times[event] - times[self._events[eithers.arcs.earlier[at]]]
+                == eithers.arcs.seconds[at]
+            ):
+                other_side = self.side(eithers.arcs.side[at] ^ 1)
+                if any(arc.slack(times) < 0 for arc in other_side):
+                    found.append(self.arc(len(self._rules) + at))
+        return found
 
     def _append(self, earlier: int, later: int, seconds: int, asked: int) -> None:
         self._earlier.append(earlier)

@@ -2,11 +2,12 @@
 
 An arc under a condition can be met in two ways: keep the gap, or hold the condition's event
 until its window has passed. Propagation pushes an event only as far as both ways agree, so its
-times are a lower bound on every timetable. Most conditions are settled by that alone.
+times are a lower bound on every timetable. Most conditions are settled by that alone. An
+either-or pushes nothing until one of its sides is chosen.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -18,13 +19,14 @@ from rerail.data.events import MIDNIGHT, Events, TimeArray
 from rerail.data.timetable import Event, Times
 from rerail.errors import NoPlanError
 from rerail.trains.arcs import Arc, Window, requirement
-from rerail.trains.checking import earliest_times
 from rerail.trains.graph import EventGraph
 from rerail.trains.spreading import KEPT, spread
 
 NEVER = 10**9
 HOLD = -1
 """The cause of a time that no arc has pushed."""
+Conflict = tuple[int, Sequence[Callable[[], "Propagation"]]]
+"""When it comes up, and the decisions that would settle it."""
 
 
 class ClashError(NoPlanError):
@@ -44,10 +46,12 @@ class Propagation:
     _times: Indices
     _deadlines: Indices
     _causes: Indices
+    _chosen: tuple[int, ...] = ()
+    """The places in the graph's `open_eithers` of the arcs on the sides that were chosen."""
 
     @classmethod
     def start(cls, graph: EventGraph, prices: Floats) -> "Propagation":
-        floor, deadlines = earliest_times(graph), np.full(len(prices), NEVER)
+        floor, deadlines = graph.floor, np.full(len(prices), NEVER)
         deadlines[-1] = 0
         fixed = [graph.scenario.events.number[event] for event in graph.past]
         deadlines[fixed] = floor[fixed]
@@ -65,7 +69,8 @@ class Propagation:
     @property
     def cost(self) -> float:
         """What the delay of `times` costs. No timetable with these decisions costs less."""
-        return float(self._prices @ self._events.delays(self._times))
+        # A dot product of this length would wake BLAS's threads, which takes far longer than it.
+        return float((self._prices * self._events.delays(self._times)).sum())
 
     def price(self, event: Event) -> float:
         """What each second of an event's delay costs."""
@@ -108,14 +113,15 @@ class Propagation:
         ]
 
     def branches(self) -> list["Propagation"]:
-        """The ways to settle the earliest conflict, if any: the hold, then the sending."""
-        number, ways, clashes = self._events.number, [], []
-        windows = [window for _, windows in self.conflicts() for window in windows]
-        if not windows:
+        """The ways to settle the earliest conflict, if any.
+
+        For a window they are the hold, then the sending. For an either-or they are its two sides,
+        and last the one that lets the first to come go first.
+        """
+        ways, clashes = [], []
+        if not (conflicts := [*self._first_window(), *self._first_either()]):
             return []
-        event, _, end = min(windows, key=lambda window: self._times[number[window.event]])
-        time = math.ceil(end)
-        for decide in partial(self.hold, {event: time}), partial(self.send, event, time):
+        for decide in min(conflicts, key=lambda conflict: conflict[0])[1]:
             try:
                 ways.append(decide())
             except ClashError as clash:
@@ -137,18 +143,45 @@ class Propagation:
                 clashes.append(clash)
         raise clashes[0]
 
-    def _pushed(self, moved: Indices, times: Indices, deadlines: Indices) -> "Propagation":
-        """This propagation with new `times` and `deadlines`, which differ at the `moved` events."""
-        arcs, causes = self._graph.arrays, np.where(times == self._times, self._causes, HOLD)
+    def _first_window(self) -> Iterator[Conflict]:
+        if windows := [window for _, windows in self.conflicts() for window in windows]:
+            number = self._events.number
+            event, _, end = min(windows, key=lambda window: self._times[number[window.event]])
+            time = math.ceil(end)
+            ways = [partial(self.hold, {event: time}), partial(self.send, event, time)]
+            yield self._times[number[event]], ways
+
+    def _first_either(self) -> Iterator[Conflict]:
+        eithers = self._graph.open_eithers
+        if len(broken := eithers.broken(self._times)):
+            times = self._times[eithers.arcs.later[broken]]
+            side = eithers.arcs.side.item(broken[times.argmin()])
+            yield times.min(), [partial(self._choosing, side), partial(self._choosing, side ^ 1)]
+
+    def _choosing(self, side: int) -> "Propagation":
+        eithers = self._graph.open_eithers
+        arcs = eithers.on_side(side)
+        moved = np.unique(eithers.arcs.earlier[arcs.start : arcs.stop])
+        return self._pushed(moved, self._times.copy(), self._deadlines, arcs)
+
+    def _pushed(
+        self, moved: Indices, times: Indices, deadlines: Indices, choosing: Sequence[int] = ()
+    ) -> "Propagation":
+        """With new `times`, `deadlines` or chosen arcs, which all bear on the `moved` events."""
+        arcs, causes = self._graph.with_eithers, np.where(times == self._times, self._causes, HOLD)
+        seconds, chosen = arcs.seconds, (*self._chosen, *choosing)
+        if chosen:
+            places, seconds = len(self._graph.arrays.later) + np.array(chosen), seconds.copy()
+            seconds[places] = arcs.asked[places]
         failed = spread(
             *(moved, times, deadlines, causes, np.zeros_like(times), self._rank, *arcs.watching),
-            *(arcs.earlier, arcs.later, arcs.seconds),
+            *(arcs.earlier, arcs.later, seconds),
             *(arcs.windows, arcs.event, arcs.start, arcs.end, arcs.after_waiting),
             seconds=1e-6 * len(arcs.later) * bool(len(moved)),
         )
         if failed != KEPT:
             raise ClashError(self._explain(self._graph.arc(failed), times, causes))
-        return evolve(self, times=times, deadlines=deadlines, causes=causes)
+        return evolve(self, times=times, deadlines=deadlines, causes=causes, chosen=chosen)
 
     @property
     def _events(self) -> Events:

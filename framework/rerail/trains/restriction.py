@@ -33,8 +33,10 @@ class Restriction:
     switch_in_section: int = 0
     switch_at_station: int = 0
 
-    def strikes(self, train: Train) -> bool:
-        return self.direction in (None, train.direction) and self.train in (None, train.id)
+    def strikes(self, train: Train, track: int | None = None) -> bool:
+        """`direction` is that of a track. A train is on its own, unless `track` says otherwise."""
+        on_track = self.direction in (None, track or train.direction)
+        return on_track and self.train in (None, train.id)
 
     def trains(self, scenario: Scenario) -> Iterator[Train]:
         """The trains that it strikes and that are planned to set out before it ends."""

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from attrs import frozen
 
@@ -12,6 +12,8 @@ from rerail.data.timetable import Event, Times, Train
 from rerail.data.violation import Violation
 from rerail.trains.fleet import Fleet, passings
 from rerail.trains.vehicles import first_runs, lap_starts
+
+NOT_ALLOWED = ", which the scenario does not allow"
 
 
 @frozen
@@ -25,7 +27,7 @@ class ServiceCheck:
     allowed: Collection[str]
 
     def violations(self) -> list[Violation]:
-        """Runs that are not runs at all hide the rest."""
+        """Malformed runs hide the rest."""
         checks = (
             self._trips,
             self._last_trains,
@@ -34,6 +36,9 @@ class ServiceCheck:
             self._past_duties,
             self._joining,
             self._passing,
+            self._other_track,
+            self._running_through,
+            self._past_stops,
         )
         return list(malformed_runs(self.scenario)) or [
             violation for check in checks for violation in check()
@@ -59,8 +64,10 @@ class ServiceCheck:
     def _last_trains(self) -> Iterator[Violation]:
         """The day ends back on the timetable, so that nobody is left without a train."""
         ends = {run.events[-1] for run in self.scenario.trains}
+        events = self.scenario.events
+        passed = {events.listed[events.number[arrival] + 1] for arrival in self.service.passed}
         for event in self.fleet.last_departures:
-            if event in ends or event not in self.scenario.planned:
+            if event in ends or event in passed or event not in self.scenario.planned:
                 detail = "the last train of the day does not go on from here"
                 yield Violation("last-train", detail, train=event.train, station=event.station)
 
@@ -123,6 +130,50 @@ class ServiceCheck:
                 detail = f"passes {leader} on the way to {next_stop}"
                 yield Violation("overtaking", detail, train=follower, station=station)
 
+    def _other_track(self) -> Iterator[Violation]:
+        scenario, line, rule = self.scenario, self.scenario.line, "single-track"
+        firsts = {run.events[0] for run in scenario.trains} - lap_starts(scenario)
+        for event in sorted(self.service.opposite & firsts):
+            yield self._about(rule, event, "starts on the other track")
+        for crossing in scenario.crossings:
+            if rule not in self.allowed:
+                yield self._about(rule, crossing[0], f"takes the other track{NOT_ALLOWED}")
+            for event in crossing[0], crossing[-1]:
+                if not self.fleet.has_crossover(event.station):
+                    yield self._about(rule, event, "changes tracks where there is no crossover")
+            for one, other in pairwise(crossing):
+                for a, b in line.path(one.station, other.station):
+                    if (b, a) not in line.sections or line.is_single_track(a, b):
+                        yield self._about(rule, one, f"finds no other track from {a} to {b}")
+
+    def _running_through(self) -> Iterator[Violation]:
+        rule, fixed = "run-through", self.scenario.fixed_trains
+        for event in sorted(self.service.passed):
+            if rule not in self.allowed:
+                yield self._about(rule, event, f"runs through{NOT_ALLOWED}")
+            if event.train in fixed:
+                yield self._about("fixed-trains", event, "is fixed, and runs through")
+
+    def _past_stops(self) -> Iterator[Violation]:
+        """A train keeps the track that it has taken, and the stop that it has made or passed."""
+        history, events = self.scenario.history, self.scenario.events
+        earlier = (history and history.service) or self.fleet.planned
+        for event in sorted((self.service.opposite ^ earlier.opposite) & events.number.keys()):
+            number = events.number[event]
+            if (
+                not self.scenario.stops.is_first[number // 2]
+                and events.listed[number - 1] in self.past
+            ):
+                yield self._about("past", event, "has already set out on another track to here")
+        for event in sorted((self.service.passed ^ earlier.passed) & events.number.keys()):
+            if event in self.past:
+                did = "run through" if event in earlier.passed else "stopped"
+                yield self._about("past", event, f"has already {did} here")
+
+    def _about(self, rule: str, event: Event, what: str) -> Violation:
+        time = self.service.expected[event]
+        return Violation(rule, f"the train {what}", 0, "", event.train, event.station, time)
+
     def _outside(self, run: Train, end: int) -> bool:
         """Whether the run comes from beyond the line (0), or goes on there (-1)."""
         trip = self.scenario.trips.get(run.id, run)
@@ -134,15 +185,14 @@ class ServiceCheck:
 
     def _needing(self, measure: str, run: Train, end: int, what: str) -> Iterator[Violation]:
         if measure not in self.allowed:
-            yield _at(
-                self.scenario, measure, run, end, f"{what}, which the scenario does not allow"
-            )
+            yield _at(self.scenario, measure, run, end, what + NOT_ALLOWED)
 
 
 def malformed_runs(scenario: Scenario) -> Iterator[Violation]:
-    """Runs that no plan file could show."""
+    """Runs that are not runs at all."""
     trips, line = scenario.trips, scenario.line
-    for run in scenario.trains:
+    service = scenario.service or Service({}, {})
+    for run in chain(*service.duties.values()):
         stops = trips[run.id].stops if run.id in trips else run.stops
         first = stops.index(run.stops[0]) if run.stops[0] in stops else len(stops)
         if len(run.stops) < 2:
@@ -151,6 +201,8 @@ def malformed_runs(scenario: Scenario) -> Iterator[Violation]:
             run.id in trips or line.runs_along(run)
         ):
             yield _at(scenario, "vehicle", run, 0, "does not follow its trip from stop to stop")
+        for end in (end for end in (0, -1) if run.events[::2][end] in service.passed):
+            yield _at(scenario, "run-through", run, end, "does not stop at an end of its run")
     for event, times in Counter(scenario.events.listed[::2]).items():
         if times > 1:
             detail = f"{times} vehicles run this stop"

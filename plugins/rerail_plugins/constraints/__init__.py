@@ -10,6 +10,8 @@ from rerail_plugins.constraints.mode_switch import ModeSwitch
 from rerail_plugins.constraints.platform_capacity import PlatformCapacity
 from rerail_plugins.constraints.rm_spacing import RmSpacing
 from rerail_plugins.constraints.running_time import RunningTime
+from rerail_plugins.constraints.single_track_section import SingleTrackSection
+from rerail_plugins.constraints.single_track_working import SingleTrackWorking
 from rerail_plugins.constraints.tracking_interval import TrackingInterval
 from rerail_plugins.constraints.turnaround import Turnaround
 
@@ -23,6 +25,8 @@ def register_constraints() -> list[type]:
         RunningTime,
         ModeSwitch,
         Turnaround,
+        SingleTrackSection,
+        SingleTrackWorking,
         HoldAtPlatforms,
         Boarding,
         PlatformCapacity,

@@ -1,9 +1,9 @@
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from attrs import frozen
 
-from rerail import Event, EventGraph, Line, Train, Window
+from rerail import Event, EventGraph, Line, Restriction, Scenario, Train, Window
 
 
 @frozen
@@ -16,20 +16,31 @@ class RmSpacing:
     name = "rm-spacing"
 
     def restrict(self, graph: EventGraph) -> None:
-        laps = {before.events[-1]: after for before, after in graph.scenario.laps}
+        scenario = graph.scenario
+        laps = {before.events[-1]: after for before, after in scenario.laps}
         for zone in graph.restrictions:
             if zone.clearance is None:
                 continue
-            for station, leader, train in graph.successions():
-                if (
-                    zone.covers(station)
-                    and zone.strikes(train)
-                    and train.departure(station) not in laps
-                ):
-                    departure = train.departure(station)
-                    clear = _two_stations_on(graph.scenario.line, laps, leader, station)
+            for station, track, leader, train in _leaving_in_turn(scenario, zone):
+                departure = train.departure(station)
+                if zone.strikes(train, track) and departure not in laps:
+                    clear = _two_stations_on(scenario.line, laps, leader, station)
                     during = Window(departure, zone.start + 1, zone.end)
                     graph.add_arc(clear, departure, zone.clearance, during)
+
+
+def _leaving_in_turn(
+    scenario: Scenario, zone: Restriction
+) -> Iterator[tuple[str, int, Train, Train]]:
+    """In the zone: a station, a track out of it, a train that leaves by that, and the next."""
+    for (station, _), queues in scenario.tracks.items():
+        for queue in queues if zone.covers(station) else ():
+            ahead: dict[int, Train] = {}
+            for train in queue:
+                track = scenario.track(train, train.departure(station))
+                if track in ahead:
+                    yield station, track, ahead[track], train
+                ahead[track] = train
 
 
 def _two_stations_on(line: Line, laps: Mapping[Event, Train], train: Train, station: str) -> Event:

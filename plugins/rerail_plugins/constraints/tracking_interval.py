@@ -51,6 +51,10 @@ def _passing(graph: EventGraph) -> Iterator[tuple[Event, Event, int]]:
             passes = planned[departure] + share * (planned[arrival] - planned[departure])
             calling = graph.scenario.platforms.get((id, train.direction), ())
             calling = tuple(t for t in calling if t.id not in beside) if beside else calling
+            if graph.scenario.crossings:
+                crossed = graph.scenario.track(train, arrival) != train.direction
+                at_other = graph.scenario.at_other_platform
+                calling = tuple(t for t in calling if at_other(t, id) == crossed)
             gap = line.station(id).min_platform_gap
             for leader in [t for t in calling if planned[t.departure(id)] <= passes][-1:]:
                 yield leader.departure(id), arrival, gap + sum(runs[at:])

@@ -9,6 +9,8 @@ class Blockage:
 
     departure >= end,                       if it would leave after the start
     arrival >= departure + run + duration,  if it is in the section at the start
+
+    A `direction` blocks that direction's track, for whichever trains use it.
     """
 
     name = "blockage"
@@ -30,7 +32,7 @@ class Blockage:
         crossing = graph.runs_where(lambda *run: any(map(zone.issuperset, line.path(*run))))
         for train, departure, arrival in crossing:
             is_clear = graph.earliest(departure) > self.start + self.duration
-            if is_clear or self.direction not in (None, train.direction):
+            if is_clear or self.direction not in (None, graph.scenario.track(train, arrival)):
                 continue
             path = line.path(departure.station, arrival.station)
             blocked = [at for at, ends in enumerate(path) if zone.issuperset(ends)]

@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 
 from attrs import evolve, frozen
 
-from rerail import Feed, Plan, Stop, Train, format_clock
+from rerail import Event, Feed, Plan, Stop, Train, format_clock
+from rerail_plugins.writers.orders.changes import Change, described
 
 
 class Visit(NamedTuple):
@@ -17,6 +18,7 @@ class Visit(NamedTuple):
     arrival: int
     departure: int
     cancelled: bool = False
+    passed: bool = False
 
 
 class Trip(NamedTuple):
@@ -58,7 +60,26 @@ def _message(plan: Plan, feed: Feed) -> Any:
             update = message.entity.add(id=train.id).trip_update
             update.timestamp = message.header.timestamp
             _add_new_trip(update, plan, train, feed)
+    coming = (change for change in described(plan) if change.time > plan.scenario.now)
+    for number, change in enumerate(coming, start=1):
+        _announce(message.entity.add(id=f"{change.kind} {number}").alert, plan, change, feed)
     return message
+
+
+def _announce(alert: Any, plan: Plan, change: Change, feed: Feed) -> None:
+    """An update has no place for text, so a measure's own words go in an alert on the trip."""
+    train, origin = change.train, _origin(feed)
+    legs = (leg for leg in train.legs if any(s.station == change.station for s in leg.stops))
+    leg, entity = next(legs, train), alert.informed_entity.add()
+    _identify(entity.trip, leg, feed)
+    if train.id not in plan.scenario.trips:
+        entity.trip.schedule_relationship = entity.trip.NEW
+    for stop in (stop for stop in leg.stops if stop.station == change.station and stop.stop_id):
+        entity.stop_id = stop.stop_id
+    alert.active_period.add(start=origin + plan.scenario.now, end=origin + change.time)
+    alert.effect = alert.MODIFIED_SERVICE
+    alert.header_text.translation.add(text=change.kind.value)
+    alert.description_text.translation.add(text=change.order)
 
 
 def _origin(feed: Feed) -> int:
@@ -82,7 +103,7 @@ def _trips(plan: Plan) -> Iterable[Trip]:
         for leg in train.legs or (train,):
             trips[leg.trip_id or leg.id, leg.start_time].append((train, leg))
     moved = {e.train for e, due in plan.scenario.planned.items() if plan.times.get(e) != due}
-    moved.update(plan.scenario.cancelled)
+    moved.update(plan.scenario.cancelled, (arrival.train for arrival in _passed(plan)))
     for parts in trips.values():
         if plan.scenario.closures or any(train.id in moved for train, _ in parts):
             visits = reduce(_joined, (list(_visits(plan, *part)) for part in parts))
@@ -103,7 +124,11 @@ def _visits(plan: Plan, train: Train, leg: Train) -> Iterator[Visit]:
             departure = min(departure, arrival + stop.departure - stop.arrival)
         if stop is leg.stops[0] and stop.station != train.stops[0].station:
             arrival = min(departure, max(arrival, stop.arrival))
-        yield Visit(stop, arrival, departure)
+        yield Visit(stop, arrival, departure, passed=own[0] in _passed(plan))
+
+
+def _passed(plan: Plan) -> frozenset[Event]:
+    return plan.scenario.service.passed if plan.scenario.service else frozenset()
 
 
 def _joined(earlier: list[Visit], later: list[Visit]) -> list[Visit]:
@@ -189,8 +214,12 @@ def _is_late(visit: Visit) -> bool:
 
 
 def _skipped(plan: Plan, visit: Visit) -> bool:
-    return visit.cancelled or any(
-        closure.station == visit.stop.station
-        and closure.start <= visit.arrival <= visit.departure < closure.end
-        for closure in plan.scenario.closures
+    return (
+        visit.cancelled
+        or visit.passed
+        or any(
+            closure.station == visit.stop.station
+            and closure.start <= visit.arrival <= visit.departure < closure.end
+            for closure in plan.scenario.closures
+        )
     )

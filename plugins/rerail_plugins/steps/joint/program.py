@@ -30,6 +30,8 @@ class Joint:
         self.timetable = Timetable(self._builder, times, dict(root.times), latest)
         for arc in problem.graph.arcs():
             self.timetable.add(arc)
+        for sides in problem.graph.eithers():
+            self.timetable.add_either(*sides)
         evenly, used = model.scenario.control.platform_limit == "peak", set(flow.columns.tolist())
         more = np.array([model.columns.more_entries, model.columns.more_changers])
         moving = [

@@ -34,12 +34,26 @@ class Timetable:
             marks[time] = self._builder.variable(1, self._times[event] >= time, whole=True)
         return marks[time]
 
-    def add(self, arc: Arc) -> None:
+    def add_either(self, one: Sequence[Arc], other: Sequence[Arc]) -> None:
+        """A binary says whether it is the `other` side that is kept."""
+        if all(any(self._most_short(arc) > 0 for arc in side) for side in (one, other)):
+            breaks_one = any(arc.slack(self._times) < 0 for arc in one)
+            takes_other = self._builder.variable(1, breaks_one, whole=True)
+            for side, waived in (one, takes_other), (other, [(0, 1.0), *scaled(takes_other, -1)]):
+                for arc in side:
+                    self.add(arc, waived)
+
+    def _most_short(self, arc: Arc) -> int:
+        return arc.seconds + self.latest.get(arc.earlier, 0) - self.earliest.get(arc.later, 0)
+
+    def add(self, arc: Arc, waived: Sequence[tuple[int, float]] = ()) -> None:
+        """The arc need not be kept where `waived` comes to 1."""
         least = arc.seconds + self.earliest.get(arc.earlier, 0) - self.earliest.get(arc.later, 0)
-        most = arc.seconds + self.latest.get(arc.earlier, 0) - self.earliest.get(arc.later, 0)
+        most = self._most_short(arc)
         if most <= 0 or any(self.latest[e] < a or self.earliest[e] >= b for e, a, b in arc.when):
             return
         terms = self.delays.get(arc.later, []) + scaled(self.delays.get(arc.earlier, []), -1)
+        terms += scaled(waived, most)
         for event, start, end in arc.when:
             outside = [(0, 1.0), *scaled(self.reached(event, start), -1), *self.reached(event, end)]
             terms += scaled(outside, most)

@@ -12,6 +12,8 @@ REASONS = {
     "mode-switch": "It must change to restricted driving",
     "rm-spacing": "Train {other} must be two stations ahead first",
     "running-time": "It needs its running time from the last stop",
+    "single-track-section": "Train {other} must be off the single track first",
+    "single-track-working": "Train {other} must be clear of the one track in use first",
     "spare-train": "Its vehicle is not ready any sooner",
     "tracking-interval": "It must keep its distance behind train {other}",
     "train-delay": "Its own fault keeps it at the platform",

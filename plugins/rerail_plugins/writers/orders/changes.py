@@ -1,15 +1,18 @@
-"""Where a plan departs from the planned service: turns, cancellations, spares and exchanges."""
+"""Where a plan departs from the planned service: turns, cancellations, spares and the like."""
 
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from itertools import groupby, zip_longest
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from rerail import Plan, Stop, Train
+from rerail import Event, Plan, Stop, Train
+from rerail_plugins.writers.wording import listed
 
 
 class Kind(StrEnum):
+    """Any other word makes a kind too, for a measure that names its own."""
+
     TURN = "turn"
     END = "end short"
     SPARE = "spare"
@@ -17,6 +20,14 @@ class Kind(StrEnum):
     CANCEL = "cancel"
     CANCEL_STOPS = "cancel stops"
     REASSIGN = "reassign"
+    OTHER_TRACK = "other track"
+    RUN_THROUGH = "run through"
+
+    @classmethod
+    def _missing_(cls, value: object) -> "Kind":
+        kind = str.__new__(cls, value)
+        kind._name_ = kind._value_ = str(value)
+        return kind
 
 
 @frozen
@@ -33,23 +44,74 @@ class Change:
     leaves: int | None = None
     stops: tuple[Stop, ...] = ()
     """Those that are cancelled."""
+    ends: int | None = None
+    """When a train is back on its own track."""
 
     @property
     def until(self) -> int:
-        return self.stops[-1].departure if self.stops else self.leaves or self.time
+        return self.stops[-1].departure if self.stops else self.ends or self.leaves or self.time
 
 
 def changes(plan: Plan) -> list[Change]:
     """All of them, those of the past too, in time order."""
+    ours, theirs = _built_in(plan), described(plan)
+    by_stop = {(change.train.id, change.station): change for change in ours}
+    for change in theirs:
+        if same := by_stop.pop((change.train.id, change.station), None):
+            ours.remove(same)
+            change = evolve(same, kind=change.kind, order=change.order)
+        ours.append(change)
+    return sorted(ours, key=lambda change: (change.time, change.train.id))
+
+
+def described(plan: Plan) -> list[Change]:
+    """The changes that measures give in their own words. Each replaces ours at the same stop."""
+    scenario, found = plan.scenario, []
+    for measure in (measure for measure in plan.problem.measures if hasattr(measure, "describe")):
+        kind = Kind(getattr(measure, "kind", measure.name))
+        for event, words in measure.describe(plan):
+            if event in plan.times:
+                time, train = plan.times[event], _run_of(plan, event)
+                vehicle = train.block
+            else:
+                train, vehicle = scenario.trips[event.train], None
+                time = (scenario.timetable or scenario).planned[event]
+            found.append(Change(time, kind, train, event.station, words, vehicle))
+    return found
+
+
+def _built_in(plan: Plan) -> list[Change]:
     if not (service := plan.scenario.service):
         return []
-    found = list(_cancellations(plan))
+    found = [*_cancellations(plan), *_crossings(plan)]
+    for arrival in sorted(service.passed):
+        time, run = plan.times[arrival], _run_of(plan, arrival)
+        order = f"Run through {_name(plan, arrival.station)} without stopping"
+        found.append(Change(time, Kind.RUN_THROUGH, run, arrival.station, order, run.block))
     for vehicle, runs in service.duties.items():
         if runs:
             found += _joining(plan, vehicle, runs[0])
         for run, following in zip_longest(runs, runs[1:]):
             found += [*_added(plan, run), *_ending(plan, run, following)]
-    return sorted(found, key=lambda change: (change.time, change.train.id))
+    return found
+
+
+def _crossings(plan: Plan) -> Iterator[Change]:
+    for first, *between, last in plan.scenario.crossings:
+        order = f"Run on the other track to {_name(plan, last.station)}"
+        if names := dict.fromkeys(_name(plan, event.station) for event in between):
+            order += f", calling at the opposite platform at {listed(list(names))}"
+        time, run, back = plan.times[first], _run_of(plan, first), plan.times[last]
+        yield Change(time, Kind.OTHER_TRACK, run, first.station, order, run.block, ends=back)
+
+
+def _run_of(plan: Plan, event: Event) -> Train:
+    scenario = plan.scenario
+    return scenario.trains[int(scenario.stops.train[scenario.events.number[event] // 2])]
+
+
+def _name(plan: Plan, station: str) -> str:
+    return plan.scenario.line.station(station).name
 
 
 def _cancellations(plan: Plan) -> Iterator[Change]:
@@ -102,5 +164,5 @@ def _ending(plan: Plan, run: Train, following: Train | None) -> Iterator[Change]
 
 
 def _stretch(plan: Plan, stops: Sequence[Stop]) -> str:
-    first, last = (plan.scenario.line.station(stops[at].station).name for at in (0, -1))
+    first, last = (_name(plan, stops[at].station) for at in (0, -1))
     return f"from {first} to {last}" if len(stops) > 1 else f"at {first}"

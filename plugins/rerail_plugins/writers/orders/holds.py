@@ -62,7 +62,8 @@ def _rules_kept_unasked(plan: Plan, event: Event) -> frozenset[str]:
     for zone in plan.problem.graph.restrictions:
         by_hand = zone.clearance is not None and zone.start < plan.times[event] < zone.end
         leaves = by_hand and event.kind == "departure" and zone.covers(event.station)
-        if leaves and zone.strikes(plan.scenario.train(event.train)):
+        train = plan.scenario.train(event.train)
+        if leaves and zone.strikes(train, plan.scenario.track(train, event)):
             return SELF_ENFORCING - {"tracking-interval"}
     return SELF_ENFORCING
 

@@ -77,6 +77,7 @@ class Diagram:
         plan = self._plan
         moments = [time for incident in self._incidents for time in (incident.start, incident.end)]
         moments += [time for e in plan.delays for time in (plan.scenario.planned[e], plan.times[e])]
+        moments += [plan.times[event] for crossing in plan.scenario.crossings for event in crossing]
         moments += [point.time for mark in self._marks for point in mark.points]
         return min(moments or plan.times.values()), max(moments or plan.times.values())
 
@@ -103,6 +104,11 @@ class Diagram:
         trains = [train for train in self._trains if train.direction == direction]
         late, punctual = (list(self.route.lifted(own)) for own in _stretches(self._plan, trains))
         colour = style.BY_DIRECTION[direction]
+        crossings = self._plan.scenario.crossings
+        own = (c for c in crossings if self._plan.scenario.train(c[0].train).direction == direction)
+        crossed = list(self.route.lifted([event for each in own for event in (*each, None)]))
+        look = _OTHER_TRACK | {"hoverinfo": "skip"}
+        yield self._path(crossed, self._plan.times, direction) | look, []
         planned = self._path(late, self._plan.scenario.planned, direction)
         dotted = {"color": colour, "width": 1, "dash": "dot"}
         yield planned | {"name": "Planned", "line": dotted, "opacity": 0.7, "hoverinfo": "skip"}, []
@@ -164,6 +170,8 @@ class Diagram:
             yield empty | {"name": "As planned", "line": dotted}
         names = {mark.name for mark in self._marks}
         yield from (empty | {"name": name} | look for name, look in LOOKS.items() if name in names)
+        if self._plan.scenario.crossings:
+            yield empty | _OTHER_TRACK
         if self._holds:
             yield empty | {"name": "Ordered hold ends", "mode": "markers", "marker": _HOLD_MARKER}
         if self._incidents:
@@ -198,6 +206,11 @@ class Diagram:
 
 
 _HOLD_MARKER = {"symbol": "diamond", "size": 8, "color": style.INK}
+_OTHER_TRACK: Trace = {
+    "name": "On the other track",
+    "line": {"color": style.PURPLE, "width": 7},
+    "opacity": 0.35,
+}
 _FAILURE_FILL = "rgba(240, 228, 66, 0.45)"
 
 
