@@ -34,6 +34,8 @@ from rerail.simulation.records import (
     State,
 )
 
+UNKNOWN = NEVER // 2
+"""The forecast of a departure that waits on something that has yet to be decided."""
 RETRY = 10
 """The seconds after which a vehicle that is in another's way looks again."""
 LONGEST_SLEEP = 120
@@ -113,11 +115,17 @@ def _earliest(rules: Rules, state: State, event: int, leader: int, time: int) ->
                 if not (is_known and window.start <= at < window.end):
                     due = time
                 elif window.offset == 0:
-                    due = min(due, window.end)
+                    due = min(due, window.end) if due < UNKNOWN else _until(state, window.end)
             if due > time:
                 time = due
                 settled = settled and not rules.stops[call.stop].has_windows
     return time
+
+
+@_part
+def _until(state: State, end: int) -> int:
+    """An event that waits on something unknown can at least wait out the rule's window."""
+    return end if end <= state.tally[0].clock else UNKNOWN
 
 
 @_part
@@ -140,10 +148,7 @@ def _behind(rules: Rules, state: State, event: int, leader: int, arc: Any) -> in
     if further.run == front.run and further.progress >= REACHED + source % 2:
         return int(state.times[source] + seconds)
     if vehicle.stage == RUNNING and state.calls[vehicle.call].run == front.run:
-        pending = state.calls[vehicle.call].stop
-        to_go = rules.stops[front.stop + arc.offset // 2].departure - rules.stops[pending].departure
-        expected = state.times[2 * vehicle.call + 1] + to_go * (source % 2)
-        return int(max(expected, state.tally[0].clock + RETRY) + seconds)
+        return UNKNOWN
     return int(state.times[2 * leader + 1] + seconds)
 
 
@@ -169,7 +174,7 @@ def _expected_departure(rules: Rules, state: State, at: int) -> int:
             break
         else:
             following = rules.stops[call.stop + 1]
-            running += following.arrival - rules.stops[call.stop].departure
+            running += following.arrival - rules.stops[call.stop].departure - following.least_gap
             at = state.tracks[following.track].newest
         if at == NONE or state.times[2 * at + 1] <= rules.stops[state.calls[at].stop].departure:
             break
@@ -181,13 +186,19 @@ def _expected_departure(rules: Rules, state: State, at: int) -> int:
 
 
 @_part
+def _after(state: State, at: int) -> int:
+    """Just after the train of this call has next had something to decide."""
+    return int(max(state.vehicles[state.calls[at].vehicle].wakes, state.tally[0].clock) + 1)
+
+
+@_part
 def _take_platform(rules: Rules, state: State, at: int) -> int:
     """Fix a call's arrival and return `NONE`; or if another train is in the way, when to retry."""
-    call, clock = state.calls[at], state.tally[0].clock
+    call = state.calls[at]
     track = state.tracks[rules.stops[call.stop].track]
     for other in (call.ahead, track.last):
         if other != NONE and state.calls[other].progress != LEFT:
-            return int(max(state.vehicles[state.calls[other].vehicle].wakes, clock) + 1)
+            return _after(state, other)
     if track.last != NONE and call.stop == at and state.calls[track.last].stop == track.last:
         state.tally[0].reordered += rules.stops[at].rank < rules.stops[track.last].rank
     call.leader, call.progress, track.last = track.last, REACHED, at
@@ -272,6 +283,8 @@ def _approach(rules: Rules, state: State, number: int, at: int) -> int:
         is_over = stop.is_last or at == vehicle.forced_end
         call.ends_run = is_over or _is_turned(rules, state, at)
     times[2 * at + 1] = _earliest(rules, state, 2 * at + 1, call.leader, call.earliest_departure)
+    if call.ends_run and not stop.is_last:  # It may have to wait for room.
+        times[2 * at + 1] = UNKNOWN
     if call.stop != at:
         return int(times[2 * at] + stop.least_dwell)
     due, trip = max(times[2 * at] + stop.least_dwell, stop.departure), state.trips[stop.trip]
@@ -304,6 +317,10 @@ def _run(rules: Rules, state: State, number: int) -> int:
     if state.calls[at].ends_run:
         return _end_run(rules, state, number)
     time = _departure(rules, state, at)
+    if time > UNKNOWN // 2:
+        front = state.calls[at + 1].leader
+        is_behind_it = front != NONE and state.times[2 * front + 1] > UNKNOWN // 2
+        return _after(state, front) if is_behind_it else int(clock + RETRY)
     if time > clock:
         return int(min(time, clock + LONGEST_SLEEP))
     _leave(rules, state, at)
@@ -338,11 +355,13 @@ def _end_run(rules: Rules, state: State, number: int) -> int:
     if lap != NONE:
         time = max(time, _lap_departure(rules, state, number, lap, leaves))
     elif is_full:
-        time = max(time, tally.clock + RETRY)
+        time = UNKNOWN
     elif needs_room and station.standing == room - 1:
         time = max(time, station.last_exit)
     times[2 * at + 1] = vehicle.cleared = time
-    if time > max(tally.clock, stop.departure if is_whole and not is_full else 0):
+    if time > UNKNOWN // 2:
+        return int(tally.clock + RETRY)
+    if time > max(tally.clock, stop.departure if is_whole else 0):
         return int(min(time, tally.clock + LONGEST_SLEEP))
 
     _leave(rules, state, at)
@@ -561,12 +580,14 @@ def _begin(rules: Rules, state: State, number: int, at: int, leaves: int) -> int
 
 
 @_part
-def _add_train(rules: Rules, state: State, model: int) -> int:
-    """Lay out the calls of an extra train. Returns the first."""
+def _add_train(rules: Rules, state: State, model: int, leaves: int) -> int:
+    """Lay out the calls of an extra train, which runs no faster than its model. Returns the first."""
     tally = state.tally[0]
-    first = tally.next_extra
+    first, later = tally.next_extra, leaves - rules.stops[model].departure
     for stop in range(model, state.trips[rules.stops[model].trip].last + 1):
-        state.calls[tally.next_extra].stop = stop
+        call = state.calls[tally.next_extra]
+        call.stop, call.earliest_departure = stop, rules.stops[stop].departure + later
+        call.earliest_arrival = max(rules.stops[stop].arrival + later, call.earliest_arrival)
         tally.next_extra += 1
     return int(first)
 
@@ -609,8 +630,8 @@ def _stand(rules: Rules, state: State, number: int) -> int:
         return _next_chance(rules, state, number, leaves)
     last = state.tracks[rules.stops[opening].track].last
     if last != NONE and state.calls[last].progress != LEFT:
-        return int(max(state.vehicles[state.calls[last].vehicle].wakes, tally.clock) + 1)
-    at = _add_train(rules, state, opening) if is_extra else opening
+        return _after(state, last)
+    at = _add_train(rules, state, opening, leaves) if is_extra else opening
     vehicle.wakes = _begin(rules, state, number, at, leaves)
     _take_platform(rules, state, at)
     return int(tally.clock)

@@ -40,6 +40,7 @@ STOP = _record(
     "arrival",  # as planned
     "departure",
     "least_dwell",
+    "least_gap",  # from its leader's departure to its arrival
     "has_windows",  # on some arc into it
     "track",  # trains on one track follow one another
     "rank",  # its place in the planned order of departure from the platform

@@ -35,6 +35,8 @@ def rules_of(graph: EventGraph, fleet: Fleet) -> Rules:
     is_dwell = (arcs["source"] == OWN_TRAIN) & (arcs["offset"] == -1) & (event % 2 == 1)
     is_dwell &= ~is_conditional
     np.maximum.at(stops["least_dwell"], event[is_dwell] // 2, arcs["seconds"][is_dwell])
+    is_gap = (arcs["source"] == LEADER) & (arcs["offset"] == 1) & (event % 2 == 0) & ~is_conditional
+    np.maximum.at(stops["least_gap"], event[is_gap] // 2, arcs["seconds"][is_gap])
     return Rules(stops, first_arc, arcs, windows, _openings(graph.scenario, stops, fleet))
 
 

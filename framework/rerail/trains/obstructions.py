@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 from attrs import frozen
 
-from rerail.trains.checking import earliest_times
 from rerail.trains.graph import EventGraph
 
 
@@ -46,7 +45,7 @@ def _struck(graph: EventGraph) -> Iterator[tuple[tuple[str, ...], int, int]]:
     names = {failure.name for failure in scenario.failures}
     is_failures = np.array([name in names for name in arcs.rules])[arcs.rule]
     is_failures[arcs.conditional] = True
-    is_struck = arcs.broken(earliest_times(graph)) & is_failures & (arcs.seconds >= 0)
+    is_struck = arcs.broken(graph.floor) & is_failures & (arcs.seconds >= 0)
     until = np.where(arcs.earlier == midnight, arcs.seconds, 0)
     ends = np.isfinite(arcs.end) & (arcs.end > scenario.now + 1)
     until[arcs.owner[ends]] = arcs.end[ends]

@@ -1,8 +1,9 @@
 from collections.abc import Iterator
+from functools import partial
 
 from attrs import frozen
 
-from rerail import Event, EventGraph, Scenario, Train
+from rerail import Event, EventGraph, Scenario, Times, Train
 
 
 @frozen
@@ -56,10 +57,34 @@ def _passing(graph: EventGraph) -> Iterator[tuple[Event, Event, int]]:
                 at_other = graph.scenario.at_other_platform
                 calling = tuple(t for t in calling if at_other(t, id) == crossed)
             gap = line.station(id).min_platform_gap
-            for leader in [t for t in calling if planned[t.departure(id)] <= passes][-1:]:
+            leaders = [t for t in calling if planned[t.departure(id)] <= passes]
+            followers = [t for t in calling if planned[t.arrival(id)] > passes]
+            if service:
+                order = partial(_order_at_the_ends, graph.scenario, planned, departure, arrival)
+                while leaders and order(leaders[-1]) > 0:
+                    followers.insert(0, leaders.pop())
+                while followers and order(followers[0]) < 0:
+                    leaders.append(followers.pop(0))
+            for leader in leaders[-1:]:
                 yield leader.departure(id), arrival, gap + sum(runs[at:])
-            for follower in [t for t in calling if planned[t.arrival(id)] > passes][:1]:
+            for follower in followers[:1]:
                 yield departure, follower.arrival(id), sum(runs[:at]) + gap
+
+
+def _order_at_the_ends(
+    scenario: Scenario, expected: Times, departure: Event, arrival: Event, other: Train
+) -> int:
+    """1 if `other` is behind a skipping train at a stop that they share, and -1 if ahead.
+
+    It is 0 if they share neither stop, or if both keep the timetable, which has the last word.
+    """
+    for own in arrival, departure:
+        theirs = own._replace(train=other.id)
+        if theirs in other.events:
+            if all(expected[event] == scenario.planned[event] for event in (own, theirs)):
+                return 0
+            return 1 if expected[theirs] > expected[own] else -1
+    return 0
 
 
 def _on_other_tracks(scenario: Scenario, train: Train, *stations: str) -> set[str]:
