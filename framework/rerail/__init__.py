@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from rerail.data.standing_orders import (
         HoldOrder,
         ReformOrder,
+        SingleTrackOrder,
         SpareOrder,
         StandingOrder,
         SwapOrder,
@@ -109,6 +110,7 @@ __all__ = [
     "Section",
     "Service",
     "Shares",
+    "SingleTrackOrder",
     "Solution",
     "SolverUnavailableError",
     "SpareOrder",
@@ -156,7 +158,8 @@ _MODULES = {
     "data.violation": "Violation",
     "data.order": "Order",
     "data.service": "Service",
-    "data.standing_orders": "HoldOrder ReformOrder SpareOrder StandingOrder SwapOrder TurnOrder",
+    "data.standing_orders": "HoldOrder ReformOrder SingleTrackOrder SpareOrder "
+    "StandingOrder SwapOrder TurnOrder",
     "trains.obstructions": "Obstruction",
     "problem.draft": "Departures Draft",
     "trains.fleet": "Fleet",

@@ -26,6 +26,22 @@ class TurnOrder:
 
 
 @frozen
+class SingleTrackOrder:
+    """From `start` until `end`, trains in `direction` take the other track past a blocked one.
+
+    They cross over at `first` and back at `last`. The directions take turns, with at most `flight`
+    trains in a row while the other waits.
+    """
+
+    first: str
+    last: str
+    direction: int
+    start: int
+    end: int
+    flight: int = 3
+
+
+@frozen
 class ReformOrder:
     """Send trains out from `station` in the order in which they come, to reform the service.
 
@@ -69,4 +85,4 @@ class SwapOrder:
     other: str
 
 
-StandingOrder = TurnOrder | ReformOrder | SpareOrder | HoldOrder | SwapOrder
+StandingOrder = TurnOrder | SingleTrackOrder | ReformOrder | SpareOrder | HoldOrder | SwapOrder

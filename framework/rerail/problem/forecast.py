@@ -120,8 +120,9 @@ class Forecast:
         gained += np.bincount(stops.platform ^ 1, crossing, size)
         standing = calls.departure - calls.arrival - self._dwell[calls.stop]
         running = calls.next_arrival - calls.departure - self._run[calls.stop]
-        seconds = boarders @ calls.departure - (set_down + crossing) @ calls.arrival
-        seconds += (load - boarders) @ np.maximum(standing, 0) + load @ np.maximum(running, 0)
+        booked = boarders * calls.departure - (set_down + crossing) * calls.arrival
+        aboard = (load - boarders) * np.maximum(standing, 0) + load * np.maximum(running, 0)
+        seconds = booked.sum() + aboard.sum()
         if self._diversions and self._scenario.demand:
             seconds += results[:, carrying.DIVERTED].sum() * self._scenario.demand.detour
         last_train = ledger.last_train.copy()

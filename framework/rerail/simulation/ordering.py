@@ -5,11 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from rerail.data.arrays import Mask
+from rerail.data.arrays import Indices, Mask
 from rerail.data.scenario import Scenario
 from rerail.data.standing_orders import (
     HoldOrder,
     ReformOrder,
+    SingleTrackOrder,
     SpareOrder,
     StandingOrder,
     SwapOrder,
@@ -18,19 +19,33 @@ from rerail.data.standing_orders import (
 from rerail.data.timetable import Event
 from rerail.errors import NoPlanError
 from rerail.simulation.present import Present
-from rerail.simulation.records import NEVER, NONE, TURN, Rules, State, blank, copy_of
+from rerail.simulation.records import NEVER, NONE, STRETCH, TURN, Rules, State, blank, copy_of
+from rerail.simulation.timetabled import reached_over
+from rerail.trains.fleet import Fleet
 
 
 class Ordering:
     """An order that cannot be given raises `NoPlanError`. `allowed` are the kinds of change."""
 
     def __init__(
-        self, scenario: Scenario, rules: Rules, present: Present, allowed: Collection[str]
+        self,
+        scenario: Scenario,
+        fleet: Fleet,
+        rules: Rules,
+        present: Present,
+        allowed: Collection[str],
     ) -> None:
         self._scenario, self._stops, self._present = scenario, rules.stops, present
-        self._allowed = allowed
+        self._fleet, self._allowed = fleet, allowed
         self._trip_number = {trip.id: at for at, trip in enumerate(scenario.trains)}
-        self._passing = cache(self._trips_passing)
+        self._passing, self._stretch = cache(self._trips_passing), cache(self._stops_between)
+        trips = present.state.trips
+        origins = self._stops[trips["first"]]
+        self._due = origins["departure"].copy()
+        self._cancellable = [
+            np.flatnonzero((origins["station"] == station) & (trips["is_kept"] == 0))
+            for station in range(len(scenario.line.stations))
+        ]
 
     def state(self, orders: Sequence[StandingOrder]) -> State:
         """The present state under these orders. Row n of its `effects` is for order n."""
@@ -47,6 +62,8 @@ class Ordering:
             match order:
                 case ReformOrder():
                     self._reform(state, row, order)
+                case SingleTrackOrder():
+                    state = self._single_track(state, row, order)
                 case SpareOrder():
                     self._spare(state, row, order)
                 case HoldOrder():
@@ -81,6 +98,32 @@ class Ordering:
             state.turned_trips[number] = np.arange(len(state.trips)) == self._trip(order.train)
         _lasts_until(state, min(order.end, int(state.tally["last_planned"][0])))
 
+    def _single_track(self, state: State, row: int, order: SingleTrackOrder) -> State:
+        self._need("single-track")
+        first, last = self._station(order.first), self._station(order.last)
+        line, stops = self._scenario.line, self._stretch(order.first, order.last, order.direction)
+        if (state.stretch_of[stops] != NONE).any():
+            raise NoPlanError(f"There is no second track from {order.first} to {order.last}.")
+        state.stretch_of[stops] = len(state.stretches)
+        gap = max(line.stations[end].min_platform_gap for end in (first, last))
+        stretch = blank(STRETCH, 1, blocked=order.direction, first=first, last=last, row=row)
+        stretch["start"], stretch["end"] = order.start, min(order.end, NEVER)
+        stretch["flight"], stretch["gap"] = order.flight, gap
+        return state._replace(stretches=np.append(state.stretches, stretch))
+
+    def _stops_between(self, first: str, last: str, direction: int) -> Indices:
+        """Those that are reached over the track from one crossover to the other, either way."""
+        for id in (id for id in (first, last) if not self._fleet.has_crossover(id)):
+            raise NoPlanError(f"There is no crossover at {id}.")
+        line = self._scenario.line
+        try:
+            path = line.path(first, last) if line.direction(first, last) == direction else []
+        except (ValueError, IndexError):
+            path = []
+        if not path:
+            raise NoPlanError(f"The track does not lead from {first} to {last} in that direction.")
+        return reached_over(self._scenario, [first, *(id for _, id in path)])
+
     def _reform(self, state: State, row: int, order: ReformOrder) -> None:
         station = state.stations[self._station(order.station)]
         station["reform"], station["borrowing_end"] = row, min(order.end, NEVER)
@@ -88,10 +131,8 @@ class Ordering:
         if order.lateness is None:
             return
         self._need("cancel")
-        trips = state.trips
-        origins = self._stops[trips["first"]]
-        here = (origins["station"] == self._station(order.station)) & (trips["is_kept"] == 0)
-        due = origins["departure"][here]
+        trips, here = state.trips, self._cancellable[self._station(order.station)]
+        due = self._due[here]
         latest = np.minimum(due + order.lateness, np.maximum(order.end, due + order.tolerance))
         trips["deadline"][here] = np.minimum(trips["deadline"][here], latest)
 

@@ -25,7 +25,7 @@ from rerail.simulation.records import (
     State,
     blank,
 )
-from rerail.simulation.timetabled import stations_of, trips_of
+from rerail.simulation.timetabled import single_sections, stations_of, trips_of
 from rerail.trains.fleet import Fleet
 from rerail.trains.graph import EventGraph
 
@@ -52,6 +52,7 @@ class Present:
         self._next_extra = len(rules.stops)
         self._calls = self._blank_calls(run)
         self._times = np.full(2 * len(self._calls) + 2, NONE)
+        self.passed = [arrival for arrival in self._service.passed if arrival in self._past]
         self.names: list[str] = []
         self.extras: dict[int, str] = {}
         self.spares: dict[str, list[int]] = {}
@@ -138,6 +139,7 @@ class Present:
             self._calls["progress"][first : first + made // 2] = LEFT
             reached = self._calls[first : first + min(made // 2 + 1, len(run.stops))]
             reached["run"], reached["vehicle"] = first, len(self.names)
+            self._keep_to_the_other_track(run, first, made)
             is_over = made == len(times)
             self._calls["ends_run"][last] = is_over and run.events[-1] not in self._lap_ends
             if run.id in self._trip_number:
@@ -151,6 +153,13 @@ class Present:
         self._calls["has_arrived"][at] = made % 2
         if run.events[-2] in self._past or self._is_taken_over(run):
             vehicle["forced_end"] = last
+
+    def _keep_to_the_other_track(self, run: Train, first: int, made: int) -> None:
+        """A train that has crossed over stays there until it crosses back."""
+        has_crossed = False
+        for at, arrival in enumerate(run.events[::2] if self._service.opposite else ()):
+            has_crossed = arrival in self._service.opposite and (has_crossed or 2 * at <= made)
+            self._calls["is_opposite"][first + at] = has_crossed
 
     def _first_call(self, run: Train) -> int:
         if run.id in self._trip_number:
@@ -222,8 +231,11 @@ class Present:
         made = np.flatnonzero(self._calls["progress"] == LEFT)
         made_stops = stops[self._calls["stop"][made]]
         in_turn = np.lexsort((made_stops["rank"], self._times[2 * made + 1]))
-        tracks = blank(TRACK, stops["track"].max() + 1, last=NONE, newest=NONE)
-        tracks["last"][made_stops["track"][in_turn]] = made[in_turn]
+        tracks = blank(TRACK, 2 * (stops["track"].max() + 1), last=NONE, newest=NONE)
+        is_beside = self._calls["is_opposite"][made] & self._calls["is_opposite"][made + 1]
+        track = made_stops["track"] + is_beside * len(tracks) // 2
+        tracks["last"][track[in_turn]] = made[in_turn]
+        stretches, stretch_of = single_sections(scenario)
         log = np.zeros(len(self._calls), np.int64)
         log[: len(made)] = made[in_turn]
         tally = blank(
@@ -242,12 +254,14 @@ class Present:
             trips=self._trips,
             stations=self._stations,
             tracks=tracks,
-            sections=np.full(stops["section"].max() + 1, NONE),
+            sections=np.full(2 * (stops["section"].max() + 1), NONE),
             vehicles=vehicles,
             calls=self._calls,
             times=self._times,
             turns=blank(TURN, 0),
             turned_trips=np.zeros((0, len(self._trips)), bool),
+            stretches=stretches,
+            stretch_of=stretch_of,
             effects=np.zeros(1, np.int64),
             log=log,
             tally=tally,

@@ -100,6 +100,7 @@ CALL = _record(
     "ahead",  # the call of the train in front on the way here
     "leader",  # the call before it at the platform
     "ends_run",  # everyone gets off
+    "is_opposite",  # it is reached on the other direction's track
     "has_arrived",  # before now
     "earliest_arrival",
     "earliest_departure",
@@ -126,10 +127,26 @@ TURN = _record(
     "last_through",
     "row",  # in `effects`
 )
+STRETCH = _record(
+    "blocked",  # the direction that crosses over; 0 if the stretch has only one track
+    "first",  # station, in that direction
+    "last",
+    "start",
+    "end",
+    "flight",  # the most trains in a row while others wait
+    "gap",  # from the last arrival in one direction to the first departure in the other
+    "row",  # in `effects`
+    "flow",  # the direction of the latest flight
+    "sent",  # its trains so far
+    "up_asked",  # when a train last had to wait for its turn
+    "down_asked",
+    "up_cleared",  # when the last train arrived
+    "down_cleared",
+)
 TALLY = _record(
     "now",
     "clock",
-    "last_planned",
+    "last_planned",  # departure
     "longest_trip",  # in stops
     "quiet_from",  # when the failures and the orders are over
     "disturbed_until",
@@ -170,6 +187,9 @@ class State(NamedTuple):
     turns: Records
     turned_trips: Mask
     """By turn and trip: whether the order is for it."""
+    stretches: Records
+    stretch_of: Indices
+    """By planned stop: the stretch over which it is reached, or `NONE`."""
     effects: Indices
     """By order: how often it has made a difference."""
     log: Indices

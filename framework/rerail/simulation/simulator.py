@@ -39,7 +39,7 @@ class Simulator:
         self.scenario, self.fleet = planned.scenario, fleet
         self.rules, self.deadlines = rules_of(planned, fleet), deadlines(planned)
         self.present = Present(planned, run, fleet, self.rules)
-        self.ordering = Ordering(self.scenario, self.rules, self.present, allowed)
+        self.ordering = Ordering(self.scenario, fleet, self.rules, self.present, allowed)
         self.taken_names = {*(run.scenario.service or fleet.planned).duties, *self.present.names}
 
 
@@ -59,7 +59,7 @@ class Outcome:
             raise NoPlanError(f"It is too late when {simulator.scenario.events.listed[event]}.")
 
     def go_on(self, until: int) -> None:
-        from rerail.simulation.loop import simulate
+        from rerail.simulation.compiled.loop import simulate
 
         if (verdict := simulate(self._simulator.rules, self.state, until)) == SETTLED:
             return
@@ -122,6 +122,7 @@ class Outcome:
         firsts = np.flatnonzero((calls["run"] == np.arange(len(calls))) & (calls["progress"] > 0))
         lengths = np.bincount(calls["run"][calls["progress"] == LEFT], minlength=len(calls))
         extra_ids, duties = self._unused("Extra", scenario.trips), defaultdict(list)
+        opposite: list[Event] = []
         for first in firsts[np.argsort(self.state.times[2 * firsts + 1], kind="stable")].tolist():
             vehicle = self.state.vehicles[calls["vehicle"][first]]
             is_under_way = vehicle["stage"] == RUNNING and calls["run"][vehicle["call"]] == first
@@ -130,12 +131,15 @@ class Outcome:
             else:
                 id = self._simulator.present.extras.get(first) or next(extra_ids)
                 run = self._extra_train(id, first, lengths[first], expected)
+            crossed = np.flatnonzero(calls["is_opposite"][first : first + len(run.stops)])
+            opposite += (run.events[2 * at] for at in crossed)
             duties[int(calls["vehicle"][first])].append(run)
+        passed = self._simulator.present.passed
         spare_names, named = self._unused("Spare", self._simulator.taken_names), {}
         for number, name in enumerate(self._simulator.present.names):
             if runs := (*duties[number], *self._rest_of_duty(number)):
                 named[name or next(spare_names)] = runs
-        return Service(named, expected)
+        return Service(named, expected, opposite, passed)
 
     def _matters(self, row: int, order: StandingOrder) -> bool:
         if isinstance(order, HoldOrder):

@@ -1,12 +1,14 @@
 """The trips and stations of the planned day, as the simulation keeps them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from attrs import astuple, has
 
-from rerail.simulation.records import NEVER, NONE, STATION, TRIP, Records, Rules, blank
+from rerail.data.arrays import Indices
+from rerail.data.scenario import Scenario
+from rerail.simulation.records import NEVER, NONE, STATION, STRETCH, TRIP, Records, Rules, blank
 from rerail.trains.fleet import Fleet
 from rerail.trains.graph import EventGraph
 
@@ -61,6 +63,25 @@ def stations_of(graph: EventGraph, fleet: Fleet, rules: Rules) -> Records:
         beyond_openings=bounds[1:],
         reform=NONE,
     )
+
+
+def single_sections(scenario: Scenario) -> tuple[Records, Indices]:
+    """The stretches that always have one track, and the one over which each stop is reached."""
+    line = scenario.line
+    single = [e for e in line.sections if line.is_single_track(*e) and line.direction(*e) > 0]
+    gaps = [max(line.station(id).min_platform_gap for id in ends) for ends in single]
+    stretches = blank(STRETCH, len(single), flight=NEVER, gap=gaps, row=NONE)
+    stretch_of = np.full(len(scenario.stops.train) + 1, NONE)
+    for number, ends in enumerate(single):
+        stretch_of[reached_over(scenario, ends)] = number
+    return stretches, stretch_of
+
+
+def reached_over(scenario: Scenario, stations: Collection[str]) -> Indices:
+    """The stops that are reached over some section between two of these stations."""
+    inside, stops = set(stations), scenario.stops
+    over = stops.on_runs(lambda *run: any(map(inside.issuperset, scenario.line.path(*run))))
+    return np.asarray(stops.going_on[over] + 1)
 
 
 def _names(option: Any) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from attrs import evolve
 
-from rerail import ReformOrder, Search, SpareOrder, StandingOrder, TurnOrder
+from rerail import ReformOrder, Search, SingleTrackOrder, SpareOrder, StandingOrder, TurnOrder
 
 Orders = tuple[StandingOrder, ...]
 Neighbours = Callable[[Orders], Iterable[Orders]]
@@ -13,6 +13,7 @@ Neighbours = Callable[[Orders], Iterable[Orders]]
 LATENESSES = 60, 150, 300, 600, 900, 1500, 2400, 3600
 TOLERANCES = 0, 60, 180
 SPACINGS = 180, 240, 300, 360, 420, 510, 600, 750, 900, 1200
+FLIGHTS = 1, 2, 3, 4, 6, 8
 STEPS = 480, 120
 """The seconds by which the times of orders are moved: first far, and then finely."""
 
@@ -58,13 +59,17 @@ class Descent:
 
 def _varied(order: StandingOrder, step: int, now: int) -> Iterator[Orders]:
     """What may take an order's place."""
-    if isinstance(order, TurnOrder):
+    if isinstance(order, TurnOrder | SingleTrackOrder):
         for start in order.start + step, max(order.start - step, now):
             yield from [(evolve(order, start=start),)] * (start < order.end)
         for end in order.end - step, order.end + step:
             yield from [(evolve(order, end=end),)] * (end > max(order.start, now))
+    if isinstance(order, TurnOrder):
         for spacing in _beside(order.spacing, SPACINGS) if order.spacing else SPACINGS[-2:-1]:
             yield (evolve(order, spacing=spacing),)
+    elif isinstance(order, SingleTrackOrder):
+        for flight in _beside(order.flight, FLIGHTS):
+            yield (evolve(order, flight=flight),)
     elif isinstance(order, SpareOrder) and order.direction:
         for start in order.start + step // 2, order.start - step // 2:
             yield (evolve(order, start=start),)

@@ -7,10 +7,7 @@ from attrs import evolve, frozen
 from rerail import ReformOrder, Search, TurnOrder
 from rerail_plugins.measures.descent import Descent, Orders
 from rerail_plugins.measures.reforming import reforms, without
-from rerail_plugins.measures.turning_points import turns
-
-Side = Sequence[tuple[TurnOrder, ...]]
-"""For one obstruction and direction: the orders for the nearest turnbacks, and for the next."""
+from rerail_plugins.measures.turning_points import Side, elsewhere, sides_of
 
 
 @frozen
@@ -26,11 +23,7 @@ class ShortTurn:
     uses_estimates = True
 
     def improve(self, search: Search) -> None:
-        sides = [
-            [turns(search.problem, obstruction, direction, back) for back in (0, 1)]
-            for obstruction, direction in product(search.best.obstructions, (1, -1))
-        ]
-        if not (sides := [side for side in sides if side[0]]):
+        if not (sides := sides_of(search.problem, search.best.obstructions)):
             if search.best.obstructions:
                 search.refuse("No station short of the failure has a turnback.")
             return
@@ -42,7 +35,7 @@ class ShortTurn:
         turning = tuple(order for order in descent.orders if isinstance(order, TurnOrder))
         starts = product((0, 3600, 7200), (150, 1500), (0, 180)) if turning else ()
         descent.try_all((*turning, *others, *reforms(search, *start)) for start in starts)
-        descent.descend(partial(_elsewhere, sides))
+        descent.descend(partial(elsewhere, sides))
 
 
 def _has_turns(orders: Orders) -> bool:
@@ -58,17 +51,3 @@ def _starts(sides: Sequence[Side]) -> Iterator[Orders]:
             yield tuple(evolve(order, spacing=spacing) for order in orders)
         for later, sooner in (0, 480), (480, 0), (480, 480):
             yield tuple(evolve(o, start=o.start + later, end=o.end - sooner) for o in orders)
-
-
-def _elsewhere(sides: Sequence[Side], orders: Orders) -> Iterator[Orders]:
-    """With one more turning point, or with one in another's place."""
-    turning = {(o.station, o.direction): o for o in orders if isinstance(o, TurnOrder)}
-    for side in sides:
-        own = [order for level in side for order in level]
-        given = [turning[key] for o in own if (key := (o.station, o.direction)) in turning]
-        for new in (order for order in own if (order.station, order.direction) not in turning):
-            yield new, *orders
-            yield evolve(new, spacing=240), *orders
-            for old in given:
-                moved = evolve(old, station=new.station, via=new.via)
-                yield tuple(moved if order is old else order for order in orders)
