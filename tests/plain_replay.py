@@ -23,11 +23,12 @@ class Day:
     crowds: dict = field(default_factory=dict)  # by station and direction, over time
     queues: dict = field(default_factory=dict)  # outside each station, over time
     loads: dict = field(default_factory=dict)  # by train and station, on leaving
-    waiting: dict = field(default_factory=dict)  # the crowd that each train finds at each station
+    waiting: dict = field(default_factory=dict)  # likewise, the largest crowd since the last train
     served: float = 0
     diverted: float = 0
     stranded: float = 0  # still inside the gates when the day ends
     never_carried: dict = field(default_factory=dict)  # by station, inside or outside
+    led_off: float = 0  # on being set down
     left_outside: float = 0  # once their platform's last train has gone
     outside: float = 0
     on_platforms: float = 0
@@ -274,13 +275,15 @@ class _Replay:
                 self.day.diverted += people[across].sum()
                 people[across] = 0
         station = self.stations[stop.place]
+        before = station.led_off()
         station.set_down(people)
+        self.day.led_off += station.led_off() - before
         self.day.on_platforms += people.sum() * (station.now - stop.arrival) / 3600
 
     def _leave(self, run, at, riders):
         stop, station = run[at], self.stations[run[at].place]
         call, direction = (stop.train, self.ids[stop.place]), self.trains.direction(run)
-        self.day.waiting[call] = station.on_platform(direction)
+        self.day.waiting[call] = station.largest_crowd(direction)
         standing = _load(riders) * self.trains.extra_dwell(stop) / 3600
         self.day.aboard += standing
         if at and stop.train != run[at - 1].train and not self.trains.is_planned(stop):

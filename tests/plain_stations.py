@@ -35,6 +35,7 @@ class Station:
         self.in_line = come.sum(axis=1)
         self.in_line_for = {way: come @ self.bound[way] for way in DIRECTIONS}
         self.now = 0
+        self.last_departure = dict.fromkeys(DIRECTIONS, 0)
         self.set_down_for = {way: [] for way in DIRECTIONS}  # when, and how many
         # In two rows: those who entered during control, and the others.
         self.waiting = np.zeros((2, len(platforms)))
@@ -47,6 +48,15 @@ class Station:
 
     def on_platform(self, way):
         return min(self.waiting_for(way), self.gates.crowd[self.now])
+
+    def led_off(self):
+        return sum(self.waiting_for(way) - self.on_platform(way) for way in DIRECTIONS)
+
+    def largest_crowd(self, way):
+        """On a platform, since a train last left it."""
+        span = slice(self.last_departure[way] + 1, self.now + 1)
+        crowds = np.minimum(self.inside[way][span], self.gates.crowd[span])
+        return crowds.max(initial=self.on_platform(way))
 
     def queue_for(self, way):
         """Over time, those outside the gates who want a platform."""
@@ -80,6 +90,7 @@ class Station:
         willing = self.waiting * wanted * share_on_platform
         boarders = willing * min(max(room, 0) / max(willing.sum(), 1e-12), 1)
         self.waiting -= boarders
+        self.last_departure[way] = self.now
         return boarders
 
     def _let_in(self, span, changed):

@@ -85,8 +85,12 @@ def differences(scenario, plan, document):
     if day.between_changed_laps:
         # The third: the stop between such laps is misjudged. The rest must be there in full.
         excess["aboard"] = min(excess["aboard"] + sum(day.between_changed_laps), 0)
-    hours = (plan.control_end - plan.control_start) / 3600
-    return found | {part for part, error in excess.items() if abs(error) > people * max(hours, 1)}
+    hours = max((plan.control_end - plan.control_start) / 3600, 1)
+    margins = dict.fromkeys(excess, people * hours)
+    for part in "outside", "on_platforms":
+        # Rerail counts those who are led off a platform once in each gate period.
+        margins[part] += day.led_off * document["period"] / 3600
+    return found | {part for part in excess if abs(excess[part]) > margins[part]}
 
 
 @pytest.mark.parametrize(("shape", "planning", "failure", "seed"), USUAL + FURTHER)
