@@ -107,11 +107,6 @@ class Routes:
         return self.track[origin][self._next_station(origin, destination)]["direction"]
 
 
-def _due(stop):
-    """People go by the timetable, and by the actual time only for a train that it lacks."""
-    return stop.departure if stop.planned_departure is None else stop.planned_departure
-
-
 def _departures(runs):
     """For each station, the runs that leave it, each with the number of that stop."""
     departures = defaultdict(list)
@@ -122,7 +117,7 @@ def _departures(runs):
 
 
 def _due_soon(departures, stop):
-    """Those of the departures that are due at this stop's station within 30 minutes of it."""
-    since = _due(stop)
-    here = departures[stop.place]
-    return ((run, at) for run, at in here if since <= _due(run[at]) < since + WORTH_WAITING)
+    """Those that the timetable has at this stop's station within 30 minutes of it, however late."""
+    for run, at in departures[stop.place]:
+        if 0 <= run[at].planned_departure - stop.planned_departure < WORTH_WAITING:
+            yield run, at

@@ -5,7 +5,7 @@ laps as its vehicle stays on the running line.
 """
 
 from collections import defaultdict
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from statistics import median
 from typing import NamedTuple
 
@@ -38,6 +38,7 @@ class Trains:
         self.stations = len(ids)
         planned = _trips(plan, ids, "planned_arrival", "planned_departure")
         actual = _trips(plan, ids, "arrival", "departure")
+        actual = [_as_if_planned(trip, planned) if _is_added(trip) else trip for trip in actual]
         self.is_ring = any(_passes_the_seam(trip) for trip in planned)
         self.planned, self.actual = planned, actual
         if self.is_ring:
@@ -72,15 +73,7 @@ class Trains:
 
     def extra_run(self, one, other):
         """The seconds beyond the planned from one stop to the next."""
-        if one.planned_departure is None or other.planned_arrival is None:
-            usual = median(
-                b.arrival - a.departure
-                for run in self.planned
-                for a, b in pairwise(run)
-                if (a.place, b.place) == (one.place, other.place)
-            )
-        else:
-            usual = other.planned_arrival - one.planned_departure
+        usual = other.planned_arrival - one.planned_departure
         return max(other.arrival - one.departure - usual, 0)
 
     def extra_dwell(self, stop):
@@ -136,6 +129,28 @@ def _trips(plan, ids, arrival, departure):
             stop = Stop(row["train"], vehicle, ids.index(row["station"]), *times)
             trips[stop.train, vehicle].append(stop)
     return [trip for trip in trips.values() if len(trip) > 1]
+
+
+def _is_added(trip):
+    return trip[0].planned_departure is None
+
+
+def _as_if_planned(trip, timetable):
+    """An added train is due to take the timetable's median times, as late as it is never early."""
+    usual = defaultdict(list)
+    for planned in timetable:
+        for stop in planned:
+            usual[stop.place, stop.place].append(stop.departure - stop.arrival)
+        for one, other in pairwise(planned):
+            usual[one.place, other.place].append(other.arrival - one.departure)
+    places = [stop.place for stop in trip for _ in ("arrival", "departure")]
+    actual = [time for stop in trip for time in (stop.arrival, stop.departure)]
+    offsets = [0, *accumulate(median(usual[ends]) for ends in pairwise(places))]
+    start = min(time - offset for time, offset in zip(actual, offsets, strict=True))
+    return [
+        stop._replace(planned_arrival=start + arrival, planned_departure=start + departure)
+        for stop, arrival, departure in zip(trip, offsets[::2], offsets[1::2], strict=True)
+    ]
 
 
 def _passes_the_seam(trip):

@@ -33,10 +33,10 @@ USUAL = [
     ("plain", "crowds", "last trains", 0),
     ("fork", "crowds", "blockage", 0),
     ("join", "crowds", "last trains", 0),
-    ("one-way ring", "crowds", "last trains", 0),
+    ("one-way ring", "crowds", "last trains", 2),
     ("short workings", "crowds and turns", "blockage", 0),
     ("join", "crowds and turns", "blockage", 2),
-    ("ring", "crowds and turns", "last trains", 0),
+    ("ring", "crowds and turns", "one track", 7),
 ]
 FURTHER = [
     (shape, planning, FAILURES[(seed + number) % len(FAILURES)], seed)

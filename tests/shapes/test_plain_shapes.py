@@ -20,6 +20,11 @@ FROM_D = every(600, 4, "d", "DCBA", EIGHT + 60)
 UP, DOWN = every(260, 8, "U", "ABCDA"), every(260, 8, "D", "ADCBA")
 
 
+def known_fault(reason, raises=AssertionError):
+    """The plain replay has it right. Once Rerail has too, the mark itself fails."""
+    return pytest.mark.xfail(reason=reason, raises=raises, strict=True)
+
+
 def followed(folder, rows, journeys, tables="", demand="", **options):
     """The plan, and the day and the lost time of the plain replay."""
     scenario = load(folder, rows, journeys, tables + COLD, demand=demand)
@@ -72,7 +77,7 @@ def test_people_stay_aboard_into_the_next_lap_and_lose_time_between_the_two(tmp_
     assert lost["aboard"] * HOUR == pytest.approx(690 * 60)
 
 
-@pytest.mark.xfail(strict=True, reason="Rerail sets people down as their train leaves")
+@known_fault("Rerail sets people down as their train leaves")
 def test_people_change_while_their_train_is_held(tmp_path):
     # d1 brings 360 to C at 08:02:40, and stands there until 08:13:10. E1 leaves at 08:09:20.
     rows = TO_D + TO_E + FROM_D
@@ -82,7 +87,7 @@ def test_people_change_while_their_train_is_held(tmp_path):
     assert [own.load(call)] == loads(day, "E1", "C") == [360]
 
 
-@pytest.mark.xfail(strict=True, reason="Rerail diverts people if either of two ways is blocked")
+@known_fault("Rerail diverts people if either of two ways is blocked")
 def test_a_blockage_on_the_way_that_people_do_not_take_diverts_nobody(tmp_path):
     # From A to C both ways are as long, so people go up, by B.
     tables = blockage("DC", "08:00", 900)
@@ -90,7 +95,7 @@ def test_a_blockage_on_the_way_that_people_do_not_take_diverts_nobody(tmp_path):
     assert plan.options[0].diverted == day.diverted == 0
 
 
-@pytest.mark.xfail(strict=True, reason="Rerail diverts people whatever the hours of service")
+@known_fault("Rerail diverts people whatever the hours of service")
 def test_nobody_who_comes_after_the_last_train_is_diverted(tmp_path):
     # The last train leaves A at 08:30, and waits at C. The 120 who came for it since 08:28 give up.
     tables = blockage("CD", "08:28", 1800)
@@ -98,7 +103,7 @@ def test_nobody_who_comes_after_the_last_train_is_diverted(tmp_path):
     assert plan.options[0].diverted == day.diverted == pytest.approx(120)
 
 
-@pytest.mark.xfail(strict=True, reason="Rerail counts a queue until the station's last train")
+@known_fault("Rerail counts a queue until the station's last train")
 def test_waiting_outside_ends_with_the_platforms_last_train(tmp_path):
     # Each train up leaves a queue at B, the last at 08:32:10. Trains go down for an hour more.
     rows = TO_D + every(600, 10, "d", "DCBA", EIGHT + 60)
@@ -108,6 +113,16 @@ def test_waiting_outside_ends_with_the_platforms_last_train(tmp_path):
     lost = lost_time(scenario, json.loads(plan.to_json()))
     assert plan.options[0].lost_time == pytest.approx(lost["total"], rel=0.01)
     assert plan.options[0].lost_time_parts["outside"] == pytest.approx(lost["outside"], rel=0.01)
+
+
+@known_fault("Rerail's fairness rule finds a share below zero", rerail.NoPlanError)
+def test_crowd_orders_give_a_plan_where_a_station_is_crowded_out(tmp_path):
+    # Trains leave A full, so those who were at B before the blockage never board.
+    journeys = [("A", "D", 100), ("B", "D", 50)]
+    tables = blockage("AB", "08:20", 1800) + '[control]\norders = "crowd"\nfairness = [1.0]\n'
+    line = "train_capacity = 400\nplatform_capacity = 500"
+    plan = rerail.solve(load(tmp_path, every(260, 8, "U", "ABCD"), journeys, tables, line))
+    assert min(plan.options[0].shares.values()) >= 0
 
 
 @frozen
@@ -126,7 +141,7 @@ class WaitForALaterLap:
         return rerail.Proposal(times, changed.plan_gates(times), service=service)
 
 
-@pytest.mark.xfail(strict=True, reason="Rerail takes the whole wait for a later lap as planned")
+@known_fault("Rerail takes the whole wait for a later lap as planned")
 def test_waiting_aboard_for_a_later_lap_is_lost_time(tmp_path):
     # U1 brings 690 to A, where they stand for 550 s in place of 30.
     plan, _, lost = followed(
