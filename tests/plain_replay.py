@@ -57,9 +57,8 @@ def lost_time(scenario, plan, option=0, patience=None, detour=0, undisturbed=Non
     Where a failure brings more people, `undisturbed` is the scenario without them.
     """
     day = replay(scenario, plan, option, patience)
-    return lost_against(
-        day, usual_day(undisturbed or scenario, plan), detour, scenario.demand.stranded
-    )
+    usual = usual_day(undisturbed or scenario, plan)
+    return lost_against(day, usual, detour, scenario.demand.stranded)
 
 
 def stranded(day, usual):
@@ -94,6 +93,7 @@ class _Replay:
         self.day = Day()
         self.diversions = [list(self._diversions(place)) for place in self.places]
         self.stations = [self._station(place) for place in self.places]
+        self.control_ends = [self._periods_end(place)[0] for place in self.places]
         self._run_trains()
         for place in self.places:
             self._add_up(place)
@@ -146,7 +146,7 @@ class _Replay:
         from that train to the start of control.
         """
         coming = np.zeros((len(self.clock), len(self.ids)), bool)
-        end, for_the_day = self._periods_end(place)
+        platforms, (end, for_the_day) = self.routes.platforms[place], self._periods_end(place)
         for direction in DIRECTIONS:
             if self.trains.departures(self.trains.planned, place, direction):
                 times, opens = self.trains.departures(self.runs, place, direction), self.start
@@ -155,9 +155,7 @@ class _Replay:
                     opens = max(times[0] - min(headway, 600), 0)
                 closes = max([end if end > self.start else 0, *times])
                 closes = min(closes, end) if gated and for_the_day else closes
-                coming[
-                    opens + 1 : closes + 1, np.equal(self.routes.platforms[place], direction)
-                ] = True
+                coming[opens + 1 : closes + 1, np.equal(platforms, direction)] = True
         return coming
 
     def _periods_end(self, place):
@@ -242,7 +240,6 @@ class _Replay:
 
     def _run_trains(self):
         """Within one second, up trains come first, and arrivals come before departures."""
-        self.control_ends = [self._periods_end(place)[0] for place in self.places]
         # Those aboard each run, by the stop at which they will get off.
         riding = [defaultdict(lambda: np.zeros(len(self.ids))) for _ in self.runs]
         calls = []
@@ -309,16 +306,14 @@ class _Replay:
         for direction in DIRECTIONS:
             last = max(self.trains.departures(self.runs, place, direction), default=0)
             closes = max(closes, last)
-            inside = station.mean_inside[direction]
-            on_platform = np.minimum(inside, station.gates.crowd)
+            inside, limit = station.mean_inside[direction], station.gates.crowd
+            on_platform = np.minimum(inside, limit)
             outside = station.queue_for(direction) + inside - on_platform
             self.day.on_platforms += on_platform[: last + 1].sum() / 3600
             self.day.outside += outside[: last + 1].sum() / 3600
             self.day.left_outside += outside[last + 1 :].max(initial=0)
             self.day.stranded += station.waiting_for(direction)
-            self.day.crowds[id, direction] = np.minimum(
-                station.inside[direction], station.gates.crowd
-            )
+            self.day.crowds[id, direction] = np.minimum(station.inside[direction], limit)
         self.day.queues[id] = station.in_line - station.entered
         self.day.never_carried[id] = sum(self._never_carried(place, way) for way in DIRECTIONS)
         first_came = np.searchsorted(station.in_line, station.entered + 1e-6)

@@ -26,12 +26,10 @@ def known_fault(reason, raises=AssertionError):
 
 
 def followed(folder, rows, journeys, tables="", demand="", **options):
-    """The plan, and the day and the lost time of the plain replay."""
+    """Rerail's plan, and the plain replay's day under it with open gates."""
     scenario = load(folder, rows, journeys, tables + COLD, demand=demand)
     plan = rerail.solve(scenario, **options)
-    document, patience = json.loads(plan.to_json()), scenario.demand.patience
-    day = replay(scenario, document, None, patience)
-    return plan, day, lost_time(scenario, document, None, patience)
+    return plan, replay(scenario, json.loads(plan.to_json()), None, scenario.demand.patience)
 
 
 def loads(day, train, stations):
@@ -39,49 +37,49 @@ def loads(day, train, stations):
 
 
 def test_people_let_a_train_for_the_other_branch_go(tmp_path):
-    _, day, _ = followed(tmp_path, TO_D + TO_E, [("A", "E", 60)])
+    _, day = followed(tmp_path, TO_D + TO_E, [("A", "E", 60)])
     assert (loads(day, "D1", "ABC"), loads(day, "E1", "ABC")) == ([0] * 3, [600] * 3)
 
 
 def test_with_no_direct_train_due_people_ride_to_the_junction(tmp_path):
     # The trains to E start at C. D1 brings 300 there at 08:03:50, for the one at 08:09:20.
     shuttle = every(600, 4, "E", "CE", seconds("08:09:20"))
-    _, day, _ = followed(tmp_path, TO_D + shuttle, [("A", "E", 60)])
+    _, day = followed(tmp_path, TO_D + shuttle, [("A", "E", 60)])
     assert (loads(day, "D1", "ABC"), loads(day, "E1", "C")) == ([300, 300, 0], [300])
 
 
 def test_people_stay_where_they_are_if_the_junction_has_no_way_on(tmp_path):
     # The only train to E leaves C at 08:09:20, before D2 gets there.
     shuttle = every(600, 1, "E", "CE", seconds("08:09:20"))
-    _, day, _ = followed(tmp_path, TO_D + shuttle, [("A", "E", 60)])
+    _, day = followed(tmp_path, TO_D + shuttle, [("A", "E", 60)])
     assert (loads(day, "D1", "A"), loads(day, "D2", "A")) == ([300], [0])
 
 
 def test_people_cross_to_the_other_platform(tmp_path):
     # d1 brings the 360 who came by 08:01 to C at 08:02:40. They let D1 go, and take E1.
-    _, day, _ = followed(tmp_path, TO_D + TO_E + FROM_D, [("D", "E", 60)])
+    _, day = followed(tmp_path, TO_D + TO_E + FROM_D, [("D", "E", 60)])
     crowd = day.crowds["C", 1]
     assert crowd[seconds("08:02:39") :][:2] == pytest.approx([0, 360])
     assert [loads(day, train, "C") for train in ("d1", "D1", "E1")] == [[0], [0], [360]]
 
 
 def test_people_go_the_shorter_way_round_and_up_if_both_are_as_long(tmp_path):
-    _, day, _ = followed(tmp_path, UP + DOWN, [("A", "B", 6), ("A", "C", 12), ("A", "D", 60)])
+    _, day = followed(tmp_path, UP + DOWN, [("A", "B", 6), ("A", "C", 12), ("A", "D", 60)])
     assert (loads(day, "U1", "ABC"), loads(day, "D1", "AD")) == ([90, 60, 0], [300, 0])
 
 
 def test_people_stay_aboard_into_the_next_lap_and_lose_time_between_the_two(tmp_path):
     # U1 leaves D with 690 at 08:06:30, and stands 60 s too long at A to become U3.
-    _, day, lost = followed(tmp_path, UP, [("D", "B", 60)], late("U3", "A", 60))
+    _, day = followed(tmp_path, UP, [("D", "B", 60)], late("U3", "A", 60))
     assert loads(day, "U3", "AB") == [690, 0]
-    assert lost["aboard"] * HOUR == pytest.approx(690 * 60)
+    assert day.aboard * HOUR == pytest.approx(690 * 60)
 
 
 @known_fault("Rerail sets people down as their train leaves")
 def test_people_change_while_their_train_is_held(tmp_path):
     # d1 brings 360 to C at 08:02:40, and stands there until 08:13:10. E1 leaves at 08:09:20.
     rows = TO_D + TO_E + FROM_D
-    plan, day, _ = followed(tmp_path, rows, [("D", "E", 60)], late("d1", "C", 600))
+    plan, day = followed(tmp_path, rows, [("D", "E", 60)], late("d1", "C", 600))
     own = plan.replay(plan.options[0])
     (call,) = (call for call in own.calls if (call.train, call.station) == ("E1", "C"))
     assert [own.load(call)] == loads(day, "E1", "C") == [360]
@@ -91,7 +89,7 @@ def test_people_change_while_their_train_is_held(tmp_path):
 def test_a_blockage_on_the_way_that_people_do_not_take_diverts_nobody(tmp_path):
     # From A to C both ways are as long, so people go up, by B.
     tables = blockage("DC", "08:00", 900)
-    plan, day, _ = followed(tmp_path, UP + DOWN, [("A", "C", 60)], tables, "patience = 600")
+    plan, day = followed(tmp_path, UP + DOWN, [("A", "C", 60)], tables, "patience = 600")
     assert plan.options[0].diverted == day.diverted == 0
 
 
@@ -99,7 +97,7 @@ def test_a_blockage_on_the_way_that_people_do_not_take_diverts_nobody(tmp_path):
 def test_nobody_who_comes_after_the_last_train_is_diverted(tmp_path):
     # The last train leaves A at 08:30, and waits at C. The 120 who came for it since 08:28 give up.
     tables = blockage("CD", "08:28", 1800)
-    plan, day, _ = followed(tmp_path, TO_D, [("A", "D", 60)], tables, "patience = 600")
+    plan, day = followed(tmp_path, TO_D, [("A", "D", 60)], tables, "patience = 600")
     assert plan.options[0].diverted == day.diverted == pytest.approx(120)
 
 
@@ -144,7 +142,7 @@ class WaitForALaterLap:
 @known_fault("Rerail takes the whole wait for a later lap as planned")
 def test_waiting_aboard_for_a_later_lap_is_lost_time(tmp_path):
     # U1 brings 690 to A, where they stand for 550 s in place of 30.
-    plan, _, lost = followed(
+    plan, day = followed(
         tmp_path,
         every(520, 3, "U", "ABCDA"),
         [("D", "B", 60)],
@@ -153,4 +151,4 @@ def test_waiting_aboard_for_a_later_lap_is_lost_time(tmp_path):
         plugins=[plugin("strategies", WaitForALaterLap)],
     )
     stated = plan.options[0].lost_time_parts["aboard"]
-    assert stated == lost["aboard"] == pytest.approx(690 * 520 / HOUR)
+    assert stated == day.aboard == pytest.approx(690 * 520 / HOUR)
