@@ -96,7 +96,7 @@ class Check(Flow):
         key = self._number, self._count
         if isinstance(at, Call):
             violation = evolve(violation, train=at.train, station=at.station, time=at.time)
-            self.moments[key] = at.time
+            self.moments[key] = self._run.moment(at.index)
         elif isinstance(at, Period):
             violation = evolve(violation, station=at.station, time=at.start)
             self.moments[key] = at.start + 1

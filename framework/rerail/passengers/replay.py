@@ -56,7 +56,10 @@ class Simulator:
         Those who were inside when control started are taken to board first. So it falls below
         zero only where entries further up the line take places that some of them would have had.
         """
-        return cohort.net_inside + self.credit
+        served, inflow = cohort.net_inside + self.credit, self.steps.inflow
+        if inflow.by_crowd:  # No model is built, and the orders change who of those inside boards.
+            return np.clip(served, 0, cohort.let_in + inflow.changed[:, -1])
+        return served
 
     @cached_property
     def credit(self) -> Floats:
@@ -102,9 +105,8 @@ class Replay(Passengers):
 
         A spell runs from the call before to the call after, so an order that covers it is enough.
         """
-        if not isinstance(self._run, Watched):
-            return []
-        return self._run.spells(self._position[station], above)
+        run, at = self._run, self._position[station]
+        return run.spells(at, above) if isinstance(run, Watched) and run.watches(at) else []
 
     @cached_property
     def fullest(self) -> Crowd | None:

@@ -62,6 +62,10 @@ class Simulation:
         """For each station, those of the cohort who pass its gates."""
         return self.entered[:, -1]
 
+    def moment(self, step: int) -> int:
+        """When the step's crowd is counted."""
+        return int(self.steps.time[step])
+
     @cached_property
     def queues(self) -> Mapping[int, Queue]:
         """For each station with a crowd order, those whom it keeps off the platforms."""

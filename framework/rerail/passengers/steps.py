@@ -109,7 +109,8 @@ class Steps:
         # By the planned time, so that it holds for every timetable that a joint model may choose.
         cleared = ~routing.is_last[last] & (planned[last] >= inflow.ends[stations])
         cleared |= ~routing.is_last[last] & (inflow.lengths[stations] == 0)
-        cleared &= last >= 0
+        # Under crowd orders a queue may still go in after the last train.
+        cleared &= (last >= 0) & (not inflow.by_crowd)
         in_use = routing.bound_for.any(axis=1) & np.isin(np.arange(len(last)), routing.platform)
         return np.concatenate([self.checks, self.closes[~cleared & in_use]])
 

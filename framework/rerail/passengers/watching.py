@@ -46,14 +46,30 @@ class Watched(Simulation):
     def queues(self) -> Mapping[int, Queue]:
         return {at: self._queue(at) for at in self._orders}
 
+    def moment(self, step: int) -> int:
+        """A station's two platforms close together, since they share its gates."""
+        return int(self._time[step])
+
+    def watches(self, station: int) -> bool:
+        return station in self._orders
+
     def spells(self, station: int, above: float) -> list[tuple[int, int]]:
         """Each runs from the call before more than `above` are kept off, to the call after."""
-        steps, spans = self.steps, list[tuple[int, int]]()
+        turns, spans = self._turns[station], list[tuple[int, int]]()
+        rows, calls = self._rows[turns], np.flatnonzero(self._is_call[turns])
+        at_the_gates = self._admission.admitted[GATED, turns] - rows[:, carrying.PASSED]
+        outside = np.maximum(at_the_gates, 0) + rows[:, carrying.LED_OFF]
+        # A queue that `max_entries` alone has made is not the orders' doing.
+        queue = np.cumsum(outside <= ROUNDING)
+        is_ordered = np.isin(queue, queue[rows[:, carrying.KEPT_OFF] > ROUNDING])
+        is_busy = is_ordered & (outside > above + ROUNDING)
+        # A queue at the gates counts at the station's next call, and those led off at their own.
+        following = calls[np.searchsorted(calls, np.flatnonzero(is_busy))]
+        found = np.r_[following, np.flatnonzero(is_busy & (rows[:, carrying.LED_OFF] > ROUNDING))]
         for platform in 2 * station, 2 * station + 1:
-            calls = steps.order[(steps.platform[steps.order] == platform)]
-            calls = calls[~steps.is_last[calls]]
-            times = np.r_[steps.inflow.start, self._time[calls], self._time[calls[-1]]]
-            busy = np.flatnonzero(self._rows[calls, carrying.KEPT_OFF] > above + ROUNDING)
+            own = calls[self._platform[turns[calls]] == platform]
+            times = np.r_[self.steps.inflow.start, self._time[turns[[*own, own[-1]]]]]
+            busy = np.unique(np.searchsorted(own, found[self._platform[turns[found]] == platform]))
             spans += zip(times[busy].tolist(), times[busy + 2].tolist(), strict=True)
         spells: list[tuple[int, int]] = []
         for start, end in sorted(spans):
@@ -84,8 +100,7 @@ class Watched(Simulation):
         for look in self._beginnings:
             later = self._turns[int(self._platform[look]) // 2]
             later = later[np.flatnonzero(later == look)[0] :]
-            is_call = (later < count) & ~stops.is_last[later]
-            call = later[is_call & (self._platform[later] == self._platform[look])][0]
+            call = later[self._is_call[later] & (self._platform[later] == self._platform[look])][0]
             crowds = results[call, carrying.WAITING], self._rows[look, carrying.WAITING]
             results[call, carrying.WAITING] = max(crowds)
         return results
@@ -106,6 +121,7 @@ class Watched(Simulation):
             times.append(own.repeat(2))
             platforms.append(np.tile([2 * at, 2 * at + 1], len(own)))
         self._time, self._platform = np.concatenate(times), np.concatenate(platforms)
+        self._is_call = np.r_[~steps.is_last, np.zeros(len(self._time) - count, dtype=bool)]
         in_turn = np.r_[count : len(self._time), steps.order[: -len(steps.closes)]]
         self._order = np.r_[in_turn[np.argsort(self._time[in_turn], kind="stable")], steps.closes]
         stations = self._platform[self._order] // 2
@@ -154,7 +170,7 @@ class Watched(Simulation):
         turns = self._turns[station][:-2]
         turns = turns[self._time[turns] >= self.steps.inflow.start]
         rows, side = self._rows[turns], self._platform[turns] % 2
-        is_counted = ~np.isin(turns, np.flatnonzero(self.steps.is_last))
+        is_counted = self._is_call[turns] | (turns >= len(self.steps.time))
         before, after = np.zeros((2, len(turns)))
         left = np.maximum(rows[:, carrying.LED_OFF] - rows[:, carrying.BOARDERS], 0)
         for own in is_counted & (side == 0), is_counted & (side == 1):

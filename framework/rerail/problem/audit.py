@@ -112,12 +112,20 @@ class Audit:
         past, unavoidable = self._excuses(cohort, gates, asked)
         for key, violation in everyone.violations.items():
             planned = cohort.violations.get(key)
+            if self._outlasts_crowd_orders(everyone.moments[key]):
+                planned = None
             if planned and key not in unavoidable and key not in past:
                 yield violation
             elif not planned or violation.shortfall > planned.shortfall + TOLERANCE:
                 yield evolve(violation, after_control=True)
             elif key not in past:
                 yield evolve(violation, unavoidable=True)
+
+    def _outlasts_crowd_orders(self, moment: float) -> bool:
+        """Once control has ended, those who were led off a platform come back onto it."""
+        scenario = self.inflow.scenario
+        end = scenario.control.end if self.inflow.by_crowd else None
+        return end is not None and max(end, self.inflow.earliest) < moment < math.inf
 
     def _excuses(self, check: Check, gates: Gates, asked: float) -> tuple[Keys, Keys]:
         """The keys of the violations that are past, and of those that no gates lessen."""

@@ -19,12 +19,12 @@ UNITS = 10_000
 def crowd_option(problem: Problem, times: Times, fairness: float) -> Option:
     watch = Watch(problem, times, fairness)
     best = mended(watch, watch.trial({}))
-    if not best.broken:
+    if not best.unexcused:
         best = made_fair(watch, best)
     earlier = watch.earlier()
-    if earlier and not earlier.broken and (best.broken or earlier.unfair <= best.unfair):
+    if earlier and earlier.faults <= best.faults:
         best = earlier
-    if best.broken:
+    if best.unexcused:
         raise NoPlanError(_failure(best))
     if not best.unfair:
         return best.option
@@ -33,7 +33,7 @@ def crowd_option(problem: Problem, times: Times, fairness: float) -> Option:
 
 
 def _failure(trial: Trial) -> str:
-    first = {violation.rule: violation for violation in reversed(trial.broken)}
+    first = {violation.rule: violation for violation in reversed(trial.unexcused)}
     lines = [str(evolve(violation, fairness=None)) for violation in first.values()]
     heading = "No crowd orders were found that keep every passenger rule."
     return "\n  ".join(

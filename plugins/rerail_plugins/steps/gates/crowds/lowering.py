@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from rerail import Order, Replay, Violation
+from rerail import Call, Order, Replay, Violation
 from rerail_plugins.steps.gates.crowds.watch import Trial, Watch
 
 MOST_ROUNDS = 60
@@ -47,9 +47,9 @@ def made_fair(watch: Watch, start: Trial) -> Trial:
         if lowered == trial.lowered:
             break
         trial = mended(watch, watch.trial(lowered))
-        if trial.broken or trial.option.stranded > start.option.stranded + 0.5:
+        if trial.unexcused or trial.option.stranded > start.option.stranded + 0.5:
             break
-        best = min(best, trial, key=lambda found: found.unfair)
+        best = min(best, trial, key=lambda found: found.faults)
     return best
 
 
@@ -71,12 +71,21 @@ def _remedies(watch: Watch, trial: Trial, worst: Violation) -> Iterator[tuple[st
         if (call.train, call.station, call.time) == (worst.train, worst.station, worst.time):
             for amount in replay.waiting(call), replay.boarders(call):
                 if (crowd := math.floor(amount - worst.shortfall + 1e-6)) > 0:
-                    yield call.station, Order(min(times), max(times), crowd=crowd)
+                    start = _clear(watch, replay, call, min(times), crowd)
+                    yield call.station, Order(start, max(times), crowd=crowd)
     feeding = [c for c in calls if c.train and c.train == worst.train and c.time < worst.time]
     for call in sorted(feeding, key=replay.boarders, reverse=True):
         if (boarders := replay.boarders(call)) > 1:
             crowd = math.floor(max(boarders - worst.shortfall + 1e-6, boarders / 2, 1))
-            yield call.station, Order(call.time, call.time, crowd=crowd)
+            start = _clear(watch, replay, call, call.time, crowd)
+            yield call.station, Order(start, call.time, crowd=crowd)
+
+
+def _clear(watch: Watch, replay: Replay, like: Call, before: int, crowd: int) -> int:
+    """Just after a train last left no more than `crowd` on the platform of a call, or else now."""
+    calls = (c for c in replay.calls if (c.station, c.direction) == (like.station, like.direction))
+    times = [c.time + 1 for c in calls if c.time < before and replay.left_behind(c) <= crowd]
+    return max([watch.now, *times])
 
 
 def _joined(trial: Trial, station: str, order: Order) -> Order:

@@ -14,13 +14,22 @@ Orders = Mapping[str, tuple[Order, ...]]
 class Trial(NamedTuple):
     """Orders, replayed. `lowered` has the least that each order below capacity must cover.
 
-    `broken` are the violations with no excuse, but for that of fairness, which is `unfairness`.
+    `broken` are the violations that better orders might mend, but for `unfairness`.
     """
 
     lowered: Mapping[str, Order]
     option: Option
     broken: list[Violation]
     unfairness: Violation | None
+
+    @property
+    def unexcused(self) -> list[Violation]:
+        return [violation for violation in self.broken if not violation.excused]
+
+    @property
+    def faults(self) -> tuple[int, int, float]:
+        """What is wrong with it, the gravest first."""
+        return len(self.unexcused), len(self.broken), self.unfair
 
     @property
     def unfair(self) -> float:
@@ -36,7 +45,8 @@ class Watch:
         scenario = problem.scenario
         self._start, self._period = scenario.control_window[0], scenario.control.period
         self.now = max(self._start, scenario.history.now if scenario.history else 0)
-        last = max(max(times.values()), max(scenario.planned.values())) + self._period
+        ends = [max(times.values()), *(reduction.end for reduction in scenario.reductions)]
+        last = max(*ends, *scenario.planned.values()) + self._period
         self.end = last if scenario.control.end is None else int(scenario.control.end)
         limited = scenario.constraints.get("platform-capacity") is not False
         self._capacity = {
@@ -48,12 +58,12 @@ class Watch:
 
     def trial(self, lowered: Mapping[str, Order]) -> Trial:
         """Control is prolonged until the orders end, which may in turn call for longer ones."""
-        crowds = self._capacity | {id: order.crowd or 0 for id, order in lowered.items()}
-        all_day = {id: Order(self.now, self.end, crowd=crowd) for id, crowd in crowds.items()}
+        all_day = {id: Order(self.now, self.end, crowd=n) for id, n in self._capacity.items()}
+        all_day |= {id: evolve(order, end=self.end) for id, order in lowered.items()}
         problem, covered = self._problem, self._problem.scenario.control_window[1]
         while True:
             replay = problem.replay(self._times, problem.following(self._after_the_past(all_day)))
-            needed = {id: self._needed(replay, id, crowds[id], lowered.get(id)) for id in crowds}
+            needed = {id: self._needed(replay, id, lowered.get(id)) for id in all_day}
             orders = self._after_the_past({id: order for id, order in needed.items() if order})
             if _last_end(orders) <= covered:
                 return self._judged(lowered, orders)
@@ -70,19 +80,18 @@ class Watch:
     def replay(self, trial: Trial) -> Replay:
         return self._problem.replay(self._times, trial.option.gates)
 
-    def _needed(self, replay: Replay, id: str, crowd: int, least: Order | None) -> Order | None:
-        spells = [(start, end) for start, end in replay.spells(id) if end > self.now]
+    def _needed(self, replay: Replay, id: str, least: Order | None) -> Order | None:
         if least:
             # It may end once the whole queue fits on the platforms, at their usual capacity.
-            spare = self._capacity.get(id, math.inf) - crowd
-            starts = [start for start, end in spells if start <= least.start <= end]
-            ends = [end for start, end in replay.spells(id, spare) if start <= least.end <= end]
-            spells = [(min([least.start, *starts]), max([least.end, *ends]))]
-        if not spells:
+            start, crowd = least.start, least.crowd or 0
+            spells = replay.spells(id, above=self._capacity.get(id, math.inf) - crowd)
+            end = max([least.end, *(last for first, last in spells if first <= least.end <= last)])
+        elif spells := [s for s in replay.spells(id) if self._period_end(s[1]) > self.now]:
+            start, end, crowd = spells[0][0], spells[-1][1], self._capacity[id]
+            start = max(start - (start - self._start) % self._period, self.now)
+        else:
             return None
-        start = max(spells[0][0] - (spells[0][0] - self._start) % self._period, self.now)
-        end = max(spells[-1][1], start + 1)
-        end = min(end + (self._start - end) % self._period, self.end)
+        end = min(self._period_end(max(end, start + 1)), self.end)
         return Order(start, end, crowd=crowd) if start < end else None
 
     def _after_the_past(self, new: Mapping[str, Order]) -> Orders:
@@ -100,13 +109,18 @@ class Watch:
 
     def _ended(self, order: Order) -> Order:
         """A rate order, left from an earlier plan, runs until the gate period ends."""
-        rest = (self._start - self.now) % self._period if order.crowd is None else 0
-        return evolve(order, end=min(order.end, self.now + rest))
+        soonest = self._period_end(self.now) if order.crowd is None else self.now
+        return evolve(order, end=min(order.end, soonest))
+
+    def _period_end(self, time: int) -> int:
+        return time + (self._start - time) % self._period
 
     def _judged(self, lowered: Mapping[str, Order], orders: Orders) -> Trial:
         problem = self._problem.prolonged(_last_end(orders))
         option = problem.option(self._times, problem.following(orders), self.fairness)
-        found = [v for v in problem.violations(self._times, option) if not v.excused]
+        found = [v for v in problem.violations(self._times, option) if not v.unavoidable]
+        if problem.scenario.control.end is not None:  # Otherwise a longer order may yet help.
+            found = [v for v in found if not v.after_control]
         unfairness = next((v for v in found if v.rule == "fairness"), None)
         return Trial(lowered, option, [v for v in found if v is not unfairness], unfairness)
 
