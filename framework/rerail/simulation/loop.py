@@ -15,10 +15,10 @@ from numba import njit
 
 from rerail.simulation.records import (
     APPROACHED,
-    CLOCK,
     DEADLOCK,
     GONE,
     JOINING,
+    LEADER,
     LEFT,
     NEVER,
     NO_VEHICLE,
@@ -34,6 +34,8 @@ from rerail.simulation.records import (
     State,
 )
 
+UNKNOWN = NEVER // 2
+"""The forecast of a departure that waits on something that has yet to be decided."""
 RETRY = 10
 """The seconds after which a vehicle that is in another's way looks again."""
 LONGEST_SLEEP = 120
@@ -55,7 +57,31 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _part(function: Function) -> Function:
     """These make no arrays, and counting references to them would take most of the time."""
-    return cast(Function, njit(function, _nrt=False, no_cpython_wrapper=True))
+    return cast(
+        Function,
+        njit(
+            function,
+            _nrt=False,
+            no_cpython_wrapper=True,
+            no_cfunc_wrapper=True,
+            forceinline=function.__name__
+            in (
+                "_earliest",
+                "_behind",
+                "_arrival",
+                "_leave",
+                "_train_in_front",
+                "_expected_departure",
+                "_agenda_key",
+                "_take_platform",
+                "_is_alive",
+                "_turn_order",
+                "_is_as_planned",
+                "_departure",
+                "_run",
+            ),
+        ),
+    )
 
 
 # The rules
@@ -76,10 +102,12 @@ def _earliest(rules: Rules, state: State, event: int, leader: int, time: int) ->
                 if event + arc.offset < 2 * call.run or times[event + arc.offset] == NONE:
                     continue
                 due += times[event + arc.offset]
-            elif arc.source != CLOCK:
+            elif arc.source == LEADER:
                 if leader == NONE:
                     continue
                 due = _behind(rules, state, event, leader, arc)
+            elif event % 2 and call.ends_run and not rules.stops[call.stop].is_last:
+                continue  # What bars the way on does not keep a train from turning.
             for place in range(arc.first_window, arc.beyond_windows):
                 window = rules.windows[place]
                 at = times[event + window.offset] if window.offset else time
@@ -87,11 +115,17 @@ def _earliest(rules: Rules, state: State, event: int, leader: int, time: int) ->
                 if not (is_known and window.start <= at < window.end):
                     due = time
                 elif window.offset == 0:
-                    due = min(due, window.end)
+                    due = min(due, window.end) if due < UNKNOWN else _until(state, window.end)
             if due > time:
                 time = due
                 settled = settled and not rules.stops[call.stop].has_windows
     return time
+
+
+@_part
+def _until(state: State, end: int) -> int:
+    """An event that waits on something unknown can at least wait out the rule's window."""
+    return end if end <= state.tally[0].clock else UNKNOWN
 
 
 @_part
@@ -114,7 +148,7 @@ def _behind(rules: Rules, state: State, event: int, leader: int, arc: Any) -> in
     if further.run == front.run and further.progress >= REACHED + source % 2:
         return int(state.times[source] + seconds)
     if vehicle.stage == RUNNING and state.calls[vehicle.call].run == front.run:
-        return int(max(vehicle.wakes, state.tally[0].clock + RETRY) + seconds)
+        return UNKNOWN
     return int(state.times[2 * leader + 1] + seconds)
 
 
@@ -140,7 +174,7 @@ def _expected_departure(rules: Rules, state: State, at: int) -> int:
             break
         else:
             following = rules.stops[call.stop + 1]
-            running += following.arrival - rules.stops[call.stop].departure
+            running += following.arrival - rules.stops[call.stop].departure - following.least_gap
             at = state.tracks[following.track].newest
         if at == NONE or state.times[2 * at + 1] <= rules.stops[state.calls[at].stop].departure:
             break
@@ -152,13 +186,21 @@ def _expected_departure(rules: Rules, state: State, at: int) -> int:
 
 
 @_part
+def _after(state: State, at: int) -> int:
+    """Just after the train of this call has next had something to decide."""
+    return int(max(state.vehicles[state.calls[at].vehicle].wakes, state.tally[0].clock) + 1)
+
+
+@_part
 def _take_platform(rules: Rules, state: State, at: int) -> int:
     """Fix a call's arrival and return `NONE`; or if another train is in the way, when to retry."""
-    call, clock = state.calls[at], state.tally[0].clock
+    call = state.calls[at]
     track = state.tracks[rules.stops[call.stop].track]
     for other in (call.ahead, track.last):
         if other != NONE and state.calls[other].progress != LEFT:
-            return int(max(state.vehicles[state.calls[other].vehicle].wakes, clock) + 1)
+            return _after(state, other)
+    if track.last != NONE and call.stop == at and state.calls[track.last].stop == track.last:
+        state.tally[0].reordered += rules.stops[at].rank < rules.stops[track.last].rank
     call.leader, call.progress, track.last = track.last, REACHED, at
     state.times[2 * at] = _arrival(rules, state, at, call.leader)
     return NONE
@@ -206,7 +248,7 @@ def _turn_order(rules: Rules, state: State, stop: int, time: int) -> int:
     for number in range(len(state.turns)):
         turn = state.turns[number]
         is_here = turn.station == own.station and turn.direction == own.direction
-        if is_here and turn.start <= time < turn.end and turn.trip in (NONE, own.trip):
+        if is_here and turn.start <= time < turn.end and state.turned_trips[number, own.trip]:
             return number
     return NONE
 
@@ -241,8 +283,15 @@ def _approach(rules: Rules, state: State, number: int, at: int) -> int:
         is_over = stop.is_last or at == vehicle.forced_end
         call.ends_run = is_over or _is_turned(rules, state, at)
     times[2 * at + 1] = _earliest(rules, state, 2 * at + 1, call.leader, call.earliest_departure)
-    planned = stop.departure if call.stop == at else 0
-    return int(max(times[2 * at] + stop.least_dwell, planned))
+    if call.ends_run and not stop.is_last:  # It may have to wait for room.
+        times[2 * at + 1] = UNKNOWN
+    if call.stop != at:
+        return int(times[2 * at] + stop.least_dwell)
+    due, trip = max(times[2 * at] + stop.least_dwell, stop.departure), state.trips[stop.trip]
+    if stop.is_last and trip.after != NONE:  # Its next trip may be due out before this one is.
+        out = rules.stops[state.trips[trip.after].first].departure
+        return int(min(due, max(times[2 * at] + trip.turnaround, out)))
+    return int(due)
 
 
 @_part
@@ -254,8 +303,7 @@ def _leave(rules: Rules, state: State, at: int) -> None:
     tally.logged += 1
     if call.stop != at or time > stop.departure or state.times[2 * at] > stop.arrival:
         tally.disturbed_until = max(tally.disturbed_until, time)
-        if at > call.run:
-            tally.off_timetable += stop.departure - rules.stops[call.stop - 1].departure
+        tally.off_timetable += 1
 
 
 @_part
@@ -269,6 +317,10 @@ def _run(rules: Rules, state: State, number: int) -> int:
     if state.calls[at].ends_run:
         return _end_run(rules, state, number)
     time = _departure(rules, state, at)
+    if time > UNKNOWN // 2:
+        front = state.calls[at + 1].leader
+        is_behind_it = front != NONE and state.times[2 * front + 1] > UNKNOWN // 2
+        return _after(state, front) if is_behind_it else int(clock + RETRY)
     if time > clock:
         return int(min(time, clock + LONGEST_SLEEP))
     _leave(rules, state, at)
@@ -299,18 +351,21 @@ def _end_run(rules: Rules, state: State, number: int) -> int:
     is_away = is_whole and trip.goes_beyond
     room = station.planned_room if is_whole else station.room
     needs_room = lap == NONE and not is_away and not (is_planned_end and room < NEVER)
+    is_full = needs_room and station.standing >= room
     if lap != NONE:
         time = max(time, _lap_departure(rules, state, number, lap, leaves))
-    elif needs_room and station.standing >= room:
-        time = max(time, tally.clock + RETRY)
+    elif is_full:
+        time = UNKNOWN
     elif needs_room and station.standing == room - 1:
         time = max(time, station.last_exit)
     times[2 * at + 1] = vehicle.cleared = time
-    if time > tally.clock:
+    if time > UNKNOWN // 2:
+        return int(tally.clock + RETRY)
+    if time > max(tally.clock, stop.departure if is_whole else 0):
         return int(min(time, tally.clock + LONGEST_SLEEP))
 
     _leave(rules, state, at)
-    if call.stop == at:
+    if call.stop == at and trip.driver == number:
         trip.driver, trip.open_from = NONE, at + 1
         if not is_whole:
             due = rules.stops[trip.last].departure
@@ -335,7 +390,10 @@ def _lap_departure(rules: Rules, state: State, number: int, lap: int, leaves: in
     """A train keeps the platform until it goes on, less the stand that the timetable gives it."""
     vehicle, stop = state.vehicles[number], rules.stops[lap]
     front = state.tracks[stop.track].newest
-    if front != NONE and state.times[2 * front + 1] > rules.stops[state.calls[front].stop].departure:
+    if (
+        front != NONE
+        and state.times[2 * front + 1] > rules.stops[state.calls[front].stop].departure
+    ):
         leaves = max(leaves, _expected_departure(rules, state, front) + stop.least_dwell)
     if vehicle.finished != NONE and state.trips[vehicle.finished].planned_after == stop.trip:
         return int(leaves - (stop.departure - rules.stops[vehicle.call].departure))
@@ -359,7 +417,9 @@ def _ready(rules: Rules, state: State, number: int, opening: int) -> int:
         return int(vehicle.came + stop.least_dwell)
     if _is_as_planned(state, number, stop.trip, opening):
         return int(vehicle.came + state.trips[vehicle.finished].turnaround)
-    return int(vehicle.came + (station.lap_dwell if vehicle.stage == RUNNING else station.turnaround))
+    return int(
+        vehicle.came + (station.lap_dwell if vehicle.stage == RUNNING else station.turnaround)
+    )
 
 
 @_part
@@ -383,7 +443,9 @@ def _has_vehicle(rules: Rules, state: State, trip: int, by: int) -> bool:
         return _is_alive(state, own.before) and bool(due >= state.tally[0].clock)
     at = state.vehicles[before.driver].call
     event = 2 * at + (at != before.last)
-    late = state.times[event] - (rules.stops[at].departure if event % 2 else rules.stops[at].arrival)
+    late = state.times[event] - (
+        rules.stops[at].departure if event % 2 else rules.stops[at].arrival
+    )
     ready = rules.stops[before.last].arrival + late + before.turnaround
     return bool(ready <= by and (at == before.last or not state.calls[at].ends_run))
 
@@ -400,13 +462,17 @@ def _may_take(rules: Rules, state: State, number: int, opening: int, leaves: int
             return False
         if trip.is_begun or trip.comes_from_beyond or leaves > trip.deadline:
             return False
-        return not _has_vehicle(rules, state, stop.trip, max(stop.departure + station.tolerance, leaves))
+        return not _has_vehicle(
+            rules, state, stop.trip, max(stop.departure + station.tolerance, leaves)
+        )
     if not is_free or stop.departure < leaves - OPENINGS_IN_SIGHT:
         return False
     if trip.is_begun:
         return bool(trip.driver == NONE and trip.open_from <= opening)
     is_overdue = rules.stops[trip.first].departure < clock
-    return bool(trip.deadline < NEVER and is_overdue and not _has_vehicle(rules, state, stop.trip, clock))
+    return bool(
+        trip.deadline < NEVER and is_overdue and not _has_vehicle(rules, state, stop.trip, clock)
+    )
 
 
 @_part
@@ -433,7 +499,7 @@ def _choose(rules: Rules, state: State, number: int, direction: int) -> tuple[in
         leaves = max(_ready(rules, state, number, trip.first), stop.departure, clock)
         if leaves > trip.deadline or trip.is_begun or _is_barred(rules, state, trip.first):
             trip.owner = vehicle.duty = NONE
-        elif direction in (0, stop.direction):
+        elif direction != -stop.direction:
             best, soonest = trip.first, leaves
     if vehicle.station == NONE:
         return best, soonest
@@ -446,10 +512,14 @@ def _choose(rules: Rules, state: State, number: int, direction: int) -> tuple[in
         if stop.departure > min(soonest, clock + OPENINGS_IN_SIGHT):
             break
         is_origin = opening == state.trips[stop.trip].first
-        is_over = not _is_alive(state, stop.trip) if is_origin else stop.departure < clock - OPENINGS_IN_SIGHT
+        is_over = (
+            not _is_alive(state, stop.trip)
+            if is_origin
+            else stop.departure < clock - OPENINGS_IN_SIGHT
+        )
         if is_over and place == station.first_opening:
             station.first_opening += 1
-        if is_over or opening == best or direction not in (0, stop.direction):
+        if is_over or opening == best or direction == -stop.direction:
             continue
         leaves = max(_ready(rules, state, number, opening), stop.departure, clock)
         is_better = leaves < soonest
@@ -510,12 +580,14 @@ def _begin(rules: Rules, state: State, number: int, at: int, leaves: int) -> int
 
 
 @_part
-def _add_train(rules: Rules, state: State, model: int) -> int:
-    """Lay out the calls of an extra train. Returns the first."""
+def _add_train(rules: Rules, state: State, model: int, leaves: int) -> int:
+    """Lay out the calls of an extra train, which runs no faster than its model. Returns the first."""
     tally = state.tally[0]
-    first = tally.next_extra
+    first, later = tally.next_extra, leaves - rules.stops[model].departure
     for stop in range(model, state.trips[rules.stops[model].trip].last + 1):
-        state.calls[tally.next_extra].stop = stop
+        call = state.calls[tally.next_extra]
+        call.stop, call.earliest_departure = stop, rules.stops[stop].departure + later
+        call.earliest_arrival = max(rules.stops[stop].arrival + later, call.earliest_arrival)
         tally.next_extra += 1
     return int(first)
 
@@ -524,7 +596,11 @@ def _add_train(rules: Rules, state: State, model: int) -> int:
 def _stand(rules: Rules, state: State, number: int) -> int:
     """Find a vehicle its next run. Returns when it has something to decide again."""
     vehicle, tally = state.vehicles[number], state.tally[0]
-    opening, leaves = (NONE, NEVER) if vehicle.extra_direction else _choose(rules, state, number, 0)
+    opening, leaves = (
+        (NONE, NEVER)
+        if vehicle.extra_direction
+        else _choose(rules, state, number, vehicle.extra_direction)
+    )
     if vehicle.station == NONE and opening == NONE:
         vehicle.stage = GONE
         return NEVER
@@ -544,12 +620,18 @@ def _stand(rules: Rules, state: State, number: int) -> int:
             ready = vehicle.came + max(turn, rules.stops[model].least_dwell)
             if leaves > ready + WORTH_WAITING:
                 opening, leaves, is_extra = model, max(ready, tally.clock), True
+    if vehicle.duty != NONE and opening == state.trips[vehicle.duty].first:
+        own = rules.stops[opening]
+        if leaves == own.departure > tally.clock:  # It comes to the platform as planned.
+            if tally.clock >= own.arrival:
+                return _begin(rules, state, number, opening, leaves)
+            leaves = own.arrival
     if leaves > tally.clock:
         return _next_chance(rules, state, number, leaves)
     last = state.tracks[rules.stops[opening].track].last
     if last != NONE and state.calls[last].progress != LEFT:
-        return int(max(state.vehicles[state.calls[last].vehicle].wakes, tally.clock) + 1)
-    at = _add_train(rules, state, opening) if is_extra else opening
+        return _after(state, last)
+    at = _add_train(rules, state, opening, leaves) if is_extra else opening
     vehicle.wakes = _begin(rules, state, number, at, leaves)
     _take_platform(rules, state, at)
     return int(tally.clock)
@@ -587,7 +669,7 @@ def _count_cancellations(rules: Rules, state: State) -> int:
             is_due = first.departure < tally.clock
             if is_due or not _has_vehicle(rules, state, number, first.departure):
                 lacking = number if is_due or lacking == NONE else lacking
-        elif trip.deadline > tally.now:
+        elif trip.deadline > 0:
             state.effects[state.stations[first.station].reform] += 1
             tally.disturbed_until = max(tally.disturbed_until, rules.stops[trip.last].departure)
     return lacking
@@ -622,7 +704,9 @@ def _simulate(rules: Rules, state: State, until: int) -> int:
         vehicle = vehicles[number]
         if vehicle.stage == RUNNING and state.calls[vehicle.call].progress == UNMADE:
             at = vehicle.call
-            state.calls[at].ahead = _train_in_front(rules, state, at) if at > state.calls[at].run else NONE
+            state.calls[at].ahead = (
+                _train_in_front(rules, state, at) if at > state.calls[at].run else NONE
+            )
             state.times[2 * at] = _arrival(rules, state, at, state.calls[at].ahead)
             vehicle.wakes = max(_approach(rules, state, number, at), tally.clock)
     agenda = [_agenda_key(rules, state, number) for number in range(len(vehicles))]
