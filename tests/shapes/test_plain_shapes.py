@@ -20,9 +20,9 @@ FROM_D = every(600, 4, "d", "DCBA", EIGHT + 60)
 UP, DOWN = every(260, 8, "U", "ABCDA"), every(260, 8, "D", "ADCBA")
 
 
-def known_fault(reason, raises=AssertionError):
+def known_fault(reason):
     """The plain replay has it right. Once Rerail has too, the mark itself fails."""
-    return pytest.mark.xfail(reason=reason, raises=raises, strict=True)
+    return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
 
 
 def followed(folder, rows, journeys, tables="", demand="", **options):
@@ -113,7 +113,6 @@ def test_waiting_outside_ends_with_the_platforms_last_train(tmp_path):
     assert plan.options[0].lost_time_parts["outside"] == pytest.approx(lost["outside"], rel=0.01)
 
 
-@known_fault("Rerail's fairness rule finds a share below zero", rerail.NoPlanError)
 def test_crowd_orders_give_a_plan_where_a_station_is_crowded_out(tmp_path):
     # Trains leave A full, so those who were at B before the blockage never board.
     journeys = [("A", "D", 100), ("B", "D", 50)]
