@@ -28,15 +28,14 @@ USUAL = [
     ("fork and join", "gates", "delay", 1),
     ("ring", "gates", "one track", 0),
     ("fork", "turns", "blockage", 1),
-    ("two arms", "turns", "blockage", 2),
     ("ring", "turns", "blockage", 0),
     ("plain", "crowds", "last trains", 0),
     ("fork", "crowds", "blockage", 0),
-    ("join", "crowds", "last trains", 0),
-    ("one-way ring", "crowds", "last trains", 0),
+    ("two arms", "crowds", "last trains", 0),
+    ("one-way ring", "crowds", "last trains", 2),
     ("short workings", "crowds and turns", "blockage", 0),
     ("join", "crowds and turns", "blockage", 2),
-    ("ring", "crowds and turns", "last trains", 0),
+    ("ring", "crowds and turns", "one track", 7),
 ]
 FURTHER = [
     (shape, planning, FAILURES[(seed + number) % len(FAILURES)], seed)
@@ -85,8 +84,12 @@ def differences(scenario, plan, document):
     if day.between_changed_laps:
         # The third: the stop between such laps is misjudged. The rest must be there in full.
         excess["aboard"] = min(excess["aboard"] + sum(day.between_changed_laps), 0)
-    hours = (plan.control_end - plan.control_start) / 3600
-    return found | {part for part, error in excess.items() if abs(error) > people * max(hours, 1)}
+    hours = max((plan.control_end - plan.control_start) / 3600, 1)
+    margins = dict.fromkeys(excess, people * hours)
+    for part in "outside", "on_platforms":
+        # Rerail counts those who are led off a platform once in each gate period.
+        margins[part] += day.led_off * document["period"] / 3600
+    return found | {part for part in excess if abs(excess[part]) > margins[part]}
 
 
 @pytest.mark.parametrize(("shape", "planning", "failure", "seed"), USUAL + FURTHER)
