@@ -52,6 +52,7 @@ ARC = _record(
     "offset",  # events from the later one, or from the leader's arrival at this station
     "seconds",  # between the trains that the timetable brings together
     "asked",  # between any others
+    "repair",  # the one that it bars an event until, or 0
     "first_window",
     "beyond_windows",
 )
@@ -80,7 +81,8 @@ STATION = _record(
     "room",  # for vehicles that are turned short
     "planned_room",
     "is_yard",  # any number of vehicles may end their day here
-    "first_opening",  # moves on as trips are taken
+    "first_ahead",  # the first opening that is due after now
+    "first_opening",  # that may still be taken
     "beyond_openings",
     "standing",  # vehicles in the turnback
     "last_exit",  # from the turnback
@@ -104,6 +106,7 @@ CALL = _record(
     "has_arrived",  # before now
     "earliest_arrival",
     "earliest_departure",
+    "hindsight",  # when it should have left, if the train then had to stand between stations
 )
 VEHICLE = _record(
     "stage",
@@ -152,11 +155,12 @@ TALLY = _record(
     "disturbed_until",
     "off_timetable",  # calls that were late or extra
     "reordered",  # trains that have gone ahead of one that was planned to be first
+    "misjudged",  # calls with a `hindsight`
     "logged",
     "next_extra",  # the first call that is not in use
     "may_add",  # extra trains
     "is_ring",
-    "culprit",  # a trip that lacks a vehicle
+    "culprit",  # the trip that lacks a vehicle, or the vehicle that is stuck
 )
 
 
@@ -168,6 +172,8 @@ class Rules(NamedTuple):
     """By planned event: where the arcs into it start, and so where the previous event's end."""
     arcs: Records
     windows: Records
+    repairs: Indices
+    """The times of those to come, in turn, and then `NEVER`."""
     openings: Indices
     """Station by station, in planned order: the stops at which a run can begin."""
 

@@ -22,6 +22,7 @@ from rerail.simulation.records import (
     Rules,
     blank,
 )
+from rerail.trains.awaiting import barred_until, repairs_ahead
 from rerail.trains.fleet import RULE, Fleet
 from rerail.trains.graph import EventGraph
 
@@ -37,7 +38,16 @@ def rules_of(graph: EventGraph, fleet: Fleet) -> Rules:
     np.maximum.at(stops["least_dwell"], event[is_dwell] // 2, arcs["seconds"][is_dwell])
     is_gap = (arcs["source"] == LEADER) & (arcs["offset"] == 1) & (event % 2 == 0) & ~is_conditional
     np.maximum.at(stops["least_gap"], event[is_gap] // 2, arcs["seconds"][is_gap])
-    return Rules(stops, first_arc, arcs, windows, _openings(graph.scenario, stops, fleet))
+    # An extra train may take as long between two stations as it must.
+    is_run = (arcs["source"] == OWN_TRAIN) & (arcs["offset"] == -1) & (event % 2 == 0)
+    least_run = np.zeros(len(first_arc), np.int64)
+    np.maximum.at(
+        least_run, event[is_run & ~is_conditional], arcs["asked"][is_run & ~is_conditional]
+    )
+    is_limit = (arcs["source"] == OWN_TRAIN) & (arcs["offset"] == 1)
+    arcs["asked"][is_limit] = np.minimum(arcs["asked"][is_limit], -least_run[event[is_limit] + 1])
+    repairs = np.array([*repairs_ahead(graph.scenario), NEVER])
+    return Rules(stops, first_arc, arcs, windows, repairs, _openings(graph.scenario, stops, fleet))
 
 
 def deadlines(graph: EventGraph) -> tuple[Indices, Indices]:
@@ -91,6 +101,7 @@ def _arcs(graph: EventGraph, stops: Records) -> tuple[Indices, Records, Records]
         offset=earlier - np.where(is_own, later, 2 * leader[kept]),
         seconds=given.seconds[kept],
         asked=given.asked[kept],
+        repair=barred_until(graph)[kept],
         first_window=np.cumsum(counts) - counts,
         beyond_windows=np.cumsum(counts),
     )

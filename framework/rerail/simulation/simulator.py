@@ -9,7 +9,6 @@ import numpy as np
 from attrs import evolve
 
 from rerail.data.arrays import Indices, Mask
-from rerail.data.clock import format_clock
 from rerail.data.service import Service
 from rerail.data.standing_orders import HoldOrder, StandingOrder
 from rerail.data.timetable import Event, Train
@@ -28,6 +27,9 @@ from rerail.simulation.records import (
 from rerail.simulation.rules import deadlines, rules_of
 from rerail.trains.fleet import Fleet
 from rerail.trains.graph import EventGraph
+
+MOST_RUNS = 3
+"""Where trains left platforms on forecasts that proved wrong, the day is run again without that."""
 
 
 class Simulator:
@@ -52,8 +54,16 @@ class Outcome:
     def __init__(self, simulator: Simulator, orders: Sequence[StandingOrder]) -> None:
         self._simulator, self._orders = simulator, orders
         self._stops = simulator.rules.stops
-        self.state: State = simulator.ordering.state(orders)
-        self.go_on(simulator.scenario.now + 1)
+        held, until = np.zeros(0, np.int64), np.zeros(0, np.int64)
+        for _ in range(MOST_RUNS):
+            self.state: State = simulator.ordering.state(orders)
+            np.maximum.at(self.state.calls["earliest_departure"], held, until)
+            self.go_on(simulator.scenario.now + 1)
+            if not self.state.tally["misjudged"][0]:
+                break
+            hindsight = self.state.calls["hindsight"][: len(self._stops)]
+            held = np.append(held, np.flatnonzero(hindsight))
+            until = np.append(until, hindsight[hindsight > 0])
         events, latest = simulator.deadlines
         for event in events[self.state.times[events] > latest][:1]:
             raise NoPlanError(f"It is too late when {simulator.scenario.events.listed[event]}.")
@@ -68,8 +78,10 @@ class Outcome:
         if verdict == NO_VEHICLE:
             trip = self._simulator.scenario.trains[self.state.tally["culprit"][0]]
             raise NoPlanError(f"No vehicle comes for {trip.id}, and it may not be cancelled.")
-        stuck = format_clock(int(self.state.times[2 * self.log[-1:] + 1].max(initial=0)))
-        raise NoPlanError(f"From {stuck}, a train is in the way with no trip to take.")
+        at = self.state.vehicles["call"][self.state.tally["culprit"][0]]
+        stop = self._stops[self.state.calls["stop"][at]]
+        station = self._simulator.scenario.line.stations[stop["station"]].name
+        raise NoPlanError(f"A train would be stuck at {station}, with no way on or back.")
 
     @property
     def until(self) -> int:
@@ -110,12 +122,15 @@ class Outcome:
     def delays(self) -> Indices:
         """By planned event."""
         planned = self._simulator.scenario.events.planned[:-1]
-        return np.maximum(self.state.times[: len(planned)] - planned, 0)
+        made = self.log[self.log < len(self._stops)]
+        events, delays = np.concatenate([2 * made, 2 * made + 1]), np.zeros_like(planned)
+        delays[events] = np.maximum(self.state.times[events] - planned[events], 0)
+        return delays
 
     def service(self) -> Service:
         """The whole day's. Its `expected` times are those of the simulation."""
         scenario, calls = self._simulator.scenario, self.state.calls
-        late = np.flatnonzero(self.state.times[: len(self.delays)] > scenario.events.planned[:-1])
+        late = np.flatnonzero(self.delays)
         expected = dict(scenario.planned)
         late_events = map(scenario.events.listed.__getitem__, late.tolist())
         expected.update(zip(late_events, self.state.times[late].tolist(), strict=True))

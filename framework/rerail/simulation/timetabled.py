@@ -45,7 +45,8 @@ def trips_of(graph: EventGraph, fleet: Fleet) -> Records:
 def stations_of(graph: EventGraph, fleet: Fleet, rules: Rules) -> Records:
     """Their turnbacks are empty, and they have no orders."""
     stations = graph.scenario.line.stations
-    bounds = np.searchsorted(rules.stops["station"][rules.openings], np.arange(len(stations) + 1))
+    keys = (rules.stops["station"] * NEVER + rules.stops["departure"])[rules.openings]
+    bounds = np.searchsorted(keys, np.arange(len(stations) + 1) * NEVER)
 
     def room(planned: bool) -> list[int]:
         limits = (fleet.room(station.id, planned) for station in stations)
@@ -59,6 +60,9 @@ def stations_of(graph: EventGraph, fleet: Fleet, rules: Rules) -> Records:
         room=room(planned=False),
         planned_room=room(planned=True),
         is_yard=[fleet.is_yard(station.id) for station in stations],
+        first_ahead=np.searchsorted(
+            keys, np.arange(len(stations)) * NEVER + graph.scenario.now + 1
+        ),
         first_opening=bounds[:-1],
         beyond_openings=bounds[1:],
         reform=NONE,

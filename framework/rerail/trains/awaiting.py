@@ -8,6 +8,7 @@ stands in the tunnel. So whatever hangs on a repair is not before it.
 import numpy as np
 
 from rerail.data.arrays import Indices, Mask
+from rerail.data.scenario import Scenario
 from rerail.trains.graph import EventGraph
 from rerail.trains.propagation import Propagation
 
@@ -17,9 +18,8 @@ REACH = 3600
 
 def awaiting_repairs(graph: EventGraph, propagation: Propagation) -> Propagation:
     """With each departure that would anticipate a repair put off until then."""
-    scenario, events = graph.scenario, graph.scenario.events
-    ends = {scenario.span(failure)[1] for failure in scenario.failures}
-    for repair in sorted(end for end in ends if end > scenario.now):
+    events = graph.scenario.events
+    for repair in repairs_ahead(graph.scenario):
         times = events.array(propagation.times)
         hangs_on_it = _following(graph, times, _waiting_for(graph, times, repair), repair + REACH)
         early = np.flatnonzero((hangs_on_it & (times < repair))[1::2]) * 2 + 1
@@ -28,12 +28,26 @@ def awaiting_repairs(graph: EventGraph, propagation: Propagation) -> Propagation
     return propagation
 
 
+def repairs_ahead(scenario: Scenario) -> list[int]:
+    ends = {scenario.span(failure)[1] for failure in scenario.failures}
+    return sorted(end for end in ends if end > scenario.now)
+
+
+def barred_until(graph: EventGraph) -> Indices:
+    """By arc: the repair until which it bars its event, if it is a failure's bound; or else 0."""
+    scenario, arcs = graph.scenario, graph.arrays
+    is_bound = arcs.earlier == len(scenario.events.listed)
+    until = np.zeros(len(is_bound), np.int64)
+    for failure in sorted(scenario.failures, key=lambda failure: scenario.span(failure)[1]):
+        repair = scenario.span(failure)[1]
+        is_its_own = np.array([name == failure.name for name in arcs.rules])[arcs.rule]
+        until[is_bound & is_its_own & (arcs.seconds >= repair)] = repair
+    return until
+
+
 def _waiting_for(graph: EventGraph, times: Indices, repair: int) -> Mask:
     """The events that a failure bars until this time, or that wait until it has ended."""
-    arcs, midnight = graph.arrays, len(times) - 1
-    failures = {f.name for f in graph.scenario.failures if graph.scenario.span(f)[1] == repair}
-    bars = np.array([name in failures for name in arcs.rules])[arcs.rule]
-    bars &= (arcs.earlier == midnight) & (arcs.seconds >= repair)
+    arcs, bars = graph.arrays, barred_until(graph) == repair
     at = times[arcs.event]
     is_outside = (at < arcs.start) | ((at >= arcs.end) & (arcs.end != repair))
     bars[arcs.owner[is_outside]] = False

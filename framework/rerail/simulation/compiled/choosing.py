@@ -129,15 +129,17 @@ def turn_order(rules: Rules, state: State, stop: int, time: int) -> int:
 
 @part
 def model_trip(rules: Rules, state: State, station: int, direction: int) -> int:
-    """The stop of the next planned trip from here to a yard, whose rules an extra train keeps."""
-    own = state.stations[station]
-    for place in range(own.first_opening, own.beyond_openings):
+    """The stop of the next or last trip from here to a yard, whose rules an extra train keeps."""
+    own, tally, model = state.stations[station], state.tally[0], NONE
+    for place in range(own.first_ahead, own.beyond_openings):
         stop = rules.stops[rules.openings[place]]
         trip = state.trips[stop.trip]
-        is_next = stop.direction == direction and stop.departure >= state.tally[0].clock
-        if is_next and state.stations[rules.stops[trip.last].station].is_yard and not trip.is_named:
-            return int(rules.openings[place])
-    return NONE
+        ends_at_a_yard = state.stations[rules.stops[trip.last].station].is_yard
+        if stop.direction == direction and ends_at_a_yard and not trip.is_named:
+            model = rules.openings[place]
+            if stop.departure >= tally.clock:
+                break
+    return int(model)
 
 
 @hot_part

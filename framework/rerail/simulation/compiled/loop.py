@@ -114,6 +114,7 @@ def _verdict(rules: Rules, state: State) -> int:
         else:
             continue
         if tally.clock > max(since, tally.quiet_from) + PATIENCE:
+            tally.culprit = number
             return DEADLOCK
     return SETTLED if is_calm and tally.culprit == NONE else NONE
 

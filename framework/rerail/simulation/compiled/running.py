@@ -11,11 +11,16 @@ from rerail.simulation.compiled.timing import (
     departure,
     earliest,
     expected_departure,
+    is_awaiting,
     is_unknown,
     just_after,
+    next_repair,
     track_of,
 )
-from rerail.simulation.records import APPROACHED, LEFT, NONE, REACHED, RUNNING, Rules, State
+from rerail.simulation.records import APPROACHED, LEFT, NEVER, NONE, REACHED, RUNNING, Rules, State
+
+MISJUDGED = 60
+"""The seconds of standing between stations, against the rules, that are worth another run."""
 
 
 @part
@@ -37,6 +42,8 @@ def approach(rules: Rules, state: State, number: int, at: int) -> int:
     if needs_room or _stretch_ahead(rules, state, at) != NONE:
         times[2 * at + 1] = UNKNOWN
 
+    if is_awaiting(times[2 * at]):
+        return next_repair(rules, state)
     due = times[2 * at] + stop.least_dwell
     if call.stop != at:
         return int(due)
@@ -57,11 +64,28 @@ def take_platform(rules: Rules, state: State, at: int) -> int:
     if track.last != NONE and call.stop == at and state.calls[track.last].stop == track.last:
         state.tally[0].reordered += rules.stops[at].rank < rules.stops[track.last].rank
     call.leader, call.progress, track.last = track.last, REACHED, at
-    state.times[2 * at] = arrival(rules, state, at, call.leader)
+    forecast, time = state.times[2 * at], arrival(rules, state, at, call.leader)
+    if is_awaiting(time):  # It is caught in the failure itself.
+        call.progress, track.last = APPROACHED, call.leader
+        return next_repair(rules, state)
+    state.times[2 * at] = time
+    if time > forecast + MISJUDGED and at > call.run:
+        _look_back(rules, state, at - 1)
     stretch = one_track.shared_stretch(rules, state, at)
     if stretch != NONE and at > call.run:
         one_track.reach(rules, state, at, stretch)
     return NONE
+
+
+@part
+def _look_back(rules: Rules, state: State, at: int) -> None:
+    """Take down when a train would have left this call, had it known how late it would arrive."""
+    call, left = state.calls[at], state.times[2 * at + 1]
+    if left > state.tally[0].now:
+        time = earliest(rules, state, 2 * at + 1, NONE, left)
+        if left + MISJUDGED < time < UNKNOWN:
+            call.hindsight = time
+            state.tally[0].misjudged += 1
 
 
 @part
@@ -76,7 +100,12 @@ def go_on(rules: Rules, state: State, number: int) -> int:
         time = max(time, one_track.entry(rules, state, at, stretch)) if time <= clock else time
     time = _when_the_way_is_free(rules, state, at, time)
     if time > clock:
-        if stretch != NONE:
+        if is_awaiting(time):
+            call, repair = state.calls[at], next_repair(rules, state)
+            if repair < NEVER:
+                call.earliest_departure = max(call.earliest_departure, repair)
+                return int(min(repair, clock + LONGEST_SLEEP))
+        elif stretch != NONE:
             state.times[2 * at + 1] = UNKNOWN
         if not is_unknown(time):
             return int(min(time, clock + LONGEST_SLEEP))

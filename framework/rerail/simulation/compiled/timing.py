@@ -20,16 +20,31 @@ UNKNOWN = NEVER // 2
 """The forecast of a departure that waits on something that has yet to be decided."""
 RETRY = 10
 """The seconds after which such a train looks again."""
+AWAITING = 4 * UNKNOWN
+"""The forecast of an event that hangs on a repair, which no train may anticipate."""
 LONGEST_SLEEP = 120
 """A train that is held by a forecast checks it this often."""
 TRAINS_IN_SIGHT = 3
-"""How many trains ahead a forecast takes in. Those further on have time to clear."""
+"""How many trains ahead a forecast takes in, once there is no repair to wait for."""
 
 
 @hot_part
 def is_unknown(time: int) -> bool:
     """It stays so when runs and headways are added or taken off."""
     return time > UNKNOWN // 2
+
+
+@hot_part
+def is_awaiting(time: int) -> bool:
+    return time > AWAITING // 2
+
+
+@part
+def next_repair(rules: Rules, state: State) -> int:
+    place = 0
+    while rules.repairs[place] <= state.tally[0].clock:
+        place += 1
+    return int(rules.repairs[place])
 
 
 @hot_part
@@ -57,7 +72,7 @@ def earliest(rules: Rules, state: State, event: int, leader: int, time: int) -> 
             if due > time and arc.first_window < arc.beyond_windows:
                 due = time if crosses else _within_windows(rules, state, event, arc, time, due)
             if due > time:
-                time = due
+                time = AWAITING if arc.repair > state.tally[0].clock else due
                 settled = not stop.has_windows
     return time
 
@@ -123,7 +138,8 @@ def track_of(rules: Rules, state: State, at: int) -> int:
 def expected_departure(rules: Rules, state: State, at: int) -> int:
     """A call's own forecast, or later if a late train in front keeps it at the platform."""
     time, leeway = state.times[2 * at + 1], 0
-    for _ in range(TRAINS_IN_SIGHT):
+    is_repaired = len(rules.repairs) < 2 or rules.repairs[-2] <= state.tally[0].clock
+    for _ in range(TRAINS_IN_SIGHT if is_repaired else len(state.vehicles)):
         call = state.calls[at]
         if call.progress == LEFT:
             break
@@ -135,9 +151,12 @@ def expected_departure(rules: Rules, state: State, at: int) -> int:
             following = rules.stops[call.stop + 1]
             leeway += following.arrival - rules.stops[call.stop].departure - following.least_gap
             at = state.tracks[track_of(rules, state, at + 1)].newest
-        if at == NONE or not is_late(rules, state, at):
+        if at == NONE:
             break
-        time = max(time, state.times[2 * at + 1] - leeway)
+        if is_late(rules, state, at):
+            time = max(time, state.times[2 * at + 1] - leeway)
+        elif is_repaired:
+            break
     return int(time)
 
 
