@@ -73,6 +73,7 @@ def _remedies(watch: Watch, trial: Trial, worst: Violation) -> Iterator[tuple[st
                 if (crowd := math.floor(amount - worst.shortfall + 1e-6)) > 0:
                     start = _clear(watch, replay, call, min(times), crowd)
                     yield call.station, Order(start, max(times), crowd=crowd)
+                    yield call.station, Order(start, watch.end, crowd=crowd)
     feeding = [c for c in calls if c.train and c.train == worst.train and c.time < worst.time]
     for call in sorted(feeding, key=replay.boarders, reverse=True):
         if (boarders := replay.boarders(call)) > 1:
