@@ -13,7 +13,7 @@ from random_lines import any_failures, seeded, with_passengers
 from rerail import Count, Order, Reduction, Shares, Stream, parse_clock
 from rerail_plugins.writers.orders.gates import station_orders
 from shaped_lines import random_line
-from tiny import SHANGHAI, crowded, failure, plugin, rules
+from tiny import SHANGHAI, crowded, failure, plugin, rules, trip, with_timetable
 
 
 def order(start, end, crowd):
@@ -101,6 +101,20 @@ def test_those_who_change_onto_the_line_wait_off_a_full_platform_ahead_of_the_qu
     assert sum(plan.options[0].gates["A"][5:14]) == pytest.approx(75, abs=5)
 
 
+def test_those_set_down_on_a_full_platform_are_led_off_it(tmp_path):
+    # S takes the 100 who have come to A by 08:00, and ends at B, where 60 fit. T1 takes those 60,
+    # and T2 the other 40.
+    rows = [*trip("S", "AB", "08:00"), *trip("T1", "ABCD", "08:05"), *trip("T2", "ABCD", "08:10")]
+    stations = [{"id": "A"}, {"id": "B", "platform_capacity": 60}, {"id": "C"}, {"id": "D"}]
+    control = {"start": "07:55", "warm_up": False, "orders": "crowd"}
+    keys = {"arrivals": {"A": 20}, "line": {"stations": stations}, "control": control}
+    plan = rerail.solve(with_timetable(tmp_path, rows, **keys))
+    assert by_call(plan, "boarders", "B") == [60, 40]
+    assert plan.options[0].largest_queues == {"B": 40}
+    # They are led off from 08:01:40 until T1 leaves at 08:07:10.
+    assert plan.options[0].lost_time_parts["outside"] == pytest.approx(40 * 330 / 3600, rel=0.05)
+
+
 def test_the_queue_goes_in_no_faster_than_max_entries():
     plan = rerail.solve(late_train(control={"max_entries": 30}))
     assert plan.options[0].gates["A"][11:18] == (20, 10, 0, 30, 30, 30, 20)
@@ -147,7 +161,8 @@ def test_control_lasts_for_as_long_as_the_queue():
     # A quarter of an hour's delay leaves a queue that trains clear by only 150 - 140 each.
     plan = rerail.solve(late_train(900, arrivals={"A": 28}, trains=60, now="07:59"))
     (only,) = plan.options[0].orders["A"]
-    assert plan.control_end >= only.end and plan.violations == ()
+    assert plan.control_end >= only.end
+    assert plan.violations == ()
     assert plan.options[0].fullest.passengers == pytest.approx(150)
     assert plan.options[0].stranded == 0
 
@@ -166,8 +181,10 @@ def test_a_given_fairness_holds_back_the_station_upstream():
     scenario = evolve(scenario, demand=evolve(scenario.demand, streams=streams))
     scenario = evolve(scenario, line=_holding(scenario.line, B=300))
     fair, free = rerail.solve(scenario).options
-    assert "A" not in free.orders and free.shares["A"] - free.shares["B"] > 0.3
-    assert fair.requested is None and fair.shares["A"] - fair.shares["B"] <= 0.1
+    assert "A" not in free.orders
+    assert free.shares["A"] - free.shares["B"] > 0.3
+    assert fair.requested is None
+    assert fair.shares["A"] - fair.shares["B"] <= 0.1
     assert 140 < fair.orders["A"][0].crowd < 175
 
 
@@ -213,7 +230,7 @@ def test_a_rule_that_no_order_keeps_is_named():
 
 @pytest.mark.parametrize("strategy", ["monolithic", "cp-sat"])
 def test_the_joint_strategies_refuse(strategy):
-    with pytest.raises(rerail.InputError, match='cannot plan .control. orders = "crowd"'):
+    with pytest.raises(rerail.InputError, match=r'cannot plan \[control\] orders = "crowd"'):
         rerail.solve(late_train(), strategy)
 
 

@@ -6,9 +6,10 @@ import pytest
 from attrs import evolve
 
 import rerail
-from rerail import Count, Demand, Shares, Stream, parse_clock
+from rerail import Count, Demand, Shares, Stream, format_clock, parse_clock
 from rerail.testing import tiny_line
-from tiny import crowded, failure, rules
+from shaped_lines import blockage, load
+from tiny import crowded, failure, rules, trip
 
 LAST_TRAIN_MISSED = [failure("station-closure", station="B", start="08:12", duration=60)]
 
@@ -80,6 +81,22 @@ def test_fairness_shuts_nobody_out_of_a_last_train_with_room(control):
     assert (option.served, option.stranded) == (plan.gates_open.served, 0)
     assert (option.requested, option.control_needed) == (0.1, False)
     assert option.fairness == pytest.approx(max(shares) - min(shares), abs=0.001)
+
+
+def test_dispatch_shuts_no_gate_where_the_counts_run_past_the_last_trains(tmp_path):
+    # The last trains set out at about 10:30, and people come until 11:30. Platforms stay empty.
+    ids, rows = "ABCDEFGHIJKLMNOPQRST", []
+    for name, stations, first, count in ("U", ids, 28_800, 16), ("D", ids[::-1], 28_890, 15):
+        for number in range(count):
+            rows += trip(f"{name}{number}", stations, format_clock(first + 600 * number), run=150)
+    line = "train_capacity = 1000\nplatform_capacity = 100000"
+    tables = blockage("FG", "10:00", 2700) + "[control]\nmin_order = 300\nfairness = [0.3]\n"
+    journeys = [(a, b, 0.2) for a in ids for b in ids if a != b]
+    plan = rerail.solve(load(tmp_path, rows, journeys, tables, line), "dispatch")
+    option = plan.options[0]
+    assert (option.orders, option.stranded, option.requested) == ({}, 0, 0.3)
+    assert option.served == plan.gates_open.served
+    assert "Fairness 30% would keep people from last trains that have room." in plan.notes
 
 
 def test_fairness_strands_nobody_where_that_frees_no_place():
