@@ -84,8 +84,8 @@ class Watched(Simulation):
         self._lay_out()
         added = len(self._time) - count
         blank = np.zeros(added, dtype=np.int64)
-        never = blank > 0
-        looks = Stops(self._platform[count:], blank - 1, blank, never, never, never, blank * 0.0)
+        never, no_room = blank > 0, np.zeros(added)
+        looks = Stops(self._platform[count:], blank - 1, blank, never, never, never, no_room)
         stops = Stops._make(map(np.concatenate, zip(steps.stops, looks, strict=True)))
         reached = steps.reaching(looks.platform, self._time[count:])
         at_looks, _ = self._admitted(looks.platform // 2, reached, closes=never)
