@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from rerail.data.line import Line, Section, Station
     from rerail.data.option_types import Direction, Seconds, StationId, TrainId, Zone
     from rerail.data.order import Order
-    from rerail.data.proposal import Crowd, Option, Proposal
+    from rerail.data.proposal import Crowd, Option, Overrun, Proposal
     from rerail.data.scenario import Barrier, Closure, Control, Gates, Reduction, Scenario
     from rerail.data.service import Service
     from rerail.data.standing_orders import (
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
         StandingOrder,
         SwapOrder,
         TurnOrder,
+        for_repair,
+        subject,
     )
     from rerail.data.timetable import Event, Feed, Schedule, Stop, Times, Train
     from rerail.data.violation import Violation
@@ -88,6 +90,7 @@ __all__ = [
     "Obstruction",
     "Option",
     "Order",
+    "Overrun",
     "Period",
     "Plan",
     "PluginError",
@@ -133,6 +136,7 @@ __all__ = [
     "build",
     "csv_bytes",
     "did_you_mean",
+    "for_repair",
     "format_clock",
     "hookimpl",
     "load",
@@ -141,6 +145,7 @@ __all__ = [
     "parse_clock",
     "read_table",
     "solve",
+    "subject",
     "verify",
     "write",
 ]
@@ -152,14 +157,14 @@ _MODULES = {
     "data.limits": "LIMITS",
     "data.line": "Line Section Station",
     "data.option_types": "Direction Seconds StationId TrainId Zone",
-    "data.proposal": "Crowd Option Proposal",
+    "data.proposal": "Crowd Option Overrun Proposal",
     "data.scenario": "Barrier Closure Control Gates Reduction Scenario",
     "data.timetable": "Event Feed Schedule Stop Times Train",
     "data.violation": "Violation",
     "data.order": "Order",
     "data.service": "Service",
     "data.standing_orders": "HoldOrder ReformOrder SingleTrackOrder SpareOrder "
-    "StandingOrder SwapOrder TurnOrder",
+    "StandingOrder SwapOrder TurnOrder for_repair subject",
     "trains.obstructions": "Obstruction",
     "problem.draft": "Departures Draft",
     "trains.fleet": "Fleet",

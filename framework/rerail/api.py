@@ -21,6 +21,7 @@ from rerail.problem.problem import Problem
 from rerail.problem.setting import Day, Setting
 from rerail.reading.scenario_file import build_scenario, read_scenario
 from rerail.registry import Registry, blaming
+from rerail.results.basis import basis_of
 from rerail.results.concluding import conclude
 from rerail.results.output import write_files, writers_for
 from rerail.results.plan import Plan
@@ -88,7 +89,8 @@ def solve(
         previous = read_plan(Path(previous), scenario, registry)
     if steps:
         scenario = evolve(scenario, steps={**scenario.steps, **steps})
-    problem = Problem(Setting.of(with_history(scenario, now, previous), registry), runner)
+    basis = basis_of(scenario, method.name)
+    problem = Problem(Setting.of(with_history(scenario, now, previous, basis), registry), runner)
     check_objectives(method, problem.setting.rulebook.scoring, registry)
     try:
         with blaming(method):
@@ -99,7 +101,7 @@ def solve(
         if hasattr(runner.solver, "close"):
             with blaming(runner.solver):
                 runner.solver.close()
-    return evolve(plan, seconds=time.monotonic() - began)
+    return evolve(plan, basis=basis, seconds=time.monotonic() - began)
 
 
 def verify(

@@ -28,8 +28,7 @@ class Loop:
             Loop.spent = LOADING_SECONDS
             return self._compiled(*arguments)
         began = time.perf_counter()
-        # A memoryview yields Python's own numbers, which add up far quicker than NumPy's.
-        result = self._function(*(a.data if isinstance(a, np.ndarray) else a for a in arguments))
+        result = self._function(*map(_as_views, arguments))
         Loop.spent += time.perf_counter() - began
         return result
 
@@ -41,3 +40,10 @@ class Loop:
             return njit(self._function, cache=True, nogil=True)
         except RuntimeError:  # There is no folder in which the machine code could be kept.
             return njit(self._function, nogil=True)
+
+
+def _as_views(argument: Any) -> Any:
+    """A memoryview yields Python's own numbers, which add up far quicker than NumPy's."""
+    if isinstance(argument, tuple):
+        return tuple(map(_as_views, argument))
+    return argument.data if isinstance(argument, np.ndarray) else argument

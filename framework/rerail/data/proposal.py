@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 from attrs import field, frozen
 
 from rerail.data.order import Orders
 from rerail.data.scenario import Gates
 from rerail.data.service import Service
+from rerail.data.standing_orders import StandingOrder
 from rerail.data.timetable import Times
 
 
@@ -73,6 +73,19 @@ class Option:
 
 
 @frozen
+class Overrun:
+    """A forecast for the same orders if the repair comes so many `seconds` late.
+
+    `lost_time` is in person-hours, or None without demand. `recovery` is when all is back on time.
+    """
+
+    seconds: int
+    total_delay: int
+    recovery: int
+    lost_time: float | None = None
+
+
+@frozen
 class Proposal:
     """What a strategy returns. No plan for the first option has an objective below `bound`.
 
@@ -83,4 +96,5 @@ class Proposal:
     options: tuple[Option, ...] = ()
     bound: float | None = None
     service: Service | None = None
-    standing_orders: tuple[Any, ...] = ()
+    standing_orders: tuple[StandingOrder, ...] = ()
+    overruns: tuple[Overrun, ...] = ()

@@ -19,6 +19,7 @@ from rerail.data.option_types import Seconds
 from rerail.data.order import Orders
 from rerail.data.other_track import Crossing, crossings
 from rerail.data.service import Service
+from rerail.data.standing_orders import StandingOrder
 from rerail.data.stops import Platform, Stops
 from rerail.data.timetable import Event, Feed, Stop, Times, Train
 from rerail.data.tracks import round_tracks, tracks_of
@@ -100,7 +101,8 @@ class History:
     `times` holds its events that differ from the planned timetable, and `gates` the entries of
     each of its options, by the fairness value asked for, as `orders` has their orders. `service` is
     the one that it ran, if that has differed from the planned by now, and `standing_orders` are
-    those that it gave the control room.
+    those of its orders to the control room that are still in force, moved with the repairs.
+    `is_unchanged` says that the scenario and the strategy are still those that it was made for.
     """
 
     now: int
@@ -109,7 +111,8 @@ class History:
     gates: Mapping[float, Gates] = field(factory=dict)
     orders: Mapping[float, Orders] = field(factory=dict)
     service: Service | None = None
-    standing_orders: tuple[Any, ...] = ()
+    standing_orders: tuple[StandingOrder, ...] = ()
+    is_unchanged: bool = False
 
 
 @frozen
@@ -144,6 +147,8 @@ class Scenario:
     barriers: tuple[Barrier, ...] = ()
     service: Service | None = field(default=None, repr=False)
     timetable: "Scenario | None" = field(default=None, repr=False)
+    longest: Mapping[int, int] = field(factory=dict)
+    """By a failure's place in `failures`: the longest that it may last, where that is given."""
 
     def train(self, id: str) -> Train:
         """With all the stops that are run under this id, by whichever vehicle."""
@@ -312,6 +317,11 @@ class Scenario:
             start, end = failure.span(self.timetable or self)
             return start, end
         return failure.start, failure.start + failure.duration
+
+    @property
+    def repairs(self) -> tuple[int, ...]:
+        """When each failure ends."""
+        return tuple(self.span(failure)[1] for failure in self.failures)
 
     @cached_property
     def now(self) -> int:

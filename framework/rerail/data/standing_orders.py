@@ -4,7 +4,9 @@ Times are seconds of the service day. An order that ends at the time of a repair
 line is clear".
 """
 
-from attrs import frozen
+from collections.abc import Mapping
+
+from attrs import evolve, frozen
 
 
 @frozen
@@ -86,3 +88,41 @@ class SwapOrder:
 
 
 StandingOrder = TurnOrder | SingleTrackOrder | ReformOrder | SpareOrder | HoldOrder | SwapOrder
+KINDS: Mapping[str, type[StandingOrder]] = {
+    "turn": TurnOrder,
+    "single-track": SingleTrackOrder,
+    "reform": ReformOrder,
+    "spare": SpareOrder,
+    "hold": HoldOrder,
+    "swap": SwapOrder,
+}
+"""By their names in `plan.json`."""
+
+
+def subject(order: StandingOrder) -> tuple[object, ...]:
+    """What an order is about. A later one with the same subject changes it."""
+    keys = "station", "first", "direction", "train"
+    return type(order), *(getattr(order, key, None) for key in keys)
+
+
+def for_repair(order: StandingOrder, repairs: Mapping[int, int]) -> StandingOrder | None:
+    """The same order, now that each repair in `repairs` comes at the time that it maps to.
+
+    Times from a repair on move with it. A hold for such a time has lost its point, and gives None.
+    """
+
+    def moved(time: int) -> int:
+        if before := [repair for repair in repairs if repair <= time]:
+            return time + repairs[max(before)] - max(before)
+        return min([time, *(new for old, new in repairs.items() if new < time < old)])
+
+    match order:
+        case HoldOrder():
+            return order if moved(order.end) == order.end else None
+        case SpareOrder():
+            return evolve(order, start=moved(order.start))
+        case ReformOrder():
+            return evolve(order, end=moved(order.end))
+        case TurnOrder() | SingleTrackOrder():
+            return evolve(order, start=moved(order.start), end=moved(order.end))
+    return order

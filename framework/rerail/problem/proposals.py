@@ -1,16 +1,17 @@
 """Taking what a strategy or a step proposes. Nothing that it says of its own plan is believed."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
 from attrs import asdict, evolve
 
 from rerail.data.order import Order, Orders
-from rerail.data.proposal import Option, Proposal
+from rerail.data.proposal import Option, Overrun, Proposal
 from rerail.data.scenario import Gates
 from rerail.data.service import Service
+from rerail.data.standing_orders import StandingOrder
 from rerail.data.timetable import Event, Times
 from rerail.errors import PluginError
 from rerail.passengers.ordered import Ordered
@@ -27,6 +28,8 @@ def tidied(proposal: object, name: str) -> Proposal:
             tuple(map(_option, proposal.options)),
             None if bound == -math.inf else bound,
             _service(proposal.service),
+            _records(proposal.standing_orders, StandingOrder, "standing orders"),
+            _records(proposal.overruns, Overrun, "overruns"),
         )
     except (ValueError, TypeError) as error:
         raise PluginError(f"plugin {name!r} gave a plan that cannot be used: {error}") from None
@@ -44,6 +47,17 @@ def plain_gates(gates: Gates) -> Gates:
 
 def _plain(count: float) -> Any:
     return int(count) if count % 1 == 0 else float(count)
+
+
+def _records(records: Iterable[Any], kind: Any, what: str) -> tuple[Any, ...]:
+    """NumPy's numbers are made Python's."""
+    plain = []
+    for record in records:
+        if not isinstance(record, kind):
+            raise ValueError(f"it gave {type(record).__name__} among its {what}")
+        values = asdict(record).items()
+        plain.append(evolve(record, **{k: v.item() for k, v in values if hasattr(v, "item")}))
+    return tuple(plain)
 
 
 def _service(service: object) -> Service | None:

@@ -57,6 +57,11 @@ class _DemandKeys:
     stranded: Seconds = 3600
 
 
+@frozen
+class _FailureKeys:
+    longest: Seconds | None = None
+
+
 def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
     """The scenario, or an `InputError` that lists every problem found."""
     return _scenario(read_toml(path, FORMAT), path, tuple(plugins), {})
@@ -100,7 +105,7 @@ def _scenario(
     running = tables.own_keys("timetable", _TimetableKeys)
     demand: Demand | None = tables.read("demand", _DemandKeys, names if reader.stations else None)
     demand_keys = tables.own_keys("demand", _DemandKeys)
-    failures = read_failures(document.get("failures", ()), reader, registry)
+    failures, longest = read_failures(document.get("failures", ()), reader, registry)
     control = Control(**reader.values(Control, document.get("control", {}), "control"))
     rules = {key: document.get(key, {}) for key in TABLES}
     read_parts(rules, registry, reader)
@@ -123,6 +128,7 @@ def _scenario(
         trains=schedule.trains,
         demand=evolve(demand, **demand_keys) if demand else None,
         failures=failures,
+        longest=longest,
         control=control,
         given_now=document.get("now"),
         strategy=document.get("strategy"),
@@ -140,8 +146,9 @@ def _scenario(
 
 def read_failures(
     tables: Iterable[Any], reader: OptionReader, registry: Registry
-) -> tuple[Any, ...]:
-    failures = []
+) -> tuple[tuple[Any, ...], dict[int, int]]:
+    """The failures, and by their places the `longest` that any of them may last."""
+    failures, longest = list[Any](), dict[int, int]()
     for number, table in enumerate(tables, start=1):
         place = f"failures[{number}]"
         kind = table.get("type") if isinstance(table, Mapping) else None
@@ -153,8 +160,13 @@ def read_failures(
         else:
             options = {key: value for key, value in table.items() if key != "type"}
             with blaming(cls := registry.find("failures", kind)):
-                failures.append(reader.fill(cls, options, place))
-    return tuple(failure for failure in failures if failure is not None)
+                is_ours = "longest" in options and "longest" not in keys_of(cls)
+                given = {"longest": options.pop("longest")} if is_ours else {}
+                seconds = reader.values(_FailureKeys, given, place).get("longest")
+                if (failure := reader.fill(cls, options, place)) is not None:
+                    longest |= {} if seconds is None else {len(failures): seconds}
+                    failures.append(failure)
+    return tuple(failures), longest
 
 
 @frozen

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import attrs
 
-from rerail.data.clock import Clock, format_clock
+from rerail.data.clock import DAY, Clock, format_clock
 from rerail.data.demand import Demand
 from rerail.data.limits import LIMITS
 from rerail.data.line import Line
@@ -83,6 +83,8 @@ def check_times(scenario: Scenario, reader: OptionReader) -> None:
                 scenario.span(failure)
         except InputError as error:
             findings.add(reader.file, f"failures ({failure.name})", str(error))
+    for place, cause in _check_longest(scenario):
+        findings.add(reader.file, place, cause)
     control = scenario.control
     if control.min_order is not None and control.max_change is not None:
         cause = "give min_order or max_change, not both: an order keeps one rate throughout"
@@ -99,6 +101,22 @@ def check_times(scenario: Scenario, reader: OptionReader) -> None:
         if end <= start and (control.start is not None or scenario.demand):
             cause = f"{format_clock(end)} is not after the start, {format_clock(start)}"
             findings.add(reader.file, "control.end", cause)
+
+
+def _check_longest(scenario: Scenario) -> Iterator[Cause]:
+    failures = dict(enumerate(scenario.failures))
+    for number, seconds in scenario.longest.items():
+        if number not in failures:
+            yield "longest", f"there is no failure at the place {number!r}"
+            continue
+        place, duration = (
+            f"failures[{number + 1}].longest",
+            getattr(failures[number], "duration", None),
+        )
+        if duration is None:
+            yield place, "this type of failure has no `duration`"
+        elif not _is_whole(seconds) or not duration <= seconds <= DAY:
+            yield place, f"it must be from the duration, {duration} s, to a day; found {seconds!r}"
 
 
 def _check_line(line: Line, trains: Sequence[Train]) -> Iterator[Cause]:

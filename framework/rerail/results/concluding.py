@@ -43,6 +43,9 @@ def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
             strategy=strategy.name,
             solver=solver.name if solver else None,
             objective_bound=proposal.bound,
+            standing_orders=proposal.standing_orders,
+            overruns=proposal.overruns,
+            repairs=problem.scenario.repairs,
         )
     )
     broken = [violation for violation in plan.violations if not violation.excused]

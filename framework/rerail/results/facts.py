@@ -6,8 +6,9 @@ from typing import Self
 
 from attrs import evolve, field, frozen
 
-from rerail.data.proposal import Option
+from rerail.data.proposal import Option, Overrun
 from rerail.data.scenario import Scenario
+from rerail.data.standing_orders import StandingOrder
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation
 from rerail.errors import NoPlanError
@@ -44,6 +45,12 @@ class Facts:
     notes: tuple[str, ...] = field(default=(), repr=False)
     seconds: float = field(default=0.0, eq=False)
     control_end: int | None = None
+    standing_orders: tuple[StandingOrder, ...] = ()
+    overruns: tuple[Overrun, ...] = ()
+    repairs: tuple[int, ...] = field(default=(), repr=False)
+    """When each failure was taken to end."""
+    basis: str = field(default="", repr=False)
+    """A mark of the scenario that it was made from."""
 
     @property
     def scenario(self) -> Scenario:
@@ -115,6 +122,8 @@ class Facts:
             objective=None,
             objective_bound=None,
             violations=(),
+            standing_orders=(),
+            overruns=(),
         )
 
     def replay(self, option: Option, demand_scale: float = 1.0) -> Replay:

@@ -20,6 +20,7 @@ from rerail.problem.setting import Day, Setting
 from rerail.reading.toml import check_format, read_text
 from rerail.registry import Registry
 from rerail.results.json_node import Node
+from rerail.results.order_text import read_order, read_overrun
 from rerail.results.plan import Plan
 from rerail.results.plan_text import FORMAT
 from rerail.results.plan_timetable import read_timetable
@@ -58,6 +59,10 @@ def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
         objective=top.get("objective").number_or_none(),
         objective_bound=top.get("objective_bound").number_or_none(),
         violations=tuple(node.record(Violation) for node in top.get("violations", []).items()),
+        basis=top.get("basis", "").text(),
+        repairs=tuple(node.clock() for node in top.get("repairs", []).items()),
+        standing_orders=tuple(map(read_order, top.get("standing_orders", []).items())),
+        overruns=tuple(map(read_overrun, top.get("overruns", []).items())),
         notes=tuple(node.text() for node in top.get("notes", []).items()),
     )
 
@@ -135,4 +140,5 @@ def _history(node: Node, scenario: Scenario, registry: Registry) -> History:
         gates={value: _gates(option["gates"]) for value, option in options.items()},
         orders={v: own for v, option in options.items() if (own := _orders(option.get("orders")))},
         service=service,
+        standing_orders=tuple(map(read_order, node.get("standing_orders", []).items())),
     )

@@ -13,6 +13,7 @@ from rerail.data.scenario import History, Scenario
 from rerail.data.timetable import Again
 from rerail.data.violation import Violation
 from rerail.results.facts import Facts
+from rerail.results.order_text import record_document
 from rerail.results.timetable_text import stop_rows, timetable_format
 
 FORMAT = 3
@@ -49,6 +50,10 @@ def _document(plan: Facts) -> dict[str, Any]:
         "period": plan.period,
         "rules": plan.rules,
         "notes": list(plan.notes),
+        "basis": plan.basis,
+        "repairs": tuple(map(format_clock, plan.repairs)),
+        "standing_orders": list(map(record_document, plan.standing_orders)),
+        "overruns": list(map(record_document, plan.overruns)),
         "violations": [_violation_document(violation) for violation in plan.violations],
         "options": [_option_document(option) for option in plan.options],
         "history": _history_document(history, plan.scenario) if history else None,
@@ -114,6 +119,8 @@ def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
             [*event, _clock(time), *["again"] * isinstance(event, Again)]
             for event, time in history.times.items()
         ]
+    if history.standing_orders:
+        document["standing_orders"] = list(map(record_document, history.standing_orders))
     document["options"] = [
         {"fairness": value, **_orders_document(history.orders.get(value)), "gates": dict(gates)}
         for value, gates in history.gates.items()

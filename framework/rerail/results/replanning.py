@@ -1,16 +1,27 @@
 """Carrying on from an earlier plan."""
 
+from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise
 
 from attrs import evolve
 
 from rerail.data.clock import LATEST, format_clock, parse_clock
 from rerail.data.scenario import History, Scenario
+from rerail.data.standing_orders import (
+    ReformOrder,
+    SpareOrder,
+    StandingOrder,
+    SwapOrder,
+    for_repair,
+)
 from rerail.errors import InputError
 from rerail.results.plan import Plan
 
 
-def with_history(scenario: Scenario, now: int | str | None, previous: Plan | None) -> Scenario:
+def with_history(
+    scenario: Scenario, now: int | str | None, previous: Plan | None, basis: str
+) -> Scenario:
     """The scenario as it stands at `now`, with what `previous` settled up to then."""
     if now is None and previous is None:
         return scenario
@@ -29,8 +40,41 @@ def with_history(scenario: Scenario, now: int | str | None, previous: Plan | Non
         gates={option.asked: dict(option.gates) for option in previous.options},
         orders={option.asked: option.orders for option in previous.options if option.orders},
         service=service,
+        standing_orders=tuple(_in_force(previous, scenario, moment)),
+        is_unchanged=previous.basis == basis,
     )
     return evolve(scenario, history=history)
+
+
+def _in_force(previous: Plan, scenario: Scenario, now: int) -> Iterator[StandingOrder]:
+    """The earlier plan's standing orders that are not over, as the repairs now stand."""
+    same_failures = len(previous.repairs) == len(scenario.repairs)
+    repairs = dict(zip(previous.repairs, scenario.repairs, strict=True)) if same_failures else {}
+    gone = _spares_gone(previous, now)
+    for earlier in previous.standing_orders:
+        match order := for_repair(earlier, repairs):
+            case SpareOrder():
+                gone[order.station] -= 1
+                is_over = gone[order.station] >= 0
+            case ReformOrder():
+                is_over = max([previous.recovery or 0, *scenario.repairs]) <= now
+            case SwapOrder():
+                ends = (previous.scenario.trips[id].events[-1] for id in (order.train, order.other))
+                is_over = any(previous.times.get(event, 0) <= now for event in ends)
+            case None:
+                continue
+            case _:
+                is_over = order.end <= now
+        if not is_over:
+            yield order
+
+
+def _spares_gone(previous: Plan, now: int) -> Counter[str]:
+    """By station, the spares that have set out under the earlier plan."""
+    service, planned = previous.scenario.service, previous.problem.fleet.planned.duties
+    duties = service.duties.items() if service else ()
+    firsts = (runs[0].events[0] for name, runs in duties if runs and name not in planned)
+    return Counter(e.station for e in firsts if previous.scenario.now < previous.times[e] <= now)
 
 
 def _has_changed(previous: Plan, now: int) -> bool:

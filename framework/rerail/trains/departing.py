@@ -21,7 +21,7 @@ def same_duties(one: Service, other: Service) -> bool:
 
 
 def changes_ahead(scenario: Scenario, fleet: Fleet, times: Times, covered: bool) -> int:
-    """The changes that must be ordered one by one. Standing orders may have `covered` the duties."""
+    """The changes to be ordered one by one. Standing orders may have `covered` the duties."""
     if not (service := scenario.service):
         return 0
     marked = getattr(service, "passed", ())

@@ -4,7 +4,7 @@ from rerail.simulation.compiled.parts import hot_part, part
 from rerail.simulation.records import JOINING, NEVER, NONE, RUNNING, Rules, State
 
 IN_SIGHT = 900
-"""The seconds ahead in which a vehicle seeks a trip; and behind, for one that has lost its train."""
+"""The seconds ahead in which a vehicle seeks a trip; and behind, for the rest of one."""
 
 
 @part

@@ -155,7 +155,7 @@ def _next_chance(rules: Rules, state: State, number: int, leaves: int) -> int:
 
 @part
 def _add_train(rules: Rules, state: State, model: int, leaves: int) -> int:
-    """Lay out the calls of an extra train, which runs no faster than its model. Returns the first."""
+    """Lay out the calls of an extra train, no faster than its model. Returns the first."""
     tally = state.tally[0]
     first, later = tally.next_extra, leaves - rules.stops[model].departure
     for stop in range(model, state.trips[rules.stops[model].trip].last + 1):

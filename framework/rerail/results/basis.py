@@ -1,0 +1,26 @@
+"""A short mark of what a plan was made from, by which a re-plan knows that nothing has changed."""
+
+import hashlib
+
+from rerail.data.scenario import Scenario
+
+
+def basis_of(scenario: Scenario, strategy: str) -> str:
+    """It leaves out the trains, which a re-plan compares one by one, and the present time."""
+    line = scenario.line
+    parts = (
+        strategy,
+        line.stations,
+        sorted(line.sections.items()),
+        scenario.demand,
+        scenario.failures,
+        scenario.longest,
+        scenario.control,
+        scenario.fixed_trains,
+        scenario.hold_at_platforms,
+        sorted(scenario.observed.items()),
+        scenario.constraints,
+        scenario.objectives,
+        scenario.measures,
+    )
+    return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:16]
