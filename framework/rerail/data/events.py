@@ -41,6 +41,12 @@ class Events:
         late = np.flatnonzero(seconds := self.delays(array)).tolist()
         return dict(zip(map(self.listed.__getitem__, late), seconds[late].tolist(), strict=True))
 
+    def moved(self, times: Times, now: int) -> dict[Event, int]:
+        """The times of the events that are after `now` and later than planned."""
+        array = self.array(times)
+        late = np.flatnonzero((array > self.planned) & (array > now)).tolist()
+        return dict(zip(map(self.listed.__getitem__, late), array[late].tolist(), strict=True))
+
     def times(self, array: Indices) -> dict[Event, int]:
         return dict(zip(self.listed, array.tolist(), strict=False))
 

@@ -15,7 +15,8 @@ class TurnOrder:
 
     With a `spacing`, a train goes on if none has for so many seconds. With `via`, only those turn
     that are bound for that station or beyond, and with a `train` only that one. A turned vehicle
-    takes over a trip that has lost its train, or else goes back as an extra train.
+    takes over a trip that has lost its train, or else goes back as an extra train. With no
+    `spacing`, no trip that may be cancelled sets out from there in that direction either.
     """
 
     station: str

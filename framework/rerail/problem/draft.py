@@ -9,7 +9,7 @@ from rerail.data.arrays import Floats, Indices
 from rerail.data.proposal import Option
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
-from rerail.data.standing_orders import StandingOrder
+from rerail.data.standing_orders import StandingOrder, subject
 from rerail.data.timetable import Event, Times
 from rerail.problem.problem import Problem
 from rerail.problem.rehearsal import Rehearsal
@@ -130,6 +130,15 @@ class Draft(ABC):
     @abstractmethod
     def order_count(self) -> int:
         """The orders that it takes. A change that no standing order covers is one of its own."""
+
+    @property
+    def order_changes(self) -> int:
+        """The orders that are new, changed or withdrawn: all of them, unless in a re-plan."""
+        history = self.unchanged.scenario.history
+        in_force = set(history.standing_orders if history else ())
+        subjects = set(map(subject, self.orders))
+        withdrawn = sum(subject(order) not in subjects for order in in_force)
+        return self.order_count - len(in_force.intersection(self.used_orders)) + withdrawn
 
     @property
     @abstractmethod

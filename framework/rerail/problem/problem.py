@@ -23,10 +23,11 @@ from rerail.passengers.ordered import Ordered, begun
 from rerail.passengers.replay import Replay
 from rerail.problem.audit import Audit
 from rerail.problem.proposals import plain_gates, tidied
-from rerail.problem.setting import Setting
+from rerail.problem.setting import Day, Setting
 from rerail.problem.sweep import SWEEP, sweep
 from rerail.problem.window import Window
 from rerail.registry import blaming
+from rerail.trains.awaiting import anticipations, awaiting_repairs
 from rerail.trains.checking import check_timetable
 from rerail.trains.fleet import Fleet
 from rerail.trains.graph import EventGraph
@@ -102,6 +103,18 @@ class Problem:
         """This problem with a changed service, and no notes."""
         return Problem(Setting(self.setting.day, service), self.runner, self._end)
 
+    def with_failures(self, failures: Iterable[Any]) -> "Problem":
+        """The same day and past, if these failed instead. It has no notes."""
+        day, failures = self.setting.day, tuple(failures)
+        same_kinds = [f.name for f in failures] == [f.name for f in self.scenario.failures]
+        longest = {
+            place: max(seconds, failures[place].duration)
+            for place, seconds in (self.scenario.longest.items() if same_kinds else ())
+        }
+        given = day.ridership._undisturbed  # noqa: SLF001
+        scenario = evolve(given, failures=failures, longest=longest, given_now=self.scenario.now)
+        return Problem(Setting(Day(scenario, day.registry)), self.runner)
+
     def note(self, text: str) -> None:
         """Tell the user something about the plan."""
         self.notes.append(text)
@@ -112,11 +125,14 @@ class Problem:
         found = self._proposed("timetable", "find_timetable")
         if found.bound is not None:
             self.setting.least_delay = found.bound
+        times = found.times
+        if self.scenario.longest:
+            times = self.earliest_timetable(self.scenario.events.moved(times, self.scenario.now))
         if self.scenario.history:
             earlier = expected_times(self.scenario)
-            if self.cost(earlier) <= self.cost(found.times) and not self.violations(earlier):
+            if self.cost(earlier) <= self.cost(times) and not self.violations(earlier):
                 return earlier
-        return found.times
+        return times
 
     def plan_gates(
         self, times: Times, fairness: Iterable[float] | None = None
@@ -142,7 +158,11 @@ class Problem:
 
     def plan_jointly(self, start: Proposal) -> Proposal:
         """Decide times and gates together for the first option. No option gets worse."""
-        return self._proposed("joint", "plan_jointly", start)
+        found = self._proposed("joint", "plan_jointly", start)
+        if self.scenario.longest and any(anticipations(self.graph, found.times)):
+            self.note("The joint plan would send trains off ahead of the repair, and was left out.")
+            return start
+        return found
 
     def propagation(self) -> Propagation:
         """The earliest times that the rules allow, before anything is decided."""
@@ -150,7 +170,8 @@ class Problem:
 
     def earliest_timetable(self, holds: Mapping[Event, int] | None = None) -> Times:
         """Every train leaves as soon as it may, and no event in `holds` before its time there."""
-        return self.propagation().hold(holds or {}).settled().times
+        earliest = self.propagation().hold(holds or {}).settled()
+        return (awaiting_repairs(self.graph, earliest) if self.scenario.longest else earliest).times
 
     def model(self, times: Times, fairness: float) -> Model:
         """The passengers of a timetable as a program in the gates."""
@@ -210,7 +231,10 @@ class Problem:
     def violations(self, times: Times, option: Option | None = None) -> list[Violation]:
         """The train rules that a timetable breaks, or the passenger rules that an option does."""
         if option is None:
-            return self.setting.service_violations or list(check_timetable(self.graph, times))
+            if unsound := self.setting.service_violations:
+                return unsound
+            early = anticipations(self.graph, times) if self.scenario.longest else ()
+            return [*check_timetable(self.graph, times), *early]
         audit, stated = self._audit(times, option.gates), plain_gates(option.gates)
         gates, gating = _replayed(audit, option), audit.gatings[option.asked]
         malformed = list(check_gates(audit.inflow, stated, gating.kept))

@@ -10,7 +10,6 @@ from attrs import evolve, field, frozen
 
 from rerail.data.arrays import Indices
 from rerail.data.proposal import Option
-from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.standing_orders import HoldOrder, StandingOrder
 from rerail.data.timetable import Event, Times
@@ -42,7 +41,9 @@ class TimedDraft(Draft):
 
     @classmethod
     def at(cls, problem: Problem, times: Times) -> "TimedDraft":
-        start = problem.propagation().hold(_late(problem.scenario, times))
+        start = problem.propagation().hold(
+            problem.scenario.events.moved(times, problem.scenario.now)
+        )
         return cls(problem, {}, None, start, start, Rehearsal(problem))
 
     def following(self, orders: Iterable[StandingOrder]) -> Draft:
@@ -159,7 +160,7 @@ class TimedDraft(Draft):
             raise NoPlanError(f"The service cannot be run: {broken[0]}")
         if passed := next(too_late_to_lead(problem.graph), None):
             raise NoPlanError(f"The service cannot be run: it is too late for {passed} to go first")
-        floors = _late(problem.scenario, problem.find_timetable())
+        floors = problem.scenario.events.moved(problem.find_timetable(), problem.scenario.now)
         start = awaiting_repairs(problem.graph, problem.propagation().hold(floors).settled())
         return TimedDraft(problem, {}, None, start, start, self._rehearsal)
 
@@ -188,10 +189,3 @@ class TimedDraft(Draft):
             between = slice(*np.searchsorted(self._calls.departure, [since, until]))
             yield self._calls.part(between), until
             since = until
-
-
-def _late(scenario: Scenario, times: Times) -> Times:
-    events = scenario.events
-    array = events.array(times)
-    moved = np.flatnonzero((array > events.planned) & (array > scenario.now))
-    return {events.listed[at]: array.item(at) for at in moved}

@@ -39,6 +39,7 @@ class Ordering:
         self._fleet, self._allowed = fleet, allowed
         self._trip_number = {trip.id: at for at, trip in enumerate(scenario.trains)}
         self._passing, self._stretch = cache(self._trips_passing), cache(self._stops_between)
+        self._last_through = cache(self._latest_through)
         trips = present.state.trips
         origins = self._stops[trips["first"]]
         self._due = origins["departure"].copy()
@@ -89,7 +90,7 @@ class Ordering:
         if not state.stations["room"][station]:
             raise NoPlanError(f"Trains cannot turn at {order.station}, which has no turnback.")
         spacing = NEVER if order.spacing is None else order.spacing
-        last_through = max(order.start, self._scenario.now)
+        last_through = max(order.start, self._last_through(station, order.direction))
         when = order.start, min(order.end, NEVER)
         state.turns[number] = station, order.direction, *when, spacing, last_through, row
         if order.via is not None:
@@ -163,6 +164,16 @@ class Ordering:
                 trips["before"][after] = trip
                 _lasts_until(state, int(self._stops["departure"][trips["first"][after]]))
         state.effects[row] = 1
+
+    def _latest_through(self, station: int, direction: int) -> int:
+        """When the last train came that has gone on from a platform."""
+        state = self._present.state
+        made = state.log[: state.tally["logged"][0]]
+        stops = self._stops[state.calls["stop"][made]]
+        is_here = (stops["station"] == station) & (stops["direction"] == direction)
+        return int(
+            state.times[2 * made[is_here & (state.calls["ends_run"][made] == 0)]].max(initial=0)
+        )
 
     def _trips_passing(self, station: str, via: str) -> Mask:
         """Those that go on from one station to the other, or beyond."""

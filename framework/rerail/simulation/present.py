@@ -26,6 +26,7 @@ from rerail.simulation.records import (
     blank,
 )
 from rerail.simulation.timetabled import single_sections, stations_of, trips_of
+from rerail.trains.awaiting import repairs_ahead
 from rerail.trains.fleet import Fleet
 from rerail.trains.graph import EventGraph
 
@@ -67,7 +68,7 @@ class Present:
         count = len(self._stops) + added + MOST_EXTRAS * self._longest
         soonest = self._now + 1
         calls = blank(CALL, count, earliest_arrival=soonest, earliest_departure=soonest)
-        calls["ahead"] = calls["leader"] = calls["run"] = NONE
+        calls["ahead"] = calls["leader"] = calls["run"] = calls["lap_before"] = NONE
         planned = calls[: len(self._stops)]
         planned["stop"] = np.arange(len(planned))
         planned["earliest_arrival"] = np.maximum(self._stops["arrival"], soonest)
@@ -245,7 +246,8 @@ class Present:
             clock=self._now + 1,
             last_planned=stops["departure"].max(),
             longest_trip=self._longest,
-            quiet_from=max((scenario.span(f)[1] for f in scenario.failures), default=0),
+            last_repair=max(repairs_ahead(scenario), default=0),
+            quiet_from=max(scenario.repairs, default=0),
             logged=len(made),
             next_extra=self._next_extra,
             is_ring=scenario.line.is_ring,

@@ -101,6 +101,8 @@ CALL = _record(
     "run",  # the first call of its run
     "ahead",  # the call of the train in front on the way here
     "leader",  # the call before it at the platform
+    "lap_before",  # the call that ended the lap before, if this one starts the next
+    "stand",  # the planned seconds between the two
     "ends_run",  # everyone gets off
     "is_opposite",  # it is reached on the other direction's track
     "has_arrived",  # before now
@@ -151,6 +153,7 @@ TALLY = _record(
     "clock",
     "last_planned",  # departure
     "longest_trip",  # in stops
+    "last_repair",
     "quiet_from",  # when the failures and the orders are over
     "disturbed_until",
     "off_timetable",  # calls that were late or extra

@@ -5,10 +5,15 @@ send this one off at 08:59:20, to arrive just as the platform clears. If the rep
 stands in the tunnel. So whatever hangs on a repair is not before it.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rerail.data.arrays import Indices, Mask
+from rerail.data.clock import format_clock
 from rerail.data.scenario import Scenario
+from rerail.data.timetable import Event, Times
+from rerail.data.violation import Violation
 from rerail.trains.graph import EventGraph
 from rerail.trains.propagation import Propagation
 
@@ -18,19 +23,39 @@ REACH = 3600
 
 def awaiting_repairs(graph: EventGraph, propagation: Propagation) -> Propagation:
     """With each departure that would anticipate a repair put off until then."""
-    events = graph.scenario.events
     for repair in repairs_ahead(graph.scenario):
-        times = events.array(propagation.times)
-        hangs_on_it = _following(graph, times, _waiting_for(graph, times, repair), repair + REACH)
-        early = np.flatnonzero((hangs_on_it & (times < repair))[1::2]) * 2 + 1
-        if len(early):
-            propagation = propagation.hold({events.listed[at]: repair for at in early}).settled()
+        while early := _too_early(graph, propagation.times, repair):
+            propagation = propagation.hold(dict.fromkeys(early, repair)).settled()
     return propagation
 
 
+def anticipations(graph: EventGraph, times: Times) -> Iterator[Violation]:
+    for repair in repairs_ahead(graph.scenario):
+        for event in _too_early(graph, times, repair):
+            detail = f"{event} on the strength of a repair at {format_clock(repair)}"
+            place = event.train, event.station, times[event]
+            yield Violation("repair", detail, repair - times[event], "s", *place)
+
+
+def _too_early(graph: EventGraph, given: Times, repair: int) -> list[Event]:
+    events = graph.scenario.events
+    times = events.array(given)
+    hangs_on_it = _following(graph, times, _waiting_for(graph, times, repair), repair + REACH)
+    is_early = hangs_on_it & (times < repair) & ~graph.happened
+    return [events.listed[2 * stop + 1] for stop in np.flatnonzero(is_early[1::2])]
+
+
 def repairs_ahead(scenario: Scenario) -> list[int]:
-    ends = {scenario.span(failure)[1] for failure in scenario.failures}
-    return sorted(end for end in ends if end > scenario.now)
+    return sorted({end for end, _ in _unsure(scenario) if end > scenario.now})
+
+
+def _unsure(scenario: Scenario) -> list[tuple[int, str]]:
+    """The end and the type of each failure that may last longer than it says, in turn."""
+    return sorted(
+        (scenario.span(failure)[1], failure.name)
+        for place, failure in enumerate(scenario.failures)
+        if place in scenario.longest or getattr(failure, "needs_repair", True)
+    )
 
 
 def barred_until(graph: EventGraph) -> Indices:
@@ -38,9 +63,8 @@ def barred_until(graph: EventGraph) -> Indices:
     scenario, arcs = graph.scenario, graph.arrays
     is_bound = arcs.earlier == len(scenario.events.listed)
     until = np.zeros(len(is_bound), np.int64)
-    for failure in sorted(scenario.failures, key=lambda failure: scenario.span(failure)[1]):
-        repair = scenario.span(failure)[1]
-        is_its_own = np.array([name == failure.name for name in arcs.rules])[arcs.rule]
+    for repair, failure in _unsure(scenario):
+        is_its_own = np.array([name == failure for name in arcs.rules])[arcs.rule]
         until[is_bound & is_its_own & (arcs.seconds >= repair)] = repair
     return until
 

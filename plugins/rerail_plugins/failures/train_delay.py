@@ -8,6 +8,7 @@ class TrainDelay:
     """A door fault or an ill passenger: one departure is at least `duration` late."""
 
     name = "train-delay"
+    needs_repair = False  # It is taken at its word, unless it has a `longest`.
 
     train: TrainId
     station: StationId

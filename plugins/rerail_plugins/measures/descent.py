@@ -60,7 +60,7 @@ class Descent:
 def _varied(order: StandingOrder, step: int, now: int) -> Iterator[Orders]:
     """What may take an order's place."""
     if isinstance(order, TurnOrder | SingleTrackOrder):
-        for start in order.start + step, max(order.start - step, now):
+        for start in max(order.start, now) + step, max(order.start - step, min(order.start, now)):
             yield from [(evolve(order, start=start),)] * (start < order.end)
         for end in order.end - step, order.end + step:
             yield from [(evolve(order, end=end),)] * (end > max(order.start, now))
@@ -86,7 +86,7 @@ def _other_reforms(orders: Orders, step: int) -> Iterator[Orders]:
         return
     first = reforms[0]
     changes = [{"end": first.end + step}, {"end": first.end - step}]
-    changes += ({"tolerance": seconds} for seconds in _beside(first.tolerance, TOLERANCES))
+    changes += ({"tolerance": seconds} for seconds in TOLERANCES)
     if first.lateness is not None:
         changes += ({"lateness": seconds} for seconds in _beside(first.lateness, LATENESSES))
     for change in changes:

@@ -5,6 +5,7 @@ from attrs import field, frozen, validators
 
 from rerail import Draft, Event, Search
 from rerail_plugins.measures.gaps import promising_holds
+from rerail_plugins.measures.reforming import horizon
 
 SHORTEST = 30
 """The seconds of the shortest hold that is worth a call on the radio."""
@@ -29,8 +30,7 @@ class Hold:
     max_holds: int = field(default=20, validator=validators.ge(0))
 
     def improve(self, search: Search) -> None:
-        # Holds are for the disruption, and not for mending the planned timetable after it.
-        until, futile, misses = search.best.disturbed_until, set[Event](), 0
+        until, futile, misses = horizon(search), set[Event](), 0
         while misses < FUTILE_BATCHES and self._may_add(search):
             draft, score = search.best, search.score
             untried = (h for h in promising_holds(draft.departures(), until) if h[0] not in futile)

@@ -4,10 +4,17 @@ from collections.abc import Iterable
 
 from rerail import ReformOrder, Search, StandingOrder
 
+IN_SIGHT = 5400
+"""The seconds after the last repair for which single trains are ordered about."""
+
 
 def last_repair(search: Search) -> int:
-    scenario = search.problem.scenario
-    return max([scenario.now, *(scenario.span(failure)[1] for failure in scenario.failures)])
+    return max([search.problem.scenario.now, *search.problem.scenario.repairs])
+
+
+def horizon(search: Search) -> int:
+    """Holds and extra trains are for the disruption, and not for mending the timetable after it."""
+    return min(search.best.disturbed_until, last_repair(search) + IN_SIGHT)
 
 
 def reforms(search: Search, after: int, lateness: int, tolerance: int) -> tuple[ReformOrder, ...]:

@@ -5,6 +5,7 @@ from attrs import frozen
 
 from rerail import Search, SpareOrder, Station
 from rerail_plugins.measures.descent import Descent
+from rerail_plugins.measures.reforming import horizon
 
 GAPS_TRIED = 3
 
@@ -39,7 +40,7 @@ def _uses(search: Search, station: Station) -> Iterator[SpareOrder]:
     """To cover a trip, or to halve one of the longest waits while the line is disturbed."""
     yield SpareOrder(station.id)
     scenario, departures = search.problem.scenario, search.best.departures()
-    ready, until = scenario.now + station.spare_ready, search.best.disturbed_until
+    ready, until = scenario.now + station.spare_ready, horizon(search)
     for direction in 1, -1:
         platform = 2 * scenario.line.position[station.id] + (direction < 0)
         times = np.sort(departures.time[departures.platform == platform])

@@ -17,8 +17,7 @@ def sides_of(problem: Problem, obstructions: Iterable[Obstruction]) -> list[Side
     sides = []
     for obstruction, direction in product(obstructions, (1, -1)):
         routes = stations_before(problem.scenario.line, obstruction, direction)
-        # No train comes to the station where its route starts.
-        points = [[id for id in ids[:-1] if problem.fleet.turns_at(id)] for ids in routes]
+        points = [[id for id in ids if problem.fleet.turns_at(id)] for ids in routes]
         nearest, further = (
             tuple(
                 _turn_at(problem, obstruction, station, direction)

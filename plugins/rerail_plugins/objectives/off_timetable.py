@@ -10,7 +10,7 @@ class OffTimetable:
     name = "off-timetable"
     default = False
 
-    weight: float = 0.05
+    weight: float = 0.1
 
     def score(self, draft: Draft) -> float:
         return draft.off_timetable

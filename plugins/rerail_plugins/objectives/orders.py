@@ -5,7 +5,7 @@ from rerail import Draft
 
 @frozen
 class Orders:
-    """The orders that the control room must give. The weight is the price of each."""
+    """The orders that the control room must give, change or withdraw. The weight is their price."""
 
     name = "orders"
     default = False
@@ -13,4 +13,4 @@ class Orders:
     weight: float = 5.0
 
     def score(self, draft: Draft) -> float:
-        return draft.order_count
+        return draft.order_changes

@@ -18,7 +18,10 @@ def choose(rules: Rules, state: State, number: int, direction: int) -> tuple[int
     if vehicle.duty != NONE:
         trip = state.trips[vehicle.duty]
         leaves = _leaves(rules, state, number, trip.first)
-        if leaves > trip.deadline or trip.is_begun or _is_barred(rules, state, trip.first):
+        barring = _barring_order(rules, state, trip.first)
+        if barring != NONE:
+            state.effects[state.turns[barring].row] += 1
+        if leaves > trip.deadline or trip.is_begun or barring != NONE:
             trip.owner = vehicle.duty = NONE
         elif direction != -rules.stops[trip.first].direction:
             best, soonest = trip.first, leaves
@@ -62,7 +65,7 @@ def _may_take(rules: Rules, state: State, number: int, opening: int, leaves: int
     """Whether the orders let a vehicle take a trip that is not its own, from this stop on."""
     vehicle, stop, clock = state.vehicles[number], rules.stops[opening], state.tally[0].clock
     station, trip = state.stations[stop.station], state.trips[stop.trip]
-    if _is_barred(rules, state, opening):
+    if _barring_order(rules, state, opening) != NONE:
         return False
     if opening == trip.first:
         is_ordered = station.reform != NONE or vehicle.spare != NONE
@@ -167,10 +170,11 @@ def _leaves(rules: Rules, state: State, number: int, opening: int) -> int:
 
 
 @part
-def _is_barred(rules: Rules, state: State, opening: int) -> bool:
+def _barring_order(rules: Rules, state: State, opening: int) -> int:
     """No trip sets out from a station in a direction in which all trains are turned there."""
-    number = turn_order(rules, state, opening, state.tally[0].clock)
+    stop = rules.stops[opening]
+    number = turn_order(rules, state, opening, max(state.tally[0].clock, stop.departure))
     if number == NONE or state.turns[number].spacing < NEVER:
-        return False
-    trip = state.trips[rules.stops[opening].trip]
-    return bool(opening != trip.first or trip.deadline < NEVER)
+        return NONE
+    trip = state.trips[stop.trip]
+    return number if opening != trip.first or trip.deadline < NEVER else NONE

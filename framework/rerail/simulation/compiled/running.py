@@ -4,6 +4,7 @@ from rerail.simulation.compiled import one_track
 from rerail.simulation.compiled.choosing import model_trip, turn_order
 from rerail.simulation.compiled.parts import hot_part, part
 from rerail.simulation.compiled.timing import (
+    AWAITING,
     LONGEST_SLEEP,
     RETRY,
     UNKNOWN,
@@ -17,10 +18,20 @@ from rerail.simulation.compiled.timing import (
     next_repair,
     track_of,
 )
-from rerail.simulation.records import APPROACHED, LEFT, NEVER, NONE, REACHED, RUNNING, Rules, State
+from rerail.simulation.records import (
+    APPROACHED,
+    LEFT,
+    NEVER,
+    NONE,
+    REACHED,
+    RUNNING,
+    UNMADE,
+    Rules,
+    State,
+)
 
-MISJUDGED = 60
-"""The seconds of standing between stations, against the rules, that are worth another run."""
+MISJUDGED = 30
+"""The seconds by which a train must have left too soon for that to be worth another run."""
 
 
 @part
@@ -70,7 +81,7 @@ def take_platform(rules: Rules, state: State, at: int) -> int:
         return next_repair(rules, state)
     state.times[2 * at] = time
     if time > forecast + MISJUDGED and at > call.run:
-        _look_back(rules, state, at - 1)
+        _take_down(state, at - 1, earliest(rules, state, 2 * at - 1, NONE, state.times[2 * at - 1]))
     stretch = one_track.shared_stretch(rules, state, at)
     if stretch != NONE and at > call.run:
         one_track.reach(rules, state, at, stretch)
@@ -78,21 +89,20 @@ def take_platform(rules: Rules, state: State, at: int) -> int:
 
 
 @part
-def _look_back(rules: Rules, state: State, at: int) -> None:
-    """Take down when a train would have left this call, had it known how late it would arrive."""
-    call, left = state.calls[at], state.times[2 * at + 1]
-    if left > state.tally[0].now:
-        time = earliest(rules, state, 2 * at + 1, NONE, left)
-        if left + MISJUDGED < time < UNKNOWN:
-            call.hindsight = time
-            state.tally[0].misjudged += 1
+def _take_down(state: State, at: int, time: int) -> None:
+    """Note when a train would have left this call, had it known what lay ahead."""
+    left = state.times[2 * at + 1]
+    if state.tally[0].now < left < time - MISJUDGED and time < UNKNOWN:
+        state.calls[at].hindsight = time
+        state.tally[0].misjudged += 1
 
 
 @part
 def go_on(rules: Rules, state: State, number: int) -> int:
     """Send a train from its platform if it may go. Returns when it has more to decide."""
     at, clock = state.vehicles[number].call, state.tally[0].clock
-    if state.calls[at + 1].is_opposite and not state.calls[at].is_opposite:
+    call = state.calls[at]
+    if state.calls[at + 1].is_opposite and not call.is_opposite:
         one_track.choose_track(rules, state, at, clock)
     state.times[2 * at + 2] = NONE
     time, stretch = departure(rules, state, at), _stretch_ahead(rules, state, at)
@@ -101,7 +111,7 @@ def go_on(rules: Rules, state: State, number: int) -> int:
     time = _when_the_way_is_free(rules, state, at, time)
     if time > clock:
         if is_awaiting(time):
-            call, repair = state.calls[at], next_repair(rules, state)
+            repair = next_repair(rules, state)
             if repair < NEVER:
                 call.earliest_departure = max(call.earliest_departure, repair)
                 return int(min(repair, clock + LONGEST_SLEEP))
@@ -114,6 +124,8 @@ def go_on(rules: Rules, state: State, number: int) -> int:
         return just_after(state, front) if is_behind_it else int(clock + RETRY)
     if stretch != NONE:
         one_track.enter(rules, state, at, stretch)
+    if call.lap_before != NONE:  # It has kept the platform at which that lap ended.
+        _take_down(state, call.lap_before, time - call.stand)
     leave(rules, state, at)
     return approach(rules, state, number, at + 1)
 
@@ -153,6 +165,10 @@ def _when_the_way_is_free(rules: Rules, state: State, at: int, ready: int) -> in
         front = state.tracks[track_of(rules, state, at + 1)].last
     if front != NONE:
         times[2 * front + 1] = expected_departure(rules, state, front)
+        if state.tally[0].clock < state.tally[0].last_repair and _is_in_a_queue(
+            rules, state, front
+        ):
+            times[2 * front + 1] = AWAITING
     following.leader, times[2 * at + 1] = front, NONE
     while ready > times[2 * at + 1]:
         times[2 * at + 1] = ready
@@ -162,6 +178,34 @@ def _when_the_way_is_free(rules: Rules, state: State, at: int, ready: int) -> in
         if ready > state.tally[0].clock:
             times[2 * at + 1] = ready
     return ready
+
+
+@part
+def _is_in_a_queue(rules: Rules, state: State, at: int) -> bool:
+    """Whether a call cannot be left before a repair, as the trains ahead fill every platform.
+
+    Its train must move up a station, for which the one in front must, and so on.
+    """
+    for _ in range(len(state.vehicles)):
+        call = state.calls[at]
+        if call.progress == LEFT:
+            return False
+        first = at
+        while state.calls[first].progress == UNMADE:
+            is_turned = turn_order(rules, state, state.calls[first].stop, state.tally[0].clock)
+            if is_turned != NONE or rules.stops[state.calls[first - 1].stop].is_last:
+                return False
+            first -= 1
+        pending = state.calls[first]
+        if pending.progress == LEFT or pending.ends_run or rules.stops[call.stop].is_last:
+            return False
+        if is_awaiting(state.times[2 * first + 1]):
+            return True
+        front = pending.ahead if pending.ahead != NONE else pending.leader
+        at, wanted = front + at + 1 - first, rules.stops[call.stop + 1].track
+        if front == NONE or at >= state.tally[0].next_extra or track_of(rules, state, at) != wanted:
+            return False
+    return False
 
 
 @hot_part

@@ -59,6 +59,8 @@ def end_run(rules: Rules, state: State, number: int) -> int:
             tally.disturbed_until = max(tally.disturbed_until, rules.stops[trip.last].departure)
     if lap != NONE:
         call.ends_run = False
+        state.calls[lap].lap_before = at
+        state.calls[lap].stand = _planned_stand(rules, state, number, lap)
         return _begin(rules, state, number, lap, leaves)
     vehicle.stage = STANDING
     if vehicle.duty != NONE:
@@ -105,13 +107,18 @@ def stand(rules: Rules, state: State, number: int) -> int:
 @part
 def _lap_departure(rules: Rules, state: State, number: int, lap: int, leaves: int) -> int:
     """A train keeps the platform until it goes on, less the stand that the timetable gives it."""
-    stop = rules.stops[lap]
+    stop, leaves = rules.stops[lap], max(leaves, state.calls[lap].earliest_departure)
     front = state.tracks[stop.track].newest
     if front != NONE and is_late(rules, state, front):
         leaves = max(leaves, expected_departure(rules, state, front) + stop.least_gap)
-    if is_as_planned(rules, state, number, lap):
-        return int(leaves - stop.departure + rules.stops[state.vehicles[number].call].departure)
-    return leaves
+    return int(leaves - _planned_stand(rules, state, number, lap))
+
+
+@part
+def _planned_stand(rules: Rules, state: State, number: int, lap: int) -> int:
+    if not is_as_planned(rules, state, number, lap):
+        return 0
+    return int(rules.stops[lap].departure - rules.stops[state.vehicles[number].call].departure)
 
 
 @part

@@ -25,7 +25,7 @@ AWAITING = 4 * UNKNOWN
 LONGEST_SLEEP = 120
 """A train that is held by a forecast checks it this often."""
 TRAINS_IN_SIGHT = 3
-"""How many trains ahead a forecast takes in, once there is no repair to wait for."""
+"""How many trains ahead a forecast takes in. Those further on have time to clear."""
 
 
 @hot_part
@@ -69,10 +69,12 @@ def earliest(rules: Rules, state: State, event: int, leader: int, time: int) -> 
                 due = _behind(rules, state, event, leader, arc)
             elif arc.source != CLOCK or turns or crosses:
                 continue
+            if arc.repair > state.tally[0].clock:
+                due = AWAITING
             if due > time and arc.first_window < arc.beyond_windows:
                 due = time if crosses else _within_windows(rules, state, event, arc, time, due)
             if due > time:
-                time = AWAITING if arc.repair > state.tally[0].clock else due
+                time = due
                 settled = not stop.has_windows
     return time
 
@@ -138,8 +140,7 @@ def track_of(rules: Rules, state: State, at: int) -> int:
 def expected_departure(rules: Rules, state: State, at: int) -> int:
     """A call's own forecast, or later if a late train in front keeps it at the platform."""
     time, leeway = state.times[2 * at + 1], 0
-    is_repaired = len(rules.repairs) < 2 or rules.repairs[-2] <= state.tally[0].clock
-    for _ in range(TRAINS_IN_SIGHT if is_repaired else len(state.vehicles)):
+    for _ in range(TRAINS_IN_SIGHT):
         call = state.calls[at]
         if call.progress == LEFT:
             break
@@ -151,12 +152,9 @@ def expected_departure(rules: Rules, state: State, at: int) -> int:
             following = rules.stops[call.stop + 1]
             leeway += following.arrival - rules.stops[call.stop].departure - following.least_gap
             at = state.tracks[track_of(rules, state, at + 1)].newest
-        if at == NONE:
+        if at == NONE or not is_late(rules, state, at):
             break
-        if is_late(rules, state, at):
-            time = max(time, state.times[2 * at + 1] - leeway)
-        elif is_repaired:
-            break
+        time = max(time, state.times[2 * at + 1] - leeway)
     return int(time)
 
 

@@ -1,7 +1,6 @@
 """Planning the gates of the best draft, and of the start if that might yet be better."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable
 
 from attrs import frozen
 
@@ -10,6 +9,9 @@ from rerail import Draft, NoPlanError, Option, Problem
 
 @frozen
 class Gated:
+    """`draft` is the `ungated` one with the figures of its first option."""
+
+    ungated: Draft
     draft: Draft
     problem: Problem
     options: tuple[Option, ...]
@@ -18,7 +20,7 @@ class Gated:
     def of(cls, draft: Draft, problem: Problem, parts: float) -> "Gated":
         own = draft.problem.variant(problem.runner.share(parts))
         options = own.plan_gates(draft.times)
-        return cls(draft.gated(options[0] if options else None), own, options)
+        return cls(draft, draft.gated(options[0] if options else None), own, options)
 
     def shortcomings(self) -> tuple[float, float]:
         """By how much its first option passes limits, and misses the fairness asked for."""
@@ -28,27 +30,25 @@ class Gated:
         return 0, 0
 
 
-def with_gates(problem: Problem, drafts: Sequence[Draft], objectives: Sequence[Any]) -> Gated:
-    """`drafts` are the measures' best, if they have one, and then the start.
+def with_gates(
+    problem: Problem, best: Draft | None, start: Draft, prefers: Callable[[Draft, Draft], bool]
+) -> Gated:
+    """The measures' `best` with its gates, if it is as safe and fair as the start, and preferred.
 
-    The start's forecast has the gates at their best, so a draft that beats it with its real gates
+    The start's forecast has the gates at their best, so a draft that beats that with its real gates
     needs no further comparison.
     """
-    *better, start = drafts
+    if best is None or best is start:
+        return Gated.of(start, problem, 1)
     try:
-        found = Gated.of(better[0], problem, 1.5) if better else None
+        found = Gated.of(best, problem, 1.5)
     except NoPlanError as error:
         problem.note(f"Orders that promised better were left out. {error}")
-        found = None
-    if found is None:
         return Gated.of(start, problem, 1)
-    score, (excess, unfair) = found.draft.score(objectives), found.shortcomings()
-    most = problem.scenario.control.max_orders
-    if most is not None and start.order_count > max(most, found.draft.order_count):
-        return found
-    if not (excess or unfair) and score < start.score(objectives):
+    excess, unfair = found.shortcomings()
+    if not (excess or unfair) and prefers(found.draft, start):
         return found
     usual = Gated.of(start, problem, 1)
     most_excess, most_unfair = usual.shortcomings()
     as_safe = excess <= 1.01 * most_excess + 1e-6 and unfair <= most_unfair
-    return found if as_safe and score < usual.draft.score(objectives) else usual
+    return found if as_safe and prefers(found.draft, usual.draft) else usual
