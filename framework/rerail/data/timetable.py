@@ -68,7 +68,8 @@ class Train:
     `trip_id` and `route_id` are a GTFS feed's own, and `start_time` is set for a trip made from
     a frequency template, with `exact_times` if that is a schedule. `continues_as` names the trains
     that the vehicle runs next, whatever the blocks say. A train that runs through as several of a
-    feed's trips, with its passengers aboard, has those as its `legs`.
+    feed's trips, with its passengers aboard, has those as its `legs`. `short_name` is the number
+    by which staff and passengers know the trip.
     """
 
     id: str
@@ -83,6 +84,7 @@ class Train:
     exact_times: bool = False
     continues_as: tuple[str, ...] = ()
     legs: tuple["Train", ...] = ()
+    short_name: str | None = None
 
     @cached_property
     def events(self) -> tuple[Event, ...]:

@@ -4,6 +4,7 @@ from typing import Any
 from attrs import frozen
 
 from rerail import Plan, csv_bytes, format_clock
+from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.gates import station_bands, without_control
 
@@ -11,6 +12,7 @@ Row = list[Any]
 Rows = tuple[list[str], list[Row]]
 
 HEADERS = {
+    "orders": "for from until order",
     "timetable": "train station arrival departure planned_arrival planned_departure "
     "arrival_delay departure_delay block",
     "holds": "train towards place station station_name ready until seconds rule reason",
@@ -23,7 +25,7 @@ HEADERS = {
 
 @frozen
 class Tables:
-    """timetable.csv and gates.csv, and the orders: holds.csv, changes.csv and gate-orders.csv."""
+    """orders.csv, and what follows from it: the timetable, holds, changes and gates."""
 
     name = "csv"
 
@@ -34,12 +36,17 @@ class Tables:
         }
 
     def tables(self, plan: Plan) -> dict[str, Rows]:
-        tables = {"timetable": _timetable(plan), "holds": _holds(plan)}
+        tables = {"orders": _orders(plan), "timetable": _timetable(plan), "holds": _holds(plan)}
         if plan.scenario.service:
             tables["changes"] = _changes(plan)
         if plan.options:
             tables |= {"gates": _gates(plan), "gate-orders": _gate_orders(plan)}
         return {name: (HEADERS[name].split(), list(rows)) for name, rows in tables.items()}
+
+
+def _orders(plan: Plan) -> Iterator[Row]:
+    for row in (*sheet.for_control(plan), *sheet.for_stations(plan, 0)):
+        yield [row.station or "control", format_clock(row.start), format_clock(row.end), row.text]
 
 
 def _timetable(plan: Plan) -> Iterator[Row]:

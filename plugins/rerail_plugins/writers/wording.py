@@ -33,6 +33,10 @@ def listed(items: Sequence[str]) -> str:
     return joint.join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def overfull(crowd: Crowd) -> bool:
     return round(crowd.passengers) > crowd.capacity
 

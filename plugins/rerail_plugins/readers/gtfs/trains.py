@@ -58,6 +58,7 @@ def trains_of(run: Run, shape: Shape, cut: bool) -> Iterator[Train]:
             run_after=max(until - stops[-1].departure, 0) if cut else 0,
             trip_id=run.trip.id,
             route_id=run.trip.route,
+            short_name=run.trip.short_name,
             continues_as=(f"{run.trip.id}#{number + 2}",) if following and shape.is_ring else (),
         )
 

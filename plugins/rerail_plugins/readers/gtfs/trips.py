@@ -20,6 +20,7 @@ class Trip(NamedTuple):
     route: str
     service: str
     block: str | None
+    short_name: str | None = None
 
 
 class Run(NamedTuple):
@@ -52,11 +53,12 @@ def read_trips(
         table.texts("route_id"),
         table.texts("service_id", required=True),
         table.texts("block_id"),
+        table.texts("trip_short_name"),
     )
     trips: dict[str, Trip] = {}
-    for row, (id, route, service, block) in enumerate(zip(*columns, strict=True)):
-        trip = Trip(id, route, service, block or None)
-        if trips.setdefault(id, trip) != trip:
+    for row, (id, route, service, block, short_name) in enumerate(zip(*columns, strict=True)):
+        trip = Trip(id, route, service, block or None, short_name or None)
+        if trips.setdefault(id, trip)[:4] != trip[:4]:
             table.report(row, f"the trip {id!r} is given twice")
     return list(trips.values()), set(whole.texts("trip_id"))
 

@@ -20,6 +20,7 @@ REASONS = {
     "turnaround": "Its vehicle comes in late, as train {other}",
     "turnback": "The turnback is full until train {other} has left it",
 }
+WAITING_FOR_THE_REPAIR = "Waiting for the repair costs less than going on slowly"
 
 
 class Cause(NamedTuple):
@@ -57,6 +58,8 @@ class Causes:
             return cause
         if self._times[event] <= self._graph.earliest(event):
             return Cause("past", "It had not happened when the plan was made")
+        if self._times[event] in self._repairs and event.kind == "departure":
+            return Cause("hold-at-platforms", "It would stop between stations if the repair slips")
         if self._may_hold and event.kind == "departure":
             return Cause("hold", "To close the gap behind it")
         return Cause("choice", "No rule demands it; the plan chooses to wait")
@@ -69,7 +72,7 @@ class Causes:
         for arc in arcs:
             if arc.later == event and arc.slack(times) <= 0:
                 return Cause(arc.rule, f"{_reason(arc)}, so it waits for the repair")
-        return Cause("choice", "Waiting for the repair costs less than going on slowly")
+        return Cause("choice", WAITING_FOR_THE_REPAIR)
 
     def _held_back(self, event: Event) -> Cause | None:
         # That a train is late because it was late a moment before tells the least.

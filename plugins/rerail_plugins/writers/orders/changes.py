@@ -1,6 +1,6 @@
 """Where a plan departs from the planned service: turns, cancellations, spares and the like."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from enum import StrEnum
 from itertools import groupby, zip_longest
 
@@ -8,6 +8,9 @@ from attrs import evolve, frozen
 
 from rerail import Event, Plan, Stop, Train
 from rerail_plugins.writers.wording import listed
+
+Naming = Callable[[str], str]
+"""What a train is called, by its id."""
 
 
 class Kind(StrEnum):
@@ -46,20 +49,22 @@ class Change:
     """Those that are cancelled."""
     ends: int | None = None
     """When a train is back on its own track."""
+    is_described: bool = False
+    """Whether `order` is in a measure's own words."""
 
     @property
     def until(self) -> int:
         return self.stops[-1].departure if self.stops else self.ends or self.leaves or self.time
 
 
-def changes(plan: Plan) -> list[Change]:
+def changes(plan: Plan, called: Naming = str) -> list[Change]:
     """All of them, those of the past too, in time order."""
-    ours, theirs = _built_in(plan), described(plan)
+    ours, theirs = _built_in(plan, called), described(plan)
     by_stop = {(change.train.id, change.station): change for change in ours}
     for change in theirs:
         if same := by_stop.pop((change.train.id, change.station), None):
             ours.remove(same)
-            change = evolve(same, kind=change.kind, order=change.order)
+            change = evolve(same, kind=change.kind, order=change.order, is_described=True)
         ours.append(change)
     return sorted(ours, key=lambda change: (change.time, change.train.id))
 
@@ -76,11 +81,13 @@ def described(plan: Plan) -> list[Change]:
             else:
                 train, vehicle = scenario.trips[event.train], None
                 time = (scenario.timetable or scenario).planned[event]
-            found.append(Change(time, kind, train, event.station, words, vehicle))
+            found.append(
+                Change(time, kind, train, event.station, words, vehicle, is_described=True)
+            )
     return found
 
 
-def _built_in(plan: Plan) -> list[Change]:
+def _built_in(plan: Plan, called: Naming) -> list[Change]:
     if not (service := plan.scenario.service):
         return []
     found = [*_cancellations(plan), *_crossings(plan)]
@@ -90,9 +97,9 @@ def _built_in(plan: Plan) -> list[Change]:
         found.append(Change(time, Kind.RUN_THROUGH, run, arrival.station, order, run.block))
     for vehicle, runs in service.duties.items():
         if runs:
-            found += _joining(plan, vehicle, runs[0])
+            found += _joining(plan, vehicle, runs[0], called)
         for run, following in zip_longest(runs, runs[1:]):
-            found += [*_added(plan, run), *_ending(plan, run, following)]
+            found += [*_added(plan, run), *_ending(plan, run, following, called)]
     return found
 
 
@@ -124,13 +131,14 @@ def _cancellations(plan: Plan) -> Iterator[Change]:
             yield Change(stops[0].departure, kind, trip, stops[0].station, order, stops=stops)
 
 
-def _joining(plan: Plan, vehicle: str, run: Train) -> Iterator[Change]:
+def _joining(plan: Plan, vehicle: str, run: Train, called: Naming) -> Iterator[Change]:
     duty, first = plan.problem.fleet.planned.duties.get(vehicle), run.stops[0]
     if duty and (duty[0].id, duty[0].stops[0]) == (run.id, first):
         return
-    kind, order = Kind.SPARE, f"Send out a spare train as {run.id}"
+    kind, order = Kind.SPARE, f"Send out a spare train as {called(run.id)}"
     if duty:
-        kind, order = Kind.REASSIGN, f"Start vehicle {vehicle} on {run.id}, not on {duty[0].id}"
+        kind = Kind.REASSIGN
+        order = f"Start vehicle {vehicle} on {called(run.id)}, not on {called(duty[0].id)}"
     comes, leaves = (plan.times[event] for event in run.events[:2])
     yield Change(comes, kind, run, first.station, order, vehicle, run, leaves)
 
@@ -141,7 +149,7 @@ def _added(plan: Plan, run: Train) -> Iterator[Change]:
         yield Change(leaves, Kind.ADD, run, run.stops[0].station, order, run.block, leaves=leaves)
 
 
-def _ending(plan: Plan, run: Train, following: Train | None) -> Iterator[Change]:
+def _ending(plan: Plan, run: Train, following: Train | None, called: Naming) -> Iterator[Change]:
     fleet, last = plan.problem.fleet, run.stops[-1]
     short, usual = (
         last != plan.scenario.trips.get(run.id, run).stops[-1],
@@ -150,14 +158,18 @@ def _ending(plan: Plan, run: Train, following: Train | None) -> Iterator[Change]
     if fleet.as_planned(run, following) if following else not (short or usual):
         return
     if short and following:
-        kind, order = Kind.TURN, f"Set everyone down, and turn it to become {following.id}"
+        kind, order = Kind.TURN, f"Set everyone down, and turn it to become {called(following.id)}"
     elif short:
         kind, order = Kind.END, "Set everyone down, and take it out of service"
     else:
         kind = Kind.REASSIGN
-        order = f"Its vehicle runs {following.id} next" if following else "Take it out of service"
-        order += f", and not {usual.id}" if usual and following else ""
-        order += f"; it does not run {usual.id}" if usual and not following else ""
+        order = (
+            f"Its vehicle runs {called(following.id)} next"
+            if following
+            else "Take it out of service"
+        )
+        order += f", and not {called(usual.id)}" if usual and following else ""
+        order += f"; it does not run {called(usual.id)}" if usual and not following else ""
     time = plan.times[run.events[-2]]
     leaves = plan.times[following.events[1]] if following else None
     yield Change(time, kind, run, last.station, order, run.block, following, leaves)

@@ -1,7 +1,6 @@
-"""All that the dispatcher must order. Every format and the summary share one reading of a plan."""
+"""What happens to each train that does not run as planned, and why."""
 
 from collections.abc import Sequence
-from weakref import finalize
 
 from attrs import frozen
 
@@ -9,6 +8,7 @@ from rerail import Plan
 from rerail_plugins.writers.orders.causes import Causes
 from rerail_plugins.writers.orders.changes import Change, Kind, changes
 from rerail_plugins.writers.orders.holds import Hold, holds
+from rerail_plugins.writers.remembering import once_a_plan
 
 
 @frozen
@@ -24,14 +24,8 @@ class TrainOrders:
         return [change for change in self.changes if change.kind in kinds]
 
 
-_by_plan: dict[int, TrainOrders] = {}
-
-
+@once_a_plan
 def train_orders(plan: Plan) -> TrainOrders:
-    """They take a look at every late event, so they are kept while the plan lives."""
-    if id(plan) not in _by_plan:
-        causes, found = Causes(plan), changes(plan)
-        coming = [change for change in found if change.until > plan.scenario.now]
-        _by_plan[id(plan)] = TrainOrders(causes, holds(plan, causes), coming, found)
-        finalize(plan, _by_plan.pop, id(plan))
-    return _by_plan[id(plan)]
+    causes, found = Causes(plan), changes(plan)
+    coming = [change for change in found if change.until > plan.scenario.now]
+    return TrainOrders(causes, holds(plan, causes), coming, found)

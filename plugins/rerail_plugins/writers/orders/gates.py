@@ -11,7 +11,7 @@ from itertools import groupby
 from attrs import evolve, frozen
 
 from rerail import Option, Order, Period, Plan, Replay, Station
-from rerail_plugins.writers.wording import clock, counted
+from rerail_plugins.writers.wording import capital, clock, counted
 
 # Whole passengers make a steady rate waver by this much.
 WAVER = 2
@@ -94,7 +94,7 @@ def station_orders(plan: Plan, option: Option) -> Iterator[tuple[str, int, int, 
                 said = _keep_open(order.limit // rate, order.limit)
             else:
                 said = INSTRUCTIONS[Action.SHUT]
-            yield station.id, order.start, order.end, said[0].upper() + said[1:]
+            yield station.id, order.start, order.end, capital(said)
 
 
 def _keep_open(gates: int, limit: int) -> str:

@@ -1,0 +1,42 @@
+"""The order sheet: all that people must do to run a plan, a sentence for each order."""
+
+from collections.abc import Sequence
+
+from attrs import evolve
+
+from rerail import Plan, subject
+from rerail_plugins.writers.orders.marks import compared, from_now, is_replan
+from rerail_plugins.writers.orders.one_by_one import change_rows, hold_rows
+from rerail_plugins.writers.orders.routine import routine_rows
+from rerail_plugins.writers.orders.row import Mark, Row
+from rerail_plugins.writers.orders.standing import gist, standing_rows
+from rerail_plugins.writers.orders.station_rows import station_rows
+from rerail_plugins.writers.remembering import once_a_plan
+from rerail_plugins.writers.wording import capital, listed
+
+
+@once_a_plan
+def for_control(plan: Plan) -> Sequence[Row]:
+    """In the order in which they must be given, after any that are withdrawn."""
+    rows = [*routine_rows(plan), *_standing(plan), *change_rows(plan), *hold_rows(plan)]
+    return sorted(rows, key=lambda row: (row.mark is not Mark.WITHDRAWN, row.start))
+
+
+@once_a_plan
+def for_stations(plan: Plan, index: int) -> Sequence[Row]:
+    """Under the option at this index, if the plan has any."""
+    return station_rows(plan, plan.options[index] if plan.options else None)
+
+
+def _standing(plan: Plan) -> list[Row]:
+    rows, history, now = list(standing_rows(plan)), plan.scenario.history, plan.scenario.now
+    if not (history and is_replan(plan)):
+        return rows
+    orders = [from_now(order, now) for order in plan.standing_orders]
+    earlier = [from_now(order, now) for order in history.standing_orders]
+    marks, withdrawn = compared(orders, earlier, subject)
+    rows = [evolve(row, mark=mark) for row, mark in zip(rows, marks, strict=True)]
+    if withdrawn:
+        sentence = capital(listed([gist(plan, order) for order in withdrawn]))
+        rows.append(Row(now, now, sentence, Mark.WITHDRAWN))
+    return rows
