@@ -67,6 +67,10 @@ class Draft(ABC):
     def running(self, service: Service) -> "Draft":
         """With another service, and no holds."""
 
+    def refined(self) -> "Draft":
+        """An estimate that is run again wherever trains left on forecasts that proved wrong."""
+        return self
+
     @abstractmethod
     def confirmed(self) -> "Draft":
         """The same service and holds, timed on the event graph."""

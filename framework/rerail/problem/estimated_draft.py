@@ -17,6 +17,7 @@ from rerail.problem.problem import Problem
 from rerail.problem.rehearsal import Rehearsal, loads, simulated_calls
 from rerail.simulation.simulator import Outcome
 
+MOST_RERUNS = 2
 FURTHER = 1800
 """The seconds by which a forecast goes on, time and again, while people are still queueing."""
 
@@ -32,10 +33,11 @@ class EstimatedDraft(Draft):
         rehearsal: Rehearsal,
         orders: Iterable[StandingOrder],
         confirm: Callable[["EstimatedDraft"], Draft],
+        outcome: Outcome | None = None,
     ) -> None:
         self._rehearsal, self._confirm, self.option = rehearsal, confirm, None
         self.orders = tuple(orders)
-        self._outcome = Outcome(rehearsal.simulator, self.orders)
+        self._outcome = outcome or Outcome(rehearsal.simulator, self.orders)
         self._until, self._made = self._outcome.until, len(self._outcome.log)
         self.holds = {
             Event(order.train, order.station, "departure"): order.end
@@ -55,6 +57,15 @@ class EstimatedDraft(Draft):
 
     def running(self, service: Service) -> Draft:
         return self.confirmed().running(service)
+
+    def refined(self) -> Draft:
+        outcome = self._outcome
+        for _ in range(MOST_RERUNS):
+            if outcome.is_misjudged:
+                outcome = Outcome(self._rehearsal.simulator, self.orders, outcome)
+        if outcome is self._outcome:
+            return self
+        return EstimatedDraft(self._rehearsal, self.orders, self._confirm, outcome)
 
     def confirmed(self) -> Draft:
         return self._confirmed

@@ -55,6 +55,8 @@ class Search:
             if draft.order_count > max(self.max_orders, self.best.order_count):
                 return self.refuse("It takes more orders than `max_orders` allows.")
             score = draft.score(self.objectives)
+            if score < self.score - gain and (refined := draft.refined()) is not draft:
+                draft, score = refined, refined.score(self.objectives)
         except NoPlanError as error:
             return self.refuse(str(error))
         is_better = score < self.score - gain - ROUNDING

@@ -42,6 +42,7 @@ STOP = _record(
     "least_dwell",
     "least_gap",  # from its leader's departure to its arrival
     "has_windows",  # on some arc into it
+    "is_after_a_skip",  # the train passes a station on its way here
     "track",  # trains on one track follow one another
     "rank",  # its place in the planned order of departure from the platform
     "leader",  # the stop that is planned just before it on its track

@@ -70,6 +70,8 @@ def _stops(scenario: Scenario) -> Records:
         departure=planned[1::2],
         leader=NONE,
     )
+    skips = listed.on_runs(lambda *run: len(scenario.line.path(*run)) > 1)
+    stops["is_after_a_skip"][listed.going_on + 1] = skips
     queues = [queue for own in scenario.queues.values() for queue in own]
     for track, queue in enumerate(queues):
         stops["track"][queue], stops["rank"][queue] = track, np.arange(len(queue))

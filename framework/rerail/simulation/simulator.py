@@ -28,9 +28,6 @@ from rerail.simulation.rules import deadlines, rules_of
 from rerail.trains.fleet import Fleet
 from rerail.trains.graph import EventGraph
 
-MOST_RUNS = 3
-"""Where trains left platforms on forecasts that proved wrong, the day is run again without that."""
-
 
 class Simulator:
     """`planned` is the graph of the planned trips, and `run` that of the service in force."""
@@ -48,22 +45,25 @@ class Simulator:
 class Outcome:
     """What the trains do under some orders. It raises `NoPlanError` if they cannot be followed.
 
-    The simulation stops at `until`, when every train is back on time.
+    The simulation stops at `until`, when every train is back on time. Given an `earlier` outcome of
+    the same orders, the trains that left too soon in that one wait.
     """
 
-    def __init__(self, simulator: Simulator, orders: Sequence[StandingOrder]) -> None:
+    def __init__(
+        self,
+        simulator: Simulator,
+        orders: Sequence[StandingOrder],
+        earlier: "Outcome | None" = None,
+    ) -> None:
         self._simulator, self._orders = simulator, orders
         self._stops = simulator.rules.stops
-        held, until = np.zeros(0, np.int64), np.zeros(0, np.int64)
-        for _ in range(MOST_RUNS):
-            self.state: State = simulator.ordering.state(orders)
-            np.maximum.at(self.state.calls["earliest_departure"], held, until)
-            self.go_on(simulator.scenario.now + 1)
-            if not self.state.tally["misjudged"][0]:
-                break
-            hindsight = self.state.calls["hindsight"][: len(self._stops)]
-            held = np.append(held, np.flatnonzero(hindsight))
-            until = np.append(until, hindsight[hindsight > 0])
+        self.state: State = simulator.ordering.state(orders)
+        planned = self.state.calls[: len(self._stops)]
+        if earlier:
+            planned["hindsight"] = earlier.state.calls["hindsight"][: len(planned)]
+            soonest = planned["earliest_departure"]
+            np.maximum(soonest, planned["hindsight"], out=soonest)
+        self.go_on(simulator.scenario.now + 1)
         events, latest = simulator.deadlines
         for event in events[self.state.times[events] > latest][:1]:
             raise NoPlanError(f"It is too late when {simulator.scenario.events.listed[event]}.")
@@ -95,6 +95,11 @@ class Outcome:
     def log(self) -> Indices:
         """The calls that have been made, in turn."""
         return self.state.log[: self.state.tally["logged"][0]]
+
+    @property
+    def is_misjudged(self) -> bool:
+        """Whether a train left a platform on a forecast that proved wrong."""
+        return bool(self.state.tally["misjudged"][0])
 
     @property
     def is_reordered(self) -> bool:

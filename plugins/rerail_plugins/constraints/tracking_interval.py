@@ -76,15 +76,14 @@ def _order_at_the_ends(
 ) -> int:
     """1 if `other` is behind a skipping train at a stop that they share, and -1 if ahead.
 
-    It is 0 if they share neither stop, or if both keep the timetable, which has the last word.
+    It is 0 if those stops do not tell, or if both keep the timetable, which has the last word.
     """
-    for own in arrival, departure:
-        theirs = own._replace(train=other.id)
-        if theirs in other.events:
-            if all(expected[event] == scenario.planned[event] for event in (own, theirs)):
-                return 0
-            return 1 if expected[theirs] > expected[own] else -1
-    return 0
+    shared = [(own, own._replace(train=other.id)) for own in (departure, arrival)]
+    shared = [(own, theirs) for own, theirs in shared if theirs in other.events]
+    if all(expected[event] == scenario.planned[event] for pair in shared for event in pair):
+        return 0
+    orders = {1 if expected[theirs] > expected[own] else -1 for own, theirs in shared}
+    return sum(orders)
 
 
 def _on_other_tracks(scenario: Scenario, train: Train, *stations: str) -> set[str]:

@@ -75,6 +75,8 @@ def _resume(rules: Rules, state: State, number: int) -> None:
     at, call = vehicle.call, state.calls[vehicle.call]
     if vehicle.stage == RUNNING and call.progress == UNMADE:
         call.ahead = train_in_front(rules, state, at) if at > call.run else NONE
+        if call.ahead != NONE and state.calls[call.ahead].progress == UNMADE:
+            call.ahead = NONE
         state.times[2 * at] = arrival(rules, state, at, call.leader)
         vehicle.wakes = max(approach(rules, state, number, at), state.tally[0].clock)
 

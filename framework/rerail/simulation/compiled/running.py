@@ -146,13 +146,29 @@ def leave(rules: Rules, state: State, at: int) -> None:
 def train_in_front(rules: Rules, state: State, at: int) -> int:
     """The call that this one will follow on its way, unless the timetable has it pass that one."""
     ahead = state.sections[_section_of(rules, state, at)]
+    behind = ahead - 1
+    if rules.stops[state.calls[at].stop].is_after_a_skip and state.calls[at - 1].leader != NONE:
+        stopping = _call_of_the_leader(rules, state, at)
+        if stopping != NONE:
+            ahead, behind = stopping, state.calls[at - 1].leader
     if ahead == NONE or state.calls[ahead].progress == LEFT:
         return NONE
     if state.calls[at].stop == at and state.calls[ahead].stop == ahead:
-        was_behind = rules.stops[ahead - 1].rank < rules.stops[at - 1].rank
+        was_behind = rules.stops[behind].rank < rules.stops[at - 1].rank
         if was_behind and rules.stops[at].rank < rules.stops[ahead].rank:
             return NONE
     return int(ahead)
+
+
+@part
+def _call_of_the_leader(rules: Rules, state: State, at: int) -> int:
+    """Where the train that left the last stop just before this one calls here, if it is to."""
+    call, track = state.calls[at - 1].leader, track_of(rules, state, at)
+    while not (state.calls[call].ends_run or rules.stops[state.calls[call].stop].is_last):
+        call += 1
+        if track_of(rules, state, call) == track:
+            return int(call)
+    return NONE
 
 
 @hot_part
@@ -163,6 +179,9 @@ def _when_the_way_is_free(rules: Rules, state: State, at: int, ready: int) -> in
     front = following.ahead
     if front == NONE:
         front = state.tracks[track_of(rules, state, at + 1)].last
+    if front != NONE and state.calls[front].progress == UNMADE:
+        times[2 * at + 1], following.leader = UNKNOWN, NONE
+        return UNKNOWN
     if front != NONE:
         times[2 * front + 1] = expected_departure(rules, state, front)
         if state.tally[0].clock < state.tally[0].last_repair and _is_in_a_queue(

@@ -89,7 +89,10 @@ def stand(rules: Rules, state: State, number: int) -> int:
         opening, leaves = model, max(ready, clock)
     elif vehicle.duty != NONE and opening == state.trips[vehicle.duty].first:
         own = rules.stops[opening]
-        if leaves == own.departure > clock:  # It comes to the platform as planned.
+        front = state.tracks[own.track].newest
+        is_clear = front == NONE or state.calls[front].progress == LEFT
+        is_on_time = leaves == own.departure and (is_clear or not is_late(rules, state, front))
+        if is_on_time and leaves > clock:  # It comes to the platform as planned.
             if clock >= own.arrival:
                 return _begin(rules, state, number, opening, leaves)
             leaves = own.arrival

@@ -41,7 +41,7 @@ class LongerDay:
 
     def overrun(self, orders: Sequence[StandingOrder]) -> Overrun:
         try:
-            draft = self.following(orders)
+            draft = self.following(orders).refined()
         except NoPlanError:
             draft = self.start
         seconds = max(later - stated for stated, later in self.repairs.items())

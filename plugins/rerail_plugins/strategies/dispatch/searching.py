@@ -30,8 +30,9 @@ class OrderSearch:
         self._problem = problem = start.problem
         self._measures = sorted(problem.measures, key=lambda measure: getattr(measure, "order", 0))
         most, history = problem.scenario.control.max_orders, problem.scenario.history
-        self._most_orders = math.inf if most is None else max(most - RULE_ORDERS, 0)
         self._in_force = history.standing_orders if history else ()
+        other_lines = RULE_ORDERS + bool(self._in_force)  # One lists the orders that are withdrawn.
+        self._most_orders = math.inf if most is None else max(most - other_lines, 0)
         self._is_settled = bool(history and history.is_unchanged)
         self._runner = problem.runner.share(2 if problem.scenario.demand else 1.1)
 
@@ -64,7 +65,7 @@ class OrderSearch:
         if any(getattr(measure, "uses_estimates", False) for measure in self._measures):
             for orders in self._in_force, ():
                 with suppress(NoPlanError):
-                    estimate = self._start.following(orders)
+                    estimate = self._start.following(orders).refined()
                     self._search(estimate)
                     return estimate
         return self._start
