@@ -90,12 +90,15 @@ def test_register_measures():
             event = Event("T1", "A", "departure")
             search.offer(search.best.holding, {event: search.best.times[event] + self.seconds})
 
-    def solved(strategy, **measures):
+    def solved(strategy, price=0.5, **measures):
         late = failure("train-delay", train="T2", station="A", duration=120)
         tables = {"failures": [late], "now": "07:55", "plugins": [plugin("measures", HoldFirst)]}
+        tables["objectives"] = {"orders": price}
         return rerail.solve(crowded({"A": 60}, 1000, measures=measures, **tables), strategy)
 
-    # The gaps of 300 s and 420 s become two of 360 s. A hold of 200 s would make them worse.
+    # The gaps of 300 s and 420 s become two of 360 s, which saves one person-hour. That does not
+    # pay for an order that costs one. A hold of 200 s would make the gaps worse.
+    assert leaves(solved("dispatch", 1, **{"hold-first": {"seconds": 60}}), "T1", "A") == "08:00:00"
     assert leaves(solved("dispatch", **{"hold-first": {"seconds": 60}}), "T1", "A") == "08:01:00"
     assert leaves(solved("dispatch", **{"hold-first": {"seconds": 200}}), "T1", "A") == "08:00:00"
     assert leaves(solved("dispatch"), "T1", "A") == "08:00:00"

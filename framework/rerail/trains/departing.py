@@ -24,11 +24,11 @@ def changes_ahead(scenario: Scenario, fleet: Fleet, times: Times, covered: bool)
     """The changes to be ordered one by one. Standing orders may have `covered` the duties."""
     if not (service := scenario.service):
         return 0
-    marked = getattr(service, "passed", ())
-    count = len({event.train for event in marked if times.get(event, 0) > scenario.now})
+    count = sum(times.get(arrival, 0) > scenario.now for arrival in service.passed)
     if covered:
         return count
     count += sum(stops[-1].departure > scenario.now for stops in scenario.cancelled.values())
+    count += len({event.train for event in service.opposite if times[event] > scenario.now})
     usual = {duty[0].events[0] for duty in fleet.planned.duties.values()}
     for runs in filter(None, service.duties.values()):
         unplanned = [after for run, after in pairwise(runs) if not fleet.as_planned(run, after)]

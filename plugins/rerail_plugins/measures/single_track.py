@@ -24,7 +24,9 @@ class SingleTrack:
     uses_estimates = True
 
     def improve(self, search: Search) -> None:
-        one_way = [one for one in search.best.obstructions if len(one.directions) == 1]
+        failures = search.problem.scenario.failures
+        struck_tracks = [{getattr(failure, "direction", None)} for failure in failures]
+        one_way = [one for one in search.best.obstructions if one.directions in struck_tracks]
         crossings = [order for one in one_way for order in _crossing(search.problem, one)]
         if not crossings:
             if one_way:

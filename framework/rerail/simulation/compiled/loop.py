@@ -79,6 +79,10 @@ def _resume(rules: Rules, state: State, number: int) -> None:
             call.ahead = NONE
         state.times[2 * at] = arrival(rules, state, at, call.leader)
         vehicle.wakes = max(approach(rules, state, number, at), state.tally[0].clock)
+        stop = rules.stops[call.stop]
+        may_be_passed = stop.leader != NONE and rules.stops[stop.leader].departure > stop.arrival
+        if call.has_arrived and not may_be_passed:
+            take_platform(rules, state, at)
 
 
 @hot_part

@@ -126,6 +126,9 @@ def go_on(rules: Rules, state: State, number: int) -> int:
         one_track.enter(rules, state, at, stretch)
     if call.lap_before != NONE:  # It has kept the platform at which that lap ended.
         _take_down(state, call.lap_before, time - call.stand)
+    if is_unknown(state.times[2 * at + 2]):  # No rule keeps it from waiting between stations.
+        state.calls[at + 1].leader = NONE
+        state.times[2 * at + 2] = arrival(rules, state, at + 1, state.calls[at + 1].leader)
     leave(rules, state, at)
     return approach(rules, state, number, at + 1)
 

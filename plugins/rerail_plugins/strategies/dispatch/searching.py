@@ -33,14 +33,11 @@ class OrderSearch:
         self._in_force = history.standing_orders if history else ()
         other_lines = RULE_ORDERS + bool(self._in_force)  # One lists the orders that are withdrawn.
         self._most_orders = math.inf if most is None else max(most - other_lines, 0)
-        self._is_settled = bool(history and history.is_unchanged)
         self._runner = problem.runner.share(2 if problem.scenario.demand else 1.1)
 
     def best(self) -> Chosen | None:
         """None if the measures have nothing better than the start."""
         first = self._first_estimate()
-        if self._is_settled and (kept := self._confirmed(first)):
-            return kept
         if self._runner.deadline == math.inf:
             self._runner = self._runner.within(PATIENCE)
         start = Found(self._search(first).score, first, ())
@@ -56,7 +53,7 @@ class OrderSearch:
         """Whether the measures' best, with its real gates, is to be taken over the start."""
         if start.order_count > max(self._most_orders, found.order_count):
             return True
-        if self._is_settled or (self._days and found.orders):  # The start knows no other length.
+        if self._days and found.orders:  # The start knows no other length.
             return True
         return found.score(self._objectives) < start.score(self._objectives)
 
@@ -83,7 +80,7 @@ class OrderSearch:
             self._problem.note(f"Orders that promised better were left out. {error}")
             return None
         for measure in self._measures:
-            if hasattr(measure, "tidy") and not self._is_settled:
+            if hasattr(measure, "tidy"):
                 draft = measure.tidy(draft)
         return Chosen(draft, self._for_the_sheet(estimate, draft))
 
@@ -96,7 +93,7 @@ class OrderSearch:
             used = day.used(estimate.orders)
             others += (o for o in estimate.orders if o in used and not isinstance(o, HoldOrder))
         for order in (order for order in dict.fromkeys(others) if order not in needed):
-            if spare_lines > 0 or self._is_settled:
+            if spare_lines > 0:
                 needed.add(order)
                 spare_lines -= 1
         return tuple(dict.fromkeys(o for o in (*estimate.orders, *confirmed.orders) if o in needed))
