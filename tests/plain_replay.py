@@ -8,6 +8,7 @@ state at the end of that second, before a train that leaves then takes anyone.
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,26 +30,21 @@ class Day:
     stranded: float = 0  # still inside the gates when the day ends
     never_carried: dict = field(default_factory=dict)  # by station, inside or outside
     led_off: float = 0  # on being set down
-    left_outside: float = 0  # once their platform's last train has gone
     outside: float = 0
     on_platforms: float = 0
     aboard: float = 0  # beyond the planned runs and stops
-    between_changed_laps: list = field(default_factory=list)  # the parts of `aboard` spent there
     longest_wait: int = 0  # outside
 
 
-def replay(scenario, plan, option=0, patience=None, change_late=False):
-    """The day under one option of a plan, or with open gates if `option` is None.
-
-    With `change_late`, those who change trains can board the next only once the first has left.
-    """
+def replay(scenario, plan, option=0, patience=None):
+    """The day under one option of a plan, or with open gates if `option` is None."""
     gates = None if option is None else plan["options"][option]
-    return _Replay(scenario, plan, gates, patience, change_late).day
+    return _Replay(scenario, plan, gates, patience).day
 
 
-def usual_day(scenario, plan, change_late=False):
+def usual_day(scenario, plan):
     """The planned trains, with open gates."""
-    return _Replay(scenario, plan, None, None, change_late, disturbed=False).day
+    return _Replay(scenario, plan, None, None, disturbed=False).day
 
 
 def lost_time(scenario, plan, option=0, patience=None, detour=0, undisturbed=None):
@@ -78,9 +74,8 @@ def lost_against(day, usual, detour, penalty):
 
 
 class _Replay:
-    def __init__(self, scenario, plan, option, patience, change_late, disturbed=True):
+    def __init__(self, scenario, plan, option, patience, disturbed=True):
         self.scenario, self.plan, self.option, self.patience = scenario, plan, option, patience
-        self.change_late = change_late
         self.ids = [station.id for station in scenario.line.stations]
         self.places = range(len(self.ids))
         self.start = seconds(plan["control_start"])
@@ -111,9 +106,16 @@ class _Replay:
                 come += self.scenario.demand.scale * rate[:, None] * self._mix(stream)
         come *= self._in_service(place, gated) & ~self._run_through(place)
         for start, end, across in self.diversions[place]:
-            self.day.diverted += come[start + 1 : end + 1, across].sum()
+            self.day.diverted += (come * self._is_owed(place))[start + 1 : end + 1, across].sum()
             come[start + 1 : end + 1, across] = 0
         return come.cumsum(axis=0)
+
+    def _is_owed(self, place):
+        """By second and destination: whether the timetable still has a train from that platform."""
+        planned = self.trains.planned
+        due = {way: self.trains.departures(planned, place, way) for way in DIRECTIONS}
+        last = [max(due.get(way, ()), default=0) for way in self.routes.platforms[place]]
+        return self.clock[:, None] <= np.array(last)
 
     def _run_through(self, origin):
         """The destinations that trains from this side run through, with none setting down."""
@@ -173,9 +175,28 @@ class _Replay:
     def _diversions(self, place):
         """From when to when people here give up, and for which destinations."""
         for failure in self.scenario.failures if self.patience is not None else ():
-            if failure.name == "blockage" and failure.duration > self.patience:
+            if failure.name == "blockage":
                 across = [self._is_blocked(failure, place, end) for end in self.places]
-                yield failure.start, failure.start + failure.duration - self.patience, across
+                gives_up = np.zeros(failure.start + failure.duration + 1, int)
+                gives_up[failure.start :] = 1
+                for chance in [*self._trains_past(failure), failure.start + failure.duration]:
+                    gives_up[max(chance - self.patience, 0) : chance] = 0
+                gives_up[-1] = 0
+                changes = np.flatnonzero(np.diff(gives_up, prepend=0))
+                yield from ((start, end, across) for start, end in changes.reshape(-1, 2))
+
+    def _trains_past(self, failure):
+        """When trains of the blocked direction leave a crossover to pass on the other track."""
+        rows = (row for row in self.plan["timetable"] if row.get("track") == "opposite")
+        opposite = {(row["train"], row["station"]) for row in rows}
+        for run in self.runs:
+            crossed_at = None
+            for one, other in pairwise(run):
+                is_opposite = (one.train, self.ids[other.place]) in opposite
+                crossed_at = (crossed_at or one.departure) if is_opposite else None
+                is_blocked = {self.ids[one.place], self.ids[other.place]} <= set(failure.stations)
+                if crossed_at and is_blocked and failure.direction == self.trains.direction(run):
+                    yield crossed_at
 
     def _is_blocked(self, failure, origin, destination):
         return any(
@@ -246,9 +267,7 @@ class _Replay:
         for number, run in enumerate(self.runs):
             is_down = self.trains.direction(run) < 0
             for at in range(1, len(run)):
-                is_late = self.change_late and at + 1 < len(run)
-                time = run[at].departure if is_late else run[at].arrival
-                calls.append((time, is_down, False, number, at))
+                calls.append((run[at].arrival, is_down, False, number, at))
                 calls.append((run[at - 1].departure, is_down, True, number, at - 1))
         for time, _, leaves, number, at in sorted(calls):
             run = self.runs[number]
@@ -281,10 +300,7 @@ class _Replay:
         stop, station = run[at], self.stations[run[at].place]
         call, direction = (stop.train, self.ids[stop.place]), self.trains.direction(run)
         self.day.waiting[call] = station.largest_crowd(direction)
-        standing = _load(riders) * self.trains.extra_dwell(stop) / 3600
-        self.day.aboard += standing
-        if at and stop.train != run[at - 1].train and not self.trains.is_planned(stop):
-            self.day.between_changed_laps.append(standing)
+        self.day.aboard += _load(riders) * self.trains.extra_dwell(stop) / 3600
         if not self._closed(stop, stop.departure):
             gets_off = [self.routes.gets_off(run, at, end) for end in self.places]
             room = self.scenario.line.stations[run[0].place].train_capacity - _load(riders)
@@ -311,7 +327,6 @@ class _Replay:
             outside = station.queue_for(direction) + inside - on_platform
             self.day.on_platforms += on_platform[: last + 1].sum() / 3600
             self.day.outside += outside[: last + 1].sum() / 3600
-            self.day.left_outside += outside[last + 1 :].max(initial=0)
             self.day.stranded += station.waiting_for(direction)
             self.day.crowds[id, direction] = np.minimum(station.inside[direction], limit)
         self.day.queues[id] = station.in_line - station.entered

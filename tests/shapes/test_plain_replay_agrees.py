@@ -55,14 +55,10 @@ def solved(shape, planning, failure, seed):
 
 
 def differences(scenario, plan, document):
-    """The figures of a plan that are not those of the plain replay of `document`.
-
-    It makes way for three faults of Rerail's, each of which has a test in test_plain_shapes.py.
-    """
+    """The figures of a plan that are not those of the plain replay of `document`."""
     demand, (option,) = scenario.demand, plan.options
-    # The first: people change trains only once the one that brought them has left.
-    day = plain_replay.replay(scenario, document, 0, demand.patience, change_late=True)
-    usual = plain_replay.usual_day(scenario, document, change_late=True)
+    day = plain_replay.replay(scenario, document, 0, demand.patience)
+    usual = plain_replay.usual_day(scenario, document)
     replay, pairs = plan.replay(option), []
     for call in replay.calls:
         pairs.append(("loads", replay.load(call), day.loads.get((call.train, call.station), 0)))
@@ -78,12 +74,6 @@ def differences(scenario, plan, document):
     lost = plain_replay.lost_against(day, usual, demand.detour, demand.stranded)
     excess = {part: hours - lost[part] for part, hours in option.lost_time_parts.items()}
     excess["waiting"] = excess["outside"] + excess["on_platforms"]
-    if day.left_outside > 1:
-        # The second: time spent outside after a last train is taken off that spent on platforms.
-        excess["outside"], excess["on_platforms"] = min(excess["outside"], 0), 0
-    if day.between_changed_laps:
-        # The third: the stop between such laps is misjudged. The rest must be there in full.
-        excess["aboard"] = min(excess["aboard"] + sum(day.between_changed_laps), 0)
     hours = max((plan.control_end - plan.control_start) / 3600, 1)
     margins = dict.fromkeys(excess, people * hours)
     for part in "outside", "on_platforms":

@@ -20,11 +20,6 @@ FROM_D = every(600, 4, "d", "DCBA", EIGHT + 60)
 UP, DOWN = every(260, 8, "U", "ABCDA"), every(260, 8, "D", "ADCBA")
 
 
-def known_fault(reason):
-    """The plain replay has it right. Once Rerail has too, the mark itself fails."""
-    return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
-
-
 def followed(folder, rows, journeys, tables="", demand="", **options):
     """Rerail's plan, and the plain replay's day under it with open gates."""
     scenario = load(folder, rows, journeys, tables + COLD, demand=demand)
@@ -75,7 +70,6 @@ def test_people_stay_aboard_into_the_next_lap_and_lose_time_between_the_two(tmp_
     assert day.aboard * HOUR == pytest.approx(690 * 60)
 
 
-@known_fault("Rerail sets people down as their train leaves")
 def test_people_change_while_their_train_is_held(tmp_path):
     # d1 brings 360 to C at 08:02:40, and stands there until 08:13:10. E1 leaves at 08:09:20.
     rows = TO_D + TO_E + FROM_D
@@ -85,7 +79,6 @@ def test_people_change_while_their_train_is_held(tmp_path):
     assert [own.load(call)] == loads(day, "E1", "C") == [360]
 
 
-@known_fault("Rerail diverts people if either of two ways is blocked")
 def test_a_blockage_on_the_way_that_people_do_not_take_diverts_nobody(tmp_path):
     # From A to C both ways are as long, so people go up, by B.
     tables = blockage("DC", "08:00", 900)
@@ -93,7 +86,6 @@ def test_a_blockage_on_the_way_that_people_do_not_take_diverts_nobody(tmp_path):
     assert plan.options[0].diverted == day.diverted == 0
 
 
-@known_fault("Rerail diverts people whatever the hours of service")
 def test_nobody_who_comes_after_the_last_train_is_diverted(tmp_path):
     # The last train leaves A at 08:30, and waits at C. The 120 who came for it since 08:28 give up.
     tables = blockage("CD", "08:28", 1800)
@@ -101,7 +93,6 @@ def test_nobody_who_comes_after_the_last_train_is_diverted(tmp_path):
     assert plan.options[0].diverted == day.diverted == pytest.approx(120)
 
 
-@known_fault("Rerail counts a queue until the station's last train")
 def test_waiting_outside_ends_with_the_platforms_last_train(tmp_path):
     # Each train up leaves a queue at B, the last at 08:32:10. Trains go down for an hour more.
     rows = TO_D + every(600, 10, "d", "DCBA", EIGHT + 60)
@@ -138,7 +129,6 @@ class WaitForALaterLap:
         return rerail.Proposal(times, changed.plan_gates(times), service=service)
 
 
-@known_fault("Rerail takes the whole wait for a later lap as planned")
 def test_waiting_aboard_for_a_later_lap_is_lost_time(tmp_path):
     # U1 brings 690 to A, where they stand for 550 s in place of 30.
     plan, day = followed(
@@ -150,4 +140,4 @@ def test_waiting_aboard_for_a_later_lap_is_lost_time(tmp_path):
         plugins=[plugin("strategies", WaitForALaterLap)],
     )
     stated = plan.options[0].lost_time_parts["aboard"]
-    assert stated == day.aboard == pytest.approx(690 * 520 / HOUR)
+    assert [stated, day.aboard] == pytest.approx([690 * 520 / HOUR] * 2)

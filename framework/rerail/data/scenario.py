@@ -26,6 +26,8 @@ from rerail.data.tracks import round_tracks, tracks_of
 
 Gates = Mapping[str, tuple[int, ...]]
 """For each station, the passengers let in during each gate period from the start of control."""
+Span = tuple[int, int]
+"""From one time until another."""
 
 
 def _shares(_instance: object, _field: object, values: tuple[float, ...] | None) -> None:
@@ -103,6 +105,7 @@ class History:
     the one that it ran, if that has differed from the planned by now, and `standing_orders` are
     those of its orders to the control room that are still in force, moved with the repairs.
     `is_unchanged` says that the scenario and the strategy are still those that it was made for.
+    `diversions` has each barrier that earlier plans knew of, and when it diverted people.
     """
 
     now: int
@@ -113,6 +116,7 @@ class History:
     service: Service | None = None
     standing_orders: tuple[StandingOrder, ...] = ()
     is_unchanged: bool = False
+    diversions: Mapping[Barrier, tuple[Span, ...]] = field(factory=dict)
 
 
 @frozen
@@ -248,7 +252,7 @@ class Scenario:
 
         A train that ends a lap is there a second time, without its first stop.
         """
-        return {platform: self._trains_at(stops) for platform, stops in self._calls.items()}
+        return {platform: self._trains_at(stops) for platform, stops in self.calls.items()}
 
     @cached_property
     def tracks(self) -> Mapping[Platform, tuple[tuple[Train, ...], ...]]:
@@ -258,10 +262,10 @@ class Scenario:
     @cached_property
     def queues(self) -> Mapping[Platform, tuple[Indices, ...]]:
         """`tracks`, with the numbers of the stops in place of their trains."""
-        queues = {platform: self._divided(platform, own) for platform, own in self._calls.items()}
+        queues = {platform: self._divided(platform, own) for platform, own in self.calls.items()}
         crossed = np.zeros(len(self.stops.train), dtype=bool)
         crossed[[self.events.number[event] // 2 for event in self._at_other_platforms]] = True
-        for platform in (platform for platform, own in self._calls.items() if crossed[own].any()):
+        for platform in (platform for platform, own in self.calls.items() if crossed[own].any()):
             parts = ((queue[~crossed[queue]], queue[crossed[queue]]) for queue in queues[platform])
             queues[platform] = tuple(chain(*parts))
         return queues
@@ -273,7 +277,8 @@ class Scenario:
         return np.concatenate([q[:-1] for q in queues]), np.concatenate([q[1:] for q in queues])
 
     @cached_property
-    def _calls(self) -> Mapping[Platform, Indices]:
+    def calls(self) -> Mapping[Platform, Indices]:
+        """`platforms`, with the numbers of the stops in place of their trains."""
         times = self.events.array(self.service.expected) if self.service else self.events.planned
         return self.stops.by_platform(times)
 

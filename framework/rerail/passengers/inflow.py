@@ -35,9 +35,7 @@ class Period:
 def last_departures(scenario: Scenario) -> Indices:
     """By the planned timetable, after which nobody comes to a station."""
     last = np.zeros(len(scenario.line.stations), dtype=np.int64)
-    stops = [stop.station for train in scenario.trains for stop in train.stops]
-    places = list(map(scenario.line.position.__getitem__, stops))
-    np.maximum.at(last, places, scenario.events.planned[1::2])
+    np.maximum.at(last, scenario.stops.station, scenario.events.planned[1::2])
     return last
 
 

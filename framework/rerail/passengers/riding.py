@@ -7,6 +7,7 @@ import numpy as np
 from rerail.data.arrays import Indices, Mask
 from rerail.data.scenario import Scenario
 from rerail.passengers.curves import SPAN
+from rerail.passengers.doors import served
 from rerail.passengers.journeys import Journeys
 
 STAYS, ARRIVES, IS_SET_DOWN, IS_DIVERTED = range(4)
@@ -22,39 +23,42 @@ class Riding(NamedTuple):
     row: Indices
     takes: Mask
     leaving: Indices
+    direct: Mask
+    """Those of `takes` who need no other train."""
 
 
 def on_a_plain_line(scenario: Scenario) -> Riding:
     """People take a train unless it runs through their station, and ride as far as it goes."""
-    position, size = scenario.line.position, len(scenario.line.stations)
+    size, stops = len(scenario.line.stations), scenario.stops
     places = np.arange(size)
     bound_for = np.stack([places > places[:, None], places < places[:, None]], axis=1).reshape(
         -1, size
     )
-    kinds = [
-        tuple((2 * position[s.station] + (t.direction < 0), s.pickup, s.drop_off) for s in t.stops)
-        for t in scenario.trains
-    ]
-    firsts = dict.fromkeys(kinds, 0)
+    calls = np.column_stack([2 * stops.station + (stops.direction < 0), *served(scenario)])
+    starts = np.flatnonzero(stops.is_first)
+    trains = np.split(calls, starts[1:])
+    kinds = {train.tobytes(): train for train in trains}
+    firsts = {}
     takes, leaving = [np.zeros((1, size), dtype=bool)], [np.full((1, size), STAYS)]
-    for kind in firsts:
+    for kind, train in kinds.items():
         firsts[kind] = sum(map(len, takes))
-        route, pickup, drop_off = np.array(kind).T
+        route, pickup, drop_off = train.T
         ahead = bound_for[route]
         skipped = ahead[0] & ~ahead[-1]
         skipped[route // 2] = drop_off == 0
         takes.append(ahead & ~skipped & (pickup[:, None] > 0))
         leaving.append(np.where(ahead, STAYS, ARRIVES))
         takes[-1][-1], leaving[-1][-1] = False, np.where(ahead[-1], IS_SET_DOWN, ARRIVES)
-    row = np.concatenate([firsts[kind] + np.arange(len(kind)) for kind in kinds])
-    return Riding(bound_for, row, np.vstack(takes), np.vstack(leaving))
+    first_rows = np.array([firsts[train.tobytes()] for train in trains])
+    row = (first_rows - starts)[stops.train] + np.arange(len(calls))
+    direct = (own & (ends[-1] == ARRIVES) for own, ends in zip(takes, leaving, strict=True))
+    return Riding(bound_for, row, np.vstack(takes), np.vstack(leaving), np.vstack([*direct]))
 
 
-def on_any_line(scenario: Scenario) -> Riding:
+def on_any_line(scenario: Scenario, journeys: Journeys) -> Riding:
     """People take a train that goes where they are going. Where none is due, they take one that
     gets nearer, and change at the last such stop from which the timetable has a way on."""
     planned = scenario.timetable or scenario
-    journeys = Journeys(planned)
     usual = _Calls(planned, journeys)
     calls = _Calls(scenario, journeys) if scenario.timetable else usual
     onward = usual.direct
@@ -64,9 +68,12 @@ def on_any_line(scenario: Scenario) -> Riding:
     leaving, stops = np.where(stays, STAYS, IS_SET_DOWN), np.arange(len(stays))
     # Those for the stop before are still aboard only if it was closed.
     leaving[stops, calls.station] = leaving[stops, calls.station[stops - ~calls.is_first]] = ARRIVES
-    rows, row = np.unique((2 * leaving + takes).astype(np.int8), axis=0, return_inverse=True)
-    rows = np.pad(rows.astype(np.int64), ((1, 0), (0, 0)))
-    return Riding(journeys.bound_for, row.ravel() + 1, rows % 2 > 0, rows // 2)
+    codes = (4 * leaving + 2 * calls.direct + takes).astype(np.int8)
+    # Whole rows are compared far more quickly as bytes.
+    as_bytes = codes.view(f"V{codes.shape[1]}").ravel()
+    _, examples, row = np.unique(as_bytes, return_index=True, return_inverse=True)
+    rows = np.pad(codes[examples].astype(np.int64), ((1, 0), (0, 0)))
+    return Riding(journeys.bound_for, row + 1, rows & 1 > 0, rows >> 2, rows & 2 > 0)
 
 
 class _Calls:
@@ -75,15 +82,13 @@ class _Calls:
     def __init__(self, scenario: Scenario, journeys: Journeys) -> None:
         position, events = scenario.line.position, scenario.events
         laps = {before.events[-1]: after for before, after in scenario.laps}
-        stops = [(train, stop) for train in scenario.trains for stop in train.stops]
-        self.station = np.array([position[stop.station] for _, stop in stops])
-        self.is_first = np.array([stop is train.stops[0] for train, stop in stops])
+        stops = scenario.stops
+        self.station, self.is_first = stops.station, stops.is_first
         self.time, self._journeys = events.planned[1::2], journeys
-        self._drop_off = np.array([stop.drop_off for _, stop in stops])
-        boards = np.array([stop.pickup for _, stop in stops]) & ~np.roll(self.is_first, -1)
-        down = np.array([train.direction < 0 for train, _ in stops])
-        self._wanting = journeys.bound_for[2 * self.station + down] & boards[:, None]
-        self._next = np.where(np.roll(self.is_first, -1), -1, np.arange(len(stops)) + 1)
+        pickup, self._drop_off = served(scenario)
+        platform = 2 * stops.station + (stops.direction < 0)
+        self._wanting = journeys.bound_for[platform] & (pickup & ~stops.is_last)[:, None]
+        self._next = np.where(stops.is_last, -1, np.arange(len(platform)) + 1)
         for end, after in laps.items():
             self._next[events.number[end] // 2] = events.number[after.events[2]] // 2
         self._calls = self._ahead(self.station[:, None] == np.arange(len(position)), False)

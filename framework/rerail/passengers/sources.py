@@ -1,4 +1,4 @@
-"""Who comes to each station, and where they are bound. Nothing here depends on a plan."""
+"""Who comes to each station, and where they are bound. Only their diversion depends on a plan."""
 
 from typing import NamedTuple
 
@@ -10,8 +10,8 @@ from rerail.data.arrays import Floats, Indices, Mask
 from rerail.data.demand import Demand, Stream
 from rerail.data.scenario import Scenario
 from rerail.passengers.curves import Curves
-from rerail.passengers.doors import barred
-from rerail.passengers.routing import Diversion, Routing, diversions
+from rerail.passengers.diversion import Diversion, Spells, diversions, spells_of
+from rerail.passengers.routing import Routing
 
 GATED, CHANGING = 0, 1
 MOST = 2.0**36
@@ -34,6 +34,7 @@ class Sources:
     where they are bound. From `first[stream, station]` on, each row of `mixes` has the shares by
     destination of those up to the number in `edges`, and `ways` those by direction. `heading`
     counts the same people by platform. Those who are `diverted` as they come are in none of these.
+    They count only in the hours of their platform's timetable, outside which no train is lost.
     """
 
     come: tuple[Curves, Curves]
@@ -44,26 +45,35 @@ class Sources:
     stuck: tuple[str, ...]
     heading: tuple[Curves, ...]
     diverted: float
+    diversions: tuple[Diversion, ...]
 
     @classmethod
-    def of(cls, scenario: Scenario, routing: Routing) -> "Sources":
-        """Those bound for where no train runs are left out, and their stations are `stuck`."""
-        demand, reachable = (
-            scenario.demand or Demand(()),
-            routing.reachable & ~barred(scenario, routing.bound_for),
-        )
-        size, stuck, diverted, spells = len(reachable), [], 0.0, diversions(scenario)
+    def of(cls, scenario: Scenario, routing: Routing, spells: Spells | None = None) -> "Sources":
+        """Those bound for where no train runs are left out, and their stations are `stuck`.
+
+        Without `spells`, no train passes a barrier.
+        """
+        demand, reachable = scenario.demand or Demand(()), routing.reachable
+        spells = spells_of(scenario, {}) if spells is None else spells
+        given_up = diversions(routing.journeys, spells)
+        hours = np.column_stack(routing.service_hours(routing.planned[1]))
+        size, stuck, diverted = len(reachable), [], 0.0
         sources = [_Source(np.arange(2.0), np.zeros(2), np.zeros((1, size)))] * (2 * size)
         for stream in demand.streams:
             at = scenario.line.position[stream.station]
             lapses = routing.lapses(at)
-            moments, gains = _gains(stream, spells + lapses)
+            moments, gains = _gains(stream, given_up + lapses)
             mixes = _mixes(scenario, stream, moments) * reachable[at]
             _without(mixes, moments, lapses, at)
             kept = mixes.sum(axis=1)
             stuck += [stream.station] * bool((gains * (kept < 1 - 1e-9)).any())
-            _without(mixes, moments, spells, at)
-            diverted += demand.scale * gains @ (kept - (staying := mixes.sum(axis=1)))
+            wanted = mixes.copy()
+            _without(mixes, moments, given_up, at)
+            for platform in (2 * at, 2 * at + 1) if given_up else ():
+                leaving = gains * ((wanted - mixes) @ routing.bound_for[platform])
+                first, last = np.interp(hours[platform], moments, np.r_[0, np.cumsum(leaving)])
+                diverted += demand.scale * max(last - first, 0)
+            staying = mixes.sum(axis=1)
             gains *= demand.scale * np.where(staying < 1 - 1e-9, staying, 1)
             source = _Source(moments, np.r_[0, np.cumsum(gains)], _normalised(mixes))
             sources[at + size * (not stream.gated)] = source
@@ -83,6 +93,7 @@ class Sources:
             tuple(dict.fromkeys(stuck)),
             tuple(_heading(half, routing.bound_for) for half in (sources[:size], sources[size:])),
             float(diverted),
+            tuple(given_up),
         )
 
     @property
@@ -96,6 +107,13 @@ class Sources:
         edges = sources * MOST + np.minimum(self.edges, MOST - 1)
         wanted = np.add(stations, stream * self.first.shape[1]) * MOST + np.maximum(numbers, 0)
         return np.asarray(np.searchsorted(edges, wanted, side="right"))
+
+    def bound_for(self, platform: int, numbers: Floats) -> Floats:
+        """How many of the first so many to come to a station's gates want this platform."""
+        first, beyond = self.first.ravel()[platform // 2 :][:2]
+        edges = np.r_[0, np.minimum(self.edges[first:beyond], MOST)]
+        totals = np.cumsum(np.diff(edges) * self.ways[first:beyond, platform % 2])
+        return np.asarray(np.interp(numbers, edges, np.r_[0, totals]))
 
 
 def _without(mixes: Floats, moments: Floats, spells: list[Diversion], station: int) -> None:

@@ -59,7 +59,8 @@ def largest_queues(run: Simulation) -> Floats:
     for at, queue in run.queues.items():
         others = np.interp(queue.times, inflow.moments, otherwise[at])
         others *= (queue.times <= inflow.ends[at]) | ~inflow.released[at]
-        largest[at] = (others + queue.at_the_gates + queue.led_off).max(initial=largest[at])
+        outside = others + queue.at_the_gates + queue.led_off.sum(axis=0)
+        largest[at] = outside.max(initial=largest[at])
     return largest
 
 
@@ -69,7 +70,7 @@ def never_carried(run: Simulation) -> Floats:
     Those who come after a platform's last train was due are left out, as no plan owes them one.
     """
     steps, inflow, routing = run.steps, run.steps.inflow, run.steps.routing
-    count, stops = len(steps.opens), len(steps.arrival)
+    count = len(steps.opens)
     due, going = np.zeros(count, dtype=np.int64), ~routing.is_last
     np.maximum.at(due, routing.platform[going], routing.planned[1, going])
     left = -np.bincount(steps.platform, run.boarders, count)
@@ -80,9 +81,9 @@ def never_carried(run: Simulation) -> Floats:
         left += last - first
     too_late = np.zeros(count)
     for joining, onto in (run.set_down, steps.platform), (run.crossing, steps.platform ^ 1):
-        in_time = steps.time[:stops] <= steps.last_trains[onto[:stops]]
-        left += np.bincount(onto[:stops], joining[:stops] * in_time, count)
-        too_late += np.bincount(onto[:stops], joining[:stops] * ~in_time, count)
+        in_time = steps.time <= steps.last_trains[onto]
+        left += np.bincount(onto, joining * in_time, count)
+        too_late += np.bincount(onto, joining * ~in_time, count)
     return np.asarray((np.maximum(left, 0) + too_late).reshape(-1, 2).sum(axis=1))
 
 
@@ -104,9 +105,8 @@ def _waiting(run: Simulation) -> float:
     steps, inflow = run.steps, run.steps.inflow
     until, platforms = np.maximum(steps.last_trains, steps.opens), np.arange(len(steps.opens))
     area = -_dot(run.boarders, np.maximum(until[steps.platform] - steps.time, 0))
-    stops = len(steps.arrival)
     for joining, onto in (run.set_down, steps.platform), (run.crossing, steps.platform ^ 1):
-        area += _dot(joining[:stops], np.maximum(until[onto[:stops]] - steps.arrival, 0))
+        area += _dot(joining, np.maximum(until[onto] - steps.time, 0))
     for stream, goes_on in (GATED, inflow.released.repeat(2)), (CHANGING, inflow.evenly):
         curves = inflow.sources.heading[stream]
         stop = np.clip(np.where(goes_on, until, inflow.ends.repeat(2)), steps.opens, until)
@@ -117,12 +117,24 @@ def _waiting(run: Simulation) -> float:
 
 
 def _outside(run: Simulation) -> float:
-    inflow = run.steps.inflow
-    queues: Floats = np.maximum(inflow.whole - run.offered, 0)
-    within = np.arange(1, len(inflow.moments)) <= inflow.lengths[:, None]
-    during = ((queues[:, 1:] + queues[:, :-1]) * within).sum() * inflow.step / 2
-    during += sum(queue.seconds for queue in run.queues.values())
-    return float(during + queues[:, -1] @ (_queues_end(run.steps) - inflow.ends))
+    """Each waits for one platform, and only until its last train has left."""
+    steps, inflow, seconds = run.steps, run.steps.inflow, 0.0
+    ends = _queues_end(steps)
+    for at in np.flatnonzero((inflow.whole > run.offered).any(axis=1)).tolist():
+        last = inflow.lengths[at] + 1
+        moments = np.r_[inflow.moments[:last], ends[at]]
+        come, entered = inflow.before[GATED, at] + [inflow.whole[at], run.offered[at]]
+        for platform in 2 * at, 2 * at + 1:
+            first, beyond = inflow.sources.bound_for(platform, np.array([entered, come]))
+            queue = np.maximum(beyond - first, 0)[:last]
+            until = steps.last_trains[platform] if inflow.evenly else ends[at]
+            times = np.minimum(moments, until)
+            people = np.interp(times, moments, np.r_[queue, queue[-1]])
+            seconds += _dot((people[1:] + people[:-1]) / 2, np.diff(times))
+    for at, own in run.queues.items():
+        for platform in 2 * at, 2 * at + 1:
+            seconds += own.seconds(inflow.sources, platform, steps.last_trains[platform])
+    return seconds
 
 
 def _queues_end(steps: Steps) -> Indices:
@@ -136,11 +148,10 @@ def _aboard(run: Simulation) -> float:
     late_in, late_out = steps.arrival - routing.planned[0], steps.departure - routing.planned[1]
     load, boarders = run.load[: len(late_in)], run.boarders[: len(late_in)]
     running = _dot(load[:-1], np.maximum(late_in[1:] - late_out[:-1], 0))
-    starts_a_lap = (routing.before >= 0) & routing.is_last[routing.before]
-    late_in = np.where(starts_a_lap, late_in[routing.before], late_in)
-    return running + _dot(load - boarders, np.maximum(late_out - late_in, 0))
+    standing = steps.departure - steps.arrival[routing.came] - routing.dwell
+    return running + _dot(load - boarders, np.maximum(standing, 0))
 
 
-def _dot(people: Floats, seconds: Indices) -> float:
+def _dot(people: Floats, seconds: Indices | Floats) -> float:
     """On a day's steps `@` would wake threads, which takes far longer than the sum."""
     return float((people * seconds).sum())

@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 from attrs import field, frozen
 
-from rerail.data.arrays import Floats, Indices, Mask
+from rerail.data.arrays import Floats, Indices
+from rerail.passengers.capacities import platform_capacities, train_capacities
 from rerail.passengers.carrying import Stops
+from rerail.passengers.doors import doors
 from rerail.passengers.inflow import Inflow
 from rerail.passengers.routing import Routing
-
-LONGEST_FIRST_WAIT = 600
 
 
 @frozen(eq=False)
@@ -32,16 +32,20 @@ class Call:
 class Steps:
     """Every array has an entry for each step, and `order` lists those that take place, in turn.
 
-    First come the stops: a departure, or the arrival at a train's last stop. Then comes each
-    platform's close, after all its trains, and last the moments at which a platform that has held
-    fewer than usual is back to normal.
+    First come the stops of its `routing`: a departure, or an arrival at which people only get off.
+    Then comes each platform's close, after all its trains, and last the moments at which a platform
+    that has held fewer than usual is back to normal.
     """
 
     def __init__(self, routing: Routing, inflow: Inflow, times: Indices) -> None:
-        self.arrival, self.departure = times[2 * routing.stop], times[2 * routing.stop + 1]
-        self.routing = routing = routing.diverting(self.arrival)
+        arrival, departure = times[:-1:2], times[1::2]
+        changing = np.flatnonzero(routing.sets_down & ~routing.is_last & (arrival < departure))
+        routing = routing.diverting(arrival, inflow.sources.diversions)
+        self.routing = routing = routing.with_arrivals(changing)
+        self.arrival: Indices = np.r_[arrival, arrival[changing]]
+        self.departure: Indices = np.r_[departure, departure[changing]]
         self.inflow, self.scenario = inflow, (scenario := routing.scenario)
-        stops = np.where(routing.is_last, self.arrival, self.departure)
+        stops: Indices = np.where(routing.is_last, self.arrival, self.departure)
         platforms = np.arange(len(routing.bound_for))
         checks = [
             (2 * scenario.line.position[r.station] + way, r.end)
@@ -64,15 +68,18 @@ class Steps:
         self.vehicle = np.concatenate([routing.vehicle, extra - 1])
         self.row = np.concatenate([routing.row, extra])
         self.is_last = np.concatenate([routing.is_last, extra > 0])
-        self.boards, self.alights = self._doors()
-        self.capacity = self._train_capacities()
+        ends_trip = routing.is_last & (np.arange(len(stops)) < len(arrival))
+        by_stop = doors(scenario, routing.platform // 2, self.arrival, self.departure, ends_trip)
+        self.boards, self.alights = (np.concatenate([own, extra > 0]) for own in by_stop)
+        origin = scenario.stops.station[scenario.stops.is_first][routing.train]
+        self.capacity = np.r_[train_capacities(scenario, routing.train, origin, stops), extra]
 
         in_turn = np.concatenate([self.checks, routing.in_turn])
         if not scenario.control.warm_up:
             in_turn = in_turn[self.time[in_turn] >= inflow.start]
         in_turn = in_turn[np.argsort(self.time[in_turn], kind="stable")]
         self.order = np.concatenate([in_turn, self.closes])
-        self.opens, self.last_trains = self._service_hours()
+        self.opens, self.last_trains = routing.service_hours(self.departure)
         self.reached = self.reaching(self.platform, self.time)
 
     def reaching(self, platforms: Indices, times: Indices) -> Indices:
@@ -116,15 +123,7 @@ class Steps:
 
     @cached_property
     def platform_capacity(self) -> Floats:
-        scenario = self.scenario
-        capacities = np.array([s.platform_capacity for s in scenario.line.stations], dtype=float)
-        capacities = capacities[self.station]
-        for r in scenario.reductions:
-            if r.station and r.platform_capacity is not None:
-                here = self.station == scenario.line.position[r.station]
-                here &= (r.start < self.time) & (self.time <= r.end)
-                capacities[here] = np.minimum(capacities[here], r.platform_capacity)
-        return np.asarray(capacities)
+        return platform_capacities(self.scenario, self.station, self.time)
 
     @cached_property
     def calls(self) -> list[Call]:
@@ -145,42 +144,3 @@ class Steps:
             steps.tolist(),
         )
         return list(map(kind, *columns))
-
-    def _doors(self) -> tuple[Mask, Mask]:
-        """Nobody boards at a closed station, nor alights if it is closed throughout the stop."""
-        scenario, stops = self.scenario, slice(len(self.arrival))
-        on_arrival, on_leaving = np.zeros((2, len(self.time)), dtype=bool)
-        for closure in scenario.closures:
-            here = self.station[stops] == scenario.line.position[closure.station]
-            for closed, times in (on_arrival, self.arrival), (on_leaving, self.departure):
-                closed[stops] |= here & (closure.start <= times) & (times < closure.end)
-        is_stop = self.train >= 0
-        return is_stop & ~on_leaving, is_stop & (self.is_last | ~(on_arrival & on_leaving))
-
-    def _train_capacities(self) -> Floats:
-        scenario = self.scenario
-        usual = np.array([s.train_capacity for s in scenario.line.stations], dtype=float)
-        stops = np.arange(len(self.arrival))
-        origins = np.maximum.accumulate(stops * np.roll(self.routing.is_last, 1))
-        capacities = np.zeros(len(self.time))
-        capacities[stops] = usual[self.station[origins]]
-        for r in scenario.reductions:
-            if r.train and r.train_capacity is not None:
-                aboard = np.array([*(t.id == r.train for t in scenario.trains), False])[self.train]
-                aboard &= (r.start <= self.time) & (self.time < r.end)
-                capacities[aboard] = np.minimum(capacities[aboard], r.train_capacity)
-        return np.asarray(capacities)
-
-    def _service_hours(self) -> tuple[Indices, Indices]:
-        """For each platform, when people begin to come and its last train leaves."""
-        inflow, start = self.inflow, self.inflow.start
-        ends = [
-            (own[0], own[:2][-1], own[-1]) if len(own) else (-1,) * 3
-            for own in self.routing.departures
-        ]
-        first, second, last = np.array(ends).T
-        # Nobody has been waiting since before the service began, only for about one headway.
-        following = np.where(second != first, np.minimum(self.time[second], start), start)
-        opens = self.time[first] - np.minimum(following - self.time[first], LONGEST_FIRST_WAIT)
-        warm = (first >= 0) & (self.time[first] < start) & inflow.scenario.control.warm_up
-        return np.where(warm, opens, start), np.where(last >= 0, self.time[last], 0)

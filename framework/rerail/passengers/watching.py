@@ -171,12 +171,13 @@ class Watched(Simulation):
         turns = turns[self._time[turns] >= self.steps.inflow.start]
         rows, side = self._rows[turns], self._platform[turns] % 2
         is_counted = self._is_call[turns] | (turns >= len(self.steps.time))
-        before, after = np.zeros((2, len(turns)))
+        before, after = np.zeros((2, 2, len(turns)))
         left = np.maximum(rows[:, carrying.LED_OFF] - rows[:, carrying.BOARDERS], 0)
-        for own in is_counted & (side == 0), is_counted & (side == 1):
+        for way in 0, 1:
+            own = is_counted & (side == way)
             latest = np.maximum.accumulate(np.arange(len(turns)) * own)
-            before += np.where(own, rows[:, carrying.LED_OFF], left[latest] * own[latest])
-            after += left[latest] * own[latest]
+            before[way] = np.where(own, rows[:, carrying.LED_OFF], left[latest] * own[latest])
+            after[way] = left[latest] * own[latest]
         return Queue(
             times=self._time[turns],
             come=np.maximum.accumulate(self._admission.admitted[GATED, turns]),

@@ -65,7 +65,7 @@ class Audit:
         replay, run = Replay(self.simulator, gates), self.simulator.run(gates, newcomers=True)
         left = stranded(run, self._ridership.usually_left(self._end))
         demand = self.inflow.scenario.demand or Demand(())
-        lost = spent(run).beyond(self._ridership.usual(self._end))._asdict()
+        lost = spent(run).beyond(self._ridership.usually_spent(self._end))._asdict()
         lost["stranded"] = float(left.sum()) * demand.stranded / 3600
         return Option(
             fairness=1.0,

@@ -86,7 +86,8 @@ class EstimatedDraft(Draft):
         calls = simulated_calls(state, made)
         boarders, riders = np.ones(len(made)), np.zeros(len(made))
         if scenario.demand:
-            boarders, riders = loads(rehearsal.forecast.after(rehearsal.settled[1], calls))
+            forecast, settled = rehearsal.forecast_under(self.used_orders)
+            boarders, riders = loads(forecast.after(settled, calls))
         going = np.flatnonzero(~calls.ends_run & (stops["is_last"][calls.stop] == 0))
         going = going[np.argsort(made[going])]
         may_hold = (made == calls.stop) & (calls.departure > scenario.now)
@@ -130,7 +131,7 @@ class EstimatedDraft(Draft):
         rehearsal = self._rehearsal
         if not rehearsal.day.scenario.demand:
             return 0.0
-        return rehearsal.usual.lost(rehearsal.forecast, rehearsal.settled[1], self._hours())
+        return rehearsal.usual.lost(*rehearsal.forecast_under(self.used_orders), self._hours())
 
     @cached_property
     def overflow(self) -> float:
@@ -138,7 +139,8 @@ class EstimatedDraft(Draft):
         if not rehearsal.can_overflow:
             return 0.0
         calls, _ = next(self._hours())
-        return rehearsal.forecast.after(rehearsal.settled[1], calls, shut=True).overflow
+        forecast, settled = rehearsal.forecast_under(self.used_orders)
+        return forecast.after(settled, calls, shut=True).overflow
 
     def _delay_cost(self, objective: Any) -> float:
         return float(self._rehearsal.delay_prices(objective) @ self._outcome.delays)

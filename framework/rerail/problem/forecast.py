@@ -4,7 +4,7 @@ It runs the replay's own loop over the disturbed hours alone. Wherever platforms
 gates follow crowd orders at that limit. It leaves out gate periods, rates and fairness.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,11 +12,13 @@ import numpy as np
 
 from rerail.data.arrays import Floats, Indices, Mask
 from rerail.passengers import carrying
+from rerail.passengers.capacities import platform_capacities, train_capacities
+from rerail.passengers.cut_short import letting_go
+from rerail.passengers.doors import doors
 from rerail.passengers.inflow import Inflow
 from rerail.passengers.riding import IS_DIVERTED, IS_SET_DOWN, STAYS
-from rerail.passengers.routing import Routing, diversions
+from rerail.passengers.routing import Routing
 from rerail.passengers.sources import CHANGING, GATED
-from rerail.passengers.steps import Steps
 
 
 class Calls(NamedTuple):
@@ -31,6 +33,8 @@ class Calls(NamedTuple):
     next_arrival: Indices
     ends_run: Mask
     """Everyone gets off, whatever the timetable says."""
+    is_extra: Mask
+    """Its train is not the one whose `stop` it keeps the rules of."""
 
     def part(self, which: slice | Indices | Mask) -> "Calls":
         return Calls._make(column[which] for column in self)
@@ -50,6 +54,8 @@ class Ledger(NamedTuple):
     """Above the platforms' limits, summed over the calls."""
     results: Floats
     """Those of `carry` for the latest calls."""
+    between_laps: Mapping[int, tuple[int, int]]
+    """By vehicle that stands with people aboard: the stop that ended its lap, and its arrival."""
 
 
 class Forecast:
@@ -58,45 +64,45 @@ class Forecast:
     def __init__(self, routing: Routing, inflow: Inflow, limited: bool) -> None:
         self._routing, self._inflow, self._limited = routing, inflow, limited
         self._scenario, self._sources = inflow.scenario, inflow.sources
-        self._opens = Steps(routing, inflow, routing.scenario.events.planned).opens
+        self._opens, last_trains = routing.service_hours(routing.planned[1])
+        self._closes = np.maximum(self._opens, last_trains)
         self._platforms = np.arange(len(self._opens))
-        self._closes = self._opens.copy()
-        going = ~routing.is_last
-        np.maximum.at(self._closes, routing.platform[going], routing.planned[1, going])
         self._last = self._come_by(self._closes)
-        stations = self._scenario.line.stations
-        self._train_capacity = np.array([float(s.train_capacity) for s in stations])
-        self._platform_capacity = np.array([float(s.platform_capacity) for s in stations])
-        self._dwell = routing.planned[1] - routing.planned[0]
         self._run = np.roll(routing.planned[0], -1) - routing.planned[1]
-        self._diversions = diversions(self._scenario)
         self._arrivals: dict[int, tuple[Floats, float]] = {}
 
     def empty(self, vehicles: int) -> Ledger:
         state = carrying.State.empty(self._sources, self._come_by(self._opens), vehicles, own=False)
         nobody = np.zeros(len(self._platforms))
-        return Ledger(state, nobody, nobody, 0.0, 0.0, np.zeros((0, carrying.COLUMNS)))
+        return Ledger(state, nobody, nobody, 0.0, 0.0, np.zeros((0, carrying.COLUMNS)), {})
 
     def after(self, ledger: Ledger, calls: Calls, shut: bool = False) -> Ledger:
         """With `shut`, nobody passes a gate once control has begun, nor is led off a platform."""
-        stops, count = self._stops(calls), len(calls.stop)
-        station = stops.platform // 2
-        reached = np.minimum(calls.departure, self._closes[stops.platform])
-        admitted = np.zeros((2, count))
-        gates_open = np.minimum(reached, self._shuts) if shut else reached
-        admitted[GATED] = self._inflow.could_enter(station, gates_open)
-        if self._last[CHANGING].any():
-            admitted[CHANGING] = self._sources.come[CHANGING].at(station, reached)
-        limit, unlimited = self._limits(station, calls.departure), np.full(count, np.inf)
-        admission = carrying.Admission(
-            admitted, unlimited if shut else limit, unlimited, self._last
-        )
-        state, results = ledger.state.copy(), np.empty((count, carrying.COLUMNS))
+        count = len(calls.stop)
+        order, stops, time = self._steps(calls)
+        stops, tables = self._with_runs_cut_short(calls, stops)
+        admission = self._admission(stops.platform, time, shut)
+        limit = self._limits(stops.platform // 2, time)
+        if not shut:
+            admission = admission._replace(limit=limit)
+        state, results = ledger.state.copy(), np.empty((len(time), carrying.COLUMNS))
         carrying.carry(
-            *(np.arange(count), stops, admission, self._tables, state, results, np.zeros((1, 1))),
-            seconds=1e-6 * count * len(self._train_capacity),
+            *(order, stops, admission, tables, state, results, np.zeros((1, 1))),
+            seconds=1e-6 * count * len(self._scenario.line.stations),
         )
-        return self._booked(ledger._replace(state=state, results=results), calls, stops, limit)
+        standing, between_laps = self._standing(calls, ledger.between_laps)
+        gained, seconds = self._waits(stops.platform, time, results)
+        last_train, leaves = ledger.last_train.copy(), order[~stops.is_last[order]]
+        last_train[stops.platform[leaves]] = time[leaves]
+        return Ledger(
+            state=state,
+            gained=ledger.gained + gained,
+            last_train=last_train,
+            seconds=ledger.seconds + seconds + self._aboard(calls, standing, results[:count]),
+            overflow=ledger.overflow + np.maximum(results[:, carrying.WAITING] - limit, 0).sum(),
+            results=results[:count],
+            between_laps=between_laps,
+        )
 
     def waiting(self, ledger: Ledger, until: int) -> float:
         """Those who wait at that time for a train that is still to come."""
@@ -112,73 +118,96 @@ class Forecast:
         since_last_train = until - np.maximum(ledger.last_train, self._closes)
         return float(seconds + stranded @ (demand.stranded - since_last_train)) / 3600
 
-    def _booked(self, ledger: Ledger, calls: Calls, stops: carrying.Stops, limit: Floats) -> Ledger:
-        results, size = ledger.results, len(self._platforms)
-        boarders, load = results[:, carrying.BOARDERS], results[:, carrying.LOAD]
-        set_down, crossing = results[:, carrying.SET_DOWN], results[:, carrying.CROSSING]
-        gained = np.bincount(stops.platform, set_down - boarders, size)
-        gained += np.bincount(stops.platform ^ 1, crossing, size)
-        standing = calls.departure - calls.arrival - self._dwell[calls.stop]
-        running = calls.next_arrival - calls.departure - self._run[calls.stop]
-        booked = boarders * calls.departure - (set_down + crossing) * calls.arrival
-        aboard = (load - boarders) * np.maximum(standing, 0) + load * np.maximum(running, 0)
-        seconds = booked.sum() + aboard.sum()
-        if self._diversions and self._scenario.demand:
-            seconds += results[:, carrying.DIVERTED].sum() * self._scenario.demand.detour
-        last_train = ledger.last_train.copy()
-        last_train[stops.platform[~stops.is_last]] = calls.departure[~stops.is_last]
-        return ledger._replace(
-            gained=ledger.gained + gained,
-            last_train=last_train,
-            seconds=ledger.seconds + seconds,
-            overflow=ledger.overflow + np.maximum(results[:, carrying.WAITING] - limit, 0).sum(),
-        )
+    def _steps(self, calls: Calls) -> tuple[Indices, carrying.Stops, Indices]:
+        """The order of the steps, their stops and their times.
 
-    def _stops(self, calls: Calls) -> carrying.Stops:
+        As in `Steps`, the calls come first, and then the arrivals of those that set down and go on.
+        """
         routing, scenario = self._routing, self._scenario
-        platform, table = routing.platform[calls.stop], calls.ends_run.astype(np.int64)
-        for number, (start, end, _) in enumerate(self._diversions):
-            table[calls.ends_run & (start <= calls.arrival) & (calls.arrival < end)] = 2 + number
-        row = self._rows[calls.stop] + table * (len(self._tables.takes) // self._variants)
+        platform = routing.platform[calls.stop]
+        table = 2 * np.searchsorted(self._periods[0], calls.arrival, side="right") + calls.ends_run
+        row = self._kinds[1][calls.stop] + table * len(self._kinds[0])
         is_last = calls.ends_run | routing.is_last[calls.stop]
-        on_arrival, on_leaving = np.zeros((2, len(platform)), dtype=bool)
-        for closure in scenario.closures:
-            here = platform // 2 == scenario.line.position[closure.station]
-            for closed, times in (on_arrival, calls.arrival), (on_leaving, calls.departure):
-                closed |= here & (closure.start <= times) & (times < closure.end)
-        alights = is_last | ~(on_arrival & on_leaving)
-        capacity = self._train_capacities(calls)
-        return carrying.Stops(platform, calls.vehicle, row, is_last, ~on_leaving, alights, capacity)
+        time = np.where(is_last, calls.arrival, calls.departure)
+        boards, alights = doors(scenario, platform // 2, calls.arrival, calls.departure, is_last)
+        train, origin = routing.train[calls.stop], routing.platform[calls.origin] // 2
+        capacity = train_capacities(routing.scenario, train, origin, time)
+        stops = carrying.Stops(platform, calls.vehicle, row, is_last, boards, alights, capacity)
+        changing = np.flatnonzero(routing.sets_down[calls.stop] & (calls.arrival < time))
+        if len(changing):
+            stops = carrying.Stops._make(np.concatenate([own, own[changing]]) for own in stops)
+            stops.is_last[len(time) :] = True
+            time = np.concatenate([time, calls.arrival[changing]])
+        return np.argsort(time, kind="stable"), stops, time
 
-    def _train_capacities(self, calls: Calls) -> Floats:
-        routing = self._routing
-        capacity = self._train_capacity[routing.platform[calls.origin] // 2]
-        for r in self._scenario.reductions:
-            if r.train and r.train_capacity is not None:
-                is_struck = np.array([train.id == r.train for train in routing.scenario.trains])
-                aboard = is_struck[routing.train[calls.stop]]
-                aboard &= (r.start <= calls.departure) & (calls.departure < r.end)
-                capacity[aboard] = np.minimum(capacity[aboard], r.train_capacity)
-        return np.asarray(capacity)
+    def _with_runs_cut_short(
+        self, calls: Calls, stops: carrying.Stops
+    ) -> tuple[carrying.Stops, carrying.Tables]:
+        """With rows of their own for the calls at which some wait for a train that goes further."""
+        routing, tables = self._routing, self._tables
+        if self._scenario.line.is_plain or (calls.ends_run <= routing.ends_run[calls.stop]).all():
+            return stops, tables
+        due = np.where(calls.is_extra, calls.departure, routing.planned[1, calls.stop])
+        cut, staying = letting_go(routing, calls.stop, calls.vehicle, calls.ends_run, due)
+        row = stops.row.copy()
+        takes = np.vstack([tables.takes, tables.takes[row[cut]] & ~staying])
+        leaving = np.vstack([tables.leaving, tables.leaving[row[cut]]])
+        row[cut] = np.arange(len(tables.takes), len(takes))
+        return stops._replace(row=row), tables._replace(takes=takes, leaving=leaving)
+
+    def _admission(self, platform: Indices, time: Indices, shut: bool) -> carrying.Admission:
+        """With no limit on the crowd."""
+        station, reached = platform // 2, np.minimum(time, self._closes[platform])
+        admitted, unlimited = np.zeros((2, len(time))), np.full(len(time), np.inf)
+        gates_open = np.minimum(reached, self._shuts) if shut else reached
+        admitted[GATED] = self._inflow.could_enter(station, gates_open)
+        if self._last[CHANGING].any():
+            admitted[CHANGING] = self._sources.come[CHANGING].at(station, reached)
+        return carrying.Admission(admitted, unlimited, unlimited, self._last)
 
     def _limits(self, station: Indices, time: Indices) -> Floats:
         is_controlled = self._limited & (time >= self._inflow.start)
-        limit = np.where(is_controlled, self._platform_capacity[station], np.inf)
-        for r in self._scenario.reductions:
-            if r.station and r.platform_capacity is not None:
-                here = is_controlled & (station == self._scenario.line.position[r.station])
-                here &= (r.start < time) & (time <= r.end)
-                limit[here] = np.minimum(limit[here], r.platform_capacity)
-        return limit
+        return np.where(is_controlled, platform_capacities(self._scenario, station, time), np.inf)
+
+    def _waits(self, platform: Indices, time: Indices, results: Floats) -> tuple[Floats, float]:
+        """What these steps add to a ledger's `gained`, and to its `seconds` but for time aboard."""
+        size, demand = len(self._platforms), self._scenario.demand
+        here = results[:, carrying.SET_DOWN] - results[:, carrying.BOARDERS]
+        crossing = results[:, carrying.CROSSING]
+        gained = np.bincount(platform, here, size) + np.bincount(platform ^ 1, crossing, size)
+        detours = results[:, carrying.DIVERTED].sum() * (demand.detour if demand else 0)
+        return gained.astype(float), float(detours - ((here + crossing) * time).sum())
+
+    def _aboard(self, calls: Calls, standing: Floats, results: Floats) -> float:
+        load = results[:, carrying.LOAD]
+        running = calls.next_arrival - calls.departure - self._run[calls.stop]
+        riders = load - results[:, carrying.BOARDERS]
+        return float((riders * np.maximum(standing, 0) + load * np.maximum(running, 0)).sum())
+
+    def _standing(
+        self, calls: Calls, between_laps: Mapping[int, tuple[int, int]]
+    ) -> tuple[Floats, Mapping[int, tuple[int, int]]]:
+        """The seconds by which each call is longer than planned, and who is then between laps."""
+        routing, waiting = self._routing, dict(between_laps)
+        standing = calls.departure - calls.arrival - routing.dwell[calls.stop]
+        if not self._scenario.line.is_ring:
+            return standing, waiting
+        ends_lap = routing.is_last[calls.stop] & ~calls.ends_run
+        for at in np.flatnonzero(ends_lap | (calls.stop == calls.origin)).tolist():
+            vehicle, stop = calls.vehicle.item(at), calls.stop.item(at)
+            if ends_lap[at]:
+                waiting[vehicle] = stop, calls.arrival.item(at)
+            elif vehicle in waiting:
+                end, arrival = waiting.pop(vehicle)
+                usual = routing.usual_dwell[routing.platform[stop] // 2]
+                dwell = routing.dwell[stop] if routing.before[stop] == end else usual
+                standing[at] = calls.departure[at] - arrival - dwell
+        return standing, waiting
 
     @property
     def _shuts(self) -> int:
         """The soonest that the gates can be shut."""
         return max(self._inflow.start, self._scenario.now if self._scenario.history else 0)
-
-    @property
-    def _variants(self) -> int:
-        return 2 + len(self._diversions)
 
     @cached_property
     def _kinds(self) -> tuple[Indices, Indices]:
@@ -188,24 +217,31 @@ class Forecast:
         distinct, which = np.unique(pairs, return_inverse=True)
         return distinct, which
 
-    @property
-    def _rows(self) -> Indices:
-        return self._kinds[1]
-
     @cached_property
     def _tables(self) -> carrying.Tables:
-        """Each kind of stop as planned, then as the end of a run, then so in each diversion."""
+        """Each kind of stop as planned, and as the end of a run, in each of the `_periods`."""
         station, row = np.divmod(self._kinds[0], len(self._routing.takes))
         takes, going_on = self._routing.takes[row], self._routing.leaving[row]
-        ending = np.where(going_on == STAYS, IS_SET_DOWN, going_on)
-        diverting = (
-            np.where(across[station] & (ending == IS_SET_DOWN), IS_DIVERTED, ending)
-            for _, _, across in self._diversions
-        )
+        usual = [going_on, np.where(going_on == STAYS, IS_SET_DOWN, going_on)]
+        diverting = [
+            np.where(across[station] & (leaving == IS_SET_DOWN), IS_DIVERTED, leaving)
+            for across in self._periods[1]
+            for leaving in usual
+        ]
         return carrying.Tables.of(self._routing, self._sources)._replace(
-            takes=np.tile(takes, (self._variants, 1)),
-            leaving=np.vstack([going_on, ending, *diverting]),
+            takes=np.tile(takes, (len(diverting), 1)), leaving=np.vstack(diverting)
         )
+
+    @cached_property
+    def _periods(self) -> tuple[Indices, list[Mask]]:
+        """When diversions begin or end, and who is diverted before each moment and after all."""
+        diversions, size = self._sources.diversions, len(self._scenario.line.stations)
+        moments = sorted({time for start, end, _ in diversions for time in (start, end)})
+        diverted = [np.zeros((size, size), dtype=bool) for _ in range(len(moments) + 1)]
+        for start, end, across in diversions:
+            for own in diverted[moments.index(start) + 1 : moments.index(end) + 1]:
+                own |= across
+        return np.array(moments, dtype=np.int64), diverted
 
     def _come_by(self, times: Indices) -> Floats:
         """By stream and platform: the number of the last to have come to its station."""
@@ -232,10 +268,9 @@ def calls_of(routing: Routing, times: Indices) -> Calls:
     arrival, departure = times[:-1:2], times[1::2]
     stops = np.arange(len(arrival))
     is_first = np.diff(routing.train, prepend=-1) != 0
-    ends_run = routing.is_last.copy()
-    ends_run[routing.before[is_first & (routing.before >= 0)]] = False
     origin = np.flatnonzero(is_first)[routing.train]
-    calls = Calls(stops, origin, routing.vehicle, arrival, departure, times[2::2], ends_run)
+    moments, is_extra = (arrival, departure, times[2::2]), np.zeros(len(stops), dtype=bool)
+    calls = Calls(stops, origin, routing.vehicle, *moments, routing.ends_run, is_extra)
     return calls.part(routing.in_turn[np.argsort(departure[routing.in_turn], kind="stable")])
 
 

@@ -1,17 +1,20 @@
 """What all the drafts of one day share: the simulation of its trains, and its usual passengers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from rerail.data.arrays import Floats, Indices
+from rerail.data.scenario import Barrier, Span
+from rerail.data.standing_orders import SingleTrackOrder, StandingOrder
 from rerail.passengers import carrying
-from rerail.passengers.inflow import Inflow
+from rerail.passengers.diversion import Spells, is_passed, spells_of
 from rerail.passengers.routing import Routing
 from rerail.problem.forecast import Calls, Forecast, Ledger, UsualDay
 from rerail.problem.problem import Problem
+from rerail.problem.ridership import Ridership
 from rerail.problem.setting import Setting
 from rerail.simulation.records import NONE, State
 from rerail.simulation.simulator import Simulator
@@ -26,6 +29,7 @@ class Rehearsal:
         is_unchanged = problem.graph is day.graph
         self.problem = problem if is_unchanged else Problem(Setting(day), problem.runner)
         self._prices: dict[int, tuple[Any, Floats]] = {}
+        self._forecasts: dict[Spells, tuple[Forecast, Ledger]] = {}
 
     @cached_property
     def simulator(self) -> Simulator:
@@ -38,16 +42,27 @@ class Rehearsal:
     @cached_property
     def usual(self) -> UsualDay:
         ridership = self.day.ridership
-        routing, sources = ridership._usual_day  # noqa: SLF001
-        return UsualDay(routing, Inflow(routing.scenario, sources, ridership.soonest_end))
+        return UsualDay(*ridership.usual_day(ridership.soonest_end))
 
-    @cached_property
-    def forecast(self) -> Forecast:
-        """On the planned stops, which are those of the simulation."""
-        return self.forecast_on(self.day.ridership.routing)
+    def forecast_under(self, orders: Iterable[StandingOrder]) -> tuple[Forecast, Ledger]:
+        """On the stops of the simulation, with the passengers after the `settled` calls.
 
-    def forecast_on(self, routing: Routing) -> Forecast:
-        ridership = self.day.ridership
+        Nobody is taken to give up on a barrier while an order sends trains past it.
+        """
+        scenario, passing = self.day.scenario, dict[Barrier, list[Span]]()
+        for order in (order for order in orders if isinstance(order, SingleTrackOrder)):
+            path = scenario.line.path(order.first, order.last)
+            for barrier in scenario.barriers:
+                if is_passed(barrier, path, order.direction):
+                    passing.setdefault(barrier, []).append((order.start, order.end))
+        if (spells := spells_of(scenario, passing)) not in self._forecasts:
+            ridership = self.day.ridership.diverting(spells)
+            forecast = self.forecast_on(ridership.routing, ridership)
+            nobody = forecast.empty(len(self.simulator.present.state.vehicles))
+            self._forecasts[spells] = forecast, forecast.after(nobody, self.settled[1])
+        return self._forecasts[spells]
+
+    def forecast_on(self, routing: Routing, ridership: Ridership) -> Forecast:
         limited = self.day.rulebook.has("platform-capacity")
         return Forecast(routing, ridership.inflow(ridership.soonest_end), limited)
 
@@ -59,8 +74,8 @@ class Rehearsal:
         return is_limited and scenario.control.orders != "crowd"
 
     @cached_property
-    def settled(self) -> tuple[int, Ledger]:
-        """How many calls of the simulation's log no order can bear on, and the passengers then."""
+    def settled(self) -> tuple[int, Calls]:
+        """How many calls of the simulation's log no order can bear on, and those that count."""
         scenario, state = self.day.scenario, self.simulator.present.state
         calls = simulated_calls(state, state.log[: state.tally["logged"][0]])
         start = scenario.control_window[0]
@@ -70,7 +85,7 @@ class Rehearsal:
         calls = calls.part(slice(count))
         if not scenario.control.warm_up:
             calls = calls.part(calls.departure >= start)
-        return count, self.forecast.after(self.forecast.empty(len(state.vehicles)), calls)
+        return count, calls
 
     def delay_prices(self, objective: Any) -> Floats:
         """By planned event, what an objective makes of each second of its delay."""
@@ -100,6 +115,7 @@ def simulated_calls(state: State, made: Indices) -> Calls:
         departure=times[2 * made + 1],
         next_arrival=times[2 * made + 2],
         ends_run=calls["ends_run"][made] > 0,
+        is_extra=calls["stop"][made] != made,
     )
 
 

@@ -1,5 +1,6 @@
 """A scenario's passengers before any plan. Every service and timetable of the day shares them."""
 
+import copy
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -11,24 +12,38 @@ from rerail.data.clock import Clock
 from rerail.data.limits import LIMITS
 from rerail.data.scenario import Gates, Scenario
 from rerail.errors import InputError
+from rerail.passengers.diversion import Spells, spells_of
 from rerail.passengers.gating import Gatings
 from rerail.passengers.inflow import Inflow, last_departures
+from rerail.passengers.ordered import OPEN
 from rerail.passengers.routing import Routing
 from rerail.passengers.simulation import Simulation
 from rerail.passengers.sources import Sources
 from rerail.passengers.spending import Spent, never_carried, spent
 from rerail.passengers.steps import Steps
 
-Hours = tuple[int, int] | None
-
 
 class Ridership:
-    """`scenario` has the failures' effects applied, and `undisturbed` has not."""
+    """`scenario` has the failures' effects applied, and `undisturbed` has not.
+
+    People are diverted in the `spells`, which at first are those with no train past any barrier.
+    """
 
     def __init__(self, scenario: Scenario, undisturbed: Scenario) -> None:
         self._scenario, self._undisturbed = scenario, undisturbed
         self._gatings: dict[int, Gatings] = {}
-        self._usual: dict[tuple[int, Hours], tuple[Spent, Floats]] = {}
+        self._usual: dict[int, tuple[Spent, Floats]] = {}
+        self.spells = spells_of(scenario, {})
+        self._by_spells = {self.spells: self}
+
+    def diverting(self, spells: Spells) -> "Ridership":
+        """The same people, diverted at other times."""
+        if spells not in self._by_spells:
+            _ = self._usual_day  # It is worked out before the copy, so that both have it.
+            other = self._by_spells[spells] = copy.copy(self)
+            other.spells, other._gatings = spells, {}  # noqa: SLF001
+            vars(other).pop("_sources", None)
+        return self._by_spells[spells]
 
     @cached_property
     def soonest_end(self) -> int:
@@ -66,22 +81,28 @@ class Ridership:
         """That of the planned service."""
         return Routing.of(self._scenario)
 
-    def usual(self, end: int, hours: Hours = None) -> Spent:
-        """The time spent on the undisturbed day with open gates, on the trips of these hours."""
-        return self._undisturbed_run(end, hours)[0]
+    def usual_day(self, end: int) -> tuple[Routing, Inflow]:
+        """The trains and passengers of the undisturbed day, with control until `end`."""
+        routing, sources = self._usual_day
+        return routing, Inflow(routing.scenario, sources, end)
+
+    def usually_spent(self, end: int) -> Spent:
+        """The time spent on the undisturbed day with open gates."""
+        return self._undisturbed_run(end)[0]
 
     def usually_left(self, end: int) -> Floats:
         """For each station, those whom the undisturbed day leaves there for good."""
-        return self._undisturbed_run(end, None)[1]
+        return self._undisturbed_run(end)[1]
 
-    def _undisturbed_run(self, end: int, hours: Hours) -> tuple[Spent, Floats]:
-        if (end, hours) not in self._usual:
-            routing, sources = self._usual_day
-            inflow = Inflow(routing.scenario, sources, end)
-            steps = Steps(during(routing, hours), inflow, self._scenario.events.planned)
-            run = Simulation(steps, inflow.whole, newcomers=True)
-            self._usual[end, hours] = spent(run), never_carried(run)
-        return self._usual[end, hours]
+    def _undisturbed_run(self, end: int) -> tuple[Spent, Floats]:
+        if end not in self._usual:
+            routing, inflow = self.usual_day(end)
+            steps = Steps(routing, inflow, self._scenario.events.planned)
+            # Under crowd orders people go in as they come, and not evenly over a gate period.
+            rates = np.full(inflow.shut.shape, OPEN) if inflow.by_crowd else None
+            run = Simulation(steps, inflow.whole, newcomers=True, rates=rates)
+            self._usual[end] = spent(run), never_carried(run)
+        return self._usual[end]
 
     @cached_property
     def _usual_day(self) -> tuple[Routing, Sources]:
@@ -92,23 +113,14 @@ class Ridership:
             given, control=control, history=None, closures=(), reductions=(), barriers=()
         )
         routing = evolve(self.routing, scenario=scenario)
-        same = given.demand is self._scenario.demand and not self._sources.diverted
+        same = given.demand is self._scenario.demand and not self._sources.diversions
         return routing, self._sources if same else Sources.of(scenario, routing)
 
     @cached_property
     def _sources(self) -> Sources:
-        return Sources.of(self._scenario, self.routing)
+        return Sources.of(self._scenario, self.routing, self.spells)
 
     def _prolonged(self, end: int, plans: Iterable[Gates]) -> int:
         periods = max((len(entries) for gates in plans for entries in gates.values()), default=0)
         stated = self._scenario.control_window[0] + periods * self._scenario.control.period
         return min(max(end, stated), self.latest_end)
-
-
-def during(routing: Routing, hours: Hours) -> Routing:
-    """The routing of the trips that are planned to be on the line in these hours, or of all."""
-    if hours is None:
-        return routing
-    trips = (routing.scenario.trips.get(train.id, train) for train in routing.scenario.trains)
-    kept = [t.stops[-1].arrival >= hours[0] and t.stops[0].departure <= hours[1] for t in trips]
-    return routing.of_trains(np.array(kept)) if any(kept) else routing

@@ -14,10 +14,11 @@ from rerail.data.service import Service
 from rerail.data.timetable import Times
 from rerail.data.violation import Violation
 from rerail.errors import Findings, InputError, PluginError
+from rerail.passengers.diversion import spells_of, trains_past
 from rerail.passengers.routing import Routing
 from rerail.passengers.steps import Steps
 from rerail.problem.audit import Audit
-from rerail.problem.ridership import Hours, Ridership, during
+from rerail.problem.ridership import Ridership
 from rerail.problem.rulebook import Rulebook
 from rerail.reading.options import OptionReader
 from rerail.reading.parts import TABLES, read_parts
@@ -91,12 +92,11 @@ class Setting:
 
     def __init__(self, day: Day, service: Service | None = None) -> None:
         self.day, self.registry, self.rulebook = day, day.registry, day.rulebook
-        self.ridership, history = day.ridership, day.scenario.history
+        history = day.scenario.history
         self._is_new = service is not None
         service = service or (history.service if history else None)
         self.scenario = day.scenario.running(service) if service else day.scenario
         self.least_delay = -math.inf
-        self._routings: dict[Hours, Routing] = {}
         self._audits: list[tuple[Indices, Audit]] = []
 
     @classmethod
@@ -139,21 +139,32 @@ class Setting:
     def propagation(self) -> Propagation:
         return Propagation.start(self.graph, self.prices)
 
-    def routing(self, hours: Hours = None) -> Routing:
-        if None not in self._routings:
-            changed = self.scenario.service
-            self._routings[None] = Routing.of(self.scenario) if changed else self.ridership.routing
-        if hours not in self._routings:
-            self._routings[hours] = during(self._routings[None], hours)
-        return self._routings[hours]
+    @cached_property
+    def ridership(self) -> Ridership:
+        """At the times that the service expects."""
+        service = self.scenario.service
+        return self.ridership_at(service.expected) if service else self.day.ridership
+
+    def ridership_at(self, times: Times) -> Ridership:
+        """Times matter only where trains on the other track keep people from going another way."""
+        passing = trains_past(self.scenario, times)
+        return self.day.ridership.diverting(spells_of(self.day.scenario, passing))
+
+    def routing(self) -> Routing:
+        return self._routing
+
+    @cached_property
+    def _routing(self) -> Routing:
+        return Routing.of(self.scenario) if self.scenario.service else self.day.ridership.routing
 
     def audit(self, times: Times, end: int) -> Audit:
-        inflow, array = self.ridership.inflow(end), self.scenario.events.array(times)
+        ridership = self.ridership_at(times)
+        inflow, array = ridership.inflow(end), self.scenario.events.array(times)
         for known, audit in self._audits:
             if audit.inflow is inflow and np.array_equal(known, array):
                 return audit
         array = array.copy()
-        audit = Audit(Steps(self.routing(), inflow, array), self.ridership, end, self.rulebook)
+        audit = Audit(Steps(self.routing(), inflow, array), ridership, end, self.rulebook)
         self._audits = [(array, audit), *self._audits[: REMEMBERED - 1]]
         return audit
 

@@ -176,7 +176,8 @@ class TimedDraft(Draft):
 
     @cached_property
     def _forecast(self) -> Forecast:
-        return self._rehearsal.forecast_on(self.problem.setting.routing())
+        setting = self.problem.setting
+        return self._rehearsal.forecast_on(setting.routing(), setting.ridership_at(self.times))
 
     @property
     def _nobody(self) -> Ledger:

@@ -25,7 +25,7 @@ class Window:
         end = self.setting.ridership.soonest_end
         if end >= self.setting.ridership.latest_end:
             return end
-        gates = self.setting.ridership.gatings(end)[None].left_open
+        gates = self.setting.ridership_at(self.times).gatings(end)[None].left_open
         return self._past(self._last_unsafe(gates, 1.0, 1.0)) or end
 
     def longer(self, options: Sequence[Option]) -> int | None:
@@ -44,7 +44,7 @@ class Window:
         full = setting.ridership.end_of(*(option.gates for option in options))
         if full == setting.ridership.soonest_end:
             return tuple(options)
-        inflow = setting.ridership.inflow(full)
+        inflow = setting.ridership_at(self.times).inflow(full)
         queueing = np.any([inflow.whole > inflow.entered(o.gates) for o in options], axis=(0, 1))
         end = max(
             setting.ridership.soonest_end, int(inflow.moments[queueing].max(initial=0)) + period

@@ -10,7 +10,7 @@ from attrs import evolve
 from rerail.data.clock import format_clock
 from rerail.data.order import Order, Orders
 from rerail.data.proposal import Crowd, Option
-from rerail.data.scenario import Gates, History, Scenario
+from rerail.data.scenario import Barrier, Gates, History, Scenario, Span
 from rerail.data.timetable import Again, Event
 from rerail.data.violation import Violation
 from rerail.errors import InputError
@@ -141,4 +141,22 @@ def _history(node: Node, scenario: Scenario, registry: Registry) -> History:
         orders={v: own for v, option in options.items() if (own := _orders(option.get("orders")))},
         service=service,
         standing_orders=tuple(map(read_order, node.get("standing_orders", []).items())),
+        diversions=dict(_diversion(own, scenario) for own in node.get("diversions", []).items()),
     )
+
+
+def _diversion(node: Node, scenario: Scenario) -> tuple[Barrier, tuple[Span, ...]]:
+    stations = tuple(station.text() for station in node["stations"].items())
+    if len(stations) < 2 or not scenario.line.position.keys() >= set(stations):
+        raise node["stations"].wrong("expected two or more stations of the line")
+    direction = node.get("direction").number_or_none()
+    if direction not in (None, 1, -1):
+        raise node["direction"].wrong("expected 1, -1 or null")
+    spans = []
+    for span in node["spells"].items():
+        times = [time.clock() for time in span.items()]
+        if len(times) != 2 or times[0] >= times[1]:
+            raise span.wrong("expected a time and a later one")
+        spans.append((times[0], times[1]))
+    way = None if direction is None else round(direction)
+    return Barrier(stations, node["start"].clock(), node["end"].clock(), way), tuple(spans)

@@ -9,7 +9,7 @@ from attrs import asdict
 from rerail.data.clock import format_clock
 from rerail.data.order import Order, Orders
 from rerail.data.proposal import Crowd, Option
-from rerail.data.scenario import History, Scenario
+from rerail.data.scenario import Barrier, History, Scenario
 from rerail.data.timetable import Again
 from rerail.data.violation import Violation
 from rerail.results.facts import Facts
@@ -121,11 +121,20 @@ def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
         ]
     if history.standing_orders:
         document["standing_orders"] = list(map(record_document, history.standing_orders))
+    if history.diversions:
+        document["diversions"] = [
+            {**_barrier_document(barrier), "spells": [list(map(_clock, span)) for span in spans]}
+            for barrier, spans in history.diversions.items()
+        ]
     document["options"] = [
         {"fairness": value, **_orders_document(history.orders.get(value)), "gates": dict(gates)}
         for value, gates in history.gates.items()
     ]
     return document
+
+
+def _barrier_document(barrier: Barrier) -> dict[str, Any]:
+    return asdict(barrier) | {"start": _clock(barrier.start), "end": _clock(barrier.end)}
 
 
 def _clock(time: int | None) -> str | None:

@@ -16,6 +16,7 @@ from rerail.data.standing_orders import (
     for_repair,
 )
 from rerail.errors import InputError
+from rerail.passengers.diversion import Spells, spells_of, spells_until, trains_past
 from rerail.results.plan import Plan
 
 
@@ -42,8 +43,28 @@ def with_history(
         service=service,
         standing_orders=tuple(_in_force(previous, scenario, moment)),
         is_unchanged=previous.basis == basis,
+        diversions=spells_until(_spells(previous), moment),
     )
     return evolve(scenario, history=history)
+
+
+def _spells(previous: Plan) -> Spells:
+    """When the earlier plan has people go another way, by the repairs that it assumed.
+
+    A plan from a file has the failures as they now stand. Any that it did not know of come last.
+    """
+    scenario = previous.scenario
+    ends = zip(scenario.failures, previous.repairs or scenario.repairs, strict=False)
+    assumed = {scenario.span(failure): end for failure, end in ends}
+    unknown = set(map(scenario.span, scenario.failures)) - assumed.keys()
+    barriers = tuple(
+        evolve(barrier, end=assumed.get((barrier.start, barrier.end), barrier.end))
+        for barrier in scenario.barriers
+        if (barrier.start, barrier.end) not in unknown
+    )
+    if barriers != scenario.barriers:
+        scenario = evolve(scenario, barriers=barriers)
+    return spells_of(scenario, trains_past(scenario, previous.times))
 
 
 def _in_force(previous: Plan, scenario: Scenario, now: int) -> Iterator[StandingOrder]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from rerail import Option, Problem, Times
 from rerail_plugins.steps.gates.crowds import crowd_option
@@ -20,8 +20,19 @@ class Descent:
     def plan_gates(
         self, problem: Problem, times: Times, fairness: float, known: Sequence[Option]
     ) -> Option:
+        problem = _expecting(problem, times)
         if problem.scenario.control.orders == "crowd":
             return crowd_option(problem, times, fairness)
         from rerail_plugins.steps.gates.search import best_option
 
         return best_option(problem, times, fairness, [option.gates for option in known])
+
+
+def _expecting(problem: Problem, times: Times) -> Problem:
+    """Who comes to the gates depends on when trains pass a barrier on the other track."""
+    service = problem.scenario.service
+    if not (service and service.opposite and problem.scenario.barriers):
+        return problem
+    timed = problem.running(evolve(service, expected=times))
+    timed.notes = problem.notes
+    return timed
