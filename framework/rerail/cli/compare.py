@@ -95,7 +95,7 @@ def _rows(plan: "Plan") -> Iterator[tuple[str, ...]]:
         outcome += f"; objective {plan.objective:,.0f}, gap {plan.gap:.2%}"
     figures = [
         (
-            percent(o.fairness),
+            percent(o.fairness) if plan.has_fairness else "",
             f"{o.served:,.0f}",
             "" if broken else f"{o.gap:.2%}",
             f"{round(o.lost_time):,}",

@@ -99,11 +99,14 @@ def demo(
 def show(plan: "Plan") -> None:
     from rerail.results.summary import HEADER, Summary
 
-    summary = Summary.of(plan, plan.brief())
-    terminal.warn(plan.notes)
+    summary = Summary.of(plan, plan.sheet(), plan.brief())
     terminal.out.print(terminal.plain(summary.title), style="bold")
+    for line in summary.orders(terminal.out.width if terminal.out.is_terminal else None):
+        terminal.out.print(terminal.plain(line), style="bold" if line in summary.sheet else None)
+    terminal.out.print()
     terminal.out.print(terminal.plain("\n".join(summary.lead)), end="\n\n")
     terminal.out.print(terminal.plain("\n".join(summary.lines)), end="\n\n")
+    terminal.warn(plan.notes)
     if summary.rows:
         terminal.print_table(HEADER, summary.rows, numbers=(1, 2, 3, 4))
         terminal.out.print()

@@ -74,6 +74,12 @@ class Facts:
         )
 
     @property
+    def has_fairness(self) -> bool:
+        """Whether its options differ by fairness, or the scenario gives a value to keep."""
+        is_limited = any(option.asked < 1 for option in self.options)
+        return "fairness" in self.rules and (is_limited or bool(self.scenario.control.fairness))
+
+    @property
     def gap(self) -> float | None:
         """How far the objective may be from the best, as a share of it, if a bound is known."""
         if self.objective is None or self.objective_bound is None:

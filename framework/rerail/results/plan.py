@@ -26,8 +26,12 @@ class Plan(Facts):
         """The report's charts as Plotly figures, by name, for the option at this index."""
         return self._from_writers("figures", option)
 
+    def sheet(self) -> dict[str, list[tuple[str, str]]]:
+        """The first option's orders, by whom they are for: the times and the sentence of each."""
+        return self._from_writers("sheet")
+
     def brief(self) -> dict[str, str]:
-        """What to do and what it saves, in a sentence under each heading, for the first option."""
+        """What follows from the orders and what they save, by heading, for the first option."""
         return self._from_writers("brief")
 
     def to_json(self) -> str:
@@ -42,7 +46,7 @@ class Plan(Facts):
 
     def _summary(self) -> Summary:
         plan = up_to_date(self)
-        return Summary.of(plan, plan.brief())
+        return Summary.of(plan, plan.sheet(), plan.brief())
 
     def _from_writers(self, method: str, *arguments: object) -> dict[str, Any]:
         registry, gathered = self.problem.setting.registry, dict[str, Any]()

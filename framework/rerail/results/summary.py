@@ -1,8 +1,9 @@
 """A plan in the few lines that a dispatcher reads first."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
+from textwrap import fill
 
 from attrs import evolve, frozen
 
@@ -20,33 +21,45 @@ PARTS = {
     "detours": "on detours",
     "stranded": "for those stranded",
 }
+Sheet = Mapping[str, Sequence[tuple[str, str]]]
+"""By whom they are for, the times and the sentence of each order."""
 
 
 @frozen
 class Summary:
-    """Plain text. `lead` is what to do, `rows` go under `HEADER`, `alerts` are breaches."""
+    """Plain text. `lead` follows the `sheet`, `rows` go under `HEADER`, `alerts` are breaches."""
 
     title: str
+    sheet: Sheet
     lead: list[str]
     lines: list[str]
     rows: list[tuple[str, ...]]
     alerts: list[str]
 
     @classmethod
-    def of(cls, plan: Facts, brief: Mapping[str, str]) -> "Summary":
+    def of(cls, plan: Facts, sheet: Sheet, brief: Mapping[str, str]) -> "Summary":
         rows = [_row(plan, _label(plan, o), o, f"{o.gap:.2%}") for o in plan.options]
         if plan.gates_open:
             rows.append(_row(plan, "Gates left open", plan.gates_open, ""))
         if plan.options and (idle := plan.doing_nothing) and idle.options[0] != plan.gates_open:
             rows.append(_row(plan, "Doing nothing", idle.options[0], ""))
         lead = [f"{heading}: {sentence}" for heading, sentence in brief.items()]
-        return cls(plan.scenario.name, lead, list(_lines(plan)), rows, list(_alerts(plan)))
+        return cls(plan.scenario.name, sheet, lead, list(_lines(plan)), rows, list(_alerts(plan)))
+
+    def orders(self, width: int | None = None) -> Iterator[str]:
+        """The lines of the sheet. Sentences are wrapped to any `width`, beside their times."""
+        margin = max((len(when) for own in self.sheet.values() for when, _ in own), default=0)
+        for who, own in self.sheet.items():
+            yield who
+            for when, sentence in own:
+                line = f"  {when:{margin}}  {sentence}"
+                yield fill(line, width, subsequent_indent=" " * (margin + 4)) if width else line
 
     def text(self) -> str:
         table = [HEADER, *self.rows] if self.rows else []
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         rows = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
-        return "\n".join([self.title, *self.lead, *self.lines, *rows, *self.alerts])
+        return "\n".join([self.title, *self.orders(), *self.lead, *self.lines, *rows, *self.alerts])
 
     def html(self) -> str:
         def tagged(tag: str, texts: Iterable[str]) -> str:
@@ -55,7 +68,12 @@ class Summary:
         body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in self.rows)
         table = f"<table><tr>{tagged('th', HEADER)}</tr>{body}</table>" if body else ""
         lines = tagged("p", [*self.lead, *self.lines])
-        return tagged("h3", [self.title]) + lines + table + tagged("p", self.alerts)
+        title = tagged("h3", [self.title])
+        sheet = "".join(
+            tagged("h4", [who]) + tagged("p", map(": ".join, own))
+            for who, own in self.sheet.items()
+        )
+        return title + sheet + lines + table + tagged("p", self.alerts)
 
 
 def percent(share: float) -> str:
@@ -116,7 +134,7 @@ def _lines(plan: Facts) -> Iterator[str]:
         unusable = f", and {left_out:,.0f} more that could not be used" if left_out >= 0.5 else ""
         yield f"The day's counts have {demand.used:,.0f} passengers on this line{unusable}."
     free = [percent(option.fairness) for option in plan.options if not option.control_needed]
-    if free and _has_fairness(plan) and all(violation.unavoidable for violation in plan.violations):
+    if free and plan.has_fairness and all(violation.unavoidable for violation in plan.violations):
         yield f"Fairness {', '.join(free)}: no control needed."
     if plan.options and plan.scenario.control.platform_limit == "after-departure":
         yield "Only those left behind are limited here, so a platform's peak may pass 100%."
@@ -163,13 +181,8 @@ def _by_station(plan: Facts, people: Mapping[str, float]) -> str:
     return named + f", and no more than that at {rest} other station(s)" * (rest > 0)
 
 
-def _has_fairness(plan: Facts) -> bool:
-    control = plan.scenario.control
-    return "fairness" in plan.rules and (control.orders is None or control.fairness is not None)
-
-
 def _label(plan: Facts, option: Option) -> str:
-    return f"Fairness {percent(option.fairness)}" if _has_fairness(plan) else "This plan"
+    return f"Fairness {percent(option.fairness)}" if plan.has_fairness else "This plan"
 
 
 def _row(plan: Facts, label: str, option: Option, gap: str) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from attrs import frozen
 from rerail import Plan, csv_bytes, format_clock
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.dispatcher import train_orders
-from rerail_plugins.writers.orders.gates import station_bands, without_control
+from rerail_plugins.writers.orders.gates import bands_by_station, without_control
 
 Row = list[Any]
 Rows = tuple[list[str], list[Row]]
@@ -91,10 +91,9 @@ def _gates(plan: Plan) -> Iterator[Row]:
 
 def _gate_orders(plan: Plan) -> Iterator[Row]:
     for number, option in enumerate(plan.options, start=1):
-        replay = plan.replay(option)
         for station in plan.scenario.line.stations:
             whose = number, option.fairness, station.id, station.name
-            bands = station_bands(replay, option, station)
+            bands = bands_by_station(plan, number - 1)[station.id]
             if not bands:
                 yield [*whose, None, None, without_control(plan, option), *[None] * 9]
             for band in bands:

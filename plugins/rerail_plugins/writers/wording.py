@@ -37,6 +37,11 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def ended(text: str) -> str:
+    """With a full stop, which a name such as `Edapally Jn.` has already."""
+    return text.removesuffix(".") + "."
+
+
 def overfull(crowd: Crowd) -> bool:
     return round(crowd.passengers) > crowd.capacity
 
@@ -45,8 +50,11 @@ def percent(share: float) -> str:
     return f"{round(share * 100, 2):g}%"
 
 
-def towards(line: Line, direction: int) -> str:
-    return f"towards {line.heading(direction)}"
+def towards(line: Line, direction: int, station: str | None = None) -> str:
+    """With a `station`, only the ends of the line that can be reached from there are named."""
+    routes = [] if line.is_ring else [route for route in line.routes if station in route]
+    ends = dict.fromkeys(line.station(route[::direction][-1]).name for route in routes)
+    return f"towards {' or '.join(ends) or line.heading(direction)}"
 
 
 def title(option: Option) -> str:

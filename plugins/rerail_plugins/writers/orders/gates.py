@@ -4,13 +4,14 @@ An average over a band would be easier to read, but it would let people in earli
 the plan does, and the plan fills platforms to their limit.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum
 from itertools import groupby
 
 from attrs import evolve, frozen
 
 from rerail import Option, Order, Period, Plan, Replay, Station
+from rerail_plugins.writers.remembering import once_a_plan
 from rerail_plugins.writers.wording import capital, clock, counted
 
 # Whole passengers make a steady rate waver by this much.
@@ -104,6 +105,17 @@ def _keep_open(gates: int, limit: int) -> str:
 def _watch(crowd: int, queue: int) -> str:
     expected = f"; expect up to {queue:,} outside" if queue else ""
     return f"let people in only while each platform holds fewer than {crowd:,}{expected}"
+
+
+@once_a_plan
+def bands_by_station(plan: Plan, index: int) -> Mapping[str, Sequence[Band]]:
+    """Those of the option at this index, for every station."""
+    option, stations = plan.options[index], plan.scenario.line.stations
+    # Without any of these there are no bands, and a day's periods need not be gone through.
+    if not (option.queueing or option.orders or plan.scenario.closures):
+        return {station.id: [] for station in stations}
+    replay = plan.replay(option)
+    return {station.id: station_bands(replay, option, station) for station in stations}
 
 
 def station_bands(replay: Replay, option: Option, station: Station) -> list[Band]:

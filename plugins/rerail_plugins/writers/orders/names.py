@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 
 from rerail import Line, Plan, Train
 from rerail_plugins.writers.remembering import once_a_plan
-from rerail_plugins.writers.wording import clock
+from rerail_plugins.writers.wording import clock, towards
 
 LONGEST = 12
-"""The characters of the longest id or block that someone would read out."""
+"""The characters of the longest short name, id or block that someone would read out."""
 
 
 def train_name(plan: Plan, id: str) -> str:
@@ -30,10 +30,12 @@ def _names(plan: Plan) -> Mapping[str, str]:
 
 def _choices(line: Line, trip: Train) -> Iterator[str]:
     first, last = (line.station(trip.stops[at].station).name for at in (0, -1))
+    goal = towards(line, trip.direction) if trip.stops[-1].again else f"to {last}"
     leaves = trip.stops[0].departure
-    time = clock(leaves - leaves % 60)
-    journeys = f"the {time} to {last}", f"the {time} from {first} to {last}"
-    if number := trip.short_name or _number(trip):
+    minute = clock(leaves - leaves % 60)
+    journeys = [f"the {minute} {goal}", f"the {minute} from {first} {goal}"]
+    journeys += [f"the {clock(leaves)} from {first} {goal}"] * (leaves % 60 > 0)
+    if number := _number(trip):
         yield f"train {number}"
         yield from (f"train {number} ({journey})" for journey in journeys)
     else:
@@ -42,5 +44,5 @@ def _choices(line: Line, trip: Train) -> Iterator[str]:
 
 def _number(trip: Train) -> str | None:
     """A feed's trip ids are made for programs, and those of a timetable file for people."""
-    labels = trip.id if trip.trip_id is None else None, trip.block
+    labels = trip.short_name, trip.id if trip.trip_id is None else None, trip.block
     return next((label for label in labels if label and len(label) <= LONGEST), None)

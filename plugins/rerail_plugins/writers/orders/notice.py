@@ -1,91 +1,88 @@
-"""What to tell passengers. It is read off the timetable, so it serves any type of failure."""
+"""What to tell passengers."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from rerail import Plan, Scenario, Times
+from rerail import Plan, Scenario
 from rerail_plugins.writers.incidents import Incident, incidents
 from rerail_plugins.writers.orders.changes import Kind
 from rerail_plugins.writers.orders.dispatcher import train_orders
-from rerail_plugins.writers.wording import clock, towards
+from rerail_plugins.writers.orders.suspensions import stretches
+from rerail_plugins.writers.remembering import once_a_plan
+from rerail_plugins.writers.wording import clock, ended, listed, towards
 
 ROUNDING = 300
 NOTICEABLE = 180
 
 
+@once_a_plan
 def notice(plan: Plan) -> list[str]:
     scenario, now = plan.scenario, plan.scenario.now
     struck = [incident for incident in incidents(scenario) if incident.end > now]
-    lines = [line for incident in struck for line in _suspension(plan, incident)]
+    lines = [line for spell in _spells(struck) for line in _suspensions(plan, spell)]
     told_until = max(incident.end for incident in struck) if lines else now
+    lines += _one_track(plan)
     lines += (
         f"{scenario.line.station(c.station).name} is closed{_during(scenario, c.start, c.end)}."
         for c in scenario.closures
         if c.end > now
     )
-    if (
-        last := max((s[-1].departure for s in scenario.cancelled.values()), default=0)
-    ) > told_until:
+    last = max((stops[-1].departure for stops in scenario.cancelled.values()), default=0)
+    if last > told_until:
         lines.append(f"Some trains are cancelled or end early until about {_about(last)}.")
-    late = [
-        time for e, s in plan.delays.items() if s >= NOTICEABLE and (time := plan.times[e]) > now
-    ]
-    if late:
-        lines.append(f"Expect delays until about {_about(max(late))}.")
+    late = (plan.times[event] for event, delay in plan.delays.items() if delay >= NOTICEABLE)
+    if (last := max(late, default=0)) > now:
+        lines.append(f"Expect delays until about {_about(last)}.")
     return list(dict.fromkeys(lines))
 
 
-def _suspension(plan: Plan, incident: Incident) -> Iterator[str]:
-    """Where no train passes a failure, the service ends at the stations where trains turn."""
-    scenario, line = plan.scenario, plan.scenario.line
-    if len(incident.stations) < 2 or incident.end - incident.start < ROUNDING:
-        return
-    timetable = scenario.timetable or scenario
-    due = _ways_through(timetable, timetable.planned, incident)
-    if not (stopped := due - _ways_through(scenario, plan.times, incident)):
-        return
-    turns = Counter(
-        change.station
-        for change in train_orders(plan).all_changes
-        if change.kind is Kind.TURN and incident.start <= change.time < incident.end
-    )
-    first, last = incident.stations[0], incident.stations[-1]
-    routes = [ids for ids in line.routes if first in ids and last in ids] or [line.routes[0]]
-    sides = (
-        [ids[: ids.index(first) + 1] for ids in routes if first in ids],
-        [ids[ids.index(last) :] for ids in routes if last in ids],
-    )
-    before, beyond = (
-        next((id for id, _ in turns.most_common() if any(id in ids for ids in side)), None)
-        for side in sides
-    )
-
-    def between(one: str, other: str) -> str:
-        return f"between {line.station(one).name} and {line.station(other).name}"
-
-    way = "" if stopped == due else f" {towards(line, min(stopped))}"
-    stretch = between(before or first, beyond or last)
-    yield f"No trains{way} {stretch}{_during(scenario, incident.start, incident.end)}."
-    loops = [between(id, before) for id in line.ends(-1) if before and id != before]
-    loops += [between(beyond, id) for id in line.ends(1) if beyond and id != beyond]
-    if loops and len(routes) == len(line.routes):
-        yield f"Trains run {', and '.join(loops)}."
+def _spells(struck: Sequence[Incident]) -> list[list[Incident]]:
+    """The failures that are long enough to tell, with those that overlap together."""
+    spells: list[list[Incident]] = []
+    for incident in (each for each in struck if each.end - each.start >= ROUNDING):
+        if not spells or all(other.end <= incident.start for other in spells[-1]):
+            spells.append([])
+        spells[-1].append(incident)
+    return spells
 
 
-def _ways_through(scenario: Scenario, times: Times, incident: Incident) -> set[int]:
-    """The directions in which a train sets out over some of a failure's track while it lasts."""
-    zone, ways = set(incident.stations), set()
-    for train in scenario.trains:
-        events = train.events
-        if train.direction in ways or times[events[-1]] < incident.start:
-            continue
-        for leaving, arriving in zip(events[1::2], events[2::2], strict=False):
-            within = incident.start < times[leaving] < incident.end
-            if within and any(
-                map(zone.issuperset, scenario.line.path(leaving.station, arriving.station))
-            ):
-                ways.add(train.direction)
-    return ways
+def _suspensions(plan: Plan, spell: Sequence[Incident]) -> Iterator[str]:
+    scenario, start = plan.scenario, spell[0].start
+    parts = list(stretches(plan, spell))
+    for part in (part for part in parts if part.stopped):
+        way = ""
+        if len(part.stopped) == 1:
+            (direction,) = part.stopped
+            way = (
+                f" {towards(scenario.line, direction, part.last if direction > 0 else part.first)}"
+            )
+        where = _between(scenario, part.first, part.last)
+        yield f"No trains{way} {where}{_during(scenario, start, part.until)}."
+    running = [_between(scenario, part.first, part.last) for part in parts if not part.stopped]
+    end = max(part.until for part in parts)
+    turns = (change for change in train_orders(plan).all_changes if change.kind is Kind.TURN)
+    if running and any(start <= change.time < end for change in turns):
+        *others, last = running
+        yield ended(f"Trains run {', '.join([*others, f'and {last}']) if others else last}")
+
+
+def _one_track(plan: Plan) -> Iterator[str]:
+    scenario, times = plan.scenario, plan.times
+    spans: dict[tuple[str, ...], list[int]] = {}
+    for crossing in (each for each in scenario.crossings if times[each[-1]] > scenario.now):
+        stations = tuple(dict.fromkeys(event.station for event in crossing))
+        spans.setdefault(stations, []).extend((times[crossing[0]], times[crossing[-1]]))
+    for stations, moments in spans.items():
+        when = _during(scenario, min(moments), max(moments))
+        yield f"Trains share one track {_between(scenario, stations[0], stations[-1])}{when}."
+        if names := [scenario.line.station(id).name for id in stations[1:-1]]:
+            other = towards(scenario.line, -scenario.line.direction(*stations[:2]), stations[0])
+            yield ended(f"At {listed(names)}, all trains call at the platform for trains {other}")
+
+
+def _between(scenario: Scenario, one: str, other: str) -> str:
+    if one == other:
+        return "anywhere on the ring"
+    return f"between {scenario.line.station(one).name} and {scenario.line.station(other).name}"
 
 
 def _during(scenario: Scenario, start: int, end: int) -> str:

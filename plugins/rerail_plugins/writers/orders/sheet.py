@@ -12,7 +12,7 @@ from rerail_plugins.writers.orders.row import Mark, Row
 from rerail_plugins.writers.orders.standing import gist, standing_rows
 from rerail_plugins.writers.orders.station_rows import station_rows
 from rerail_plugins.writers.remembering import once_a_plan
-from rerail_plugins.writers.wording import capital, listed
+from rerail_plugins.writers.wording import capital, ended, listed
 
 
 @once_a_plan
@@ -25,7 +25,19 @@ def for_control(plan: Plan) -> Sequence[Row]:
 @once_a_plan
 def for_stations(plan: Plan, index: int) -> Sequence[Row]:
     """Under the option at this index, if the plan has any."""
-    return station_rows(plan, plan.options[index] if plan.options else None)
+    return station_rows(plan, index)
+
+
+def in_words(plan: Plan) -> dict[str, list[tuple[str, str]]]:
+    """For the control room and for the stations, each order's times and its sentence."""
+    line = plan.scenario.line
+    stations = [
+        evolve(row, sentence=f"{line.station(row.station).name}: {row.sentence}")
+        for row in for_stations(plan, 0)
+        if row.station is not None
+    ]
+    parts = {"Control room": for_control(plan), "Stations": stations}
+    return {who: [(row.when, ended(row.text)) for row in own] for who, own in parts.items() if own}
 
 
 def _standing(plan: Plan) -> list[Row]:

@@ -16,7 +16,7 @@ from rerail_plugins.writers.orders.changes import Change, Kind
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.names import train_name
 from rerail_plugins.writers.orders.row import Row
-from rerail_plugins.writers.orders.timing import during, moment
+from rerail_plugins.writers.orders.timing import at, during, moment
 from rerail_plugins.writers.wording import capital, clock, counted, duration, listed, towards
 
 REFORMS = Kind.REASSIGN, Kind.CANCEL, Kind.CANCEL_STOPS
@@ -46,7 +46,7 @@ def gist(plan: Plan, order: StandingOrder) -> str:
     line = plan.scenario.line
     match order:
         case TurnOrder():
-            trains = f"trains {towards(line, order.direction)}"
+            trains = f"trains {towards(line, order.direction, order.station)}"
             which = train_name(plan, order.train) if order.train else trains
             return f"turning {which} at {_name(plan, order.station)}"
         case SingleTrackOrder():
@@ -67,12 +67,12 @@ def stations_on_one_track(plan: Plan, order: SingleTrackOrder) -> list[str]:
 
 
 def platform_in_use(plan: Plan, order: SingleTrackOrder) -> str:
-    return f"the platform for trains {towards(plan.scenario.line, -order.direction)}"
+    return f"the platform for trains {towards(plan.scenario.line, -order.direction, order.first)}"
 
 
 def _turn(plan: Plan, order: TurnOrder) -> Row:
     scenario = plan.scenario
-    which = f"every train {towards(scenario.line, order.direction)}"
+    which = f"every train {towards(scenario.line, order.direction, order.station)}"
     if order.train is not None:
         which = train_name(plan, order.train)
     elif order.via is not None and _spares_a_train(plan, order, order.via):
@@ -105,8 +105,8 @@ def _single_track(plan: Plan, order: SingleTrackOrder) -> Row:
     sentence = (
         f"{during(scenario, order.start, order.end)}, work one track {_between(plan, order)}: "
         f"{'up to ' * (order.flight > 1)}{counted(order.flight, 'train')} "
-        f"{towards(line, order.direction)} on the other track, "
-        f"then {order.flight} {towards(line, -order.direction)}"
+        f"{towards(line, order.direction, order.last)} on the other track, "
+        f"then {order.flight} {towards(line, -order.direction, order.first)}"
     )
     if names := [_name(plan, id) for id in stations_on_one_track(plan, order)]:
         sentence += f"; at {listed(names)} all passengers use {platform_in_use(plan, order)}"
@@ -142,12 +142,12 @@ def _spare(plan: Plan, order: SpareOrder, spares: list[Change]) -> Row:
         return Row(start, start, f"{sentence} when a trip has no train")
     spares.remove(change)
     train, leaves = change.train, change.leaves or change.time
-    trip = train_name(plan, train.id)
-    if train.id not in scenario.trips:
-        trip = f"an extra to {_name(plan, train.stops[-1].station)} ({trip})"
-    when = moment(scenario, leaves)
-    when = "at " * (when == clock(leaves)) + "when " * (leaves in scenario.repairs) + when
-    return Row(change.time, leaves, f"{sentence} {when}, as {trip}")
+    if train.id in scenario.trips:
+        sentence += f" at {clock(leaves)}, to run {train_name(plan, train.id)}"
+    else:
+        sentence += f" {at(scenario, leaves)}, as an extra"
+        sentence += f" to {_name(plan, train.stops[-1].station)}"
+    return Row(max(change.time, scenario.now), leaves, sentence)
 
 
 def _use_of(plan: Plan, order: SpareOrder, spares: Sequence[Change]) -> Change | None:

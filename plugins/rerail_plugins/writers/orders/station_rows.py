@@ -1,11 +1,11 @@
 """The order sheet's rows for the stations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from attrs import evolve
 
-from rerail import Option, Plan, SingleTrackOrder
-from rerail_plugins.writers.orders.gates import Action, gate_bands, station_orders
+from rerail import Option, Plan, SingleTrackOrder, StandingOrder
+from rerail_plugins.writers.orders.gates import Action, bands_by_station, station_orders
 from rerail_plugins.writers.orders.marks import compared, is_replan
 from rerail_plugins.writers.orders.row import Mark, Row
 from rerail_plugins.writers.orders.standing import platform_in_use, stations_on_one_track
@@ -13,10 +13,10 @@ from rerail_plugins.writers.orders.timing import during
 from rerail_plugins.writers.wording import capital, clock
 
 
-def station_rows(plan: Plan, option: Option | None) -> list[Row]:
+def station_rows(plan: Plan, index: int) -> list[Row]:
     """In line order. Single-track working is folded into a station's first row."""
-    rows = [] if option is None else _gate_rows(plan, option)
-    for told in _platform_rows(plan):
+    rows = _gate_rows(plan, index) if plan.options else []
+    for told in platform_rows(plan):
         own = [at for at, row in enumerate(rows) if row.station == told.station]
         if own:
             rows[own[0]] = _folded(rows[own[0]], told)
@@ -26,10 +26,10 @@ def station_rows(plan: Plan, option: Option | None) -> list[Row]:
     return sorted(rows, key=lambda row: (position[row.station or ""], row.start))
 
 
-def _gate_rows(plan: Plan, option: Option) -> list[Row]:
-    history, now = plan.scenario.history, plan.scenario.now
+def _gate_rows(plan: Plan, index: int) -> list[Row]:
+    option, history, now = plan.options[index], plan.scenario.history, plan.scenario.now
     if option.orders is None:
-        return list(_by_period(plan, option))
+        return list(_by_period(plan, index))
     rows = _orders(plan, option)
     if not (history and is_replan(plan)):
         return rows
@@ -53,14 +53,12 @@ def _orders(plan: Plan, option: Option) -> list[Row]:
     ]
 
 
-def _by_period(plan: Plan, option: Option) -> Iterator[Row]:
+def _by_period(plan: Plan, index: int) -> Iterator[Row]:
     """Entries that change from period to period do not fit in a sentence."""
     history, sentence = plan.scenario.history, "Let people in at the rates in gate-orders.csv"
-    if not option.queueing:
-        return
-    replay, earlier = plan.replay(option), history.gates.get(option.asked, {}) if history else {}
-    for station in plan.scenario.line.position:
-        bands = gate_bands(replay, station)
+    option = plan.options[index]
+    earlier = history.gates.get(option.asked, {}) if history else {}
+    for station, bands in bands_by_station(plan, index).items():
         if limits := [band for band in bands if band.action not in (Action.OPEN, Action.CLOSED)]:
             mark = Mark.KEPT if earlier.get(station) == option.gates[station] else Mark.CHANGED
             mark = mark if earlier else Mark.NEW
@@ -68,7 +66,7 @@ def _by_period(plan: Plan, option: Option) -> Iterator[Row]:
             yield Row(start, end, sentence, mark if is_replan(plan) else None, station)
 
 
-def _platform_rows(plan: Plan) -> Iterator[Row]:
+def platform_rows(plan: Plan) -> Iterator[Row]:
     history, now = plan.scenario.history, plan.scenario.now
     rows = list(_one_platform(plan, plan.standing_orders))
     if not (history and is_replan(plan)):
@@ -81,7 +79,7 @@ def _platform_rows(plan: Plan) -> Iterator[Row]:
         yield Row(now, now, "Send passengers to their usual platforms", Mark.WITHDRAWN, row.station)
 
 
-def _one_platform(plan: Plan, orders: tuple[object, ...]) -> Iterator[Row]:
+def _one_platform(plan: Plan, orders: Iterable[StandingOrder]) -> Iterator[Row]:
     scenario = plan.scenario
     for order in (order for order in orders if isinstance(order, SingleTrackOrder)):
         when = during(scenario, order.start, order.end)

@@ -11,9 +11,16 @@ def moment(scenario: Scenario, time: int) -> str:
     if time in repairs and time > scenario.now:
         return _clear(scenario, time)
     last = max((repair for repair in repairs if scenario.now < repair < time), default=None)
-    if last is not None and last in (repairs[at] for at in scenario.longest):
+    if last is not None and last in (repairs[place] for place in scenario.longest):
         return f"{duration(time - last)} after {_clear(scenario, last)}"
     return clock(time)
+
+
+def at(scenario: Scenario, time: int) -> str:
+    """Such as `at 08:40` or `when the line is clear`."""
+    if (said := moment(scenario, time)) == clock(time):
+        return f"at {said}"
+    return f"when {said}" if time in scenario.repairs else said
 
 
 def during(scenario: Scenario, start: int, end: int) -> str:

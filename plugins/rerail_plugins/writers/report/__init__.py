@@ -24,14 +24,14 @@ class Report:
         return {"playbook.html": page(overview)}
 
     def brief(self, plan: Plan) -> dict[str, str]:
-        from rerail_plugins.writers.brief import for_dispatcher, for_stations, saving
+        from rerail_plugins.writers.brief import sentences
 
-        stations = {"Stations": for_stations(plan, 0)} if plan.options else {}
-        return {
-            "Dispatcher": for_dispatcher(plan),
-            **stations,
-            "Against doing nothing": saving(plan),
-        }
+        return sentences(plan)
+
+    def sheet(self, plan: Plan) -> dict[str, list[tuple[str, str]]]:
+        from rerail_plugins.writers.orders.sheet import in_words
+
+        return in_words(plan)
 
     def tables(self, plan: Plan) -> dict[str, tuple[list[str], list[list[Any]]]]:
         from rerail_plugins.writers.report.stations import stations_table

@@ -8,11 +8,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from rerail import Plan, format_clock
-from rerail_plugins.writers import brief, embedding, wording
+from rerail_plugins.writers import brief, embedding, late_repair, savings, wording
 from rerail_plugins.writers.incidents import incidents
+from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.gates import without_control
 from rerail_plugins.writers.orders.notice import notice
+from rerail_plugins.writers.orders.stabling import out_of_place
+from rerail_plugins.writers.orders.station_rows import platform_rows
+from rerail_plugins.writers.orders.stuck import stuck_trains
 from rerail_plugins.writers.report import overview
 from rerail_plugins.writers.report.charts import LOADS, Charts
 from rerail_plugins.writers.report.charts.diagram import CONTEXT
@@ -40,6 +44,9 @@ def page(plan: Plan) -> bytes:
         incidents=incidents(plan.scenario),
         orders=train_orders(plan),
         notice=notice(plan),
+        stuck=stuck_trains(plan),
+        out_of_place=out_of_place(plan),
+        platform_rows=list(platform_rows(plan)),
         outcomes=outcomes,
         views=charts.diagrams["diagram"].views,
         routes={name: diagram.route.name for name, diagram in charts.diagrams.items()},
@@ -79,13 +86,18 @@ def _environment() -> Environment:
     )
     environment.globals |= {
         "brief": brief,
+        "late_repair": late_repair,
         "overview": overview,
+        "savings": savings,
+        "sheet": sheet,
         "without_control": without_control,
     }
     environment.filters |= {
+        "capital": wording.capital,
         "clock": wording.clock,
         "counted": wording.counted,
         "duration": wording.duration,
+        "ended": wording.ended,
         "exact_clock": format_clock,
         "option_title": wording.title,
         "per_period": wording.per_period,

@@ -8,7 +8,7 @@ from typing import Any
 from attrs import frozen
 
 from rerail import Call, Option, Plan, Replay, Station
-from rerail_plugins.writers.orders.gates import Action, Band, station_bands
+from rerail_plugins.writers.orders.gates import Action, Band, bands_by_station
 
 
 @frozen
@@ -54,7 +54,10 @@ class Outcome:
         for call in sorted((*replay.calls, *replay.stranded), key=lambda call: call.time):
             calls[call.station].append(call)
         end = max(plan.control_start, *(_end(replay, id, calls[id]) for id in line.position))
-        stations = [_at(replay, option, at, calls[at.id], end) for at in line.stations]
+        bands = bands_by_station(plan, index)
+        stations = [
+            _at(replay, option, at, calls[at.id], bands[at.id], end) for at in line.stations
+        ]
         return cls(index, option, replay, end, stations)
 
     @property
@@ -94,7 +97,12 @@ def _is_overfull(replay: Replay, call: Call) -> bool:
 
 
 def _at(
-    replay: Replay, option: Option, station: Station, calls: Sequence[Call], end: int
+    replay: Replay,
+    option: Option,
+    station: Station,
+    calls: Sequence[Call],
+    bands: Sequence[Band],
+    end: int,
 ) -> StationOutcome:
     # Where nobody comes after control, the last of those who came are seen off.
     until = end if replay.scenario.control.platform_limit == "peak" else math.inf
@@ -106,7 +114,7 @@ def _at(
             for call, crowd in crowds.items()
             if (call.train and call.time <= end) or (crowd >= 0.5 and call.time <= until)
         ],
-        bands=station_bands(replay, option, station),
+        bands=bands,
         demand=replay.demand(station.id),
         served=replay.served(station.id),
         longest_queue=option.largest_queues.get(station.id, 0),

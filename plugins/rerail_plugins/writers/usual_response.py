@@ -1,0 +1,54 @@
+"""What a control room would do anyway, against which a plan's saving is stated."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from rerail import Draft, NoPlanError, Plan, ReformOrder, StandingOrder
+from rerail_plugins.measures.turning_points import sides_of
+from rerail_plugins.writers.remembering import once_a_plan
+
+LATENESS = 180
+"""The seconds by which a trip is late when a terminus cancels it."""
+
+
+class UsualResponse(NamedTuple):
+    """A forecast, with crowd orders wherever platforms have a limit. It is over by `until`."""
+
+    lost_time: float
+    until: int
+    turns_trains: bool
+
+
+@once_a_plan
+def usual_response(plan: Plan) -> UsualResponse | None:
+    """None where there is no forecast that counts the same passengers as the plan does."""
+    if not plan.options or plan.scenario.control.platform_limit != "peak":
+        return None
+    try:
+        return _forecast(plan)
+    except Exception:  # A comparison is never worth the loss of the orders.
+        return None
+
+
+def _forecast(plan: Plan) -> UsualResponse | None:
+    if (idle := plan.doing_nothing) is None:
+        return None
+    draft = Draft.of(idle.problem, idle.times)
+    if orders := tuple(_orders(plan, draft)):
+        with suppress(NoPlanError):
+            turning = draft.following(orders)
+            return UsualResponse(turning.lost_time, turning.disturbed_until, turns_trains=True)
+    return UsualResponse(draft.lost_time, draft.disturbed_until, turns_trains=False)
+
+
+def _orders(plan: Plan, draft: Draft) -> Iterator[StandingOrder]:
+    """Turn every train at the nearest turnbacks, and reform at the termini all day."""
+    problem, allowed = draft.problem, {measure.name for measure in plan.problem.measures}
+    if plan.strategy != "dispatch" or "short-turn" not in allowed:
+        return
+    if sides := sides_of(problem, draft.obstructions):
+        yield from (order for nearest, _ in sides for order in nearest)
+        end = max(trip.stops[0].departure for trip in problem.scenario.trips.values())
+        for station in sorted(problem.fleet.termini):
+            yield ReformOrder(station, end, LATENESS if "cancel" in allowed else None)
