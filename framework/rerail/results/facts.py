@@ -6,6 +6,7 @@ from typing import Self
 
 from attrs import evolve, field, frozen
 
+from rerail.data.arrays import Indices
 from rerail.data.proposal import Option, Overrun
 from rerail.data.scenario import Scenario
 from rerail.data.standing_orders import StandingOrder
@@ -59,8 +60,7 @@ class Facts:
     @cached_property
     def delays(self) -> Mapping[Event, int]:
         """The seconds by which each late event is late."""
-        events = self.scenario.events
-        return events.late(events.array(self.times))
+        return self.scenario.events.late(self._array)
 
     @property
     def largest_delay(self) -> int:
@@ -69,9 +69,17 @@ class Facts:
     @cached_property
     def recovery(self) -> int | None:
         """The time of the last event that is late, cancelled or added, or None if none is."""
-        return (
-            max([self.scenario.last_change, *(self.times[event] for event in self.delays)]) or None
-        )
+        is_late = self.scenario.events.delays(self._array) > 0
+        return max(self.scenario.last_change, int(self._array[is_late].max(initial=0))) or None
+
+    @property
+    def recovers(self) -> bool:
+        """Whether trains are back on time before the timetable ends."""
+        return self.recovery is None or self.recovery < int(self._array.max())
+
+    @cached_property
+    def _array(self) -> Indices:
+        return self.scenario.events.array(self.times)
 
     @property
     def has_fairness(self) -> bool:
@@ -110,7 +118,7 @@ class Facts:
             return None
         events, options = problem.scenario.events, list[Option]()
         array = events.array(times)
-        alike = problem is self.problem and (array == events.array(self.times)).all()
+        alike = problem is self.problem and (array == self._array).all()
         known = self.gates_open if alike else None
         for option in self.options:
             # The options differ only after re-planning, each by the entries that it has had so far.

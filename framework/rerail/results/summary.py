@@ -119,13 +119,11 @@ def _lines(plan: Facts) -> Iterator[str]:
     else:
         yield f"Total delay 0 s: every train {'that runs is' if plan.recovery else 'runs'} on time."
     if plan.recovery is not None:
-        last = plan.recovery >= max(plan.times.values())
         moment = format_clock(plan.recovery)
-        yield (
-            f"Trains run late until the timetable ends, at {moment}."
-            if last
-            else f"Back on time after {moment}."
-        )
+        if plan.recovers:
+            yield f"Back on time after {moment}."
+        else:
+            yield f"Trains run late until the timetable ends, at {moment}."
     if plan.options and (demand := plan.scenario.demand):
         since = format_clock(plan.control_start)
         since += f" to {format_clock(plan.control_end)}" if plan.control_end else ""

@@ -102,7 +102,9 @@ def _trips(plan: Plan) -> Iterable[Trip]:
     for train in sorted(plan.scenario.trips.values(), key=lambda train: train.stops[0].departure):
         for leg in train.legs or (train,):
             trips[leg.trip_id or leg.id, leg.start_time].append((train, leg))
-    moved = {e.train for e, due in plan.scenario.planned.items() if plan.times.get(e) != due}
+    events = plan.scenario.events
+    differing = (events.array(plan.times) != events.planned).nonzero()[0]
+    moved = {events.listed[at].train for at in differing.tolist()}
     moved.update(plan.scenario.cancelled, (arrival.train for arrival in _passed(plan)))
     for parts in trips.values():
         if plan.scenario.closures or any(train.id in moved for train, _ in parts):

@@ -98,13 +98,6 @@ class Causes:
         return f"the rule {arc.rule} delays its arrival at {station}"
 
 
-def late_events(plan: Plan) -> list[Event]:
-    """With those of added trains that come after their nominal times, since they wait too."""
-    scenario = plan.scenario
-    added = (e for run in scenario.trains if run.id not in scenario.trips for e in run.events)
-    return [*plan.delays, *(e for e in added if plan.times[e] > scenario.planned[e])]
-
-
 def _reason(arc: Arc) -> str:
     if arc.rule in REASONS:
         return REASONS[arc.rule].format(other=arc.earlier.train)

@@ -1,9 +1,10 @@
 """The holds that someone must order, as against the waits that come about by themselves."""
 
+import numpy as np
 from attrs import frozen
 
 from rerail import Event, Plan
-from rerail_plugins.writers.orders.causes import Causes, late_events
+from rerail_plugins.writers.orders.causes import Causes
 
 # Doors, signals, speed limits and faults keep these rules unasked. Any other rule, a plugin's
 # included, is taken to need an order: one too many does less harm than one too few.
@@ -46,7 +47,7 @@ class Hold:
 def holds(plan: Plan, causes: Causes | None = None) -> list[Hold]:
     """The holds still to come, in the order in which they must be given."""
     causes, past, found = causes or Causes(plan), plan.problem.graph.past, []
-    for event in late_events(plan):
+    for event in _possibly_held(plan):
         unasked = _rules_kept_unasked(plan, event)
         if event in past or unasked & causes.rules(event):
             continue
@@ -55,6 +56,18 @@ def holds(plan: Plan, causes: Causes | None = None) -> list[Hold]:
             direction = plan.scenario.train(event.train).direction
             found.append(Hold(event, direction, ready, until, *causes.of(event)))
     return sorted(found, key=lambda hold: (hold.ready, hold.event))
+
+
+def _possibly_held(plan: Plan) -> list[Event]:
+    """Most late events just follow the train's previous one, which arrays show far sooner."""
+    events, arcs = plan.scenario.events, plan.problem.graph.arrays
+    times = events.array(plan.times)
+    follows = np.isin(arcs.rules, ("dwell", "running-time"))[arcs.rule]
+    follows[arcs.conditional] = False
+    follows &= times[arcs.later] - times[arcs.earlier] <= arcs.seconds
+    is_late = times > events.planned
+    is_late[arcs.later[follows]] = False
+    return [events.listed[at] for at in np.flatnonzero(is_late).tolist()]
 
 
 def _rules_kept_unasked(plan: Plan, event: Event) -> frozenset[str]:

@@ -14,7 +14,7 @@ SHORTEST = 120
 
 @once_a_plan
 def stuck_trains(plan: Plan) -> list[str]:
-    """Each with where it stands and until when, in line order. Those that are out are left out."""
+    """Each with where it stands and until when, in line order."""
     scenario, events = plan.scenario, plan.scenario.events
     times, departures = events.array(plan.times), 2 * scenario.stops.going_on + 1
     lost = np.diff(times - events.planned)[departures]

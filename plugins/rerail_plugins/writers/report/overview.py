@@ -105,7 +105,7 @@ def passenger_measures(plan: Plan, option: Option) -> list[Measure]:
 def _recovery(plan: Plan) -> tuple[str, str]:
     if (last := plan.recovery) is None:
         return "Never late", ""
-    if last >= max(plan.times.values()):
+    if not plan.recovers:
         return "Not at all", f"still late when the timetable ends, at {clock(last)}"
     return clock(last), ""
 

@@ -21,6 +21,7 @@ from rerail_plugins.writers.report import overview
 from rerail_plugins.writers.report.charts import LOADS, Charts
 from rerail_plugins.writers.report.charts.diagram import CONTEXT
 from rerail_plugins.writers.report.charts.style import Chart
+from rerail_plugins.writers.report.compiled_templates import CompiledTemplates
 from rerail_plugins.writers.report.stations import Outcome
 
 PACKAGE = "rerail_plugins.writers.report"
@@ -78,6 +79,7 @@ def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader(PACKAGE),
         autoescape=True,
+        bytecode_cache=CompiledTemplates(),
         optimized=False,  # Each template is rendered once.
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from rerail import Station, format_clock
@@ -19,6 +19,7 @@ FONT = "system-ui, 'Segoe UI', 'Noto Sans', 'Noto Sans CJK SC', 'Microsoft YaHei
 DAY = 86_400
 
 
+@lru_cache(maxsize=100_000)
 def moment(time: int) -> str:
     """A time as a date axis takes it. Unlike a number, no browser shifts it to its own zone."""
     day, seconds = divmod(time, DAY)
