@@ -19,15 +19,17 @@ class Incident:
 
 
 def incidents(scenario: Scenario) -> list[Incident]:
-    found = (_incident(scenario, failure) for failure in scenario.failures)
+    failures = enumerate(scenario.failures)
+    found = (_incident(scenario, failure, scenario.longest.get(at)) for at, failure in failures)
     return sorted(found, key=lambda incident: incident.start)
 
 
-def _incident(scenario: Scenario, failure: Any) -> Incident:
+def _incident(scenario: Scenario, failure: Any, longest: int | None) -> Incident:
     start, end = scenario.span(failure)
     direction = getattr(failure, "direction", None)
     way = f", {towards(scenario.line, direction)}" if direction in (1, -1) else ""
-    when = f"from {clock(start)} to {clock(end)} ({duration(end - start)})"
+    doubt = f", but it may last {duration(longest)}" if longest and longest > end - start else ""
+    when = f"from {clock(start)} to {clock(end)} ({duration(end - start)}{doubt})"
     return Incident(f"{_what(failure)}{way}, {when}.", start, end, _stations(scenario, failure))
 
 

@@ -11,16 +11,16 @@ def against_the_usual(plan: Plan, index: int = 0) -> str:
     """The words that follow "Against the usual response:", if there are any."""
     if (usual := usual_response(plan)) is None:
         return ""
-    ours, what = plan.options[index], "watching the platforms"
+    ours = plan.options[index]
+    trains = "run every train as soon as it may"
     if usual.turns_trains:
-        what = f"turning every train at the nearest turnbacks and {what}"
-    else:
-        what = f"running every train as soon as it may and {what}"
-    saved = float(f"{usual.lost_time - ours.lost_time:.2g}")
+        trains = "turn every train at the nearest turnbacks"
+    meaning = f"That response is to {trains} and watch the platforms."
+    saved = float(f"{usual.lost_time - ours.lost_time:.2g}")  # A forecast is good for two digits.
     if abs(saved) < max(1, abs(usual.lost_time) / 100):
-        return f"passengers lose about as much as by {what}."
+        return f"passengers lose about as much. {meaning}"
     amount = f"about {abs(saved):,.0f} person-hours {'less' if saved > 0 else 'more'}"
-    return f"passengers lose {amount} than by {what}{_each(plan, ours, saved, usual.until)}."
+    return f"passengers lose {amount}{_each(plan, ours, saved, usual.until)}. {meaning}"
 
 
 def against_doing_nothing(plan: Plan, index: int = 0) -> str:

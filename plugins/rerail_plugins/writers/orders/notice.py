@@ -48,7 +48,8 @@ def _spells(struck: Sequence[Incident]) -> list[list[Incident]]:
 def _suspensions(plan: Plan, spell: Sequence[Incident]) -> Iterator[str]:
     scenario, start = plan.scenario, spell[0].start
     parts = list(stretches(plan, spell))
-    for part in (part for part in parts if part.stopped):
+    stopped = (part for part in parts if part.stopped)
+    for part in sorted(stopped, key=lambda part: -len(part.stopped)):
         way = ""
         if len(part.stopped) == 1:
             (direction,) = part.stopped

@@ -23,7 +23,8 @@ def change_rows(plan: Plan) -> Iterator[Row]:
         train = capital(train_name(plan, change.train.id))
         where = "" if change.stops else f" at {line.station(change.station).name}"
         sentence = f"{train}{where}: {change.order}"
-        yield Row(max(change.time, now), change.until, sentence, mark_of_change(plan, change))
+        mark, topic = mark_of_change(plan, change), capital(change.kind.value)
+        yield Row(max(change.time, now), change.until, sentence, mark, topic=topic)
 
 
 def hold_rows(plan: Plan) -> Iterator[Row]:
@@ -35,7 +36,7 @@ def hold_rows(plan: Plan) -> Iterator[Row]:
         where = f"{hold.place} {plan.scenario.line.station(event.station).name}"
         sentence = f"Hold {train_name(plan, event.train)} {where} until {clock(hold.until)}"
         start = max(hold.ready, plan.scenario.now)
-        yield Row(start, hold.until, sentence, mark_of_hold(plan, event))
+        yield Row(start, hold.until, sentence, mark_of_hold(plan, event), topic="Hold")
 
 
 def _is_covered(plan: Plan, change: Change) -> bool:

@@ -18,13 +18,17 @@ class Mark(StrEnum):
 
 @frozen
 class Row:
-    """One sentence for one person: at a `station`, or else in the control room."""
+    """One sentence for one person: at a `station`, or else in the control room.
+
+    Its `topic` is a word to find it by.
+    """
 
     start: int
     end: int
     sentence: str
     mark: Mark | None = None
     station: str | None = None
+    topic: str = ""
 
     @property
     def text(self) -> str:

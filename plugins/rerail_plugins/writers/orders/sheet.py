@@ -18,7 +18,8 @@ from rerail_plugins.writers.wording import capital, ended, listed
 @once_a_plan
 def for_control(plan: Plan) -> Sequence[Row]:
     """In the order in which they must be given, after any that are withdrawn."""
-    rows = [*routine_rows(plan), *_standing(plan), *change_rows(plan), *hold_rows(plan)]
+    rows = [evolve(row, topic="All trains") for row in routine_rows(plan)]
+    rows += [*_standing(plan), *change_rows(plan), *hold_rows(plan)]
     return sorted(rows, key=lambda row: (row.mark is not Mark.WITHDRAWN, row.start))
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from attrs import evolve
+
 from rerail import (
     HoldOrder,
     Plan,
@@ -28,17 +30,18 @@ def standing_rows(plan: Plan) -> Iterator[Row]:
     for order in plan.standing_orders:
         match order:
             case TurnOrder():
-                yield _turn(plan, order)
+                row, topic = _turn(plan, order), "Turn"
             case SingleTrackOrder():
-                yield _single_track(plan, order)
+                row, topic = _single_track(plan, order), "One track"
             case ReformOrder():
-                yield _reform(plan, order)
+                row, topic = _reform(plan, order), "Reform"
             case SpareOrder():
-                yield _spare(plan, order, spares)
+                row, topic = _spare(plan, order, spares), "Spare"
             case HoldOrder():
-                yield _hold(plan, order)
+                row, topic = _hold(plan, order), "Hold"
             case SwapOrder():
-                yield _swap(plan, order)
+                row, topic = _swap(plan, order), "Swap"
+        yield evolve(row, topic=topic)
 
 
 def gist(plan: Plan, order: StandingOrder) -> str:
