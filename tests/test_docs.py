@@ -136,7 +136,7 @@ def test_a_strangers_either_or_is_chosen_and_verified(recipes, strategy):
 
 def test_a_strangers_measure_runs_through_stations_in_its_own_words(recipes):
     late = failure("train-delay", train="T2", station="A", duration=150)
-    tables = {"measures": {"catch-up": True}, "objectives": {"orders": 60}}
+    tables = {"measures": {"catch-up": True}, "objectives": {"orders": 10}}
     scenario = tiny_line(failures=[late], plugins=["catch_up.py"], **tables)
     plan = rerail.solve(scenario, "dispatch")
     # Each stop that it leaves out saves 30 s, and it is still 120 s late at C.

@@ -93,7 +93,7 @@ def test_register_measures():
     def solved(strategy, price=0.5, **measures):
         late = failure("train-delay", train="T2", station="A", duration=120)
         tables = {"failures": [late], "now": "07:55", "plugins": [plugin("measures", HoldFirst)]}
-        tables["objectives"] = {"orders": price}
+        tables["objectives"] = {"orders": price} if strategy == "dispatch" else {}
         return rerail.solve(crowded({"A": 60}, 1000, measures=measures, **tables), strategy)
 
     # The gaps of 300 s and 420 s become two of 360 s, which saves one person-hour. That does not

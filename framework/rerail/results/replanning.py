@@ -32,7 +32,8 @@ def with_history(
     if previous is None:
         return evolve(scenario, history=History(moment))
     _check_same_day(scenario, previous, moment)
-    service = previous.scenario.service if _has_changed(previous, moment) else None
+    is_unchanged = previous.basis == basis
+    service = previous.scenario.service if is_unchanged or _has_changed(previous, moment) else None
     times = previous.times.items()
     history = History(
         now=moment,
@@ -42,7 +43,7 @@ def with_history(
         orders={option.asked: option.orders for option in previous.options if option.orders},
         service=service,
         standing_orders=tuple(_in_force(previous, scenario, moment)),
-        is_unchanged=previous.basis == basis,
+        is_unchanged=is_unchanged,
         diversions=spells_until(_spells(previous), moment),
     )
     return evolve(scenario, history=history)
