@@ -8,6 +8,7 @@ from itertools import pairwise, product
 from attrs import evolve
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
+from hypothesis.internal.conjecture import providers
 
 from rerail import (
     Control,
@@ -32,6 +33,10 @@ from rerail_plugins.failures.train_delay import TrainDelay
 
 EIGHT = 8 * 3600
 EFFORT = int(os.environ.get("RERAIL_EFFORT", "1"))
+
+# Hypothesis mixes the literals of all loaded modules into its examples. Those of one seed would
+# then depend on which tests have run before.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 def seeded(examples, shrink=True):

@@ -232,7 +232,7 @@ class Present:
         made = np.flatnonzero(self._calls["progress"] == LEFT)
         made_stops = stops[self._calls["stop"][made]]
         in_turn = np.lexsort((made_stops["rank"], self._times[2 * made + 1]))
-        tracks = blank(TRACK, 2 * (stops["track"].max() + 1), last=NONE, newest=NONE)
+        tracks = blank(TRACK, 2 * (stops["track"].max() + 1), last=NONE, occupant=NONE, newest=NONE)
         is_beside = self._calls["is_opposite"][made] & self._calls["is_opposite"][made + 1]
         track = made_stops["track"] + is_beside * len(tracks) // 2
         tracks["last"][track[in_turn]] = made[in_turn]

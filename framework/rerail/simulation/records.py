@@ -93,6 +93,7 @@ STATION = _record(
 )
 TRACK = _record(
     "last",  # the call that last took the platform
+    "occupant",  # the call that stands at it when the simulation starts
     "newest",  # the call that last set out for it
 )
 CALL = _record(
@@ -144,7 +145,7 @@ STRETCH = _record(
     "row",  # in `effects`
     "flow",  # the direction of the latest flight
     "sent",  # its trains so far
-    "up_asked",  # when a train last had to wait for its turn
+    "up_asked",  # until when a train is known to be waiting for its turn
     "down_asked",
     "up_cleared",  # when the last train arrived
     "down_cleared",

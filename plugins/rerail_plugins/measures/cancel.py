@@ -3,7 +3,7 @@ from itertools import product
 from attrs import frozen
 
 from rerail import ReformOrder, Search
-from rerail_plugins.measures.descent import Descent
+from rerail_plugins.measures.descent import descend_from
 from rerail_plugins.measures.reforming import reforms, without
 
 
@@ -19,7 +19,7 @@ class Cancel:
     uses_estimates = True
 
     def improve(self, search: Search) -> None:
-        descent, others = Descent(search), without(ReformOrder, search.best.orders)
-        starts = product((0, 3600, 7200), (150, 900, 2400), (0, 180))
-        descent.try_all((*others, *reforms(search, *start)) for start in starts)
-        descent.descend()
+        others = without(ReformOrder, search.best.orders)
+        settings = product((0, 3600, 7200), (150, 900, 2400), (0, 180))
+        starts = [(*others, *reforms(search, *setting)) for setting in settings]
+        descend_from(search, [search.best.orders] * (others != search.best.orders) + starts)

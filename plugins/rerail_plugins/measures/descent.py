@@ -16,6 +16,8 @@ SPACINGS = 180, 240, 300, 360, 420, 510, 600, 750, 900, 1200
 FLIGHTS = 1, 2, 3, 4, 6, 8
 STEPS = 480, 120
 """The seconds by which the times of orders are moved: first far, and then finely."""
+MOST_STARTS, EVENTS_FOR_ALL_STARTS = 4, 20_000
+"""Each further start may find better orders, and takes as long again."""
 
 
 class Descent:
@@ -43,7 +45,7 @@ class Descent:
         for step in STEPS if self._score < math.inf else ():
             improved = True
             while improved:
-                improved = self.try_all(others(self.orders))
+                improved = step == STEPS[0] and self.try_all(others(self.orders))
                 for place in range(len(self.orders)):
                     while self.try_all(self._variants(place, step)):
                         improved = True
@@ -55,6 +57,21 @@ class Descent:
         if place < len(orders) and orders[place] in self._used:
             for other in _varied(orders[place], step, self._search.problem.scenario.now):
                 yield *orders[:place], *other, *orders[place + 1 :]
+
+
+def descend_from(
+    search: Search, starts: Iterable[Orders], others: Neighbours = lambda orders: ()
+) -> None:
+    """Descend from the best start, and on a line that is quick to simulate from the next few too."""
+    scores = {orders: search.offer(search.start.following, orders) for orders in starts}
+    ranked = sorted(
+        (orders for orders in scores if scores[orders] < math.inf), key=scores.__getitem__
+    )
+    count = min(EVENTS_FOR_ALL_STARTS // len(search.problem.scenario.planned), MOST_STARTS)
+    for orders in ranked[: max(count, 1)]:
+        descent = Descent(search)
+        descent.try_all([orders])
+        descent.descend(others)
 
 
 def _varied(order: StandingOrder, step: int, now: int) -> Iterator[Orders]:

@@ -1,8 +1,10 @@
 """The orders that put vehicles and trips together again at the termini."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import product
 
 from rerail import ReformOrder, Search, StandingOrder
+from rerail_plugins.measures.descent import Orders
 
 IN_SIGHT = 5400
 """The seconds after the last repair for which single trains are ordered about."""
@@ -26,6 +28,12 @@ def reforms(search: Search, after: int, lateness: int, tolerance: int) -> tuple[
         for id in search.problem.scenario.line.position
         if id in termini
     )
+
+
+def far_reforms(search: Search, orders: Orders) -> Iterator[Orders]:
+    """The orders with quite other ones for the termini, which small steps would not reach."""
+    for setting in product((0, 5400), (150, 1500), (0, 180)):
+        yield *without(ReformOrder, orders), *reforms(search, *setting)
 
 
 def without(kind: type, orders: Iterable[StandingOrder]) -> tuple[StandingOrder, ...]:

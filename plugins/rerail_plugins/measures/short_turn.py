@@ -1,12 +1,12 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import product
+from itertools import chain
 
 from attrs import evolve, frozen
 
 from rerail import ReformOrder, Search, TurnOrder
-from rerail_plugins.measures.descent import Descent, Orders
-from rerail_plugins.measures.reforming import reforms, without
+from rerail_plugins.measures.descent import Orders, descend_from
+from rerail_plugins.measures.reforming import far_reforms, reforms, without
 from rerail_plugins.measures.turning_points import Side, elsewhere, sides_of
 
 
@@ -27,19 +27,14 @@ class ShortTurn:
             if search.best.obstructions:
                 search.refuse("No station short of the failure has a turnback.")
             return
-        descent, others = Descent(search), without(ReformOrder, search.best.orders)
-        descent.try_all([search.best.orders] if _has_turns(search.best.orders) else [])
-        others = without(TurnOrder, others)
+        earlier, varied = search.best.orders, partial(elsewhere, sides)
+        others = without(TurnOrder, without(ReformOrder, earlier))
         usual = *others, *reforms(search, after=1800, lateness=600, tolerance=60)
-        descent.try_all((*own, *usual) for own in _starts(sides))
-        turning = tuple(order for order in descent.orders if isinstance(order, TurnOrder))
-        starts = product((0, 3600, 7200), (150, 1500), (0, 180)) if turning else ()
-        descent.try_all((*turning, *others, *reforms(search, *start)) for start in starts)
-        descent.descend(partial(elsewhere, sides))
-
-
-def _has_turns(orders: Orders) -> bool:
-    return any(isinstance(order, TurnOrder) for order in orders)
+        starts = [earlier] * any(isinstance(order, TurnOrder) for order in earlier)
+        starts += ((*turns, *usual) for turns in _starts(sides))
+        descend_from(
+            search, starts, lambda orders: chain(varied(orders), far_reforms(search, orders))
+        )
 
 
 def _starts(sides: Sequence[Side]) -> Iterator[Orders]:

@@ -5,7 +5,7 @@ from itertools import product
 from attrs import evolve, frozen
 
 from rerail import Obstruction, Problem, ReformOrder, Search, SingleTrackOrder, TurnOrder
-from rerail_plugins.measures.descent import Descent, Orders
+from rerail_plugins.measures.descent import Orders, descend_from
 from rerail_plugins.measures.reforming import reforms, without
 from rerail_plugins.measures.turning_points import elsewhere, sides_of, stations_before
 
@@ -41,10 +41,8 @@ class SingleTrack:
         for spacing, lateness in product((None, 240, 360, 600), (300, 1500)):
             turning = [evolve(order, spacing=spacing) for order in nearest if spacing]
             settings.append((*others, *turning, *reforms(search, 1800, lateness, tolerance=60)))
-        descent = Descent(search)
-        descent.try_all([search.best.orders] if earlier != search.best.orders else [])
-        descent.try_all(_starts(crossings, settings))
-        descent.descend(partial(elsewhere, sides))
+        starts = [search.best.orders] * (earlier != search.best.orders)
+        descend_from(search, [*starts, *_starts(crossings, settings)], partial(elsewhere, sides))
 
 
 def _crossing(problem: Problem, obstruction: Obstruction) -> Iterator[SingleTrackOrder]:

@@ -6,7 +6,7 @@ from rerail.simulation.compiled.choosing import has_vehicle, is_alive
 from rerail.simulation.compiled.parts import hot_part, part, whole
 from rerail.simulation.compiled.running import approach, go_on, take_platform, train_in_front
 from rerail.simulation.compiled.standing import end_run, stand
-from rerail.simulation.compiled.timing import arrival
+from rerail.simulation.compiled.timing import arrival, track_of
 from rerail.simulation.records import (
     APPROACHED,
     DEADLOCK,
@@ -79,10 +79,8 @@ def _resume(rules: Rules, state: State, number: int) -> None:
             call.ahead = NONE
         state.times[2 * at] = arrival(rules, state, at, call.leader)
         vehicle.wakes = max(approach(rules, state, number, at), state.tally[0].clock)
-        stop = rules.stops[call.stop]
-        may_be_passed = stop.leader != NONE and rules.stops[stop.leader].departure > stop.arrival
-        if call.has_arrived and not may_be_passed:
-            take_platform(rules, state, at)
+        if call.has_arrived:
+            state.tracks[track_of(rules, state, at)].occupant = at
 
 
 @hot_part

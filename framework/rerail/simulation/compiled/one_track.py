@@ -45,16 +45,20 @@ def entry(rules: Rules, state: State, at: int, number: int) -> int:
     has_had_its_turn = stretch.flow == stop.direction and (
         stretch.sent >= stretch.flight or not along
     )
-    if against or (is_awaited and has_had_its_turn):
-        if is_up:
-            stretch.up_asked = clock
-        else:
-            stretch.down_asked = clock
-        return UNKNOWN
     cleared = stretch.down_cleared if is_up else stretch.up_cleared
-    if not stretch.blocked and cleared <= stop.departure:  # The timetable may allow less of a gap.
-        return int(min(cleared + stretch.gap, max(stop.departure, cleared)))
-    return int(cleared + stretch.gap)
+    time = cleared + stretch.gap
+    if against or (is_awaited and has_had_its_turn):
+        time = UNKNOWN
+    elif (
+        not stretch.blocked and cleared <= stop.departure
+    ):  # The timetable may allow less of a gap.
+        time = min(time, stop.departure)
+    asks_until = clock if time == UNKNOWN else max(time, clock)
+    if is_up:
+        stretch.up_asked = asks_until
+    else:
+        stretch.down_asked = asks_until
+    return int(time)
 
 
 @part

@@ -69,7 +69,10 @@ def approach(rules: Rules, state: State, number: int, at: int) -> int:
 def take_platform(rules: Rules, state: State, at: int) -> int:
     """Fix a call's arrival and return `NONE`; or if another train is in the way, when to retry."""
     call, track = state.calls[at], state.tracks[track_of(rules, state, at)]
-    for other in (call.ahead, track.last):
+    occupant = track.occupant
+    if occupant != NONE and (call.has_arrived or _overlaps(rules, state, at, occupant)):
+        occupant = NONE
+    for other in (call.ahead, track.last, occupant):
         if other != NONE and state.calls[other].progress != LEFT:
             return just_after(state, other)
     if track.last != NONE and call.stop == at and state.calls[track.last].stop == track.last:
@@ -86,6 +89,13 @@ def take_platform(rules: Rules, state: State, at: int) -> int:
     if stretch != NONE and at > call.run:
         one_track.reach(rules, state, at, stretch)
     return NONE
+
+
+@part
+def _overlaps(rules: Rules, state: State, at: int, other: int) -> bool:
+    """Whether the timetable has a call leave just before one that is at the platform already."""
+    own, theirs = rules.stops[state.calls[at].stop], rules.stops[state.calls[other].stop]
+    return bool(theirs.leader == at and own.departure > theirs.arrival)
 
 
 @part

@@ -154,3 +154,36 @@ def past(plan, now):
     orders = (plan.options[0].orders or {}) if plan.options else {}
     begun = {(id, o.start, min(o.end, now), o.limit) for id, own in orders.items() for o in own}
     return {event for event in events if event[2] <= now}, {o for o in begun if o[1] < now}
+
+
+def score(plan):
+    """By the default weights. With no demand, they are 60 times as large."""
+    draft = rerail.Draft.of(plan.problem, plan.times)
+    sheet = plan.tables()["orders"]["order"]
+    orders = len(plan.standing_orders) + sum("out of turn" in order for order in sheet)
+    prices = 5 * orders + 0.1 * draft.off_timetable
+    return max(cost(plan), 0) + prices * (1 if plan.options else 60)
+
+
+def under_crowd_orders(seed):
+    scenario = shuttle(seed)
+    return evolve(scenario, control=evolve(scenario.control, min_order=None, orders="crowd"))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_further_measure_never_makes_the_score_worse(seed):
+    scenario = under_crowd_orders(seed)
+    with_all = score(rerail.solve(scenario))
+    for left_out in scenario.measures:
+        fewer = {name: own for name, own in scenario.measures.items() if name != left_out}
+        assert with_all <= score(rerail.solve(evolve(scenario, measures=fewer))) + 1e-6
+
+
+@pytest.mark.parametrize("seed", SEEDS[::3])
+def test_with_nothing_changed_no_order_changes_five_minutes_later(seed):
+    scenario = under_crowd_orders(seed)
+    plan = rerail.solve(scenario)
+    later = rerail.solve(scenario, now=scenario.now + 300, previous=plan)
+    assert set(later.standing_orders) <= set(plan.standing_orders)
+    assert later.times == plan.times
+    assert [option.orders for option in later.options] == [option.orders for option in plan.options]

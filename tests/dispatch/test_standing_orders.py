@@ -1,0 +1,307 @@
+"""What each standing order does, worked out on paper.
+
+Stations A to D are 100 s apart, and trains stop for 30 s. T1 leaves A and R1 leaves D at 08:00, and
+the others follow every 600 s. Each Tn's vehicle runs R(n+1) next, and each Rn's runs T(n+1).
+B to C is blocked from 08:09 to 08:19. T2 is due to leave B, and R2 to leave C, at 08:12:10.
+"""
+
+import json
+from itertools import groupby
+
+import pytest
+from attrs import evolve, frozen
+
+import rerail
+from rerail import (
+    Draft,
+    HoldOrder,
+    NoPlanError,
+    ReformOrder,
+    Search,
+    SingleTrackOrder,
+    SpareOrder,
+    SwapOrder,
+    TurnOrder,
+    for_repair,
+)
+from rerail import parse_clock as at
+from rerail.testing import tiny_line
+from tiny import failure, leaves, plugin
+
+BLOCKAGE = failure("blockage", stations=["B", "C"], start="08:09", duration=600)
+MEASURES = dict.fromkeys(["hold", "short-turn", "cancel", "spare-train", "single-track"], True)
+TURNS = TurnOrder("B", 1, at("08:09"), at("08:19")), TurnOrder("C", -1, at("08:09"), at("08:19"))
+
+
+def line(trains=5, headway=600, **tables):
+    both = {"turnback": 1, "crossover": True}
+    stations = [{"id": "A", "spare_trains": 1}, {"id": "B", **both}, {"id": "C", **both}, "D"]
+    usual = {"failures": [BLOCKAGE], "measures": MEASURES, "line": {"stations": stations}}
+    tables = usual | {"strategy": "dispatch"} | tables
+    return tiny_line(trains=trains, headway=headway, both_ways=True, **tables)
+
+
+def start(**tables):
+    problem = rerail.solve(line(**tables), "propagate").problem
+    return Draft.of(problem, problem.earliest_timetable())
+
+
+def confirmed(draft, *orders):
+    """It must have the very times of its estimate."""
+    estimate = draft.following(orders)
+    assert dict(estimate.confirmed().times) == estimate.times
+    assert estimate.confirmed().total_delay == estimate.total_delay
+    return estimate.confirmed()
+
+
+def runs(draft):
+    duties = draft.scenario.service.duties.values()
+    return [
+        " ".join(f"{r.id}:{r.stops[0].station}{r.stops[-1].station}" for r in d) for d in duties
+    ]
+
+
+def test_with_no_orders_trains_wait_for_the_repair():
+    draft = confirmed(start())
+    assert (leaves(draft, "T2", "B"), leaves(draft, "R2", "C")) == ("08:19:00", "08:19:00")
+    assert (draft.scenario.service, draft.order_count) == (None, 0)
+
+
+def test_turned_trains_take_over_each_others_trips():
+    draft = confirmed(start(), *TURNS)
+    assert "R1:DA T2:AB R2:BA T3:AD R4:DA T5:AD" in runs(draft)
+    assert (draft.total_delay, draft.cancelled_stops, draft.order_count) == (0, 0, 2)
+
+
+def test_a_turned_train_with_no_trip_to_take_goes_back_as_an_extra():
+    # R2 waits at C. T2 is at B from 08:11:40, and turns in 120 s. It then runs T3 from A, so
+    # R2's vehicle has no duty, and R3 lacks one.
+    reforms = (ReformOrder(id, at("09:00"), lateness=300) for id in "AD")
+    draft = start().following([TURNS[0], *reforms]).confirmed()
+    assert leaves(draft, "Extra 1", "B") == "08:13:40"
+    assert [duty for duty in runs(draft) if "T2:AB Extra 1:BA T3:AD" in duty]
+    assert "R3" in draft.scenario.cancelled
+
+
+def test_a_trip_is_cancelled_once_it_is_too_late():
+    # T2 reaches D at 08:22:40, so R3 could leave 280 s late.
+    def r3(lateness):
+        return start().following([ReformOrder(id, at("09:00"), lateness, 0) for id in "AD"])
+
+    assert leaves(r3(280).confirmed(), "R3", "D") == "08:24:40"
+    assert "R3" in r3(279).confirmed().scenario.cancelled
+
+
+def test_a_spare_runs_the_trip_whose_vehicle_is_late():
+    draft = confirmed(start(), SpareOrder("A"))
+    assert draft.scenario.service.duties["Spare 1"][0].id == "T3"
+    assert leaves(draft, "T3", "A") == "08:20:00"
+
+
+def test_a_spare_runs_as_an_extra_at_its_time():
+    draft = start().following([SpareOrder("A", 1, at("08:35"))]).confirmed()
+    assert (leaves(draft, "Extra 1", "A"), draft.order_count) == ("08:35:20", 1)
+
+
+def test_a_held_train_leaves_at_its_time():
+    draft = confirmed(start(), HoldOrder("T4", "B", at("08:36")))
+    assert (leaves(draft, "T4", "B"), draft.orders) == ("08:36:00", (HoldOrder("T4", "B", 30960),))
+
+
+def test_an_order_that_changes_nothing_is_not_given():
+    estimate = start().following([HoldOrder("T4", "B", at("08:30")), ReformOrder("A", 0)])
+    assert (estimate.used_orders, estimate.confirmed().orders) == ((), ())
+
+
+def test_two_vehicles_swap_their_duties():
+    # T2 and T3 end at D, and were to go on as R3 and R4.
+    draft = start().following([SwapOrder("T2", "T3")]).confirmed()
+    assert "T2:AD R4:DA" in str(runs(draft))
+    assert "T3:AD R3:DA" in str(runs(draft))
+
+
+def test_a_train_takes_the_other_track_when_the_opposing_one_has_come():
+    # Both are due out at 08:12:10. One is through at 08:13:50, and the other follows in 60 s.
+    one_way = start(failures=[BLOCKAGE | {"direction": "up"}])
+    draft = confirmed(one_way, SingleTrackOrder("B", "C", 1, at("08:09"), at("08:19")))
+    assert {leaves(draft, "T2", "B"), leaves(draft, "R2", "C")} == {"08:12:10", "08:14:50"}
+    assert draft.scenario.service.opposite == {rerail.Event("T2", "C", "arrival")}
+
+
+@pytest.mark.parametrize("flight", [1, 3])
+def test_the_directions_take_turns_in_flights(flight):
+    one_way = BLOCKAGE | {"direction": "up", "start": "08:01", "duration": 3600}
+    draft = start(
+        trains=12, headway=130, run=300, failures=[one_way], constraints={"turnaround": False}
+    )
+    draft = draft.following([SingleTrackOrder("A", "D", 1, 0, at("09:01"), flight)]).confirmed()
+    entries = [(draft.times[t.events[1]], t.id[0]) for t in draft.scenario.trains]
+    sent = "".join(way for time, way in sorted(entries) if at("08:01") < time < at("09:01"))
+    assert max(len(list(trains)) for _, trains in groupby(sent)) == flight
+    assert len(sent) >= 3
+
+
+def test_a_strangers_rule_is_simulated_behind_any_train():
+    @frozen
+    class WideGaps:
+        name = "wide-gaps"
+
+        def restrict(self, graph):
+            for station, leader, train in graph.successions():
+                graph.add_arc(leader.departure(station), train.departure(station), 500)
+
+    # R2 leaves C at 08:19, and so R3 at 08:27:20, in the estimate as on the graph.
+    draft = confirmed(start(plugins=[plugin("constraints", WideGaps)]))
+    assert leaves(draft, "R3", "C") == "08:27:20"
+
+
+@pytest.mark.parametrize(
+    ("orders", "tables", "reason"),
+    [
+        ([TURNS[0]], {"measures": {"hold": True}}, "does not allow the measure short-turn"),
+        ([TURNS[0]], {"line": {}}, "cannot turn at B"),
+        ([TURNS[0]], {}, "No vehicle comes for R3"),
+        ([SpareOrder("A"), SpareOrder("A")], {}, "no spare train left at A"),
+        ([HoldOrder("T9", "A", 0)], {}, "No planned train T9 calls at A"),
+        ([ReformOrder("Q", 0)], {}, "no station Q"),
+        ([SwapOrder("T2", "R2")], {}, "do not end at the same station"),
+        ([SingleTrackOrder("B", "C", 1, 0, 1)], {"line": {}}, "no crossover at B"),
+        ([SingleTrackOrder("C", "B", 1, 0, 1)], {}, "does not lead from C to B"),
+        ([HoldOrder("T5", "A", at("08:45"))], {"timetable": {"fixed_trains": ["T5"]}}, "too late"),
+    ],
+)
+def test_a_search_is_told_why_orders_are_refused(orders, tables, reason):
+    draft = start(**tables)
+    search = Search(draft, [], draft.problem.runner)
+    assert search.offer(draft.following, orders) == float("inf")
+    assert reason in search.refusal
+    with pytest.raises(NoPlanError, match=reason):
+        draft.following(orders)
+
+
+def test_max_orders_is_kept():
+    def sheet(**control):
+        plan = rerail.solve(line(control=control))
+        return sum(plan.tables()["orders"]["for"] == "control"), plan.total_delay
+
+    (free, least), (few, more) = sheet(), sheet(max_orders=3)
+    assert (free, least) == (2, 0)
+    assert few <= 3
+    assert more > 0
+
+
+def test_a_measure_that_cannot_be_used_says_why():
+    notes = rerail.solve(line(failures=[BLOCKAGE | {"direction": "up"}], line={})).notes
+    assert "The measure spare-train could not be used. No station has `spare_trains`." in notes
+
+
+def test_an_order_must_pay_its_price():
+    idle = rerail.solve(line(), "propagate").total_delay
+    assert rerail.solve(line(objectives={"orders": idle})).standing_orders == ()
+
+
+def test_standing_orders_are_stored_with_the_plan(tmp_path):
+    scenario = line()
+    (path := tmp_path / "plan.json").write_text(rerail.solve(scenario).to_json())
+    stored = rerail.load_plan(path, scenario).standing_orders
+    assert [(order.station, order.end) for order in stored] == [(id, at("08:19")) for id in "BC"]
+    document = json.loads(path.read_text())
+    document["standing_orders"][0]["order"] = "tunr"
+    path.write_text(json.dumps(document))
+    with pytest.raises(rerail.InputError, match="unknown order 'tunr'; did you mean 'turn'"):
+        rerail.load_plan(path, scenario)
+
+
+def test_times_from_a_repair_on_move_with_it():
+    later, sooner = {1000: 1600}, {1000: 700}
+    assert for_repair(TurnOrder("B", 1, 100, 1000), later) == TurnOrder("B", 1, 100, 1600)
+    assert for_repair(TurnOrder("B", 1, 100, 900), later) == TurnOrder("B", 1, 100, 900)
+    assert for_repair(TurnOrder("B", 1, 100, 900), sooner) == TurnOrder("B", 1, 100, 700)
+    assert for_repair(ReformOrder("A", 1500), sooner) == ReformOrder("A", 1200)
+    assert for_repair(HoldOrder("T1", "A", 1200), later) is None
+
+
+def queueing(**tables):
+    """T1 waits at C until 08:20. T2 stands behind it at B, and T3 at A."""
+    blockage = failure("blockage", stations=["C", "D"], start="08:01", duration=1140)
+    return tiny_line(failures=[blockage | tables.pop("keys", {})], **tables)
+
+
+def test_no_train_leaves_on_the_strength_of_a_repair():
+    # T2 could leave 40 s before T1 does, and T3 40 s before T2.
+    scenario = queueing()
+    assert leaves(rerail.solve(scenario), "T2", "B") == "08:19:20"
+    wary = rerail.solve(scenario, "dispatch")
+    assert (leaves(wary, "T2", "B"), leaves(wary, "T3", "A")) == ("08:20:00", "08:20:00")
+
+
+@pytest.mark.parametrize("strategy", ["two-stage", "propagate", "monolithic"])
+def test_nor_under_any_strategy_where_the_longest_is_given(strategy):
+    sure = queueing()
+    unsure = queueing(keys={"longest": 3600})
+    assert leaves(rerail.solve(unsure, strategy), "T2", "B") == "08:20:00"
+    found = rerail.verify(unsure, rerail.solve(sure, strategy))
+    assert {(v.rule, v.train) for v in found} == {("repair", "T2"), ("repair", "T3")}
+
+
+def test_a_trains_own_delay_is_taken_at_its_word_unless_it_has_a_longest():
+    def follower(**keys):
+        late = failure("train-delay", train="T1", station="C", duration=940, **keys)
+        return leaves(
+            rerail.solve(tiny_line(failures=[late], line={"min_headway": 60}), "dispatch"),
+            "T2",
+            "B",
+        )
+
+    assert (follower(), follower(longest=1200)) == ("08:19:20", "08:20:00")
+
+
+def test_orders_are_chosen_for_a_repair_that_may_come_late():
+    # Until 08:12:30 the blockage holds up T2 and R2 by 20 s, which is not worth turning them.
+    short = BLOCKAGE | {"duration": 210}
+    assert rerail.solve(line(failures=[short])).standing_orders == ()
+    plan = rerail.solve(line(failures=[short | {"longest": 1200}]))
+    turning = [order for order in plan.standing_orders if isinstance(order, TurnOrder)]
+    assert [(order.station, order.end) for order in turning] == [
+        (id, at("08:12:30")) for id in "BC"
+    ]
+    assert [(o.seconds, o.total_delay) for o in plan.overruns] == [(495, 0), (990, 0)]
+
+
+def test_a_strangers_failure_may_have_a_longest():
+    class Flood:
+        name = "flood"
+
+        def __init__(self, start, duration):
+            self.start, self.duration = start, duration
+
+        def restrict(self, graph):
+            for _, departure, _ in graph.runs_where(lambda *run: set(run) == {"B", "C"}):
+                end = self.start + self.duration
+                graph.not_before(departure, end, rerail.Window(departure, self.start, end))
+
+    scenario = evolve(line(), failures=(Flood(at("08:09"), 210),), longest={0: 1200})
+    plan = rerail.solve(scenario)
+    assert {order.station for order in plan.standing_orders} == {"B", "C"}
+    assert [overrun.seconds for overrun in plan.overruns] == [495, 990]
+
+
+@pytest.mark.parametrize(
+    ("longest", "message"), [(300, "must be from the duration, 600 s"), ("long", "longest")]
+)
+def test_a_bad_longest_is_refused(longest, message):
+    with pytest.raises(rerail.InputError, match=message):
+        line(failures=[BLOCKAGE | {"longest": longest}])
+
+
+def test_a_replan_keeps_the_orders_and_moves_them_with_the_repair():
+    first = rerail.solve(line())
+    same = rerail.solve(line(), now="08:14", previous=first)
+    assert (same.standing_orders, same.times) == (first.standing_orders, first.times)
+    longer = rerail.solve(
+        line(failures=[BLOCKAGE | {"duration": 1200}]), now="08:14", previous=first
+    )
+    assert longer.standing_orders == tuple(
+        evolve(o, end=at("08:29")) for o in first.standing_orders
+    )
+    assert longer.total_delay == 0
