@@ -3,8 +3,11 @@ import subprocess
 import sys
 
 import pytest
+from attrs import evolve
 
 import rerail
+from rerail.cli import terminal
+from rerail.cli.solve import show
 from rerail.testing import tiny_line
 from rerail_scenarios.corridor import write_corridor
 from tiny import SHANGHAI, crowded, signalling
@@ -88,6 +91,22 @@ def test_compare_prints_a_row_for_each_pair(run, tmp_path):
     assert [row[0] for row in rows[5:]] == ["monolithic", "cp-sat", "propagate", "dispatch"]
     assert rows[0][7:9] == ["Lost", "(person-h)"]
     assert rows[-2][-2:] == ["breaks", "platform-capacity"]
+
+
+def test_compare_gives_no_fairness_where_none_was_asked(run, tmp_path):
+    tiny_line(arrivals={"A": 10}, control={"orders": "crowd"}, folder=tmp_path)
+    row = run("compare", "scenario.toml", "--pair", "propagate").stdout.splitlines()[-1]
+    assert row.startswith("propagate")
+    assert "100%" not in row
+
+
+def test_the_order_sheet_comes_before_the_notes(capsys, monkeypatch):
+    plan = evolve(rerail.solve(tiny_line(failures=[signalling()])), notes=("Mind the gap.",))
+    monkeypatch.setattr(terminal, "err", terminal.out)
+    show(plan)
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[:2] == ["Tiny line", "Control room"]
+    assert "Note: Mind the gap." in lines[3:]
 
 
 def test_plugins_lists_every_kind(run):

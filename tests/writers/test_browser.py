@@ -115,6 +115,8 @@ def test_a_night_without_demand_on_a_phone(show, small):
     page = show(rerail.solve(small(DOOR_FAULT, back=True, start=86_280)), width=360)
     assert page.locator(".chart").count() == 1
     assert "00:00" in ticks(page, "x")
+    assert not page.locator(".holds").is_visible()
+    page.locator(".follows summary").click()
     assert "24:04:30" in page.locator(".holds").inner_text()
     assert_fits(page, 360)
 

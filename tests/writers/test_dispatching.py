@@ -89,6 +89,14 @@ def test_the_report_gives_the_orders_and_the_notice(turned):
     ]
 
 
+def test_with_no_standing_orders_each_change_is_an_order(turned, tmp_path):
+    orders = [row["order"] for row in table(turned, tmp_path, "orders")]
+    [routine] = [order for order in orders if order.startswith("Keep each train")]
+    orders.remove(routine)
+    assert len(orders) == len(table(turned, tmp_path, "changes"))
+    assert "Train T1 at B: Set everyone down, and turn it to become train R1" in orders
+
+
 def test_the_diagram_draws_the_changes(turned):
     drawn = [trace for trace in turned.figures()["diagram"].data if trace.x[0]]
     assert {"Cancelled", "Turned short", "Spare train"} <= {trace.name for trace in drawn}
@@ -161,7 +169,12 @@ def test_more_people_meet_the_same_orders():
 def test_the_summary_leads_with_the_orders_and_what_they_save():
     # Each train takes 300, so open gates leave 500, 700 and 900 waiting for the three.
     plan = rerail.solve(crowded({"A": 100}, platform_capacity=450, control=ORDERS))
-    _, dispatcher, stations, saving, lost, part, *_ = str(plan).splitlines()
+    _, who, *lines = str(plan).splitlines()
+    count = len(plan.options[0].orders["A"])
+    orders, (dispatcher, stations, usual, saving, lost, part, *_) = lines[:count], lines[count:]
+    assert who == "Stations"
+    assert all(re.match(r"  \d\d:\d\d-\d\d:\d\d  A: (Keep|Shut)", order) for order in orders)
+    assert usual.startswith("Against the usual response: passengers lose about")
     assert dispatcher == "Dispatcher: no train needs to be held."
     assert stations.startswith("Stations: control the gates at 1 of 4 stations with")
     assert "doing nothing overflows one at A with 900 people (200%)" in saving

@@ -27,7 +27,14 @@ def text(plan):
 
 def test_the_parts_come_in_the_order_of_the_questions(shanghai):
     page = text(shanghai)
-    parts = "What happened", "Time-distance", "For the dispatcher", "Gates, queue", "The choice"
+    parts = (
+        "Order sheet",
+        "what it saves",
+        "Time-distance",
+        "For the dispatcher",
+        "Gates, queue",
+        "The choice",
+    )
     places = [page.index(part) for part in parts]
     assert places == sorted(places)
     assert "driven by hand, from 07:55 to 08:10 (15 min)." in page
@@ -165,7 +172,7 @@ def test_a_plan_file_with_only_what_it_must_have(shanghai, tmp_path):
 
 def test_notebooks_get_data_frames(shanghai):
     tables = shanghai.tables()
-    assert set(tables) == {"timetable", "holds", "gates", "gate-orders", "stations"}
+    assert set(tables) == {"orders", "timetable", "holds", "gates", "gate-orders", "stations"}
     served = tables["stations"].groupby("option")["served"].sum()
     assert list(served) == pytest.approx([option.served for option in shanghai.options])
 

@@ -40,17 +40,26 @@ def test_gate_orders_hold_every_entry_of_every_option(shanghai, tmp_path):
 def test_a_plan_without_demand_removes_an_earlier_plans_gates(shanghai, small, tmp_path):
     rerail.write(shanghai, tmp_path / "out", ["csv"])
     rerail.write(rerail.solve(small()), tmp_path / "out", ["csv"])
-    assert {path.name for path in (tmp_path / "out").iterdir()} == {"timetable.csv", "holds.csv"}
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {
+        "orders.csv",
+        "timetable.csv",
+        "holds.csv",
+    }
 
 
 def test_names_start_no_formula_and_read_back_unchanged(small, tmp_path):
     stations, trains = ["=1+1", "</script><b>", "航头", "@D"], ["-T1", "+T2", "T3"]
     fault = DOOR_FAULT | {"train": trains[0], "station": stations[1]}
-    plan = rerail.solve(small(fault, rate=10, stations=stations, trains=trains))
+    plan = rerail.solve(
+        small(fault, rate=100, stations=stations, trains=trains, line="platform_capacity = 600")
+    )
     for path in rerail.write(plan, tmp_path / "out", ["csv"]):
         cells = [cell for row in rows(path) for cell in row.values()]
         assert not [cell for cell in cells if cell.startswith(tuple("=+-@"))]
-        assert "=1+1" in set(read_table(path).texts("station")) <= set(stations)
+        if path.name == "orders.csv":
+            assert set(read_table(path).texts("for")) == {"control", "=1+1"}
+        else:
+            assert "=1+1" in set(read_table(path).texts("station")) <= set(stations)
 
 
 def test_the_written_timetable_loads_as_a_timetable(small, tmp_path):

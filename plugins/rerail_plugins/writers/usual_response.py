@@ -35,20 +35,25 @@ def _forecast(plan: Plan) -> UsualResponse | None:
     if (idle := plan.doing_nothing) is None:
         return None
     draft = Draft.of(idle.problem, idle.times)
-    if orders := tuple(_orders(plan, draft)):
+    for orders in _ways_to_turn(plan, draft):
         with suppress(NoPlanError):
             turning = draft.following(orders)
             return UsualResponse(turning.lost_time, turning.disturbed_until, turns_trains=True)
     return UsualResponse(draft.lost_time, draft.disturbed_until, turns_trains=False)
 
 
-def _orders(plan: Plan, draft: Draft) -> Iterator[StandingOrder]:
-    """Turn every train at the nearest turnbacks, and reform at the termini all day."""
+def _ways_to_turn(plan: Plan, draft: Draft) -> Iterator[list[StandingOrder]]:
+    """Turn every train at the nearest turnbacks, and reform at the termini all day.
+
+    An order at the start of the line keeps trains from setting out, which may leave a last train
+    with no vehicle. So the second way does without such orders.
+    """
     problem, allowed = draft.problem, {measure.name for measure in plan.problem.measures}
     if plan.strategy != "dispatch" or "short-turn" not in allowed:
         return
-    if sides := sides_of(problem, draft.obstructions):
-        yield from (order for nearest, _ in sides for order in nearest)
-        end = max(trip.stops[0].departure for trip in problem.scenario.trips.values())
-        for station in sorted(problem.fleet.termini):
-            yield ReformOrder(station, end, LATENESS if "cancel" in allowed else None)
+    scenario, lateness = problem.scenario, LATENESS if "cancel" in allowed else None
+    end = max(trip.stops[0].departure for trip in scenario.trips.values())
+    reforms = [ReformOrder(station, end, lateness) for station in sorted(problem.fleet.termini)]
+    turns = [order for nearest, _ in sides_of(problem, draft.obstructions) for order in nearest]
+    on_the_way = [o for o in turns if o.station not in scenario.line.ends(-o.direction)]
+    yield from ([*own, *reforms] for own in (turns, on_the_way) if own)

@@ -46,20 +46,17 @@ def _spells(struck: Sequence[Incident]) -> list[list[Incident]]:
 
 
 def _suspensions(plan: Plan, spell: Sequence[Incident]) -> Iterator[str]:
-    scenario, start = plan.scenario, spell[0].start
-    parts = list(stretches(plan, spell))
-    stopped = (part for part in parts if part.stopped)
-    for part in sorted(stopped, key=lambda part: -len(part.stopped)):
+    scenario, parts = plan.scenario, list(stretches(plan, spell))
+    for first, last, stopped, gap in sorted(parts, key=lambda part: -len(part.stopped)):
+        if gap is None:
+            continue
         way = ""
-        if len(part.stopped) == 1:
-            (direction,) = part.stopped
-            way = (
-                f" {towards(scenario.line, direction, part.last if direction > 0 else part.first)}"
-            )
-        where = _between(scenario, part.first, part.last)
-        yield f"No trains{way} {where}{_during(scenario, start, part.until)}."
+        if len(stopped) == 1:
+            (direction,) = stopped
+            way = f" {towards(scenario.line, direction, last if direction > 0 else first)}"
+        yield f"No trains{way} {_between(scenario, first, last)}{_during(scenario, *gap)}."
     running = [_between(scenario, part.first, part.last) for part in parts if not part.stopped]
-    end = max(part.until for part in parts)
+    start, end = spell[0].start, max((part.gap.end for part in parts if part.gap), default=0)
     turns = (change for change in train_orders(plan).all_changes if change.kind is Kind.TURN)
     if running and any(start <= change.time < end for change in turns):
         *others, last = running

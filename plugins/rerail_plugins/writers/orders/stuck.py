@@ -10,6 +10,8 @@ from rerail_plugins.writers.wording import clock
 
 SHORTEST = 120
 """The seconds of the shortest stand that is more than a wait at a signal."""
+MOVING = "running-time", "mode-switch"
+"""The rules under which a train takes longer but keeps going. Any other is taken to stop it."""
 
 
 @once_a_plan
@@ -27,7 +29,8 @@ def stuck_trains(plan: Plan) -> list[str]:
 def _standing(plan: Plan, departure: Event, arrival: Event) -> int:
     """The seconds beyond those of the run, however slowly the rules have it go."""
     arcs = plan.problem.graph.arcs(departure, arrival)
-    running = max((arc.seconds for arc in arcs if arc.holds(plan.times)), default=0)
+    moving = (arc for arc in arcs if arc.rule in MOVING and arc.holds(plan.times))
+    running = max((arc.seconds for arc in moving), default=0)
     return plan.times[arrival] - plan.times[departure] - running
 
 

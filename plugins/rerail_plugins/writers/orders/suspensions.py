@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -18,13 +18,20 @@ Passages = Mapping[Section, Sequence[tuple[int, Event]]]
 """By section, when each train sets out over it, and the arrival that follows. In time order."""
 
 
+class Gap(NamedTuple):
+    """A time with no trains."""
+
+    start: int
+    end: int
+
+
 class Stretch(NamedTuple):
-    """From `first` up the line to `last`, none runs in the `stopped` directions `until` then."""
+    """From `first` up the line to `last`, no train runs in the `stopped` directions for a `gap`."""
 
     first: str
     last: str
     stopped: frozenset[int]
-    until: int
+    gap: Gap | None
 
 
 def stretches(plan: Plan, struck: Sequence[Incident]) -> Iterator[Stretch]:
@@ -35,45 +42,51 @@ def stretches(plan: Plan, struck: Sequence[Incident]) -> Iterator[Stretch]:
     due = _passages(timetable, timetable.planned, start, end)
     made = _passages(scenario, plan.times, start, 2 * end - start + LONG_WAIT)
 
-    def stoppages(up: Section) -> dict[int, int]:
-        """By direction, until when there are no trains. One in which none is due goes along."""
+    def gaps_on(up: Section) -> dict[int, Gap]:
+        """By direction. One in which no train is due goes along with the other."""
         ways = {1: up, -1: (up[1], up[0])}
-        ends = {
-            direction: max(_stopped_until(plan, each, section, due, made) for each in struck)
+        gaps = {
+            direction: _spanning(_gap(plan, each, section, due, made) for each in struck)
             for direction, section in ways.items()
             if section in due
         }
-        if ends and all(ends.values()):
-            return dict.fromkeys(ways, max(ends.values()))
-        return {direction: until for direction, until in ends.items() if until}
+        if all(gaps.values()) and (both := _spanning(gaps.values())):
+            return dict.fromkeys(ways, both)
+        return {direction: gap for direction, gap in gaps.items() if gap}
 
     for route in scenario.line.routes:
-        sections = {section: stoppages(section) for section in pairwise(route)}
+        sections = {section: gaps_on(section) for section in pairwise(route)}
         for stopped, alike in groupby(sections.items(), lambda item: frozenset(item[1])):
             own = [section for section, _ in alike]
             if not told.issuperset(own):
                 told.update(own)
-                until = max((time for at in own for time in sections[at].values()), default=0)
-                yield Stretch(own[0][0], own[-1][1], stopped, until)
+                gap = _spanning(gap for section in own for gap in sections[section].values())
+                yield Stretch(own[0][0], own[-1][1], stopped, gap)
 
 
-def _stopped_until(
+def _spanning(gaps: Iterable[Gap | None]) -> Gap | None:
+    found = [gap for gap in gaps if gap]
+    return Gap(min(gap.start for gap in found), max(gap.end for gap in found)) if found else None
+
+
+def _gap(
     plan: Plan, incident: Incident, section: Section, due: Passages, made: Passages
-) -> int:
-    """Until when a failure leaves a section with no trains, or else 0."""
+) -> Gap | None:
+    """When a failure leaves a section with no trains, if it does."""
     start, end = incident.start, incident.end
     times = [time for time, _ in made.get(section, ()) if time > start]
     missed = [(time, arrival) for time, arrival in due[section] if start < time < end]
     if missed and set(section) <= set(incident.stations) and min(times, default=end) >= end:
-        return end
+        return Gap(start, end)
     for time, arrival in reversed(missed):
         at = bisect_left(times, time)
         following = times[at] if at < len(times) else math.inf
         is_cut_off = following >= end and _is_cut_short(plan, arrival)
         least = max((end - start) / 2, 0 if is_cut_off else LONG_WAIT)
         if following - time >= least and following > plan.scenario.now:
-            return int(min(following, end))
-    return 0
+            last = times[at - 1] if at else start
+            return Gap(last if last > start + LONG_WAIT else start, int(min(following, end)))
+    return None
 
 
 def _is_cut_short(plan: Plan, arrival: Event) -> bool:
