@@ -30,7 +30,7 @@ def test_only_a_train_that_stands_between_stations_is_stuck():
     assert stuck == "train T1, between B and C since 08:02, until 08:23:20."
     assert stuck[1:] in page(plan)
     crawl = failure(
-        "speed-restriction", stations=["B", "C"], start="08:00", duration=3600, factor=4
+        "speed-restriction", stations=["B", "C"], start="08:00", duration=3600, run_factor=4
     )
     assert "Stuck between stations" not in rerail.solve(tiny_line(failures=[crawl])).brief()
 
@@ -103,9 +103,9 @@ def test_the_usual_response_turns_trains_only_where_dispatch_may(shuttle):
     idle = shuttle.doing_nothing.options[0].lost_time
     assert usual_response(shuttle).lost_time < idle
     assert "turn every train at the nearest" in shuttle.brief()["Against the usual response"]
-    # No platform fills, so watching them changes nothing.
+    # No platform fills, so this is a forecast of doing nothing.
     waiting = usual_response(evolve(shuttle, strategy="two-stage"))
-    assert (waiting.lost_time, waiting.turns_trains) == (pytest.approx(idle, rel=0.01), False)
+    assert (waiting.lost_time, waiting.turns_trains) == (pytest.approx(idle, rel=0.05), False)
 
 
 def test_a_saving_is_shared_among_all_who_travel_while_it_is_counted(shuttle):

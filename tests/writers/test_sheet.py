@@ -17,7 +17,7 @@ from rerail import parse_clock as at
 from rerail.testing import tiny_line
 from rerail_plugins.writers.orders.names import train_name
 from services import arrivals, permitting, solve_with
-from tiny import crowded, failure, signalling, trip, with_timetable
+from tiny import crowded, failure, trip, with_timetable
 
 BLOCKAGE = failure("blockage", stations=["B", "C"], start="08:00:30", duration=1170)
 NOW, REPAIR = at("08:00:30"), at("08:20")
@@ -53,11 +53,11 @@ def test_all_the_waits_at_platforms_are_one_order(blocked):
     assert (start, order) == ("08:02:10", f"{AT_PLATFORMS} and the line to it is clear")
 
 
-def test_all_other_rules_share_one_order():
-    plan = rerail.solve(tiny_line(headway=150, trains=8, failures=[signalling()]))
-    assert list(plan.tables()["holds"]["rule"]).count("rm-spacing") > 1
-    [spacing] = [said for said in sentences(plan) if not said.startswith(AT_PLATFORMS)]
-    assert "until the train in front is two stations ahead" in spacing
+def test_the_holds_for_another_rule_share_one_order(shanghai):
+    assert sentences(shanghai) == [
+        "Hold trains at HTL and SML until the train in front is two stations ahead: "
+        "train T04 until 07:58:10, train T05 until 08:02:50 and train T06 until 08:10"
+    ]
 
 
 @pytest.mark.parametrize(

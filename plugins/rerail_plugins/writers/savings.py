@@ -6,6 +6,9 @@ from rerail import Option, Plan
 from rerail_plugins.writers.usual_response import usual_response
 from rerail_plugins.writers.wording import clock, duration, listed, overfull
 
+FORECAST_ERROR = 0.03
+"""The share by which a forecast of lost time may differ from a replay of the same trains."""
+
 
 def against_the_usual(plan: Plan, index: int = 0) -> str:
     """The words that follow "Against the usual response:", if there are any."""
@@ -17,7 +20,7 @@ def against_the_usual(plan: Plan, index: int = 0) -> str:
         trains = "turn every train at the nearest turnbacks"
     meaning = f"That response is to {trains} and watch the platforms."
     saved = float(f"{usual.lost_time - ours.lost_time:.2g}")  # A forecast is good for two digits.
-    if abs(saved) < max(1, abs(usual.lost_time) / 100):
+    if abs(saved) < max(1, FORECAST_ERROR * abs(usual.lost_time)):
         return f"passengers lose about as much. {meaning}"
     amount = f"about {abs(saved):,.0f} person-hours {'less' if saved > 0 else 'more'}"
     return f"passengers lose {amount}{_each(plan, ours, saved, usual.until)}. {meaning}"

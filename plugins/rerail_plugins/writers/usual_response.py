@@ -56,4 +56,6 @@ def _ways_to_turn(plan: Plan, draft: Draft) -> Iterator[list[StandingOrder]]:
     reforms = [ReformOrder(station, end, lateness) for station in sorted(problem.fleet.termini)]
     turns = [order for nearest, _ in sides_of(problem, draft.obstructions) for order in nearest]
     on_the_way = [o for o in turns if o.station not in scenario.line.ends(-o.direction)]
-    yield from ([*own, *reforms] for own in (turns, on_the_way) if own)
+    for own in turns, on_the_way:
+        if own:
+            yield [*own, *reforms]
