@@ -39,6 +39,8 @@ def _forecast(plan: Plan) -> UsualResponse | None:
         with suppress(NoPlanError):
             turning = draft.following(orders)
             return UsualResponse(turning.lost_time, turning.disturbed_until, turns_trains=True)
+    if plan.strategy == "dispatch":
+        draft = draft.holding({})  # As in the plan, no train leaves on the strength of the repair.
     return UsualResponse(draft.lost_time, draft.disturbed_until, turns_trains=False)
 
 
