@@ -62,7 +62,7 @@ class Descent:
 def descend_from(
     search: Search, starts: Iterable[Orders], others: Neighbours = lambda orders: ()
 ) -> None:
-    """Descend from the best start, and on a line that is quick to simulate from the next few too."""
+    """Descend from the best start, and on a small line from the next few too."""
     scores = {orders: search.offer(search.start.following, orders) for orders in starts}
     ranked = sorted(
         (orders for orders in scores if scores[orders] < math.inf), key=scores.__getitem__

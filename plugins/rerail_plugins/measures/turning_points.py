@@ -67,6 +67,7 @@ def _turn_at(problem: Problem, obstruction: Obstruction, station: str, direction
     routes = (route[::direction] for route in line.routes if station in route)
     for route in () if line.is_ring else routes:
         ahead = [id for id in route[route.index(station) :] if id in obstruction.stations]
-        via = ahead[:2][-1] if ahead and ahead != [station] else via
+        if ahead and ahead != [station]:
+            via = via or ahead[:2][-1]
     start = max(obstruction.start, problem.scenario.now)
     return TurnOrder(station, direction, start, obstruction.end, via=via)

@@ -42,17 +42,15 @@ def entry(rules: Rules, state: State, at: int, number: int) -> int:
     is_up = stop.direction > 0
     along, against = _inside(rules, state, number, stop.direction)
     is_awaited = (stretch.down_asked if is_up else stretch.up_asked) >= clock - RETRY
-    has_had_its_turn = stretch.flow == stop.direction and (
-        stretch.sent >= stretch.flight or not along
-    )
+    is_flight_over = stretch.sent >= stretch.flight or not along
     cleared = stretch.down_cleared if is_up else stretch.up_cleared
     time = cleared + stretch.gap
-    if against or (is_awaited and has_had_its_turn):
+    if against:
         time = UNKNOWN
-    elif (
-        not stretch.blocked and cleared <= stop.departure
-    ):  # The timetable may allow less of a gap.
-        time = min(time, stop.departure)
+    elif is_awaited and stretch.flow == stop.direction and is_flight_over:
+        time, state.calls[at].earliest_departure = UNKNOWN, clock
+    elif not stretch.blocked and cleared <= stop.departure:
+        time = min(time, stop.departure)  # The timetable may have less of a gap.
     asks_until = clock if time == UNKNOWN else max(time, clock)
     if is_up:
         stretch.up_asked = asks_until

@@ -46,6 +46,9 @@ def end_run(rules: Rules, state: State, number: int) -> int:
     goes_away = is_whole and (trip.goes_beyond or (trip.after == NONE and room < NEVER))
     if lap != NONE:
         time = max(time, _lap_departure(rules, state, number, lap, leaves))
+    elif station.standing >= room and _must_go_on(rules, state, number):
+        call.ends_run = False
+        return int(tally.clock)
     elif not goes_away and station.standing >= room - 1:
         time = UNKNOWN if station.standing >= room else max(time, station.last_exit)
     times[2 * at + 1] = vehicle.cleared = time
@@ -108,6 +111,38 @@ def stand(rules: Rules, state: State, number: int) -> int:
 
 
 @part
+def _must_go_on(rules: Rules, state: State, number: int) -> bool:
+    """Whether a train cannot turn, as the one in the turnback needs its platform to come out."""
+    at = state.vehicles[number].call
+    stop = rules.stops[state.calls[at].stop]
+    if stop.is_last or at == state.vehicles[number].forced_end:
+        return False
+    for other in range(len(state.vehicles)):
+        vehicle = state.vehicles[other]
+        if vehicle.stage == STANDING and vehicle.station == stop.station:
+            way = _way_back(rules, state, other)
+            if vehicle.duty != NONE:
+                way = rules.stops[state.trips[vehicle.duty].first].direction
+            if way == stop.direction:
+                return True
+    return False
+
+
+@part
+def _way_back(rules: Rules, state: State, number: int) -> int:
+    """The way that a vehicle has come from, unless trains that way are being turned."""
+    vehicle, clock = state.vehicles[number], state.tally[0].clock
+    back = -rules.stops[state.calls[vehicle.call].stop].direction
+    turned_back = turned_on = False
+    for place in range(len(state.turns)):
+        turn = state.turns[place]
+        if turn.station == vehicle.station and turn.start <= clock < turn.end:
+            turned_back |= turn.direction == back
+            turned_on |= turn.direction != back
+    return int(-back if turned_back and not turned_on else back)
+
+
+@part
 def _lap_departure(rules: Rules, state: State, number: int, lap: int, leaves: int) -> int:
     """A train keeps the platform until it goes on, less the stand that the timetable gives it."""
     stop, leaves = rules.stops[lap], max(leaves, state.calls[lap].earliest_departure)
@@ -145,7 +180,7 @@ def _as_extra(rules: Rules, state: State, number: int) -> tuple[int, int]:
         return NONE, NEVER
     station, direction, turn = state.stations[vehicle.station], vehicle.extra_direction, 0
     if vehicle.stage == STANDING and vehicle.duty == NONE and not station.is_yard:
-        direction, turn = -rules.stops[state.calls[vehicle.call].stop].direction, station.turnaround
+        direction, turn = _way_back(rules, state, number), station.turnaround
     model = model_trip(rules, state, vehicle.station, direction) if direction else NONE
     return model, vehicle.came + max(turn, rules.stops[model].least_dwell)
 

@@ -27,8 +27,12 @@ def stuck_trains(plan: Plan) -> list[str]:
 
 
 def _standing(plan: Plan, departure: Event, arrival: Event) -> int:
-    """The seconds beyond those of the run, however slowly the rules have it go."""
-    arcs = plan.problem.graph.arcs(departure, arrival)
+    """The seconds beyond those of the run, however slowly the rules have it go.
+
+    What a failure itself adds, as for a train that is caught in a blockage, is standing too.
+    """
+    failures = {failure.name for failure in plan.scenario.failures}
+    arcs = (a for a in plan.problem.graph.arcs(departure, arrival) if a.rule not in failures)
     moving = (arc for arc in arcs if arc.rule in MOVING and arc.holds(plan.times))
     running = max((arc.seconds for arc in moving), default=0)
     return plan.times[arrival] - plan.times[departure] - running
