@@ -104,8 +104,7 @@ def uneven_line(folder, shape, seed, failure, control, tables=""):
         platform_capacity = {draw.choice([1200, 1800])}
     """
     tables += _uneven_failure(draw, failure, trips) + f"[control]\nfairness = [1.0]\n{control}\n"
-    # Rerail diverts even those who come after the last train: see shapes/test_plain_shapes.py.
-    patience = "" if failure == "last trains" else draw.choice(["", "patience = 600"])
+    patience = draw.choice(["", "patience = 600"])
     return load(folder, rows, journeys, tables, line, patience)
 
 

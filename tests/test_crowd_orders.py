@@ -131,14 +131,33 @@ def test_a_closure_keeps_the_queue_out_although_there_is_room():
 
 
 def test_an_order_keeps_a_reduced_capacity():
-    works = Reduction(
-        start=parse_clock("08:12"), end=parse_clock("08:16"), station="A", platform_capacity=60
-    )
-    plan = rerail.solve(evolve(late_train(failures=[]), reductions=(works,)))
+    plan = rerail.solve(evolve(late_train(failures=[]), reductions=(works("08:12", "08:16", 60),)))
     # T4 takes 60 at 08:15, and the other 40 take T5 with 100 more: 140, which the platform holds.
     assert [o.crowd for o in plan.options[0].orders["A"]] == [60]
     assert (plan.violations, plan.options[0].stranded) == ((), 0)
     assert by_call(plan, "waiting") == [100, 100, 100, 60, 140, 100]
+
+
+def works(start, end, capacity):
+    span = {"start": parse_clock(start), "end": parse_clock(end)}
+    return Reduction(**span, station="A", platform_capacity=capacity)
+
+
+def test_a_platform_that_holds_nobody_is_kept_empty():
+    plan = rerail.solve(evolve(late_train(failures=[]), reductions=(works("08:14", "08:16", 0),)))
+    assert ([o.crowd for o in plan.options[0].orders["A"]], plan.violations) == ([0], ())
+    assert by_call(plan, "waiting") == [100, 100, 100, 0, 0, 0]
+
+
+def test_a_lowered_order_in_force_is_extended_and_not_replaced():
+    scenario = evolve(late_train(failures=[]), reductions=(works("08:12", "08:16", 90),))
+    plan = rerail.solve(scenario)
+    later = evolve(scenario, reductions=(works("08:12", "08:21", 95),))
+    (first,), (again,) = (
+        own.options[0].orders["A"]
+        for own in (plan, rerail.solve(later, now="08:14", previous=plan))
+    )
+    assert (again.start, again.crowd, again.end > first.end) == (first.start, 90, True)
 
 
 def test_a_crowd_that_is_there_before_control_starts_is_announced():

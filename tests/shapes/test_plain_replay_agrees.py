@@ -88,6 +88,21 @@ def test_lost_time_loads_and_crowds_agree(shape, planning, failure, seed):
     assert differences(scenario, plan, json.loads(plan.to_json())) == set()
 
 
+@pytest.mark.parametrize("case", [case for case in USUAL + FURTHER if "crowds" in case[1]], ids=str)
+def test_the_forecast_agrees_with_the_replay(case):
+    _, plan = solved(*case)
+    forecast = rerail.Draft.of(plan.problem, plan.times).lost_time
+    assert forecast == pytest.approx(plan.options[0].lost_time, rel=0.001)
+
+
+@pytest.mark.parametrize("case", [case for case in USUAL if "crowds and" in case[1]], ids=str)
+def test_the_estimate_agrees_with_the_forecast(case):
+    _, plan = solved(*case)
+    start = rerail.Draft.of(plan.problem, plan.times).unchanged
+    estimate = rerail.Draft.of(start, start.find_timetable()).following(plan.standing_orders)
+    assert estimate.lost_time == pytest.approx(estimate.confirmed().lost_time, rel=0.02)
+
+
 @pytest.mark.parametrize("is_ring", [False, True])
 def test_the_cases_have_queues_cancelled_stops_and_stranded_people(is_ring):
     cases = (solved(*case) for case in USUAL)

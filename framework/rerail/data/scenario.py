@@ -337,7 +337,11 @@ class Scenario:
             return self.given_now
         if self.failures:
             return min(self.span(failure)[0] for failure in self.failures)
-        return min(self.planned.values()) - 1
+        return self._first_event - 1
+
+    @property
+    def _first_event(self) -> int:
+        return int(self.events.planned[:-1].min())
 
     @cached_property
     def control_window(self) -> tuple[int, int]:
@@ -346,10 +350,10 @@ class Scenario:
         if self.history and self.history.control_start is not None:
             start = self.history.control_start
         if start is None:
-            first = min(self.planned.values())
+            first = self._first_event
             start = first if self.now == first - 1 and not self.failures else self.now
         end: int | None = self.control.end
         if end is None:
             ends = [self.span(failure)[1] + 3600 for failure in self.failures]
-            end = max(ends or self.planned.values())
+            end = max(ends) if ends else int(self.events.planned.max())
         return start, end

@@ -133,11 +133,15 @@ class Inflow:
 
     def could_enter(self, stations: Indices, times: Indices) -> Floats:
         """Those who have come by these times, less any who wait for a closed station to open."""
+        return self.sources.come[GATED].at(stations, self.last_open(stations, times))
+
+    def last_open(self, stations: Indices, times: Indices) -> Indices:
+        """These times, or the start of the closure that a station is in."""
         position = self.scenario.line.position
         for c in sorted(self.scenario.closures, key=lambda c: -c.start) if self.evenly else ():
             closed = (stations == position[c.station]) & (c.start < times) & (times <= c.end)
             times = np.where(closed, c.start, times)
-        return self.sources.come[GATED].at(stations, times)
+        return times
 
     def passing(
         self, entered: Floats, stations: Indices, times: Indices, rates: Floats | None = None

@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rerail.data.arrays import Floats, Indices, Mask
+from rerail.data.clock import LATEST
+from rerail.data.demand import Demand
 from rerail.passengers import carrying
 from rerail.passengers.capacities import platform_capacities, train_capacities
 from rerail.passengers.cut_short import letting_go
@@ -46,8 +48,10 @@ class Ledger(NamedTuple):
     state: carrying.State
     gained: Floats
     """By platform: those set down there, less those who have boarded."""
-    last_train: Floats
+    last_train: Indices
     """By platform: when it left."""
+    since: Floats
+    """By platform, in two rows: those set down since then, and the sum of the times they were."""
     seconds: float
     """Spent aboard and on detours, plus the times at which all boarded, less those of set-downs."""
     overflow: float
@@ -56,6 +60,17 @@ class Ledger(NamedTuple):
     """Those of `carry` for the latest calls."""
     between_laps: Mapping[int, tuple[int, int]]
     """By vehicle that stands with people aboard: the stop that ended its lap, and its arrival."""
+
+
+class Account(NamedTuple):
+    """The passengers up to some time."""
+
+    hours: float
+    """The person-hours that they have spent."""
+    waiting: float
+    """For a train that is still to come."""
+    left: Floats
+    """By station: those whose last train has gone."""
 
 
 class Forecast:
@@ -67,14 +82,14 @@ class Forecast:
         self._opens, last_trains = routing.service_hours(routing.planned[1])
         self._closes = np.maximum(self._opens, last_trains)
         self._platforms = np.arange(len(self._opens))
-        self._last = self._come_by(self._closes)
+        self._gates_end = np.where(inflow.released, LATEST, inflow.ends).repeat(2)
+        self._last = self._come_by(np.maximum(self._closes, inflow.ends.repeat(2)))
         self._run = np.roll(routing.planned[0], -1) - routing.planned[1]
-        self._arrivals: dict[int, tuple[Floats, float]] = {}
 
     def empty(self, vehicles: int) -> Ledger:
         state = carrying.State.empty(self._sources, self._come_by(self._opens), vehicles, own=False)
-        nobody = np.zeros(len(self._platforms))
-        return Ledger(state, nobody, nobody, 0.0, 0.0, np.zeros((0, carrying.COLUMNS)), {})
+        nobody, results = np.zeros((2, len(self._platforms))), np.zeros((0, carrying.COLUMNS))
+        return Ledger(state, nobody[0], self._opens, nobody, 0.0, 0.0, results, {})
 
     def after(self, ledger: Ledger, calls: Calls, shut: bool = False) -> Ledger:
         """With `shut`, nobody passes a gate once control has begun, nor is led off a platform."""
@@ -94,29 +109,34 @@ class Forecast:
         gained, seconds = self._waits(stops.platform, time, results)
         last_train, leaves = ledger.last_train.copy(), order[~stops.is_last[order]]
         last_train[stops.platform[leaves]] = time[leaves]
+        since = ledger.since * (last_train == ledger.last_train)
         return Ledger(
             state=state,
             gained=ledger.gained + gained,
             last_train=last_train,
+            since=since + _set_down_since(last_train, stops.platform, time, results),
             seconds=ledger.seconds + seconds + self._aboard(calls, standing, results[:count]),
             overflow=ledger.overflow + np.maximum(results[:, carrying.WAITING] - limit, 0).sum(),
             results=results[:count],
             between_laps=between_laps,
         )
 
-    def waiting(self, ledger: Ledger, until: int) -> float:
-        """Those who wait at that time for a train that is still to come."""
-        return float((self._come(until)[0] + ledger.gained) @ (until <= self._closes))
+    def account(self, ledger: Ledger, until: int) -> Account:
+        """At a time by which all the ledger's calls have been made.
 
-    def hours(self, ledger: Ledger, until: int) -> float:
-        """The person-hours spent by that time, by which all the ledger's calls have been made."""
-        demand, (come, area) = self._scenario.demand, self._come(until)
+        As in the replay, waiting ends with a platform's last train, and whoever comes after that
+        was due is not stranded.
+        """
+        demand, is_over = self._scenario.demand, until > self._closes
         assert demand is not None
-        seconds = area + ledger.seconds + until * ledger.gained.sum()
+        ends = np.maximum(np.where(is_over, ledger.last_train, until), self._opens)
+        owed, seconds = self._come(ends, np.where(is_over, self._closes, until))
+        too_late, their_times = ledger.since * is_over
+        seconds += ledger.seconds + (ends * (ledger.gained - too_late) + their_times).sum()
         seconds += self._sources.diverted * demand.detour
-        stranded = (come + ledger.gained) * (until > self._closes)
-        since_last_train = until - np.maximum(ledger.last_train, self._closes)
-        return float(seconds + stranded @ (demand.stranded - since_last_train)) / 3600
+        waiting = owed + ledger.gained
+        left = (np.maximum(waiting - too_late, 0) + too_late) * is_over
+        return Account(seconds / 3600, waiting[~is_over].sum(), left[::2] + left[1::2])
 
     def _steps(self, calls: Calls) -> tuple[Indices, carrying.Stops, Indices]:
         """The order of the steps, their stops and their times.
@@ -157,12 +177,13 @@ class Forecast:
 
     def _admission(self, platform: Indices, time: Indices, shut: bool) -> carrying.Admission:
         """With no limit on the crowd."""
-        station, reached = platform // 2, np.minimum(time, self._closes[platform])
+        station, come = platform // 2, self._sources.come
         admitted, unlimited = np.zeros((2, len(time))), np.full(len(time), np.inf)
-        gates_open = np.minimum(reached, self._shuts) if shut else reached
-        admitted[GATED] = self._inflow.could_enter(station, gates_open)
+        reached = np.minimum(time, self._gates_end[platform])
+        reached = np.minimum(reached, self._shuts) if shut else reached
+        admitted[GATED] = come[GATED].in_turn(station, self._inflow.last_open(station, reached))
         if self._last[CHANGING].any():
-            admitted[CHANGING] = self._sources.come[CHANGING].at(station, reached)
+            admitted[CHANGING] = come[CHANGING].in_turn(station, time)
         return carrying.Admission(admitted, unlimited, unlimited, self._last)
 
     def _limits(self, station: Indices, time: Indices) -> Floats:
@@ -247,20 +268,31 @@ class Forecast:
         """By stream and platform: the number of the last to have come to its station."""
         return np.array([come.at(self._platforms // 2, times) for come in self._sources.come])
 
-    def _come(self, until: int) -> tuple[Floats, float]:
-        """Those who have come for each platform, and the seconds since they did."""
-        if until not in self._arrivals:
-            span = self._opens, np.clip(until, self._opens, self._closes)
-            come, area = np.zeros(len(self._platforms)), 0.0
-            for curves in self._sources.heading:
-                first, last = curves.at(self._platforms, span)
-                before, after = curves.area(self._platforms, span)
-                area += (
-                    after - before + last * (until - span[1]) - first * (until - span[0])
-                ).sum()
-                come += last - first
-            self._arrivals[until] = come, area
-        return self._arrivals[until]
+    def _come(self, ends: Indices, due: Indices) -> tuple[Floats, float]:
+        """By platform, those who have come by `due`; and the seconds to `ends` since anyone did."""
+        come, area = np.zeros(len(self._platforms)), 0.0
+        for stream in (GATED, CHANGING) if self._last[CHANGING].any() else (GATED,):
+            curves = self._sources.heading[stream]
+            latest = self._gates_end if stream == GATED else LATEST
+            stop, owed = np.maximum(np.minimum([ends, due], latest), self._opens)
+            first, last, in_time = curves.at(self._platforms, [self._opens, stop, owed])
+            before, after = curves.area(self._platforms, [self._opens, stop])
+            area += (after - before + last * (ends - stop) - first * (ends - self._opens)).sum()
+            come += in_time - first
+        return come, area
+
+
+def _set_down_since(
+    last_train: Indices, platform: Indices, time: Indices, results: Floats
+) -> Floats:
+    """What these steps add to a ledger's `since`."""
+    since = np.zeros((2, len(last_train)))
+    for column, onto in (carrying.SET_DOWN, platform), (carrying.CROSSING, platform ^ 1):
+        steps = np.flatnonzero(results[:, column])
+        steps = steps[time[steps] > last_train[onto[steps]]]
+        np.add.at(since[0], onto[steps], results[steps, column])
+        np.add.at(since[1], onto[steps], results[steps, column] * time[steps])
+    return since
 
 
 def calls_of(routing: Routing, times: Indices) -> Calls:
@@ -282,10 +314,10 @@ class UsualDay:
         self._calls = calls_of(routing, routing.scenario.events.planned)
         first = inflow.start * (not inflow.scenario.control.warm_up)
         self._ledgers = {first: self._forecast.empty(len(routing.scenario.trains))}
-        self._figures: dict[int, tuple[float, float]] = {}
+        self._figures: dict[int, Account] = {}
+        self._stranded = (inflow.scenario.demand or Demand(())).stranded * inflow.evenly
 
-    def by(self, until: int) -> tuple[float, float]:
-        """The person-hours spent by that time, and those who are waiting then."""
+    def by(self, until: int) -> Account:
         if until not in self._figures:
             since = max((time for time in self._ledgers if time <= until), default=None)
             since = min(self._ledgers) if since is None else since
@@ -293,7 +325,7 @@ class UsualDay:
             forecast = self._forecast
             ledger = forecast.after(self._ledgers[since], self._calls.part(between))
             self._ledgers[until] = ledger
-            self._figures[until] = forecast.hours(ledger, until), forecast.waiting(ledger, until)
+            self._figures[until] = forecast.account(ledger, until)
         return self._figures[until]
 
     def lost(self, forecast: Forecast, ledger: Ledger, hours: Iterable[tuple[Calls, int]]) -> float:
@@ -304,8 +336,9 @@ class UsualDay:
         lost = 0.0
         for calls, until in hours:
             ledger = forecast.after(ledger, calls)
-            usual_hours, usual_waiting = self.by(until)
-            lost = forecast.hours(ledger, until) - usual_hours
-            if forecast.waiting(ledger, until) <= usual_waiting + 1:
+            own, usual = forecast.account(ledger, until), self.by(until)
+            stranded = np.maximum(own.left - usual.left, 0).sum()
+            lost = float(own.hours - usual.hours + stranded * self._stranded / 3600)
+            if own.waiting <= usual.waiting + 1:
                 break
         return lost

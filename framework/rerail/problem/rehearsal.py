@@ -106,16 +106,17 @@ class Rehearsal:
 
 
 def simulated_calls(state: State, made: Indices) -> Calls:
-    calls, times = state.calls, state.times
+    stops, calls, times = state.calls["stop"], state.calls.take(made), state.times
+    stop, arrives = stops[made], 2 * made
     return Calls(
-        stop=calls["stop"][made],
-        origin=calls["stop"][calls["run"][made]],
-        vehicle=calls["vehicle"][made],
-        arrival=times[2 * made],
-        departure=times[2 * made + 1],
-        next_arrival=times[2 * made + 2],
-        ends_run=calls["ends_run"][made] > 0,
-        is_extra=calls["stop"][made] != made,
+        stop=stop,
+        origin=stops[calls["run"]],
+        vehicle=calls["vehicle"].copy(),
+        arrival=times[arrives],
+        departure=times[arrives + 1],
+        next_arrival=times[arrives + 2],
+        ends_run=calls["ends_run"] > 0,
+        is_extra=stop != made,
     )
 
 

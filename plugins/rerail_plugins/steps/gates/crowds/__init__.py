@@ -6,10 +6,12 @@ still broken: a reduced capacity, a rule from a plugin, or a fairness that the s
 """
 
 import math
+from collections.abc import Mapping
 
 from attrs import evolve
 
-from rerail import NoPlanError, Option, Problem, Times
+from rerail import NoPlanError, Option, Order, Problem, Times
+from rerail_plugins.objectives.orders import Orders
 from rerail_plugins.steps.gates.crowds.lowering import made_fair, mended
 from rerail_plugins.steps.gates.crowds.watch import Trial, Watch
 
@@ -18,18 +20,35 @@ UNITS = 10_000
 
 def crowd_option(problem: Problem, times: Times, fairness: float) -> Option:
     watch = Watch(problem, times, fairness)
-    best = mended(watch, watch.trial({}))
-    if not best.unexcused:
-        best = made_fair(watch, best)
-    earlier = watch.earlier()
-    if earlier and earlier.faults <= best.faults:
-        best = earlier
+    trials = [_found(watch, {})]
+    if in_force := watch.lowered_in_force():
+        trials.insert(0, _found(watch, in_force))
+    if earlier := watch.earlier():
+        trials.insert(0, earlier)
+    best = min(trials, key=lambda trial: (trial.faults, _cost(problem, trial, earlier)))
     if best.unexcused:
         raise NoPlanError(_failure(best))
     if not best.unfair:
         return best.option
     met = min(math.ceil((fairness + best.unfair) * UNITS) / UNITS, 1.0)
     return evolve(best.option, fairness=met, requested=fairness)
+
+
+def _found(watch: Watch, lowered: Mapping[str, Order]) -> Trial:
+    trial = mended(watch, watch.trial(lowered))
+    return trial if trial.unexcused else made_fair(watch, trial)
+
+
+def _cost(problem: Problem, trial: Trial, earlier: Trial | None) -> float:
+    """The lost time, and the price of each order that is new or changed."""
+    history = problem.scenario.history
+    if history and history.is_unchanged and trial is earlier:
+        return -math.inf
+    price = next((o for o in problem.objectives if o.name == Orders.name), Orders()).weight
+    given = problem.earlier_orders(trial.option.fairness)
+    orders = (trial.option.orders or {}).items()
+    changes = sum(order not in given.get(id, ()) for id, own in orders for order in own)
+    return float(trial.option.lost_time + price * changes)
 
 
 def _failure(trial: Trial) -> str:

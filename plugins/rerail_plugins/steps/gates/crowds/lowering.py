@@ -12,19 +12,23 @@ CLOSING = 0.002
 
 
 def mended(watch: Watch, trial: Trial) -> Trial:
-    """Lower one order at a time, for as long as that lessens the worst violation."""
+    """Lower one order at a time, for as long as that lessens a violation, the gravest first."""
     for _ in range(MOST_ROUNDS):
-        if not trial.broken:
+        if (better := next(_lessened(watch, trial), None)) is None:
             break
-        worst = max(trial.broken, key=lambda violation: violation.shortfall)
+        trial = better
+    return trial
+
+
+def _lessened(watch: Watch, trial: Trial) -> Iterator[Trial]:
+    """Only the worst violation of each rule at each station is tried."""
+    by_size = sorted(trial.broken, key=lambda violation: violation.shortfall)
+    worst_by_place = {(violation.rule, violation.station): violation for violation in by_size}
+    for worst in sorted(worst_by_place.values(), key=lambda v: (v.excused, -v.shortfall)):
         for station, order in _remedies(watch, trial, worst):
             tried = watch.trial({**trial.lowered, station: _joined(trial, station, order)})
             if _shortfall(tried, worst) < worst.shortfall:
-                trial = tried
-                break
-        else:
-            break
-    return trial
+                yield tried
 
 
 def made_fair(watch: Watch, start: Trial) -> Trial:
@@ -70,10 +74,11 @@ def _remedies(watch: Watch, trial: Trial, worst: Violation) -> Iterator[tuple[st
     for call in calls:
         if (call.train, call.station, call.time) == (worst.train, worst.station, worst.time):
             for amount in replay.waiting(call), replay.boarders(call):
-                if (crowd := math.floor(amount - worst.shortfall + 1e-6)) > 0:
+                if (crowd := math.floor(amount - worst.shortfall + 1e-6)) >= 0:
                     start = _clear(watch, replay, call, min(times), crowd)
                     yield call.station, Order(start, max(times), crowd=crowd)
                     yield call.station, Order(start, watch.end, crowd=crowd)
+                    yield call.station, Order(watch.now, max(times), crowd=crowd)
     feeding = [c for c in calls if c.train and c.train == worst.train and c.time < worst.time]
     for call in sorted(feeding, key=replay.boarders, reverse=True):
         if (boarders := replay.boarders(call)) > 1:
@@ -85,7 +90,8 @@ def _remedies(watch: Watch, trial: Trial, worst: Violation) -> Iterator[tuple[st
 def _clear(watch: Watch, replay: Replay, like: Call, before: int, crowd: int) -> int:
     """Just after a train last left no more than `crowd` on the platform of a call, or else now."""
     calls = (c for c in replay.calls if (c.station, c.direction) == (like.station, like.direction))
-    times = [c.time + 1 for c in calls if c.time < before and replay.left_behind(c) <= crowd]
+    clearing = (c for c in calls if replay.left_behind(c) <= crowd + 1e-6)
+    times = [c.time + 1 for c in clearing if c.time < before]
     return max([watch.now, *times])
 
 

@@ -45,8 +45,8 @@ class Watch:
         scenario = problem.scenario
         self._start, self._period = scenario.control_window[0], scenario.control.period
         self.now = max(self._start, scenario.history.now if scenario.history else 0)
-        ends = [max(times.values()), *(reduction.end for reduction in scenario.reductions)]
-        last = max(*ends, *scenario.planned.values()) + self._period
+        ends = [max(dict(times.items()).values()), int(scenario.events.planned.max())]
+        last = max(*ends, *(reduction.end for reduction in scenario.reductions)) + self._period
         self.end = last if scenario.control.end is None else int(scenario.control.end)
         limited = scenario.constraints.get("platform-capacity") is not False
         self._capacity = {
@@ -71,11 +71,27 @@ class Watch:
             problem = problem.prolonged(covered)
 
     def earlier(self) -> Trial | None:
-        """A re-plan's earlier orders, if any was lowered. A fresh search finds the others again."""
-        coming = [(id, o) for id, own in self._earlier.items() for o in own if o.end > self.now]
-        if any(o.crowd is not None and o.crowd != self._capacity.get(id) for id, o in coming):
+        """A re-plan's earlier orders, if nothing has changed or any was lowered.
+
+        A fresh search finds the others again, and fits them to the trains as they now run.
+        """
+        history = self._problem.scenario.history
+        coming = ((id, o) for id, own in self._earlier.items() for o in own if o.end > self.now)
+        if (history and history.is_unchanged) or any(self._is_lowered(*one) for one in coming):
             return self._judged({}, self._earlier)
         return None
+
+    def lowered_in_force(self) -> Mapping[str, Order]:
+        """The least that it takes to go on with each order in force that is below capacity."""
+        return {
+            id: Order(self.now, self.now, crowd=order.crowd)
+            for id, own in self._earlier.items()
+            for order in own
+            if order.start < self.now <= order.end and self._is_lowered(id, order)
+        }
+
+    def _is_lowered(self, id: str, order: Order) -> bool:
+        return order.crowd is not None and order.crowd < self._capacity.get(id, math.inf)
 
     def replay(self, trial: Trial) -> Replay:
         return self._problem.replay(self._times, trial.option.gates)
