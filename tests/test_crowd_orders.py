@@ -146,7 +146,8 @@ def works(start, end, capacity):
 def test_a_platform_that_holds_nobody_is_kept_empty():
     plan = rerail.solve(evolve(late_train(failures=[]), reductions=(works("08:14", "08:16", 0),)))
     assert ([o.crowd for o in plan.options[0].orders["A"]], plan.violations) == ([0], ())
-    assert by_call(plan, "waiting") == [100, 100, 100, 0, 0, 0]
+    # No train takes anyone under that order, so it must begin while the platform is still empty.
+    assert by_call(plan, "waiting") == [0] * 6
 
 
 def test_a_lowered_order_in_force_is_extended_and_not_replaced():

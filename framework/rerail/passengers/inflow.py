@@ -9,7 +9,7 @@ import numpy as np
 from attrs import frozen
 
 from rerail.data.arrays import Floats, Indices, Mask
-from rerail.data.clock import format_clock
+from rerail.data.clock import LATEST, format_clock
 from rerail.data.limits import LIMITS
 from rerail.data.scenario import Gates, Scenario
 from rerail.errors import InputError
@@ -82,6 +82,20 @@ class Inflow:
     def most_served(self) -> float:
         """All who change onto the line, and all whole passengers who come to its gates."""
         return float((self.whole[:, -1] + self.changed[:, -1]).sum())
+
+    @cached_property
+    def gates_end(self) -> Indices:
+        """By platform: nobody comes to its station's gates after this."""
+        return np.where(self.released, LATEST, self.ends).repeat(2)
+
+    @cached_property
+    def diverted(self) -> float:
+        """Those who go another way on reaching a gate or an interchange."""
+        platforms = np.arange(len(self.gates_end))
+        gated, changing = self.sources.diverted
+        in_all = gated.at(platforms, self.gates_end if self.evenly else LATEST)
+        in_all += changing.at(platforms, LATEST)
+        return float((in_all - gated.at(platforms, 0) - changing.at(platforms, 0)).sum())
 
     @cached_property
     def past(self) -> int:

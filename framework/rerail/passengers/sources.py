@@ -33,8 +33,8 @@ class Sources:
     A stream's passengers are numbered as they come, and go in in that order, so their number says
     where they are bound. From `first[stream, station]` on, each row of `mixes` has the shares by
     destination of those up to the number in `edges`, and `ways` those by direction. `heading`
-    counts the same people by platform. Those who are `diverted` as they come are in none of these.
-    They count only in the hours of their platform's timetable, outside which no train is lost.
+    counts the same people by platform. Those who go another way as they come are in none of these,
+    but in `diverted`, which is by platform too, and covers only the hours of its timetable.
     """
 
     come: tuple[Curves, Curves]
@@ -44,7 +44,7 @@ class Sources:
     ways: Floats
     stuck: tuple[str, ...]
     heading: tuple[Curves, ...]
-    diverted: float
+    diverted: tuple[Curves, ...]
     diversions: tuple[Diversion, ...]
 
     @classmethod
@@ -57,7 +57,8 @@ class Sources:
         spells = spells_of(scenario, {}) if spells is None else spells
         given_up = diversions(routing.journeys, spells)
         hours = np.column_stack(routing.service_hours(routing.planned[1]))
-        size, stuck, diverted = len(reachable), [], 0.0
+        size, stuck = len(reachable), []
+        diverted = [(np.arange(2.0), np.zeros(2))] * (4 * size)
         sources = [_Source(np.arange(2.0), np.zeros(2), np.zeros((1, size)))] * (2 * size)
         for stream in demand.streams:
             at = scenario.line.position[stream.station]
@@ -71,8 +72,10 @@ class Sources:
             _without(mixes, moments, given_up, at)
             for platform in (2 * at, 2 * at + 1) if given_up else ():
                 leaving = gains * ((wanted - mixes) @ routing.bound_for[platform])
-                first, last = np.interp(hours[platform], moments, np.r_[0, np.cumsum(leaving)])
-                diverted += demand.scale * max(last - first, 0)
+                totals = demand.scale * np.r_[0, np.cumsum(leaving)]
+                times = np.unique(np.clip(moments, *hours[platform]))
+                curve = times, np.interp(times, moments, totals)
+                diverted[platform + 2 * size * (not stream.gated)] = curve
             staying = mixes.sum(axis=1)
             gains *= demand.scale * np.where(staying < 1 - 1e-9, staying, 1)
             source = _Source(moments, np.r_[0, np.cumsum(gains)], _normalised(mixes))
@@ -92,7 +95,7 @@ class Sources:
             np.vstack([own @ side for own, side in zip(mixes_by_source, sides, strict=True)]),
             tuple(dict.fromkeys(stuck)),
             tuple(_heading(half, routing.bound_for) for half in (sources[:size], sources[size:])),
-            float(diverted),
+            (Curves.of(diverted[: 2 * size]), Curves.of(diverted[2 * size :])),
             tuple(given_up),
         )
 

@@ -31,7 +31,7 @@ def spent(run: Simulation) -> Spent:
 
 def diverted(run: Simulation) -> float:
     """Those who go another way, from a gate, an interchange or a train that turns."""
-    return float(run.steps.inflow.sources.diverted + run.diverted.sum())
+    return float(run.steps.inflow.diverted + run.diverted.sum())
 
 
 def longest_wait(run: Simulation) -> int:

@@ -1,7 +1,8 @@
 """The passengers' lost time on a service, quickly, for searches that try many.
 
 It runs the replay's own loop over the disturbed hours alone. Wherever platforms have a limit, the
-gates follow crowd orders at that limit. It leaves out gate periods, rates and fairness.
+gates follow crowd orders at that limit. Control lasts for as long as it may. It leaves out gate
+periods, rates, `max_entries` and fairness.
 """
 
 from collections.abc import Iterable, Mapping
@@ -82,7 +83,6 @@ class Forecast:
         self._opens, last_trains = routing.service_hours(routing.planned[1])
         self._closes = np.maximum(self._opens, last_trains)
         self._platforms = np.arange(len(self._opens))
-        self._gates_end = np.where(inflow.released, LATEST, inflow.ends).repeat(2)
         self._last = self._come_by(np.maximum(self._closes, inflow.ends.repeat(2)))
         self._run = np.roll(routing.planned[0], -1) - routing.planned[1]
 
@@ -133,7 +133,7 @@ class Forecast:
         owed, seconds = self._come(ends, np.where(is_over, self._closes, until))
         too_late, their_times = ledger.since * is_over
         seconds += ledger.seconds + (ends * (ledger.gained - too_late) + their_times).sum()
-        seconds += self._sources.diverted * demand.detour
+        seconds += self._inflow.diverted * demand.detour
         waiting = owed + ledger.gained
         left = (np.maximum(waiting - too_late, 0) + too_late) * is_over
         return Account(seconds / 3600, waiting[~is_over].sum(), left[::2] + left[1::2])
@@ -179,7 +179,7 @@ class Forecast:
         """With no limit on the crowd."""
         station, come = platform // 2, self._sources.come
         admitted, unlimited = np.zeros((2, len(time))), np.full(len(time), np.inf)
-        reached = np.minimum(time, self._gates_end[platform])
+        reached = np.minimum(time, self._inflow.gates_end[platform])
         reached = np.minimum(reached, self._shuts) if shut else reached
         admitted[GATED] = come[GATED].in_turn(station, self._inflow.last_open(station, reached))
         if self._last[CHANGING].any():
@@ -273,7 +273,7 @@ class Forecast:
         come, area = np.zeros(len(self._platforms)), 0.0
         for stream in (GATED, CHANGING) if self._last[CHANGING].any() else (GATED,):
             curves = self._sources.heading[stream]
-            latest = self._gates_end if stream == GATED else LATEST
+            latest = self._inflow.gates_end if stream == GATED else LATEST
             stop, owed = np.maximum(np.minimum([ends, due], latest), self._opens)
             first, last, in_time = curves.at(self._platforms, [self._opens, stop, owed])
             before, after = curves.area(self._platforms, [self._opens, stop])
