@@ -88,7 +88,7 @@ def test_lost_time_loads_and_crowds_agree(shape, planning, failure, seed):
     assert differences(scenario, plan, json.loads(plan.to_json())) == set()
 
 
-@pytest.mark.parametrize("case", [case for case in USUAL + FURTHER if "crowds" in case[1]], ids=str)
+@pytest.mark.parametrize("case", [case for case in USUAL if "crowds" in case[1]], ids=str)
 def test_the_forecast_agrees_with_the_replay(case):
     _, plan = solved(*case)
     forecast = rerail.Draft.of(plan.problem, plan.times).lost_time

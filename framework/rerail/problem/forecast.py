@@ -1,8 +1,8 @@
 """The passengers' lost time on a service, quickly, for searches that try many.
 
 It runs the replay's own loop over the disturbed hours alone. Wherever platforms have a limit, the
-gates follow crowd orders at that limit. Control lasts for as long as it may. It leaves out gate
-periods, rates, `max_entries` and fairness.
+gates follow crowd orders at that limit. It leaves out gate periods, rates, `max_entries` and
+fairness.
 """
 
 from collections.abc import Iterable, Mapping

@@ -42,7 +42,7 @@ class Rehearsal:
     @cached_property
     def usual(self) -> UsualDay:
         ridership = self.day.ridership
-        return UsualDay(*ridership.usual_day(ridership.latest_end))
+        return UsualDay(*ridership.usual_day(ridership.soonest_end))
 
     def forecast_under(self, orders: Iterable[StandingOrder]) -> tuple[Forecast, Ledger]:
         """On the stops of the simulation, with the passengers after the `settled` calls.
@@ -64,7 +64,7 @@ class Rehearsal:
 
     def forecast_on(self, routing: Routing, ridership: Ridership) -> Forecast:
         limited = self.day.rulebook.has("platform-capacity")
-        return Forecast(routing, ridership.inflow(ridership.latest_end), limited)
+        return Forecast(routing, ridership.inflow(ridership.soonest_end), limited)
 
     @property
     def can_overflow(self) -> bool:
