@@ -7,6 +7,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
+from attrs import evolve
 
 import plain_replay
 import rerail
@@ -86,6 +87,20 @@ def differences(scenario, plan, document):
 def test_lost_time_loads_and_crowds_agree(shape, planning, failure, seed):
     scenario, plan = solved(shape, planning, failure, seed)
     assert differences(scenario, plan, json.loads(plan.to_json())) == set()
+
+
+@pytest.mark.parametrize(("shape", "seed"), [("plain", 0), ("fork", 0), ("join", 3)])
+def test_they_agree_where_people_change_onto_a_crowded_line(tmp_path, shape, seed):
+    scenario = uneven_line(tmp_path, shape, seed, "blockage", 'orders = "crowd"')
+    streams = scenario.demand.streams
+    changing = (evolve(stream, gated=False) for stream in streams if stream.station in "BD")
+    demand = evolve(scenario.demand, streams=(*streams, *changing), scale=0.8)
+    scenario = evolve(scenario, demand=demand)
+    plan = rerail.solve(scenario, "two-stage")
+    assert plan.options[0].orders.keys() & {"B", "D"}
+    assert differences(scenario, plan, json.loads(plan.to_json())) == set()
+    forecast = rerail.Draft.of(plan.problem, plan.times).lost_time
+    assert forecast == pytest.approx(plan.options[0].lost_time, rel=0.001)
 
 
 @pytest.mark.parametrize("case", [case for case in USUAL if "crowds" in case[1]], ids=str)

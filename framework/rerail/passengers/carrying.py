@@ -87,6 +87,8 @@ class State(NamedTuple):
     """By station: the number of the last to have passed the gates."""
     allowed: Floats
     """By station: the number up to which the allowances so far let people pass."""
+    seen: Floats
+    """By stream and station: the number of the last to have come when `passed` was settled."""
     held: Floats
     """By platform: the sum of those `waiting` for it."""
     waiting: Floats
@@ -106,6 +108,7 @@ class State(NamedTuple):
             segments=sources.first.repeat(2, axis=1),
             passed=passed,
             allowed=passed.copy(),
+            seen=first.reshape(2, size, 2).min(axis=2),
             held=np.zeros(2 * size),
             waiting=np.zeros((size, size)),
             own=np.zeros((size if own else 0, size)),
@@ -136,7 +139,7 @@ def carry(
     platforms, vehicles, rows, is_last, boards, alights, capacity = stops
     admitted, limits, allowance, last = admission
     bound_for, spans, takes, leaving, edges, mixes, ways = tables
-    counted, segments, passed, allowed, held, waiting, own, aboard = state
+    counted, segments, passed, allowed, seen, held, waiting, own, aboard = state
     size, follows_own, records = waiting.shape[1], own.shape[0] > 0, crowds.shape[0] > 1
     for step in order:
         platform, vehicle, row, limit = platforms[step], vehicles[step], rows[step], limits[step]
@@ -145,19 +148,33 @@ def carry(
         # The gates: people pass until the first of the two platforms is full.
         allowed[station] += allowance[step]
         come = gate = min(admitted[GATED, step], allowed[station])
+        # The queue goes in at once, if it may. The others come evenly, beside those who change.
+        queue = min(seen[GATED, station] if allowance[step] == math.inf else passed[station], come)
         for side in range(2 * station, 2 * station + 2 if limit < math.inf else 0):
-            room = limit - held[side]
-            for stream in (CHANGING, GATED):
-                number, segment = counted[stream, side], segments[stream, side]
-                latest = min(admitted[stream, step], last[stream, side])
-                while number < latest:
-                    until, share = min(latest, edges[segment]), ways[segment, side % 2]
-                    people = max(until - number, 0.0) * share
-                    if stream == GATED and people > room:
-                        gate = min(gate, number + room / share if room > 0 else number)
-                        break
-                    room -= people
-                    number, segment = max(until, number), segment + 1
+            room, changers = limit - held[side], 0.0
+            number, segment = counted[CHANGING, side], segments[CHANGING, side]
+            latest = min(admitted[CHANGING, step], last[CHANGING, side])
+            while number < latest:
+                until, share = min(latest, edges[segment]), ways[segment, side % 2]
+                here = min(max(seen[CHANGING, station], number), max(until, number))
+                room -= (here - number) * share
+                changers += max(until - here, 0.0) * share
+                number, segment = max(until, number), segment + 1
+            number, segment = counted[GATED, side], segments[GATED, side]
+            latest = min(come, last[GATED, side])
+            while number < latest:
+                until, share = min(latest, edges[segment]), ways[segment, side % 2]
+                if changers > 0 and number < queue:
+                    until = min(until, queue)
+                elif changers > 0:
+                    share += changers / (come - queue)
+                people = max(until - number, 0.0) * share
+                if people > room:
+                    gate = min(gate, number + room / share if room > 0 else number)
+                    break
+                room -= people
+                number = max(until, number)
+                segment += until == edges[segment]
         gate = max(gate, passed[station])
 
         # Alighting.
@@ -186,6 +203,8 @@ def carry(
         if is_last[step] and set_down + crossing == 0:
             continue
         passed[station] = allowed[station] = gate
+        for stream in (GATED, CHANGING):
+            seen[stream, station] = max(seen[stream, station], admitted[stream, step])
         if is_last[step]:
             continue
 
