@@ -391,5 +391,8 @@ def test_plans_stored_in_format_2_open_whole_and_verify(name):
         rerail.load_plan(RELEASED / name, scenario),
     )
     written = json.loads(plan.to_json())
+    # Keys that came later are written too, and claim nothing.
+    later = {"stranded": None, "stranded_at": {}, "largest_queues": {}}
+    stored["options"] = [option | later for option in stored["options"]]
     assert (stored["format"], {key: written[key] for key in stored}) == (2, stored)
     assert rerail.verify(scenario, plan) == []

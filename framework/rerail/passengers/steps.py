@@ -45,7 +45,7 @@ class Steps:
         self.arrival: Indices = np.r_[arrival, arrival[changing]]
         self.departure: Indices = np.r_[departure, departure[changing]]
         self.inflow, self.scenario = inflow, (scenario := routing.scenario)
-        stops: Indices = np.where(routing.is_last, self.arrival, self.departure)
+        stops = np.asarray(np.where(routing.is_last, self.arrival, self.departure))
         platforms = np.arange(len(routing.bound_for))
         checks = [
             (2 * scenario.line.position[r.station] + way, r.end)

@@ -84,20 +84,11 @@ def _option_document(option: Option) -> dict[str, Any]:
         "lost_time_parts": dict(option.lost_time_parts),
         "longest_wait": _known(option.longest_wait),
         "diverted": _known(option.diverted),
-        **_stranded_document(option),
-        **_orders_document(option.orders),
-        "gates": dict(option.gates),
-    }
-
-
-def _stranded_document(option: Option) -> dict[str, Any]:
-    """A plan from before the stranded were counted is written as it was."""
-    if math.isnan(option.stranded):
-        return {}
-    return {
-        "stranded": option.stranded,
+        "stranded": _known(option.stranded),
         "stranded_at": dict(option.stranded_at),
         "largest_queues": dict(option.largest_queues),
+        **_orders_document(option.orders),
+        "gates": dict(option.gates),
     }
 
 
