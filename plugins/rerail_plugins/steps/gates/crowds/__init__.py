@@ -19,13 +19,7 @@ UNITS = 10_000
 
 
 def crowd_option(problem: Problem, times: Times, fairness: float) -> Option:
-    watch = Watch(problem, times, fairness)
-    trials = [_found(watch, {})]
-    if in_force := watch.lowered_in_force():
-        trials.insert(0, _found(watch, in_force))
-    if earlier := watch.earlier():
-        trials.insert(0, earlier)
-    best = min(trials, key=lambda trial: (trial.faults, _cost(problem, trial, earlier)))
+    best = _best(problem, Watch(problem, times, fairness))
     if best.unexcused:
         raise NoPlanError(_failure(best))
     if not best.unfair:
@@ -34,16 +28,25 @@ def crowd_option(problem: Problem, times: Times, fairness: float) -> Option:
     return evolve(best.option, fairness=met, requested=fairness)
 
 
+def _best(problem: Problem, watch: Watch) -> Trial:
+    """In a re-plan, the earlier orders come first, then those that go on from them."""
+    earlier, history = watch.earlier(), problem.scenario.history
+    if earlier and history and history.is_unchanged and not earlier.broken:
+        return earlier
+    trials = [earlier] if earlier else []
+    if in_force := watch.lowered_in_force():
+        trials.append(_found(watch, in_force))
+    trials.append(_found(watch, {}))
+    return min(trials, key=lambda trial: (trial.faults, _cost(problem, trial)))
+
+
 def _found(watch: Watch, lowered: Mapping[str, Order]) -> Trial:
     trial = mended(watch, watch.trial(lowered))
     return trial if trial.unexcused else made_fair(watch, trial)
 
 
-def _cost(problem: Problem, trial: Trial, earlier: Trial | None) -> float:
+def _cost(problem: Problem, trial: Trial) -> float:
     """The lost time, and the price of each order that is new or changed."""
-    history = problem.scenario.history
-    if history and history.is_unchanged and trial is earlier:
-        return -math.inf
     price = next((o for o in problem.objectives if o.name == Orders.name), Orders()).weight
     given = problem.earlier_orders(trial.option.fairness)
     orders = (trial.option.orders or {}).items()
