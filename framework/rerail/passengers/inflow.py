@@ -9,7 +9,7 @@ import numpy as np
 from attrs import frozen
 
 from rerail.data.arrays import Floats, Indices, Mask
-from rerail.data.clock import format_clock
+from rerail.data.clock import LATEST, format_clock
 from rerail.data.limits import LIMITS
 from rerail.data.scenario import Gates, Scenario
 from rerail.errors import InputError
@@ -84,6 +84,20 @@ class Inflow:
         return float((self.whole[:, -1] + self.changed[:, -1]).sum())
 
     @cached_property
+    def gates_end(self) -> Indices:
+        """By platform: nobody comes to its station's gates after this."""
+        return np.where(self.released, LATEST, self.ends).repeat(2)
+
+    @cached_property
+    def diverted(self) -> float:
+        """Those who go another way on reaching a gate or an interchange."""
+        platforms = np.arange(len(self.gates_end))
+        gated, changing = self.sources.diverted
+        in_all = gated.at(platforms, self.gates_end if self.evenly else LATEST)
+        in_all += changing.at(platforms, LATEST)
+        return float((in_all - gated.at(platforms, 0) - changing.at(platforms, 0)).sum())
+
+    @cached_property
     def past(self) -> int:
         """The periods that had begun when a re-plan was made."""
         history = self.scenario.history
@@ -133,11 +147,15 @@ class Inflow:
 
     def could_enter(self, stations: Indices, times: Indices) -> Floats:
         """Those who have come by these times, less any who wait for a closed station to open."""
+        return self.sources.come[GATED].at(stations, self.last_open(stations, times))
+
+    def last_open(self, stations: Indices, times: Indices) -> Indices:
+        """These times, or the start of the closure that a station is in."""
         position = self.scenario.line.position
         for c in sorted(self.scenario.closures, key=lambda c: -c.start) if self.evenly else ():
             closed = (stations == position[c.station]) & (c.start < times) & (times <= c.end)
             times = np.where(closed, c.start, times)
-        return self.sources.come[GATED].at(stations, times)
+        return times
 
     def passing(
         self, entered: Floats, stations: Indices, times: Indices, rates: Floats | None = None
