@@ -166,7 +166,8 @@ _MODULES = {
     "data.standing_orders": "HoldOrder ReformOrder SingleTrackOrder SpareOrder "
     "StandingOrder SwapOrder TurnOrder for_repair subject",
     "trains.obstructions": "Obstruction",
-    "problem.draft": "Departures Draft",
+    "problem.draft": "Departures",
+    "problem.timed_draft": "Draft",
     "trains.fleet": "Fleet",
     "problem.search": "Search",
     "errors": "InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean",

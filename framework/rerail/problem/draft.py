@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 from rerail.data.arrays import Floats, Indices
 from rerail.data.proposal import Option
@@ -48,12 +48,8 @@ class Draft(ABC):
     option: Option | None
     _rehearsal: Rehearsal
 
-    @classmethod
-    def of(cls, problem: Problem, times: Times) -> "Draft":
-        """The draft of a timetable that keeps the problem's train rules."""
-        from rerail.problem.timed_draft import TimedDraft
-
-        return TimedDraft.at(problem, times)
+    of: ClassVar[Callable[[Problem, Times], "Draft"]]
+    """The draft of a timetable that keeps the problem's train rules. See `timed_draft.py`."""
 
     @abstractmethod
     def following(self, orders: Iterable[StandingOrder]) -> "Draft":

@@ -23,6 +23,8 @@ from rerail.trains.awaiting import awaiting_repairs
 from rerail.trains.departing import changes_ahead, is_reordered, same_duties, too_late_to_lead
 from rerail.trains.propagation import Propagation
 
+__all__ = ["Draft", "TimedDraft"]
+
 
 @frozen(eq=False)
 class TimedDraft(Draft):
@@ -190,3 +192,6 @@ class TimedDraft(Draft):
             between = slice(*np.searchsorted(self._calls.departure, [since, until]))
             yield self._calls.part(between), until
             since = until
+
+
+Draft.of = TimedDraft.at

@@ -8,8 +8,8 @@ from attrs import evolve
 from rerail.data.proposal import Option
 from rerail.data.timetable import Times
 from rerail.model.solver import Status
-from rerail.problem.draft import Draft
 from rerail.problem.problem import Problem
+from rerail.problem.timed_draft import TimedDraft
 from rerail.results.facts import Facts
 from rerail.results.verification import check_plan, has_older_figures
 from rerail.trains.checking import missing_events, total_delay
@@ -46,7 +46,7 @@ def _objective(problem: Problem, times: Times, option: Option | None) -> float:
     cost, scoring = problem.cost(times, option), problem.setting.rulebook.scoring
     if not scoring or problem.violations(times):
         return cost
-    return cost + Draft.of(problem, times).gated(option).score(scoring)
+    return cost + TimedDraft.at(problem, times).gated(option).score(scoring)
 
 
 def up_to_date(plan: Stated) -> Stated:
