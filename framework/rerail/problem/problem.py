@@ -111,7 +111,7 @@ class Problem:
             place: max(seconds, failures[place].duration)
             for place, seconds in (self.scenario.longest.items() if same_kinds else ())
         }
-        given = day.ridership._undisturbed  # noqa: SLF001
+        given = day.ridership.undisturbed
         scenario = evolve(given, failures=failures, longest=longest, given_now=self.scenario.now)
         return Problem(Setting(Day(scenario, day.registry)), self.runner)
 

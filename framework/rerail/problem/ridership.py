@@ -30,7 +30,7 @@ class Ridership:
     """
 
     def __init__(self, scenario: Scenario, undisturbed: Scenario) -> None:
-        self._scenario, self._undisturbed = scenario, undisturbed
+        self._scenario, self.undisturbed = scenario, undisturbed
         self._gatings: dict[int, Gatings] = {}
         self._usual: dict[int, tuple[Spent, Floats]] = {}
         self.spells = spells_of(scenario, {})
@@ -106,7 +106,7 @@ class Ridership:
 
     @cached_property
     def _usual_day(self) -> tuple[Routing, Sources]:
-        given, (start, end) = self._undisturbed, map(Clock, self._scenario.control_window)
+        given, (start, end) = self.undisturbed, map(Clock, self._scenario.control_window)
         open_ended = given.control.end is None and given.control.platform_limit == "peak"
         control = evolve(given.control, start=start, end=None if open_ended else end)
         scenario = evolve(

@@ -24,7 +24,8 @@ def scaled_replay(setting: Setting, times: Times, option: Option, scale: float) 
             "set control.min_order or control.orders"
         )
     day, ridership = _scaled(setting.day.scenario, scale), setting.ridership
-    inflow = Inflow(day, Sources.of(day, ridership.routing), ridership.end_of(option.gates))
+    sources = Sources.of(day, ridership.routing, ridership.spells)
+    inflow = Inflow(day, sources, ridership.end_of(option.gates))
     steps = Steps(setting.routing(), inflow, setting.scenario.events.array(times))
     return Replay(Simulator(steps), Gatings(inflow)[option.asked].following(option.orders))
 

@@ -169,7 +169,7 @@ class Outcome:
         return bool(self.state.effects[row])
 
     def _part_of_trip(self, first: int, length: int | None) -> Train:
-        number = self._stops["trip"][first]
+        number = int(self._stops["trip"][first])
         trip, start = self._simulator.scenario.trains[number], self.state.trips["first"][number]
         stops = trip.stops[first - start :][:length]
         return trip if len(stops) == len(trip.stops) else evolve(trip, stops=stops)

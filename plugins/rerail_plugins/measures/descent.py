@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 from attrs import evolve
 
@@ -102,7 +103,7 @@ def _other_reforms(orders: Orders, step: int) -> Iterator[Orders]:
     if not (reforms := [order for order in orders if isinstance(order, ReformOrder)]):
         return
     first = reforms[0]
-    changes = [{"end": first.end + step}, {"end": first.end - step}]
+    changes: list[dict[str, Any]] = [{"end": first.end + step}, {"end": first.end - step}]
     changes += ({"tolerance": seconds} for seconds in TOLERANCES)
     if first.lateness is not None:
         changes += ({"lateness": seconds} for seconds in _beside(first.lateness, LATENESSES))
