@@ -59,7 +59,8 @@ start = "08:07"
 duration = 2700
 
 [control]
-min_order = 300
+orders = "crowd"
+max_orders = 15
 gate_rate = 25
 
 [constraints]

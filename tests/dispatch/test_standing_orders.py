@@ -130,14 +130,14 @@ def test_a_train_takes_the_other_track_when_the_opposing_one_has_come():
 
 @pytest.mark.parametrize("flight", [1, 3])
 def test_the_directions_take_turns_in_flights(flight):
-    one_way = BLOCKAGE | {"direction": "up", "start": "08:01", "duration": 3600}
+    one_way = BLOCKAGE | {"direction": "up", "start": "08:01", "duration": 7200}
     draft = start(
         trains=12, headway=130, run=300, failures=[one_way], constraints={"turnaround": False}
     )
-    draft = draft.following([SingleTrackOrder("A", "D", 1, 0, at("09:01"), flight)]).confirmed()
+    draft = draft.following([SingleTrackOrder("A", "D", 1, 0, at("10:01"), flight)]).confirmed()
     entries = [(draft.times[t.events[1]], t.id[0]) for t in draft.scenario.trains]
-    sent = "".join(way for time, way in sorted(entries) if at("08:01") < time < at("09:01"))
-    assert max(len(list(trains)) for _, trains in groupby(sent)) == flight
+    sent = "".join(way for time, way in sorted(entries) if at("08:01") < time < at("09:30"))
+    assert [len(list(trains)) for _, trains in groupby(sent)][:4] == [flight] * 4
     assert len(sent) >= 3
 
 
