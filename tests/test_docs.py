@@ -12,11 +12,12 @@ import pytest
 from attrs import evolve, fields
 
 import rerail
-from rerail import Control, Station, hooks
+from rerail import Control, Station, SwapOrder, TurnOrder, hooks
+from rerail import parse_clock as at
 from rerail.reading.options import keys_of
 from rerail.registry import Registry
 from rerail.testing import check_solver, check_strategy, tiny_line
-from tiny import ROOT, SHANGHAI, arrives, crowded, failure, leaves, rules
+from tiny import ROOT, SHANGHAI, arrives, crowded, failure, leaves, rules, trip
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 GUIDE = (ROOT / "docs" / "plugins.md").read_text()
@@ -146,6 +147,71 @@ def test_a_strangers_measure_runs_through_stations_in_its_own_words(recipes):
     rows = (recipes / "out" / "changes.csv").read_text().splitlines()[1:]
     assert [row.split(",")[1] for row in rows] == ["express"] * 2
     assert "To catch up, this train does not stop at B" in rows[0]
+
+
+def blocked_going_up(folder, turnback):
+    """T2 would wait at B from 08:12:10 to 08:24. Its vehicle runs R2, and T1's has no next trip."""
+    rows = [
+        *trip("T1", "ABCD", "08:00", extra=",V1"),
+        *trip("T2", "ABCD", "08:10", extra=",V2"),
+        *trip("T3", "ABCD", "08:30", extra=",V3"),
+        *trip("R2", "DCBA", "08:20", extra=",V2"),
+        *trip("R3", "DCBA", "08:40", extra=",V3"),
+    ]
+    block = failure("blockage", stations=["B", "C"], direction="up", start="08:04", duration=1200)
+    tiny_line(
+        folder=folder,
+        failures=[block],
+        line={"stations": ["A", {"id": "B", "turnback": turnback}, "C", "D"]},
+        measures={"turn-and-swap": True},
+        plugins=["turn_and_swap.py"],
+    )
+    header = "train,station,arrival,departure,block"
+    (folder / "timetable.csv").write_text("\n".join([header, *rows]))
+    return rerail.load(folder / "scenario.toml", plugins=["turn_and_swap.py"])
+
+
+def test_a_strangers_measure_turns_a_train_and_swaps_duties(recipes):
+    scenario = blocked_going_up(recipes, turnback=1)
+    plan = rerail.solve(scenario, "dispatch")
+    turn = TurnOrder("B", 1, at("08:04"), at("08:24"), train="T2")
+    assert plan.standing_orders == (turn, SwapOrder("T2", "T1"))
+    duties = plan.scenario.service.duties
+    assert [(run.id, run.stops[-1].station) for run in duties["V1"]] == [("T1", "D"), ("R2", "A")]
+    assert [(run.id, run.stops[-1].station) for run in duties["V2"]] == [
+        ("T2", "B"),
+        ("Extra 1", "A"),
+    ]
+    assert (leaves(plan, "R2", "D"), plan.total_delay) == ("08:20:00", 0)
+    assert rerail.verify(scenario, plan) == []
+
+
+def test_a_strangers_measure_is_told_why_a_turn_is_refused(recipes):
+    plan = rerail.solve(blocked_going_up(recipes, turnback=0), "dispatch")
+    note = "T2 was not turned. Trains cannot turn at B, which has no turnback."
+    assert note in plan.notes
+    assert note in " ".join(GUIDE.split())
+    assert (plan.standing_orders, leaves(plan, "T2", "B")) == ((), "08:24:00")
+
+
+def test_a_strangers_strategy_scores_its_orders_under_longer_failures(recipes):
+    def line(seconds):
+        late = failure("train-delay", train="T2", station="A", duration=seconds)
+        tables = {"platform_capacity": 150, "control": {"orders": "crowd"}, "now": "08:01"}
+        return crowded({"A": 20}, trains=5, failures=[late], plugins=["wary_gates.py"], **tables)
+
+    def fullest_if_it_lasts(seconds, plan):
+        longer = rerail.solve(line(seconds), "propagate")
+        problem = longer.problem.prolonged(at("08:30"))
+        gates = problem.following(plan.options[0].orders or {})
+        return problem.replay(longer.times, gates).fullest.passengers
+
+    # 20 a minute come from 08:00 until T2 leaves: 140 by 08:07, but 220 by 08:11.
+    usual, wary = rerail.solve(line(120)), rerail.solve(line(120), "wary-gates")
+    assert fullest_if_it_lasts(360, usual) == pytest.approx(220)
+    assert fullest_if_it_lasts(360, wary) == pytest.approx(150)
+    assert wary.times == usual.times
+    assert rerail.verify(line(120), wary) == []
 
 
 def test_the_solver_and_strategy_recipes_conform(recipes):
