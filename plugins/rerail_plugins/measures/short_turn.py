@@ -6,7 +6,7 @@ from attrs import evolve, frozen
 
 from rerail import ReformOrder, Search, TurnOrder
 from rerail_plugins.measures.descent import Orders, descend_from
-from rerail_plugins.measures.reforming import far_reforms, reforms, without
+from rerail_plugins.measures.reforming import IN_SIGHT, far_reforms, reforms, without
 from rerail_plugins.measures.turning_points import Side, elsewhere, sides_of
 
 
@@ -29,20 +29,25 @@ class ShortTurn:
             return
         earlier, varied = search.best.orders, partial(elsewhere, sides)
         others = without(TurnOrder, without(ReformOrder, earlier))
-        usual = *others, *reforms(search, after=1800, lateness=600, tolerance=60)
+        gentle = *others, *reforms(search, after=1800, lateness=600, tolerance=60)
+        strict = *others, *reforms(search, after=IN_SIGHT, lateness=150, tolerance=0)
         starts = [earlier] * any(isinstance(order, TurnOrder) for order in earlier)
-        starts += ((*turns, *usual) for turns in _starts(sides))
+        for turns in _choices(sides):
+            starts += [(*turns, *strict), *((*some, *gentle) for some in _in_part(turns))]
         descend_from(
             search, starts, lambda orders: chain(varied(orders), far_reforms(search, orders))
         )
 
 
-def _starts(sides: Sequence[Side]) -> Iterator[Orders]:
-    """Turning on all sides or on one; every train or some; from the start or a little later."""
-    choices = [[order for side in sides for order in side[back] or side[0]] for back in (0, 1)]
-    choices += [list(side[0]) for side in sides]
-    for orders in choices:
-        for spacing in None, 300, 600:
-            yield tuple(evolve(order, spacing=spacing) for order in orders)
-        for later, sooner in (0, 480), (480, 0), (480, 480):
-            yield tuple(evolve(o, start=o.start + later, end=o.end - sooner) for o in orders)
+def _choices(sides: Sequence[Side]) -> list[list[TurnOrder]]:
+    """Turning on all sides, at the nearest turnbacks or the next; or on one side."""
+    on_all = [[order for side in sides for order in side[back] or side[0]] for back in (0, 1)]
+    return [*on_all, *(list(side[0]) for side in sides)]
+
+
+def _in_part(orders: Sequence[TurnOrder]) -> Iterator[Orders]:
+    """Every train or some; for the whole time or a little less."""
+    for spacing in None, 300, 600:
+        yield tuple(evolve(order, spacing=spacing) for order in orders)
+    for later, sooner in (0, 480), (480, 0), (480, 480):
+        yield tuple(evolve(o, start=o.start + later, end=o.end - sooner) for o in orders)

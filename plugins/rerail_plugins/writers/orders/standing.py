@@ -75,13 +75,16 @@ def platform_in_use(plan: Plan, order: SingleTrackOrder) -> str:
 
 def _turn(plan: Plan, order: TurnOrder) -> Row:
     scenario = plan.scenario
+    when = during(scenario, order.start, order.end)
+    if order.station in scenario.line.ends(-order.direction):  # No train comes to be turned.
+        sentence = f"{when}, send no train from {_name(plan, order.station)} that can be cancelled"
+        return Row(max(order.start, scenario.now), order.end, capital(sentence))
     which = f"every train {towards(scenario.line, order.direction, order.station)}"
     if order.train is not None:
         which = train_name(plan, order.train)
     elif order.via is not None and _spares_a_train(plan, order, order.via):
         which = f"every train for {_name(plan, order.via)} or beyond"
-    sentence = f"{during(scenario, order.start, order.end)}, turn {which}"
-    sentence += f" at {_name(plan, order.station)}"
+    sentence = f"{when}, turn {which} at {_name(plan, order.station)}"
     if order.spacing is not None:
         sentence += f", but let one through every {duration(order.spacing)}"
     sentence += "; send it back on the latest trip that has lost its train, or as an extra"
