@@ -1,10 +1,10 @@
-"""`dispatch` beside `two-stage` and a control room's rule of thumb.
+"""What `dispatch` saves, how quickly it scores changed services, and how its cost grows.
 
-    python benchmarks/dispatch.py [--corridor FOLDER] [--only GROUP] [--format FORMAT]
+    python benchmarks/dispatch.py [SCENARIO] [--corridor FOLDER] [--only PART ...]
 
-The folder has `holds.toml`, `orders.toml`, `turning.toml` and `everything.toml`. Bengaluru and
-Hyderabad need the public data. Seconds are those of a whole `rerail solve`, but for the generated
-corridors, which have no files and are timed in this process.
+With a scenario file it also times that one. The folder has `holds.toml`, `orders.toml`,
+`turning.toml` and `everything.toml`. Bengaluru and Hyderabad need the public data. Seconds are
+those of `rerail.solve` in this process, with the scenario loaded and the compiled code warm.
 """
 
 import argparse
@@ -12,7 +12,10 @@ import re
 import shutil
 import sys
 import tempfile
+import time
+import tracemalloc
 from functools import partial
+from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -20,33 +23,38 @@ from attrs import evolve, frozen
 
 import public_cases
 import rerail
-from measuring import cost, table
-from rerail_plugins.measures.rerun.day import Day
-from rerail_plugins.measures.rerun.obstruction import Obstruction
-from rerail_plugins.measures.rerun.policy import Policy
+from measuring import median_seconds, table
+from rerail import Draft, ReformOrder
+from rerail_plugins.measures.turning_points import sides_of
+from rerail_scenarios.corridor import write_corridor
 
 ROOT = Path(__file__).resolve().parents[1]
-REFERENCE = (
-    "A separate implementation, in continuous time, gives 2,017 for holds with 20 greedy holds, "
-    "and 25,227 for turning by the rule of thumb, on time at 09:53."
-)
+PARTS = "scoring", "growth", "corridor", "generated", "shanghai", "real"
 HEADER = "Case", "Plan", "Lost, person-hours", "Delay, s", "Stops cancelled", "On time at"
 GATES = "Served", "Fullest", "Orders", "Seconds"
+MINUTES = 30, 60, 120, 240
+RUNS = 3
+
+
+def turning_orders(draft, lateness, sooner=0):
+    """Turn at the nearest turnbacks until `sooner` before the repair, and reform at the termini."""
+    problem = draft.unchanged
+    turns = [order for nearest, _ in sides_of(problem, draft.obstructions) for order in nearest]
+    end = max(problem.scenario.repairs) + 1800
+    reforms = [ReformOrder(id, end, lateness) for id in sorted(problem.fleet.termini)]
+    return [*(evolve(turn, end=turn.end - sooner) for turn in turns), *reforms]
 
 
 @frozen
 class RuleOfThumb:
-    """Turn before the obstruction, and take the first trip that would be at most 180 s late."""
+    """Turn before the obstruction, and cancel the trips that would leave over 180 s late."""
 
     name = "rule-of-thumb"
     allows = "short-turn", "cancel"
+    uses_estimates = True
 
     def improve(self, search):
-        start, obstruction = search.start, Obstruction(search.start)
-        sides = obstruction.sides
-        turns = tuple(next(filter(start.problem.fleet.turns_at, side), None) for side in sides)
-        if service := Day(start, obstruction, Policy(turns, waits=(0, 0), lateness=180)).service():
-            search.offer(start.running, service)
+        search.offer(search.start.following, turning_orders(search.start, lateness=180))
 
 
 def by_rule_of_thumb(scenario):
@@ -109,16 +117,11 @@ def real_lines(scratch):
     yield "Hyderabad, blocked for 45 min", public_cases.hyderabad_blocked(scratch)
 
 
-def rows(name, case, out, formats):
+def savings(name, case):
     scenario = rerail.load(case) if isinstance(case, Path) else case
     for strategy in "two-stage", "dispatch":
-        if isinstance(case, Path):
-            seconds = cost(["solve", case, "--strategy", strategy, "--out", out, *formats]).seconds
-            plan = rerail.load_plan(out / "plan.json", scenario)
-        else:
-            plan = rerail.solve(scenario, strategy)
-            seconds = plan.seconds
-        yield name, strategy, *figures(plan), f"{seconds:.1f}"
+        seconds, plan = median_seconds(partial(rerail.solve, scenario, strategy), 1)
+        yield name, strategy, *figures(plan), f"{seconds:.2f}"
     if "short-turn" in scenario.measures:
         plan = by_rule_of_thumb(scenario)
         yield "", "rule of thumb", *(figures(plan) if plan else ["no gain", *[""] * 6]), ""
@@ -134,26 +137,96 @@ def figures(plan):
     return "", *trains, "", "", ""
 
 
+def blocked_for(scenario, minutes):
+    """The made-up line with crowd orders, and a blockage of this length."""
+    control = evolve(scenario.control, min_order=None, orders="crowd")
+    failure = evolve(scenario.failures[0], duration=60 * minutes)
+    return evolve(scenario, failures=(failure,), control=control)
+
+
+def scoring(scenario):
+    """The same services, each with its lost time: estimated from orders, and timed exactly."""
+    plan = rerail.solve(scenario, "propagate")
+    start = Draft.of(plan.problem, plan.times)
+    settings = product((150, 300, 600, 900), (0, 240, 480, 720, 960))
+    candidates = [turning_orders(start, *setting) for setting in settings]
+    services = [start.following(orders).confirmed().scenario.service for orders in candidates]
+    quick, estimates = median_seconds(
+        lambda: [start.following(orders).lost_time for orders in candidates], 3 * RUNS
+    )
+    slow, exact = median_seconds(lambda: [start.running(s).lost_time for s in services], 1)
+    count = len(candidates)
+    table(
+        (f"{count} changed services", "Scored a second", "Ratio"),
+        ("`running(service)`", f"{count / slow:,.1f}", "1.0"),
+        ("`following(orders)`", f"{count / quick:,.1f}", f"{slow / quick:.1f}"),
+    )
+    error = max(abs(one / other - 1) for one, other in zip(estimates, exact, strict=True))
+    print(f"\nThe estimates of lost time are within {error:.2%} of the exact drafts'.")
+
+
+def peak_megabytes(call):
+    """In a run of its own, since tracing slows it. Memory of compiled code may not be seen."""
+    tracemalloc.start()
+    try:
+        call()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
+
+
+def growth(scenario):
+    """The time limit is far off, so that no search is cut short."""
+    rows, first = [], None
+    for minutes in MINUTES:
+        solve = partial(rerail.solve, blocked_for(scenario, minutes), time_limit=600)
+        (seconds, plan), megabytes = median_seconds(solve, 1), peak_megabytes(solve)
+        first = first or (seconds, megabytes)
+        found = f"{plan.options[0].lost_time:,.0f}", len(plan.standing_orders)
+        times = f"{seconds:.2f}", f"{seconds / first[0]:.1f}"
+        memory = f"{megabytes:.0f}", f"{megabytes / first[1]:.1f}"
+        rows.append((f"{minutes} min", *found, *times, *memory))
+    table(("Blocked for", HEADER[2], "Orders", "Seconds", "Ratio", "Peak MB", "Ratio"), *rows)
+
+
+def one_scenario(path):
+    """Beside `propagate`, which only passes the delay on. The first run compiles the code."""
+    scenario = rerail.load(path)
+    rerail.solve(scenario, "dispatch")
+    seconds = {
+        name: median_seconds(partial(rerail.solve, scenario, name), RUNS)[0]
+        for name in ("propagate", "dispatch")
+    }
+    rows = [(name, f"{s:.2f}", f"{s / seconds['propagate']:.1f}") for name, s in seconds.items()]
+    table((f"{path.name}, median of {RUNS}", "Seconds", "Ratio"), *rows)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("scenario", nargs="?", type=Path)
     parser.add_argument("--corridor", type=Path)
-    parser.add_argument("--only", choices=["corridor", "generated", "shanghai", "real"])
-    parser.add_argument("--format", help="as for `rerail solve`; it must include json")
-    given = parser.parse_args()
-    formats = ["--format", given.format] if given.format else []
+    parser.add_argument("--only", nargs="*", choices=PARTS, default=PARTS)
+    given, began = parser.parse_args(), time.perf_counter()
+    if given.scenario:
+        one_scenario(given.scenario)
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
+        made_up = rerail.load(write_corridor(scratch / "made-up"))
+        rerail.solve(blocked_for(made_up, 10))  # This loads the compiled code.
+        if "scoring" in given.only:
+            scoring(blocked_for(made_up, 45))
+        if "growth" in given.only:
+            growth(made_up)
         groups = {
             "corridor": corridor(given.corridor),
             "generated": generated(),
             "shanghai": shanghai(scratch),
             "real": real_lines(scratch),
         }
-        for group in [given.only] if given.only else groups:
-            cases = groups[group]
-            if found := [row for case in cases for row in rows(*case, scratch / "out", formats)]:
-                table((*HEADER, *GATES), *found)
-                print(f"\n{REFERENCE}" * (group == "corridor"))
+        for cases in (groups[part] for part in given.only if part in groups):
+            if rows := [row for case in cases for row in savings(*case)]:
+                table((*HEADER, *GATES), *rows)
+    print(f"\nAll this took {time.perf_counter() - began:.0f} s.")
 
 
 if __name__ == "__main__":
