@@ -69,6 +69,10 @@ def test_the_holds_for_another_rule_share_one_order(shanghai):
             f"but let one through every 8 min{SENT_BACK}",
         ),
         (
+            TurnOrder("A", 1, NOW, REPAIR),
+            "Until the line is clear, send no train from A that can be cancelled",
+        ),
+        (
             TurnOrder("C", -1, at("08:05"), at("08:15"), train="R2"),
             f"From 08:05 until 08:15, turn train R2 at C{SENT_BACK}",
         ),

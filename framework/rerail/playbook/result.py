@@ -40,6 +40,7 @@ LATER_FIGURES = (
     "longest_wait",
     "diverted",
     "cancelled_stops",
+    "lost_stranded",
 )
 """These come last in `results.csv`, so that no column of release 0.1.0 moves."""
 Figure = float | str | None

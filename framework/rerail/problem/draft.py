@@ -36,7 +36,7 @@ class Draft(ABC):
     """A service and its times. A change that cannot be run raises `NoPlanError`, which says why.
 
     Most drafts are timed on the event graph, and so keep every train rule. One that comes from
-    `following` is an estimate, a hundred times as quick, until it is `confirmed`. With an `option`,
+    `following` is an estimate, tens of times as quick, until it is `confirmed`. With an `option`,
     the passengers' figures are that option's, and otherwise a forecast.
     """
 

@@ -35,13 +35,15 @@ def _forecast(plan: Plan) -> UsualResponse | None:
     if (idle := plan.doing_nothing) is None:
         return None
     draft = Draft.of(idle.problem, idle.times)
+    # As in the plan, no train leaves on the strength of the repair.
+    waiting = draft.holding({}) if plan.strategy == "dispatch" else draft
+    responses = [UsualResponse(waiting.lost_time, waiting.disturbed_until, turns_trains=False)]
     for orders in _ways_to_turn(plan, draft):
         with suppress(NoPlanError):
             turning = draft.following(orders)
-            return UsualResponse(turning.lost_time, turning.disturbed_until, turns_trains=True)
-    if plan.strategy == "dispatch":
-        draft = draft.holding({})  # As in the plan, no train leaves on the strength of the repair.
-    return UsualResponse(draft.lost_time, draft.disturbed_until, turns_trains=False)
+            responses += [UsualResponse(turning.lost_time, turning.disturbed_until, True)]
+            break
+    return min(responses)  # Nobody turns trains where waiting is better.
 
 
 def _ways_to_turn(plan: Plan, draft: Draft) -> Iterator[list[StandingOrder]]:
