@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from rerail import Draft, HoldOrder, NoPlanError, Search, StandingOrder
+from attrs import evolve
+
+from rerail import Draft, HoldOrder, NoPlanError, ReformOrder, Search, StandingOrder, TurnOrder
 from rerail_plugins.strategies.dispatch.combining import Found, combinations
 from rerail_plugins.strategies.dispatch.lengths import LongerDay, MeanOverLengths
 
@@ -13,6 +15,8 @@ PATIENCE = 7.0
 """The seconds that the measures get when there is no time limit. They seldom need a quarter."""
 RULE_ORDERS = 2
 """The lines of the sheet that are kept for what the rules themselves demand."""
+GOING_ON = range(300, 3601, 300)
+"""The seconds by which the orders in force may go on, where they cannot end with the repair."""
 
 
 class Chosen(NamedTuple):
@@ -58,9 +62,14 @@ class OrderSearch:
         return found.score(self._objectives) < start.score(self._objectives)
 
     def _first_estimate(self) -> Draft:
-        """That of the orders in force, if they can still be followed, or else that of none."""
+        """That of the orders in force, if they can still be followed, or else that of none.
+
+        Failing both, the orders go on for longer: trains that have turned may have left a trip
+        that only a further turn can finish.
+        """
         if any(getattr(measure, "uses_estimates", False) for measure in self._measures):
-            for orders in self._in_force, ():
+            longer = (_going_on(self._in_force, seconds) for seconds in GOING_ON)
+            for orders in dict.fromkeys([self._in_force, (), *longer]):
                 with suppress(NoPlanError):
                     estimate = self._start.following(orders).refined()
                     self._search(estimate)
@@ -97,6 +106,15 @@ class OrderSearch:
                 needed.add(order)
                 spare_lines -= 1
         return tuple(dict.fromkeys(o for o in (*estimate.orders, *confirmed.orders) if o in needed))
+
+
+def _going_on(orders: Sequence[StandingOrder], seconds: int) -> tuple[StandingOrder, ...]:
+    return tuple(
+        evolve(order, end=order.end + seconds)
+        if isinstance(order, TurnOrder | ReformOrder)
+        else order
+        for order in orders
+    )
 
 
 def _unusable(searches: Mapping[str, Sequence[Search]]) -> Iterator[str]:
