@@ -55,10 +55,15 @@ def check_passengers(scenario, plan):
 
 
 def holds(plan):
-    """By how much each departure is later than the rules demand, unless it waits out a failure."""
+    """By how much each departure is later than the rules demand, unless it waits out a failure.
+
+    An extra train that a spare runs has no time to be later than, until it has set out.
+    """
     graph, times, scenario = plan.problem.graph, plan.times, plan.scenario
     repairs = {scenario.span(failure)[1] for failure in scenario.failures}
-    for _, departure, arrival in graph.runs():
+    firsts = [duty[0] for duty in scenario.service.duties.values()] if scenario.service else []
+    sent_out = {run.events[1] for run in firsts if run.id not in scenario.trips}
+    for _, departure, arrival in (run for run in graph.runs() if run[1] not in sent_out):
         arcs = [arc for arc in graph.arcs(later=departure) if arc.seconds >= 0 and arc.holds(times)]
         slack = min(
             times[departure] - graph.earliest(departure), *(a.slack(times) for a in arcs), 1e9

@@ -220,6 +220,12 @@ class Scenario:
         return stops
 
     @cached_property
+    def spares_sent_out(self) -> frozenset[Event]:
+        """The departure with which each spare sets out as an added train, at a time of its own."""
+        firsts = (runs[0] for runs in self.service.duties.values() if runs) if self.service else ()
+        return frozenset(run.events[1] for run in firsts if run.id not in self.trips)
+
+    @cached_property
     def last_change(self) -> int:
         """When the last cancelled stop was due, or an added train is; 0 if there is neither."""
         added = (train.stops for train in self.trains if train.id not in self.trips)

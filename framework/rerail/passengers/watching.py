@@ -22,9 +22,7 @@ class Watched(Simulation):
 
     To the timetable's steps it adds *looks* at both platforms of each station with a crowd order:
     as each gate period ends, and as each order begins and ends. Its own arrays are by step and
-    then by look. A crowd that is above the limit when an order begins counts at the next call,
-    unless that is in a re-plan's past: a train that is only now told to turn has come already, so
-    those whom it sets down are counted from before any order could be given.
+    then by look. A crowd that is above the limit when an order begins counts at the next call.
     """
 
     def __init__(self, steps: Steps, gates: Ordered, newcomers: bool) -> None:
@@ -128,14 +126,12 @@ class Watched(Simulation):
         self._order = np.r_[in_turn[np.argsort(self._time[in_turn], kind="stable")], steps.closes]
         stations = self._platform[self._order] // 2
         self._turns = {at: self._order[stations == at] for at in self._orders}
-        history = steps.scenario.history
-        past = history.now if history else -1
         self._beginnings = [
             self._looks(at, max(order.start, inflow.start)) + side
             for at, orders in self._orders.items()
             for order in orders
             for side in (0, 1)
-            if past < order.start <= shuts[at]
+            if order.start <= shuts[at]
         ]
 
     def _looks(self, station: int, times: Indices | int) -> Indices:

@@ -162,7 +162,11 @@ class TimedDraft(Draft):
             raise NoPlanError(f"The service cannot be run: {broken[0]}")
         if passed := next(too_late_to_lead(problem.graph), None):
             raise NoPlanError(f"The service cannot be run: it is too late for {passed} to go first")
-        floors = problem.scenario.events.moved(problem.find_timetable(), problem.scenario.now)
+        scenario = problem.scenario
+        floors = scenario.events.moved(problem.find_timetable(), scenario.now)
+        expected = scenario.service.expected if scenario.service else {}
+        for leaves in scenario.spares_sent_out & expected.keys():
+            floors[leaves] = max(floors.get(leaves, 0), expected[leaves])
         start = awaiting_repairs(problem.graph, problem.propagation().hold(floors).settled())
         return TimedDraft(problem, {}, None, start, start, self._rehearsal)
 

@@ -6,7 +6,15 @@ from typing import Any
 
 from attrs import evolve
 
-from rerail import ReformOrder, Search, SingleTrackOrder, SpareOrder, StandingOrder, TurnOrder
+from rerail import (
+    ReformOrder,
+    Scenario,
+    Search,
+    SingleTrackOrder,
+    SpareOrder,
+    StandingOrder,
+    TurnOrder,
+)
 
 Orders = tuple[StandingOrder, ...]
 Neighbours = Callable[[Orders], Iterable[Orders]]
@@ -56,7 +64,7 @@ class Descent:
     def _variants(self, place: int, step: int) -> Iterator[Orders]:
         orders = self.orders
         if place < len(orders) and orders[place] in self._used:
-            for other in _varied(orders[place], step, self._search.problem.scenario.now):
+            for other in _varied(orders[place], step, self._search.problem.scenario):
                 yield *orders[:place], *other, *orders[place + 1 :]
 
 
@@ -75,12 +83,13 @@ def descend_from(
         descent.descend(others)
 
 
-def _varied(order: StandingOrder, step: int, now: int) -> Iterator[Orders]:
-    """What may take an order's place."""
+def _varied(order: StandingOrder, step: int, scenario: Scenario) -> Iterator[Orders]:
+    """What may take an order's place. None is made to go on once the line is clear."""
+    now = scenario.now
     if isinstance(order, TurnOrder | SingleTrackOrder):
         for start in max(order.start, now) + step, max(order.start - step, min(order.start, now)):
             yield from [(evolve(order, start=start),)] * (start < order.end)
-        for end in order.end - step, order.end + step:
+        for end in order.end - step, min(order.end + step, max([order.end, *scenario.repairs])):
             yield from [(evolve(order, end=end),)] * (end > max(order.start, now))
     if isinstance(order, TurnOrder):
         for spacing in _beside(order.spacing, SPACINGS) if order.spacing else SPACINGS[-2:-1]:

@@ -23,9 +23,15 @@ class Gated:
         return cls(draft, draft.gated(options[0] if options else None), own, options)
 
     def shortcomings(self) -> tuple[float, float]:
-        """By how much its first option passes limits, and misses the fairness asked for."""
+        """By how much its first option passes limits, and misses the fairness asked for.
+
+        What no crowd order can prevent in a re-plan was there before, whichever service now runs.
+        """
+        scenario = self.problem.scenario
         for first in self.options[:1]:
             broken = self.problem.violations(self.draft.times, first)
+            if scenario.history and scenario.control.orders == "crowd":
+                broken = [violation for violation in broken if not violation.unavoidable]
             return sum(v.shortfall for v in broken), first.fairness - first.asked
         return 0, 0
 

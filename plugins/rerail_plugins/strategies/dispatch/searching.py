@@ -1,7 +1,7 @@
 """The search for standing orders, from the first estimate to one that the event graph confirms."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -41,11 +41,14 @@ class OrderSearch:
 
     def best(self) -> Chosen | None:
         """None if the measures have nothing better than the start."""
-        first = self._first_estimate()
+        first = self._first_estimate([self._in_force, ()])
         if self._runner.deadline == math.inf:
             self._runner = self._runner.within(PATIENCE)
-        start = Found(self._search(first).score, first, ())
-        found, searches = combinations(start, self._measures, self._search)
+        found, searches = self._from(first)
+        if self._in_force and found[0].draft is self._start:
+            # Trains that have turned may have left a trip that only a further turn can finish.
+            longer = (_going_on(self._in_force, seconds) for seconds in GOING_ON)
+            found, searches = self._from(self._first_estimate(longer))
         if self._runner.out_of_time():
             self._problem.note("Time ran out for the measures; this is the best plan so far.")
         for note in () if self._runner.out_of_time() else _unusable(searches):
@@ -61,15 +64,14 @@ class OrderSearch:
             return True
         return found.score(self._objectives) < start.score(self._objectives)
 
-    def _first_estimate(self) -> Draft:
-        """That of the orders in force, if they can still be followed, or else that of none.
+    def _from(self, first: Draft) -> tuple[list[Found], dict[str, list[Search]]]:
+        start = Found(self._search(first).score, first, ())
+        return combinations(start, self._measures, self._search)
 
-        Failing both, the orders go on for longer: trains that have turned may have left a trip
-        that only a further turn can finish.
-        """
+    def _first_estimate(self, choices: Iterable[Sequence[StandingOrder]]) -> Draft:
+        """That of the first orders that can be followed, or else the start."""
         if any(getattr(measure, "uses_estimates", False) for measure in self._measures):
-            longer = (_going_on(self._in_force, seconds) for seconds in GOING_ON)
-            for orders in dict.fromkeys([self._in_force, (), *longer]):
+            for orders in choices:
                 with suppress(NoPlanError):
                     estimate = self._start.following(orders).refined()
                     self._search(estimate)

@@ -49,7 +49,7 @@ def holds(plan: Plan, causes: Causes | None = None) -> list[Hold]:
     causes, past, found = causes or Causes(plan), plan.problem.graph.past, []
     for event in _possibly_held(plan):
         unasked = _rules_kept_unasked(plan, event)
-        if event in past or unasked & causes.rules(event):
+        if event in past or event in plan.scenario.spares_sent_out or unasked & causes.rules(event):
             continue
         ready, until = _ready(plan, event, unasked), plan.times[event]
         if ready < until:
