@@ -1,8 +1,8 @@
 """Trying the measures in every combination that may turn out best.
 
 Each measure is applied to what came of each set of the measures before it. So whatever fewer
-measures would have found is found too, and allowing one more does not make the score worse. The exception
-is a set that was given up as too far behind, and that would have caught up.
+measures would have found is found too, and allowing one more does not make the score worse. The
+exception is a set that was given up as too far behind, and that would have caught up.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
