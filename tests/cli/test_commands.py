@@ -46,7 +46,7 @@ def test_the_other_demos_ask_for_dispatch_with_gate_orders(tmp_path):
         rerail.load, (SHANGHAI.with_name("orders.toml"), write_corridor(tmp_path))
     )
     assert (shanghai.control.orders, shanghai.control.max_orders) == ("crowd", 15)
-    assert corridor.control.min_order == 300
+    assert (corridor.control.orders, corridor.control.max_orders) == ("crowd", 15)
     for scenario in shanghai, corridor:
         assert scenario.strategy == "dispatch"
         assert (scenario.control.platform_limit, scenario.warnings) == ("peak", ())

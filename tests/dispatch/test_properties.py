@@ -192,3 +192,13 @@ def test_with_nothing_changed_no_order_changes_five_minutes_later(seed):
     assert set(later.standing_orders) <= set(plan.standing_orders)
     assert later.times == plan.times
     assert [option.orders for option in later.options] == [option.orders for option in plan.options]
+
+
+def test_a_spare_sets_out_as_an_extra_no_sooner_than_it_was_simulated_to():
+    plans = [plan for _, plan in map(solved, SEEDS) if plan.scenario.service]
+    early = [
+        plan.scenario.service.expected[leaves] - plan.times[leaves]
+        for plan in plans
+        for leaves in plan.scenario.spares_sent_out
+    ]
+    assert max(early) <= 0

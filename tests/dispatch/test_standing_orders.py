@@ -305,3 +305,16 @@ def test_a_replan_keeps_the_orders_and_moves_them_with_the_repair():
         evolve(o, end=at("08:29")) for o in first.standing_orders
     )
     assert longer.total_delay == 0
+
+
+@pytest.mark.parametrize(("room", "ends_at"), [(1000, "B"), (50, "D")])
+def test_a_train_that_stands_already_is_turned_only_if_the_platform_has_room(room, ends_at):
+    # T2 came to B at 08:11:40 with the 100 who had come to A since T1, and waits for the repair.
+    stations = ["A", {"id": "B", "turnback": 1, "platform_capacity": room}, "C", "D"]
+    keys = {"arrivals": {"A": 10}, "destinations": {"A": {"D": 1}}, "control": {"orders": "crowd"}}
+    scenario = line(trains=10, line={"stations": stations}, **keys)
+    first = rerail.solve(scenario, "propagate")
+    plan = rerail.solve(scenario, "propagate", now="08:13", previous=first)
+    reforms = [ReformOrder(station, at("09:00"), 600) for station in "AD"]
+    estimate = Draft.of(plan.problem, plan.times).following([TURNS[0], *reforms])
+    assert estimate.scenario.train("T2").stops[-1].station == ends_at

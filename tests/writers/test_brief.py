@@ -108,6 +108,13 @@ def test_the_usual_response_turns_trains_only_where_dispatch_may(shuttle):
     assert (waiting.lost_time, waiting.turns_trains) == (pytest.approx(idle, rel=0.05), False)
 
 
+def test_the_usual_response_waits_where_turning_would_lose_more(shuttle):
+    short = tuple(evolve(failure, duration=120) for failure in shuttle.scenario.failures)
+    scenario = two_failures(measures={"short-turn": True, "cancel": True})
+    plan = rerail.solve(evolve(scenario, failures=short), "dispatch")
+    assert not usual_response(plan).turns_trains
+
+
 def test_a_saving_is_shared_among_all_who_travel_while_it_is_counted(shuttle):
     pattern = r"for each of the ([\d,]+) who travel from 08:30 to (\d\d:\d\d)"
     people, end = re.search(pattern, shuttle.brief()["Against doing nothing"]).groups()

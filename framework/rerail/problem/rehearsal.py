@@ -16,7 +16,7 @@ from rerail.problem.forecast import Calls, Forecast, Ledger, UsualDay
 from rerail.problem.problem import Problem
 from rerail.problem.ridership import Ridership
 from rerail.problem.setting import Setting
-from rerail.simulation.records import NONE, State
+from rerail.simulation.records import NONE, RUNNING, State
 from rerail.simulation.simulator import Simulator
 from rerail.trains.building import build_graph
 from rerail.trains.graph import EventGraph
@@ -33,7 +33,9 @@ class Rehearsal:
 
     @cached_property
     def simulator(self) -> Simulator:
-        return Simulator(self._planned_graph, self.day.graph, self.day.fleet, self.day.allowed)
+        simulator = self._simulator
+        simulator.present.state.trips["is_kept"][self._too_full_to_turn()] = True
+        return simulator
 
     @cached_property
     def obstructions(self) -> Sequence[Obstruction]:
@@ -58,7 +60,7 @@ class Rehearsal:
         if (spells := spells_of(scenario, passing)) not in self._forecasts:
             ridership = self.day.ridership.diverting(spells)
             forecast = self.forecast_on(ridership.routing, ridership)
-            nobody = forecast.empty(len(self.simulator.present.state.vehicles))
+            nobody = forecast.empty(len(self._simulator.present.state.vehicles))
             self._forecasts[spells] = forecast, forecast.after(nobody, self.settled[1])
         return self._forecasts[spells]
 
@@ -76,7 +78,7 @@ class Rehearsal:
     @cached_property
     def settled(self) -> tuple[int, Calls]:
         """How many calls of the simulation's log no order can bear on, and those that count."""
-        scenario, state = self.day.scenario, self.simulator.present.state
+        scenario, state = self.day.scenario, self._simulator.present.state
         calls = simulated_calls(state, state.log[: state.tally["logged"][0]])
         start = scenario.control_window[0]
         is_open = (calls.next_arrival == NONE) & ~calls.ends_run
@@ -93,6 +95,39 @@ class Rehearsal:
             prices = [*map(objective.delay_cost, self.day.scenario.events.listed)]
             self._prices[id(objective)] = objective, np.array(prices, dtype=float)
         return self._prices[id(objective)][1]
+
+    @cached_property
+    def _simulator(self) -> Simulator:
+        return Simulator(self._planned_graph, self.day.graph, self.day.fleet, self.day.allowed)
+
+    def _too_full_to_turn(self) -> list[int]:
+        """In a re-plan, the trips that stand at an unwatched platform with no room for their load.
+
+        People are set down as a train arrives, so a new crowd order would come too late for them.
+        """
+        scenario, state = self.day.scenario, self._simulator.present.state
+        if not (scenario.history and scenario.demand) or self.can_overflow:
+            return []
+        if not self.day.rulebook.has("platform-capacity"):
+            return []
+        vehicles, stops = state.vehicles, self._simulator.rules.stops
+        at = vehicles["call"][vehicles["stage"] == RUNNING]
+        at = at[(state.calls["has_arrived"][at] > 0) & (state.calls["stop"][at] == at)]
+        at = at[~np.isin(at, vehicles["forced_end"])]
+        made = state.log[self.settled[0] : state.tally["logged"][0]]
+        calls = simulated_calls(state, np.r_[made, at])
+        calls.departure[len(made) :] = scenario.now
+        forecast, settled = self.forecast_under(())
+        ledger = forecast.after(settled, calls)
+        crowds = (ledger.results[:, carrying.WAITING] + loads(ledger)[1])[len(made) :]
+        orders, trips = self.problem.earlier_orders(1.0), []
+        for stop, came, crowd in zip(stops[at], calls.arrival[len(made) :], crowds, strict=True):
+            station = scenario.line.stations[stop["station"]]
+            given = (o for o in orders.get(station.id, ()) if o.crowd is not None)
+            is_watched = any(o.start <= came and scenario.now <= o.end for o in given)
+            if crowd > station.platform_capacity and not is_watched:
+                trips.append(int(stop["trip"]))
+        return trips
 
     @cached_property
     def _planned_graph(self) -> EventGraph:

@@ -25,12 +25,17 @@ class Gated:
     def shortcomings(self) -> tuple[float, float]:
         """By how much its first option passes limits, and misses the fairness asked for.
 
-        What no crowd order can prevent in a re-plan was there before, whichever service now runs.
+        On branches and rings, the replay lets a new service bear on which trains people have
+        taken already. A crowd that this leaves in the past is no reason to prefer another service.
         """
         scenario = self.problem.scenario
         for first in self.options[:1]:
             broken = self.problem.violations(self.draft.times, first)
-            if scenario.history and scenario.control.orders == "crowd":
+            if (
+                scenario.history
+                and scenario.control.orders == "crowd"
+                and not scenario.line.is_plain
+            ):
                 broken = [violation for violation in broken if not violation.unavoidable]
             return sum(v.shortfall for v in broken), first.fairness - first.asked
         return 0, 0
