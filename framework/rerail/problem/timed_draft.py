@@ -25,6 +25,8 @@ from rerail.trains.propagation import Propagation
 
 __all__ = ["Draft", "TimedDraft"]
 
+MOST_TIMINGS = 3
+
 
 @frozen(eq=False)
 class TimedDraft(Draft):
@@ -153,8 +155,16 @@ class TimedDraft(Draft):
         orders = tuple(order for order in used if not isinstance(order, HoldOrder))
         held = {(order.train, order.station) for order in used if isinstance(order, HoldOrder)}
         holds = {event: end for event, end in estimate.holds.items() if event[:2] in held}
-        draft = self._on(estimate.problem)
-        return evolve(draft, service_orders=orders).holding(holds)
+        problem = estimate.problem
+        for _ in range(MOST_TIMINGS):
+            draft = evolve(self._on(problem), service_orders=orders).holding(holds)
+            if not (service := problem.scenario.service) or not _skips_a_station(problem):
+                return draft
+            # Between which trains one passes a station follows from the times, which have moved.
+            problem = self.unchanged.running(evolve(service, expected=dict(draft.times)))
+            if not (broken := problem.violations(draft.times)):
+                return draft
+        raise NoPlanError(f"The service cannot be run: {broken[0]}")
 
     def _on(self, problem: Problem) -> "TimedDraft":
         """The draft of another service."""
@@ -199,3 +209,8 @@ class TimedDraft(Draft):
 
 
 Draft.of = TimedDraft.at
+
+
+def _skips_a_station(problem: Problem) -> bool:
+    line = problem.scenario.line
+    return any(problem.graph.runs_where(lambda *run: len(line.path(*run)) > 1))
