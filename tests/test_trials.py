@@ -9,7 +9,7 @@ from trials.command import run_trial
 from trials.generated import generated_feed, stations
 from trials.incidents import draw_trial
 from trials.judge import verdict
-from trials.lines import read_line
+from trials.lines import PUBLIC, read_line
 from trials.summary import summary_rows
 
 
@@ -69,3 +69,11 @@ def test_the_judge_finds_a_spoilt_plan(planned, tmp_path, spoil, fault):
     (tmp_path / "plan.json").write_text(json.dumps(plan))
     assert fault not in str(result["faults"])
     assert fault in str(verdict(trial, tmp_path)["faults"])
+
+
+def test_a_plan_verifies_where_a_late_train_passes_a_station_at_which_another_stands(
+    public_data, tmp_path
+):
+    line = read_line(next(feed for feed in PUBLIC if feed.name == "bart"), tmp_path)
+    result = run_trial(draw_trial(line, "two", 2), tmp_path / "two")
+    assert result["orders"] <= 15
