@@ -34,7 +34,7 @@ class Rehearsal:
     @cached_property
     def simulator(self) -> Simulator:
         simulator = self._simulator
-        simulator.present.state.trips["is_kept"][self._too_full_to_turn()] = True
+        simulator.present.state.calls["is_too_full"][self._too_full_to_turn()] = True
         return simulator
 
     @cached_property
@@ -101,7 +101,7 @@ class Rehearsal:
         return Simulator(self._planned_graph, self.day.graph, self.day.fleet, self.day.allowed)
 
     def _too_full_to_turn(self) -> list[int]:
-        """In a re-plan, the trips that stand at an unwatched platform with no room for their load.
+        """In a re-plan, the calls of trains at an unwatched platform with no room for their load.
 
         People are set down as a train arrives, so a new crowd order would come too late for them.
         """
@@ -112,22 +112,21 @@ class Rehearsal:
             return []
         vehicles, stops = state.vehicles, self._simulator.rules.stops
         at = vehicles["call"][vehicles["stage"] == RUNNING]
-        at = at[(state.calls["has_arrived"][at] > 0) & (state.calls["stop"][at] == at)]
-        at = at[~np.isin(at, vehicles["forced_end"])]
+        at = at[(state.calls["has_arrived"][at] > 0) & ~np.isin(at, vehicles["forced_end"])]
         made = state.log[self.settled[0] : state.tally["logged"][0]]
         calls = simulated_calls(state, np.r_[made, at])
         calls.departure[len(made) :] = scenario.now
         forecast, settled = self.forecast_under(())
         ledger = forecast.after(settled, calls)
         crowds = (ledger.results[:, carrying.WAITING] + loads(ledger)[1])[len(made) :]
-        orders, trips = self.problem.earlier_orders(1.0), []
-        for stop, came, crowd in zip(stops[at], calls.arrival[len(made) :], crowds, strict=True):
-            station = scenario.line.stations[stop["station"]]
+        orders, too_full = self.problem.earlier_orders(1.0), []
+        for call, came, crowd in zip(at.tolist(), calls.arrival[len(made) :], crowds, strict=True):
+            station = scenario.line.stations[stops["station"][state.calls["stop"][call]]]
             given = (o for o in orders.get(station.id, ()) if o.crowd is not None)
             is_watched = any(o.start <= came and scenario.now <= o.end for o in given)
             if crowd > station.platform_capacity and not is_watched:
-                trips.append(int(stop["trip"]))
-        return trips
+                too_full.append(call)
+        return too_full
 
     @cached_property
     def _planned_graph(self) -> EventGraph:

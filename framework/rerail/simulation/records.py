@@ -108,6 +108,7 @@ CALL = _record(
     "ends_run",  # everyone gets off
     "is_opposite",  # it is reached on the other direction's track
     "has_arrived",  # before now
+    "is_too_full",  # to set everyone down here
     "earliest_arrival",
     "earliest_departure",
     "hindsight",  # when it should have left, if the train then had to stand between stations

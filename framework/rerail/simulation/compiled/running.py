@@ -264,7 +264,7 @@ def _is_turned(rules: Rules, state: State, at: int) -> bool:
     if number == NONE or (call.is_opposite and state.calls[at + 1].is_opposite):
         return False
     turn, stop = state.turns[number], rules.stops[call.stop]
-    is_kept = call.stop == at and state.trips[stop.trip].is_kept
+    is_kept = call.is_too_full or (call.stop == at and state.trips[stop.trip].is_kept)
     is_next_through = time - turn.last_through >= turn.spacing
     if (
         is_kept
