@@ -121,9 +121,7 @@ class EstimatedDraft(Draft):
 
     @property
     def disturbed_until(self) -> int:
-        scenario = self._rehearsal.day.scenario
-        repairs = (scenario.span(failure)[1] for failure in scenario.failures)
-        return max([self._outcome.disturbed_until, *repairs])
+        return max([self._outcome.disturbed_until, *self._rehearsal.day.scenario.repairs])
 
     @property
     def total_delay(self) -> int:

@@ -71,9 +71,11 @@ class Rehearsal:
     @property
     def can_overflow(self) -> bool:
         """Only crowd orders lead people off a platform that has no room for them."""
-        scenario = self.day.scenario
-        is_limited = bool(scenario.demand) and self.day.rulebook.has("platform-capacity")
-        return is_limited and scenario.control.orders != "crowd"
+        return self._platforms_fill and self.day.scenario.control.orders != "crowd"
+
+    @property
+    def _platforms_fill(self) -> bool:
+        return bool(self.day.scenario.demand) and self.day.rulebook.has("platform-capacity")
 
     @cached_property
     def settled(self) -> tuple[int, Calls]:
@@ -106,9 +108,7 @@ class Rehearsal:
         People are set down as a train arrives, so a new crowd order would come too late for them.
         """
         scenario, state = self.day.scenario, self._simulator.present.state
-        if not (scenario.history and scenario.demand) or self.can_overflow:
-            return []
-        if not self.day.rulebook.has("platform-capacity"):
+        if not (scenario.history and self._platforms_fill and scenario.control.orders == "crowd"):
             return []
         vehicles, stops = state.vehicles, self._simulator.rules.stops
         at = vehicles["call"][vehicles["stage"] == RUNNING]

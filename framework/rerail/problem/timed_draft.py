@@ -117,7 +117,7 @@ class TimedDraft(Draft):
     def disturbed_until(self) -> int:
         scenario = self.scenario
         late = int(self._array[scenario.events.delays(self._array) > 0].max(initial=0))
-        return max(late, scenario.last_change, *(scenario.span(f)[1] for f in scenario.failures))
+        return max(late, scenario.last_change, *scenario.repairs)
 
     @property
     def total_delay(self) -> int:
