@@ -72,7 +72,7 @@ def corridor(folder):
 
 
 def generated():
-    sys.path.append(str(ROOT / "tests"))
+    sys.path.append(str(ROOT / "tests" / "support"))
     import random_lines
 
     for seed, minutes, stations in (1, 30, 12), (2, 45, 14), (3, 60, 16):

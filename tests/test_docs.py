@@ -299,7 +299,7 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize("hook", HOOKS)
 def test_every_hook_is_documented_and_tested(hook):
     assert f"### `{hook}`" in GUIDE
-    assert f"def test_{hook}(" in (ROOT / "tests" / "core" / "test_hooks.py").read_text()
+    assert f"def test_{hook}(" in (ROOT / "tests" / "test_hooks.py").read_text()
 
 
 def test_every_public_name_is_documented():

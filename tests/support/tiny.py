@@ -13,7 +13,7 @@ import rerail
 from rerail import Event, format_clock, parse_clock
 from rerail.testing import tiny_line
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 SHANGHAI = ROOT / "scenarios" / "shanghai" / "scenario.toml"
 
 

@@ -23,7 +23,7 @@ from rerail.registry import Registry
 from rerail.testing import check_solver
 from rerail_plugins.solvers import gurobi, highs, mathopt, process
 from rerail_plugins.solvers.whole_numbers import WholeNumbers
-from tiny import SHANGHAI, crowded
+from tiny import ROOT, SHANGHAI, crowded
 
 SOLVERS = ["highs", "gurobi", "scip", "cp-sat"]
 
@@ -223,7 +223,7 @@ def fixed_charges():
 def host(script):
     """A program of its own that uses the solvers."""
     here = Path(__file__).parent
-    start = f"import os, sys; sys.path[:0] = {[str(here), str(here.parent)]}\n"
+    start = f"import os, sys; sys.path[:0] = {[str(here), str(ROOT / 'tests' / 'support')]}\n"
     return [sys.executable, "-c", f"{start}from test_solvers import *\n{script}"]
 
 
