@@ -43,10 +43,10 @@ if TYPE_CHECKING:
     from rerail.model.program import Program
     from rerail.model.runner import Answer, Runner
     from rerail.model.solver import Request, Solution, Status
+    from rerail.passengers.checkpoints import Call
+    from rerail.passengers.demand_profile import Period
     from rerail.passengers.flow import Amount, Flow
-    from rerail.passengers.inflow import Period
     from rerail.passengers.replay import Replay
-    from rerail.passengers.steps import Call
     from rerail.problem.draft import Departures, Draft
     from rerail.problem.problem import Problem
     from rerail.problem.search import Search
@@ -166,8 +166,7 @@ _MODULES = {
     "data.standing_orders": "HoldOrder ReformOrder SingleTrackOrder SpareOrder "
     "StandingOrder SwapOrder TurnOrder for_repair subject",
     "trains.obstructions": "Obstruction",
-    "problem.draft": "Departures",
-    "problem.timed_draft": "Draft",
+    "problem.draft": "Departures Draft",
     "trains.fleet": "Fleet",
     "problem.search": "Search",
     "errors": "InputError NoPlanError PluginError RerailError SolverUnavailableError did_you_mean",
@@ -177,9 +176,9 @@ _MODULES = {
     "model.runner": "Answer Runner",
     "model.solver": "Request Solution Status",
     "passengers.flow": "Amount Flow",
-    "passengers.inflow": "Period",
+    "passengers.demand_profile": "Period",
     "passengers.replay": "Replay",
-    "passengers.steps": "Call",
+    "passengers.checkpoints": "Call",
     "problem.problem": "Problem",
     "reading.context": "Reading",
     "reading.tables": "Table TableFile csv_bytes open_table read_table",

@@ -9,6 +9,7 @@ from typing import Any
 
 from attrs import evolve
 
+from rerail.compiling.stopwatch import announcing
 from rerail.data.demand import Demand
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Train
@@ -16,18 +17,18 @@ from rerail.data.violation import Violation
 from rerail.errors import InputError
 from rerail.model.runner import Runner
 from rerail.model.solver import Request
-from rerail.problem.pairing import DEFAULT_STRATEGY, check_objectives, solver_for
+from rerail.problem.instance import Instance, ProblemData
 from rerail.problem.problem import Problem
-from rerail.problem.setting import Day, Setting
+from rerail.problem.solver_choice import DEFAULT_STRATEGY, check_objectives, solver_for
 from rerail.reading.scenario_file import build_scenario, read_scenario
 from rerail.registry import Registry, blaming
-from rerail.results.basis import basis_of
-from rerail.results.concluding import conclude
+from rerail.results.figures import up_to_date
+from rerail.results.from_json.plan import read_plan
+from rerail.results.from_proposal import conclude
 from rerail.results.output import write_files, writers_for
 from rerail.results.plan import Plan
-from rerail.results.plan_file import read_plan
 from rerail.results.replanning import with_history
-from rerail.results.restating import up_to_date
+from rerail.results.scenario_digest import basis_of
 from rerail.results.verification import check_plan, unannounced
 
 Location = str | PathLike[str]
@@ -90,10 +91,10 @@ def solve(
     if steps:
         scenario = evolve(scenario, steps={**scenario.steps, **steps})
     basis = basis_of(scenario, method.name)
-    problem = Problem(Setting.of(with_history(scenario, now, previous, basis), registry), runner)
-    check_objectives(method, problem.setting.rulebook.scoring, registry)
+    problem = Problem(Instance.of(with_history(scenario, now, previous, basis), registry), runner)
+    check_objectives(method, problem.instance.rulebook.scoring, registry)
     try:
-        with blaming(method):
+        with blaming(method), announcing(runner.progress):
             proposal = method.propose(problem)
             runner.progress("Verifying")
             plan = conclude(problem, proposal, method)
@@ -111,15 +112,15 @@ def verify(
     registry = _registry(scenario, plugins)
     if not isinstance(plan, Plan):
         plan = read_plan(Path(plan), scenario, registry)
-    day = Day(evolve(scenario, history=plan.scenario.history), registry)
-    problem = Problem(Setting(day, plan.scenario.service))
+    data = ProblemData(evolve(scenario, history=plan.scenario.history), registry)
+    problem = Problem(Instance(data, plan.scenario.service))
     return unannounced(check_plan(problem, plan), plan)
 
 
 def write(plan: Plan, folder: Location, formats: Iterable[str] | None = None) -> list[Path]:
     """Write a plan's files, all or none, in every format by default. Returns their paths."""
     plan, files = up_to_date(plan), dict[str, bytes | None]()
-    for writer in writers_for(plan.problem.setting.registry, formats):
+    for writer in writers_for(plan.problem.instance.registry, formats):
         with blaming(writer):
             files |= writer.write(plan)
     return write_files(Path(folder), files)

@@ -5,7 +5,7 @@ from attrs import evolve
 
 import rerail
 from rerail import Count, Event, Shares, Stream
-from rerail.problem import sweep
+from rerail.problem import fairness_sweep
 from rerail.testing import tiny_line
 from tiny import arrives, crowded, failure, leaves, rules, signalling, trip, with_timetable
 
@@ -254,7 +254,7 @@ def test_the_sweep_runs_until_fairness_no_longer_binds(shanghai):
 
 
 def test_the_sweep_finishes_one_option_however_short_its_time(shanghai, monkeypatch):
-    monkeypatch.setattr(sweep, "SWEEP_SECONDS", 0)
+    monkeypatch.setattr(fairness_sweep, "SWEEP_SECONDS", 0)
     (option,) = rerail.solve(
         evolve(shanghai, control=evolve(shanghai.control, fairness=None))
     ).options

@@ -4,7 +4,7 @@ import pytest
 
 from rerail.playbook.overview import write_overview
 from rerail.playbook.playbook_file import read_playbook
-from rerail.playbook.result import Answer, Outcome, Result
+from rerail.playbook.result import CaseAnswer, Outcome, Result
 from rerail.playbook.store import Store
 
 HOSTILE = "=<img src=x onerror=alert(1)></script>%{x}$a$"
@@ -17,7 +17,7 @@ def overview(desk, *parts, figures=("queueing", "overflow", "overflow_gates_open
     for number, case in enumerate(playbook.cases()):
         values = {"total_delay": 60 * number, **dict.fromkeys(figures, 100 - number)}
         solved = Result(Outcome.SOLVED, figures=values)
-        store.save(case, Answer(solved if number else Result(Outcome.INFEASIBLE, HOSTILE)))
+        store.save(case, CaseAnswer(solved if number else Result(Outcome.INFEASIBLE, HOSTILE)))
     write_overview(playbook, store, desk.out, "rerail playbook playbook.toml --report")
     return desk.out / "playbook.html"
 

@@ -5,7 +5,7 @@ import pytest
 from rerail import InputError
 from rerail.playbook import fingerprint
 from rerail.playbook.playbook_file import read_playbook
-from rerail.playbook.result import Answer, Outcome, Result
+from rerail.playbook.result import CaseAnswer, Outcome, Result
 from rerail.playbook.store import Store, read_record
 from rerail.playbook.study import Study
 
@@ -32,7 +32,7 @@ def first(desk):
     desk.write(desk.signalling)
     done = study(desk)
     for case in done.missing():
-        done.store.save(case, Answer(Result(Outcome.SOLVED), b"{}"))
+        done.store.save(case, CaseAnswer(Result(Outcome.SOLVED), b"{}"))
     assert missing(desk) == 0
     return done.store.plan_file(next(done.playbook.cases())).parent
 
@@ -85,7 +85,7 @@ def test_a_new_result_leaves_nothing_of_the_old_one(desk, first):
     for folder in "report", ".writing-killed":
         (first / folder).mkdir()
     again = study(desk)
-    again.store.save(next(again.playbook.cases()), Answer(Result(Outcome.INFEASIBLE)))
+    again.store.save(next(again.playbook.cases()), CaseAnswer(Result(Outcome.INFEASIBLE)))
     assert [path.name for path in first.iterdir()] == ["result.json"]
 
 

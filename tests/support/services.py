@@ -41,7 +41,7 @@ def solve_with(scenario, change, **options):
         def propose(self, problem):
             service = change(problem.scenario.service or problem.fleet.planned)
             problem = problem.running(service)
-            if broken := problem.setting.service_violations:
+            if broken := problem.instance.service_violations:
                 raise rerail.NoPlanError("\n".join(f"{v.rule}: {v.detail}" for v in broken))
             times = problem.find_timetable()
             values = problem.fairness_values

@@ -10,20 +10,20 @@ from rerail.cli import arguments
 from rerail.cli.terminal import out, plain, print_table
 
 if TYPE_CHECKING:
-    from rerail.problem.setting import Setting
+    from rerail.problem.instance import Instance
 
 HOUR = 3600
 
 
 def check(scenario: arguments.ScenarioFile, plugins: arguments.Plugins = None) -> None:
     """Show what was read (stations, trains, demand, what was left out), and solve nothing."""
-    from rerail.problem.setting import Setting
+    from rerail.problem.instance import Instance
     from rerail.registry import Registry
 
     loaded = rerail.load(scenario, plugins or ())
-    setting = Setting.of(loaded, Registry.load(loaded.plugins))
-    notes = dict.fromkeys([*loaded.warnings, *setting.graph.notes])
-    for line in (loaded.name, *_trains(setting), *_demand(loaded), *_failures(loaded), ""):
+    instance = Instance.of(loaded, Registry.load(loaded.plugins))
+    notes = dict.fromkeys([*loaded.warnings, *instance.graph.notes])
+    for line in (loaded.name, *_trains(instance), *_demand(loaded), *_failures(loaded), ""):
         out.print(plain(line))
     header = ["Station", "Name", "Trains up", "Trains down"]
     header += ["Entries", "Changing in", "Busiest hour", "Its passengers"] * bool(loaded.demand)
@@ -32,8 +32,8 @@ def check(scenario: arguments.ScenarioFile, plugins: arguments.Plugins = None) -
         out.print(plain(f"Note: {note}"), style="yellow")
 
 
-def _trains(setting: "Setting") -> Iterator[str]:
-    scenario = setting.scenario
+def _trains(instance: "Instance") -> Iterator[str]:
+    scenario = instance.scenario
     stations, trains, times = scenario.line.stations, scenario.trains, scenario.planned.values()
     up = sum(train.direction > 0 for train in trains)
     day = f" on {scenario.feed.date:%A} {scenario.feed.date}" if scenario.feed else ""
@@ -48,16 +48,16 @@ def _trains(setting: "Setting") -> Iterator[str]:
         (t.stops[-1].arrival, -1) for t in trains
     ]
     at_once = max(accumulate(change for _, change in sorted(changes)))
-    yield f"Vehicles: {_vehicles(setting):,}, with at most {at_once:,} running at once"
+    yield f"Vehicles: {_vehicles(instance):,}, with at most {at_once:,} running at once"
     hour, count = Counter(train.stops[0].departure // HOUR for train in trains).most_common(1)[0]
     yield f"Busiest hour for trains: {_hour(hour)}, in which {count:,} set out"
 
 
-def _vehicles(setting: "Setting") -> int:
+def _vehicles(instance: "Instance") -> int:
     """The trains that take over from no other, under the turnaround rule."""
-    rules = [rule for rule in setting.rulebook.constraints if rule.name == "turnaround"]
-    arcs = rerail.EventGraph(setting.scenario, {}, rules).arcs()
-    return len(setting.scenario.trains) - len({arc.later.train for arc in arcs})
+    rules = [rule for rule in instance.rulebook.constraints if rule.name == "turnaround"]
+    arcs = rerail.EventGraph(instance.scenario, {}, rules).arcs()
+    return len(instance.scenario.trains) - len({arc.later.train for arc in arcs})
 
 
 def _demand(scenario: "rerail.Scenario") -> Iterator[str]:

@@ -51,7 +51,7 @@ def compare(
     plugins: arguments.Plugins = None,
 ) -> None:
     """Run several strategies and solvers on one scenario, and set them side by side."""
-    from rerail.problem.pairing import solver_for
+    from rerail.problem.solver_choice import solver_for
     from rerail.registry import Registry
 
     chosen = [pair.partition(":")[::2] for pair in pairs or USUAL_PAIRS]

@@ -162,7 +162,7 @@ def _print_worst(worst: list[dict[str, Any]]) -> None:
 
 def _report(study: "Study", case: "Case", where: "Workplace", retry: bool) -> None:
     """A stored plan stands for as long as its inputs do, whichever method or release found it."""
-    from rerail.results.restating import up_to_date
+    from rerail.results.figures import up_to_date
 
     store = study.store
     record = store.record(case)

@@ -7,7 +7,7 @@ from rerail.cli import arguments, terminal
 
 def plugins(files: arguments.Plugins = None) -> None:
     """List the rules, failure types, solvers and all else that is installed."""
-    from rerail.problem.pairing import missing
+    from rerail.problem.solver_choice import missing
     from rerail.registry import KINDS, Registry
 
     registry = Registry.load(files or ())

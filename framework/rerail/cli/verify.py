@@ -27,7 +27,7 @@ def verify(
     violations = rerail.verify(loaded, stored)
     warn(loaded.warnings)
     if unchecked := [
-        name for name in stored.rules if not stored.problem.setting.rulebook.has(name)
+        name for name in stored.rules if not stored.problem.instance.rulebook.has(name)
     ]:
         warn([f"The plan was made with {', '.join(unchecked)}, not in force here and not checked."])
     if history := stored.scenario.history:

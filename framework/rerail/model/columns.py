@@ -3,8 +3,8 @@
 import numpy as np
 
 from rerail.data.arrays import Floats, Indices
-from rerail.passengers.simulation import Simulation
-from rerail.passengers.steps import Steps
+from rerail.passengers.checkpoints import Checkpoints
+from rerail.passengers.loading import Loading
 
 
 class Columns:
@@ -17,19 +17,21 @@ class Columns:
 
     one, fairness = 0, 1
 
-    def __init__(self, steps: Steps) -> None:
+    def __init__(self, checkpoints: Checkpoints) -> None:
         self.size = 2
-        inflow, routing, count = steps.inflow, steps.routing, len(steps.time)
-        self.served = self._take(len(inflow.lengths))
-        self.entered = self._take(inflow.come.size).reshape(inflow.come.shape)
+        profile, routing, count = checkpoints.profile, checkpoints.routing, len(checkpoints.time)
+        self.served = self._take(len(profile.lengths))
+        self.entered = self._take(profile.come.size).reshape(profile.come.shape)
         self.waiting, self.boarders, self.left_behind, self.load = self._take(4 * count).reshape(
             4, -1
         )
         self.more_entries, self.more_changers = self._take(2 * count).reshape(2, -1)
         # Where all who wait want the train, those refused are those left behind.
         self.refused = self.left_behind.copy()
-        passed_over = (routing.bound_for[steps.platform] & ~routing.takes[steps.row]).any(axis=1)
-        self.selective = passed_over | ~steps.boards
+        passed_over = (
+            routing.bound_for[checkpoints.platform] & ~routing.takes[checkpoints.row]
+        ).any(axis=1)
+        self.selective = passed_over | ~checkpoints.boards
         self.refused[self.selective] = self._take(int(self.selective.sum()))
 
     @property
@@ -37,7 +39,7 @@ class Columns:
         """A row for each amount that a call has."""
         return np.array([self.waiting, self.boarders, self.left_behind, self.refused, self.load])
 
-    def values(self, run: Simulation, served: Floats, size: int) -> Floats:
+    def values(self, run: Loading, served: Floats, size: int) -> Floats:
         x = np.zeros(size)
         x[self.one], x[self.served], x[self.entered] = 1, served, run.entered
         x[self.by_call] = run.waiting, run.boarders, run.left_behind, run.refused, run.load

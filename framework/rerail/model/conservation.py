@@ -16,10 +16,10 @@ from rerail.data.arrays import Floats, Indices
 from rerail.model.columns import Columns
 from rerail.model.links import Links
 from rerail.model.program import Program
-from rerail.model.shares import Shares, admitted_before
-from rerail.passengers.inflow import Inflow
-from rerail.passengers.simulation import Simulation
-from rerail.passengers.sources import CHANGING, GATED
+from rerail.model.shares import MixBounds, admitted_before
+from rerail.passengers.arrival_curves import CHANGING, GATED
+from rerail.passengers.demand_profile import DemandProfile
+from rerail.passengers.loading import Loading
 
 
 class Equations:
@@ -51,18 +51,20 @@ class Equations:
         return program.with_rows(rows, columns[again], most[again], -np.inf, np.zeros(ranged.sum()))
 
 
-def between_totals(inflow: Inflow, times: Indices, periods: Indices) -> tuple[Indices, Floats]:
+def between_totals(
+    profile: DemandProfile, times: Indices, periods: Indices
+) -> tuple[Indices, Floats]:
     """The running total before each time, of so many periods, and the share of the next step."""
-    along = np.clip((times - inflow.start) / inflow.step, 0, periods)
+    along = np.clip((times - profile.start) / profile.period, 0, periods)
     before = np.floor(along).astype(np.int64)
     return before, along - before
 
 
 def conservation(
     columns: Columns,
-    run: Simulation,
+    run: Loading,
     links: Links,
-    shares: Shares,
+    shares: MixBounds,
     periods: int,
     relaxed: bool,
     movable: bool,
@@ -72,28 +74,28 @@ def conservation(
     Where the run's entries are ahead of arrivals, a call finds all who have come, whatever the
     gates. If `relaxed`, it may find any number fewer than are due.
     """
-    steps, calls, equations = run.steps, links.calls, Equations()
+    checkpoints, calls, equations = run.checkpoints, links.calls, Equations()
     waiting, follows = equations.define(columns.waiting[calls]), links.previous >= 0
     equations.add(waiting[follows], columns.left_behind[links.previous[follows]], 1.0)
 
     come = run.admitted[:, calls] - admitted_before(run, links)
-    for these, step, sign in (follows | True, calls, 1), (follows, links.previous, -1):
-        step, station = step[these], steps.station[step[these]]
-        last = np.minimum(steps.inflow.lengths[station], periods)
-        before, part = between_totals(steps.inflow, steps.reached[step], last)
-        gated = relaxed | (run.to_come[step] == 0)
+    for these, checkpoint, sign in (follows | True, calls, 1), (follows, links.previous, -1):
+        checkpoint, station = checkpoint[these], checkpoints.station[checkpoint[these]]
+        last = np.minimum(checkpoints.profile.lengths[station], periods)
+        before, part = between_totals(checkpoints.profile, checkpoints.reached[checkpoint], last)
+        gated = relaxed | (run.to_come[checkpoint] == 0)
         for total, near in (before, 1 - part), (np.minimum(before + 1, last), part):
             weight = near * gated
             weights = sign * weight * shares.of_entries[:, these]
             equations.add(waiting[these], columns.entered[station, total], weights)
             come[GATED, these] -= sign * weight * run.entered[station, total]
         equations.add(
-            waiting[these], columns.more_entries[step], sign * shares.of_entries[:, these]
+            waiting[these], columns.more_entries[checkpoint], sign * shares.of_entries[:, these]
         )
-        come[GATED, these] += sign * run.to_come[step] * gated
+        come[GATED, these] += sign * run.to_come[checkpoint] * gated
         if movable:
             weights = sign * shares.of_changers[:, these]
-            equations.add(waiting[these], columns.more_changers[step], weights)
+            equations.add(waiting[these], columns.more_changers[checkpoint], weights)
     # What remains of `come` does not depend on the gates: those who entered before control.
     equations.add(waiting, columns.one, shares.of_entries * come[GATED])
     changers = shares.of_changers * come[CHANGING] if movable else run.joined[CHANGING, calls]

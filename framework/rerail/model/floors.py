@@ -5,12 +5,12 @@ from attrs import evolve
 
 from rerail.data.arrays import Floats
 from rerail.model.requirements import Requirements
-from rerail.passengers.gating import Gating
-from rerail.passengers.replay import Simulator
+from rerail.passengers.baseline_gates import BaselineGates
+from rerail.passengers.replay import Loader
 
 
 def least_shortfalls(
-    flow: Requirements, simulator: Simulator, gating: Gating
+    flow: Requirements, loader: Loader, baseline: BaselineGates
 ) -> tuple[Floats, Floats]:
     """For each row, the least by which it is below its lower bound, and above its upper one.
 
@@ -18,21 +18,21 @@ def least_shortfalls(
     gates and the widest. Crowds and loads are least with the gates shut, and grow by no more than
     the further entries. Only entries elsewhere can take a station's places on a train.
     """
-    steps, columns, program = simulator.steps, flow.columns, flow.program
-    shut, inflow = simulator.run(gating.shut), gating.inflow
-    widest = np.maximum(inflow.entered(gating.widest), shut.entered)
+    checkpoints, columns, program = loader.checkpoints, flow.columns, flow.program
+    shut, profile = loader.run(baseline.shut), baseline.profile
+    widest = np.maximum(profile.entered(baseline.widest), shut.entered)
     further = widest - shut.entered
-    by = np.minimum(np.searchsorted(inflow.moments, steps.time), len(inflow.moments) - 1)
+    by = np.minimum(np.searchsorted(profile.moments, checkpoints.time), len(profile.moments) - 1)
     anywhere = further.sum(axis=0)[by]
-    elsewhere = anywhere - further[steps.station, by]
+    elsewhere = anywhere - further[checkpoints.station, by]
 
-    lower = columns.values(shut, simulator.served(shut), flow.size)
+    lower = columns.values(shut, loader.served(shut), flow.size)
     upper = lower.copy()
     upper[columns.entered] = widest
     upper[columns.by_call] += anywhere
     for aboard in columns.boarders, columns.load:
-        upper[aboard] = np.minimum(upper[aboard], np.maximum(steps.capacity, lower[aboard]))
-    room = steps.capacity - (shut.load - shut.boarders) - elsewhere
+        upper[aboard] = np.minimum(upper[aboard], np.maximum(checkpoints.capacity, lower[aboard]))
+    room = checkpoints.capacity - (shut.load - shut.boarders) - elsewhere
     lower[columns.boarders] = np.clip(room, 0, shut.boarders)
     upper[columns.served] += further[:, -1]
     lower[columns.served] -= further[:, -1].sum() - further[:, -1]

@@ -12,18 +12,18 @@ from rerail.model.floors import least_shortfalls
 from rerail.model.links import Links
 from rerail.model.program import Program
 from rerail.model.requirements import Requirements
-from rerail.passengers.checking import TOLERANCE
+from rerail.passengers.baseline_gates import BaselinesByOption
+from rerail.passengers.checkpoints import Call
 from rerail.passengers.flow import Amount, Flow
-from rerail.passengers.gating import Gatings
-from rerail.passengers.replay import Simulator
-from rerail.passengers.riding import IS_SET_DOWN
-from rerail.passengers.steps import Call
+from rerail.passengers.replay import Loader
+from rerail.passengers.rule_check import TOLERANCE
+from rerail.passengers.train_choice import IS_SET_DOWN
 
 ROUNDING = 0.25
 """The part of a passenger by which whole entries elsewhere may move a crowd."""
 
 
-class Rules(Protocol):
+class PassengerRules(Protocol):
     @property
     def passenger_rules(self) -> Sequence[Any]: ...
 
@@ -33,9 +33,9 @@ class Rules(Protocol):
 
 
 class Formulation:
-    def __init__(self, simulator: Simulator, gatings: Gatings, rules: Rules) -> None:
-        self.simulator, self.gatings, self._rules = simulator, gatings, rules
-        self.periods = len(simulator.steps.inflow.moments) - 1
+    def __init__(self, loader: Loader, baselines: BaselinesByOption, rules: PassengerRules) -> None:
+        self.loader, self.baselines, self._rules = loader, baselines, rules
+        self.periods = len(loader.checkpoints.profile.moments) - 1
         self._limits: dict[float | None, Program] = {}
         self._links: tuple[object, Links] | None = None
         self.last_flow: tuple[object, Program] | None = None
@@ -43,16 +43,16 @@ class Formulation:
 
     def links(self, since: float, until: float) -> Links:
         if self._links is None or self._links[0] != (since, until):
-            steps = self.simulator.steps
+            checkpoints = self.loader.checkpoints
             self._links = (
                 (since, until),
-                Links(steps, (steps.time >= since) & (steps.time <= until)),
+                Links(checkpoints, (checkpoints.time >= since) & (checkpoints.time <= until)),
             )
         return self._links[1]
 
     @cached_property
     def flow(self) -> Requirements:
-        return Requirements(self.simulator.steps, self._rules.passenger_rules)
+        return Requirements(self.loader.checkpoints, self._rules.passenger_rules)
 
     @cached_property
     def cost(self) -> Floats:
@@ -65,8 +65,8 @@ class Formulation:
     @cached_property
     def everyone(self) -> float:
         """No fewer than all who are on the line during control."""
-        shut = self.simulator.run({})
-        return float(shut.joined.sum() + self.simulator.steps.inflow.demand.sum())
+        shut = self.loader.run({})
+        return float(shut.joined.sum() + self.loader.checkpoints.profile.demand.sum())
 
     def limits(self, asked: float) -> Program:
         """The rows as they bind an option.
@@ -74,9 +74,9 @@ class Formulation:
         Those that are past do not. Those that may yield, and in a re-plan all, are
         eased by as much as all gates pass them, and what rounding adds.
         """
-        history, flow = self.simulator.steps.inflow.scenario.history, self.flow
+        history, flow = self.loader.checkpoints.profile.scenario.history, self.flow
         if (key := asked if history else None) not in self._limits:
-            below, above = least_shortfalls(flow, self.simulator, self.gatings[asked])
+            below, above = least_shortfalls(flow, self.loader, self.baselines[asked])
             eased, program = flow.yielding | bool(history), self._bounded(flow.program)
             spare = ROUNDING * program.units()
             self._limits[key] = evolve(
@@ -89,34 +89,42 @@ class Formulation:
     @cached_property
     def depends_on_times(self) -> bool:
         """Whether the rules read a call's time, or change with the order of unrelated calls."""
-        steps, reads = self.simulator.steps, list[str]()
+        checkpoints, reads = self.loader.checkpoints, list[str]()
 
-        class Watched(Call):
+        class SpiedCall(Call):
             def __getattribute__(self, name: str) -> Any:
                 reads.extend([name] * (name == "time"))
                 return super().__getattribute__(name)
 
-        along = steps.routing.in_turn[np.isin(steps.routing.in_turn, steps.leaving)]
-        flow = Requirements(steps, self._rules.passenger_rules, steps.as_calls(along, Watched))
+        along = checkpoints.routing.in_turn[
+            np.isin(checkpoints.routing.in_turn, checkpoints.leaving)
+        ]
+        flow = Requirements(
+            checkpoints, self._rules.passenger_rules, checkpoints.as_calls(along, SpiedCall)
+        )
         cost = flow.weights(self._rules.passenger_cost(flow))
         same = flow.size == self.flow.size and np.allclose(cost, self.cost)
         return bool(reads) or not same or _digest(flow.program) != _digest(self.flow.program)
 
     def _bounded(self, program: Program) -> Program:
         """With bounds that no gates and no other times of the same trains can pass."""
-        steps, columns = self.simulator.steps, self.flow.columns
-        inflow, shut = steps.inflow, self.simulator.run({})
-        sets_down = (steps.routing.leaving == IS_SET_DOWN).any(axis=1)[steps.row]
+        checkpoints, columns = self.loader.checkpoints, self.flow.columns
+        profile, shut = checkpoints.profile, self.loader.run({})
+        sets_down = (checkpoints.routing.leaving == IS_SET_DOWN).any(axis=1)[checkpoints.row]
         joining = shut.joined.sum(axis=0) + sets_down * self.everyone
-        joining += self.everyone * (not steps.scenario.line.is_plain)
-        crowd = (np.bincount(steps.platform, joining) + inflow.demand.repeat(2))[steps.platform]
+        joining += self.everyone * (not checkpoints.scenario.line.is_plain)
+        crowd = (np.bincount(checkpoints.platform, joining) + profile.demand.repeat(2))[
+            checkpoints.platform
+        ]
         upper, whole = program.upper.copy(), program.whole.copy()
-        upper[columns.by_call] = np.minimum(crowd, self.everyone) * ~steps.is_last
-        upper[columns.boarders] = np.minimum(upper[columns.boarders], steps.capacity * steps.boards)
-        upper[columns.load] = np.maximum(
-            steps.capacity, self.everyone * bool(inflow.scenario.reductions)
+        upper[columns.by_call] = np.minimum(crowd, self.everyone) * ~checkpoints.is_last
+        upper[columns.boarders] = np.minimum(
+            upper[columns.boarders], checkpoints.capacity * checkpoints.boards
         )
-        upper[columns.entered], whole[columns.entered] = inflow.whole, True
+        upper[columns.load] = np.maximum(
+            checkpoints.capacity, self.everyone * bool(profile.scenario.reductions)
+        )
+        upper[columns.entered], whole[columns.entered] = profile.whole, True
         program = evolve(program, upper=upper, whole=whole)
         return program.bounded(columns.served, -self.everyone, 2 * self.everyone)
 

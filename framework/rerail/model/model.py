@@ -14,11 +14,11 @@ from rerail.model.conservation import between_totals, conservation
 from rerail.model.formulation import Formulation
 from rerail.model.program import Program
 from rerail.model.shares import as_replayed, under_any_gates
-from rerail.passengers.gating import Gating, earlier_gates, earlier_orders
-from rerail.passengers.inflow import Period
-from rerail.passengers.simulation import Simulation
-from rerail.passengers.sources import CHANGING
-from rerail.passengers.steps import Call, Steps
+from rerail.passengers.arrival_curves import CHANGING
+from rerail.passengers.baseline_gates import BaselineGates, earlier_gates, earlier_orders
+from rerail.passengers.checkpoints import Call, Checkpoints
+from rerail.passengers.demand_profile import Period
+from rerail.passengers.loading import Loading
 
 ZERO = 1e-6
 
@@ -33,7 +33,7 @@ class Model:
     """
 
     _formulation: Formulation = field(repr=False)
-    _gating: Gating = field(repr=False)
+    _baseline: BaselineGates = field(repr=False)
     _asked: float
     fairness: float
     until: int
@@ -47,17 +47,17 @@ class Model:
         """A stretch of the window. It counts all who come after it as served."""
         return evolve(
             self,
-            gating=Gating(self._steps.inflow, kept),
+            baseline=BaselineGates(self._checkpoints.profile, kept),
             until=min(until, self._formulation.periods),
         )
 
     @property
     def scenario(self) -> Scenario:
-        return self._steps.scenario
+        return self._checkpoints.scenario
 
     @property
     def kept(self) -> Gates:
-        return self._gating.kept
+        return self._baseline.kept
 
     @property
     def columns(self) -> Columns:
@@ -65,16 +65,16 @@ class Model:
 
     @property
     def calls(self) -> Sequence[Call]:
-        return self._steps.calls
+        return self._checkpoints.calls
 
     @property
     def stranded(self) -> Sequence[Call]:
-        return self._steps.stranded
+        return self._checkpoints.stranded
 
     @cached_property
     def periods(self) -> Mapping[str, Sequence[Period]]:
         """Each station's gate periods, from the start of control to the end of this model."""
-        return {id: own[: self.until] for id, own in self._steps.inflow.periods.items()}
+        return {id: own[: self.until] for id, own in self._checkpoints.profile.periods.items()}
 
     @cached_property
     def entries(self) -> Mapping[str, Indices]:
@@ -110,48 +110,48 @@ class Model:
     @cached_property
     def limits(self) -> Program:
         """The passenger rules alone, eased where no gates can keep them."""
-        flow, inflow, columns = self._formulation.flow, self._steps.inflow, self.columns
+        flow, profile, columns = self._formulation.flow, self._checkpoints.profile, self.columns
         program = self._formulation.limits(self._asked)
         program = program.bounded([columns.fairness], self.fairness, self.fairness)
         kept, later = columns.entered[:, : self._first + 1], columns.entered[:, self.until + 1 :]
-        totals = inflow.entered(self.kept)[:, : self._first + 1]
+        totals = profile.entered(self.kept)[:, : self._first + 1]
         program = program.bounded(kept, totals, totals).bounded(
             later, program.upper[later], program.upper[later]
         )
-        settled = (flow.moments < self._since) & (self._first > inflow.past)
+        settled = (flow.moments < self._since) & (self._first > profile.past)
         return program.without(settled | (program.by_row(np.isin(program.columns, later)) > 0))
 
     def open_gates(self) -> Gates:
-        return self._cut(self._gating.left_open)
+        return self._cut(self._baseline.left_open)
 
     def shut_gates(self) -> Gates:
         """Closing as fast as `max_change` allows."""
-        return self._cut(self._gating.shut)
+        return self._cut(self._baseline.shut)
 
     def earlier_gates(self) -> Gates | None:
         """In a re-plan, the earlier plan's gates, carried on to the end of this model."""
-        inflow = self._steps.inflow
-        earlier = earlier_gates(inflow, self._asked)
-        return self._cut(Gating(inflow, earlier).carried_on()) if earlier else None
+        profile = self._checkpoints.profile
+        earlier = earlier_gates(profile, self._asked)
+        return self._cut(BaselineGates(profile, earlier).carried_on()) if earlier else None
 
     def earlier_orders(self) -> Orders:
         """In a re-plan, the earlier plan's orders."""
-        return earlier_orders(self._steps.inflow, self._asked)
+        return earlier_orders(self._checkpoints.profile, self._asked)
 
     def shuts_for_the_day(self, station: str) -> bool:
         """Whether its periods last until the timetable ends, so that a queue is never let in."""
-        return not self._steps.inflow.released[self.scenario.line.position[station]]
+        return not self._checkpoints.profile.released[self.scenario.line.position[station]]
 
     def following(self, orders: Orders) -> Gates:
         """The entries that result from orders. They are replayed as those orders."""
-        return self._gating.following(orders)
+        return self._baseline.following(orders)
 
     def point(self, gates: Gates) -> Floats:
         """The values that the variables have when these gates are replayed."""
-        flow, run = self._formulation.flow, self._formulation.simulator.run(gates)
+        flow, run = self._formulation.flow, self._formulation.loader.run(gates)
         x = self.columns.values(run, self._served(run), flow.size)
         x[self.columns.fairness], later = self.fairness, np.s_[:, self.until + 1 :]
-        x[self.columns.entered[later]] = self._steps.inflow.whole[later]
+        x[self.columns.entered[later]] = self._checkpoints.profile.whole[later]
         return flow.completed(x)
 
     def program(self, near: Gates) -> Program:
@@ -189,12 +189,14 @@ class Model:
 
         and where only those left behind are limited to P, refused <= P / C * load.
         """
-        columns, steps, upper = self.columns, self._steps, program.tightened().upper
-        calls = steps.leaving[steps.capacity[steps.leaving] > 0]
-        calls = calls[(steps.time[calls] >= self._since) & (steps.time[calls] <= self._horizon)]
+        columns, checkpoints, upper = self.columns, self._checkpoints, program.tightened().upper
+        calls = checkpoints.leaving[checkpoints.capacity[checkpoints.leaving] > 0]
+        calls = calls[
+            (checkpoints.time[calls] >= self._since) & (checkpoints.time[calls] <= self._horizon)
+        ]
         for crowd, credited in (columns.waiting, 1), (columns.left_behind, 0):
             at = calls[upper[crowd[calls]] < program.upper[crowd[calls]]]
-            ratio = upper[crowd[at]] / steps.capacity[at]
+            ratio = upper[crowd[at]] / checkpoints.capacity[at]
             program = program.with_rows(
                 np.arange(len(at)),
                 [columns.refused[at], columns.boarders[at], columns.load[at]],
@@ -206,19 +208,19 @@ class Model:
 
     def admitted(self, call: Call, time: int) -> tuple[dict[int, float], float]:
         """Those inside a call's station by a time: entries, as weights, and changers."""
-        inflow, station = self._steps.inflow, self._steps.station[call.index]
+        profile, station = self._checkpoints.profile, self._checkpoints.station[call.index]
         time = min(
-            time if inflow.evenly else time - (time - inflow.start) % inflow.step,
-            inflow.ends[station],
+            time if profile.evenly else time - (time - profile.start) % profile.period,
+            profile.ends[station],
         )
-        before, part = between_totals(inflow, np.array(time), inflow.lengths[station])
+        before, part = between_totals(profile, np.array(time), profile.lengths[station])
         totals = self.columns.entered[station, before : before + 2].tolist()
         weights = dict(zip(totals, [1 - float(part), float(part)], strict=False))
-        return weights, float(inflow.sources.come[CHANGING].at(station, time))
+        return weights, float(profile.arrivals.come[CHANGING].at(station, time))
 
     @property
-    def _steps(self) -> Steps:
-        return self._formulation.simulator.steps
+    def _checkpoints(self) -> Checkpoints:
+        return self._formulation.loader.checkpoints
 
     @property
     def _first(self) -> int:
@@ -227,11 +229,13 @@ class Model:
     @property
     def _since(self) -> int:
         """The calls before this are settled."""
-        inflow = self._steps.inflow
-        if self._first > inflow.past:
-            return int(inflow.moments[self._first])
+        profile = self._checkpoints.profile
+        if self._first > profile.past:
+            return int(profile.moments[self._first])
         return (
-            max(inflow.start, inflow.scenario.now + 1) if inflow.scenario.history else inflow.start
+            max(profile.start, profile.scenario.now + 1)
+            if profile.scenario.history
+            else profile.start
         )
 
     @property
@@ -241,28 +245,34 @@ class Model:
     def _cut(self, gates: Gates) -> Gates:
         return {station: entries[: self.until] for station, entries in gates.items()}
 
-    def _served(self, run: Simulation, with_leftovers: bool = True) -> Floats:
-        inflow, simulator = self._steps.inflow, self._formulation.simulator
+    def _served(self, run: Loading, with_leftovers: bool = True) -> Floats:
+        profile, loader = self._checkpoints.profile, self._formulation.loader
         if self._is_last and with_leftovers:
-            return simulator.served(run)
-        later = inflow.whole[:, -1] - inflow.whole[:, self.until]
-        come = run.entered[:, self.until] + later + inflow.changed[:, -1]
-        return np.asarray(come + simulator.credit * self._is_last)
+            return loader.served(run)
+        later = profile.whole[:, -1] - profile.whole[:, self.until]
+        come = run.entered[:, self.until] + later + profile.changed[:, -1]
+        return np.asarray(come + loader.credit * self._is_last)
 
     def _modelled(self, near: Gates) -> tuple[Floats, Mask, Mask]:
         """The point of these gates, the steps that are settled, and those that are left out."""
-        x, steps = self.point(near), self._steps
-        self._reach(self._formulation.simulator.run(near), x)
-        return x, steps.time < self._since, steps.time > self._horizon
+        x, checkpoints = self.point(near), self._checkpoints
+        self._reach(self._formulation.loader.run(near), x)
+        return x, checkpoints.time < self._since, checkpoints.time > self._horizon
 
     def _most_to_come(self, movable: bool) -> Floats:
         """How far even entries can be ahead of arrivals at each step, or at its station ever."""
-        steps, inflow, totals = self._steps, self._steps.inflow, self._gating.open_totals
-        if not (movable and inflow.evenly):
-            return inflow.passing(totals, steps.station, steps.reached)[1]
-        seconds = np.arange(inflow.start, inflow.moments[-1] + 1)
-        most = [inflow.passing(totals, np.array(at), seconds)[1].max() for at in range(len(totals))]
-        return np.array(most)[steps.station]
+        checkpoints, profile, totals = (
+            self._checkpoints,
+            self._checkpoints.profile,
+            self._baseline.open_totals,
+        )
+        if not (movable and profile.evenly):
+            return profile.passing(totals, checkpoints.station, checkpoints.reached)[1]
+        seconds = np.arange(profile.start, profile.moments[-1] + 1)
+        most = [
+            profile.passing(totals, np.array(at), seconds)[1].max() for at in range(len(totals))
+        ]
+        return np.array(most)[checkpoints.station]
 
     def _relaxed_flow(self, near: Gates, x: Floats, movable: bool) -> Program:
         """It does not depend on `near`, so the options of a plan share it."""
@@ -275,34 +285,40 @@ class Model:
         return last[1]
 
     def _flow(self, near: Gates, x: Floats, relaxed: bool, movable: bool = False) -> Program:
-        steps, columns = self._steps, self.columns
-        run = Simulation(steps, steps.inflow.entered(near), by_destination=True)
+        checkpoints, columns = self._checkpoints, self.columns
+        run = Loading(checkpoints, checkpoints.profile.entered(near), by_destination=True)
         links = self._formulation.links(self._since, self._horizon)
         shares = (under_any_gates if relaxed else as_replayed)(run, links)
         equations = conservation(columns, run, links, shares, self.until, relaxed, movable)
 
         served, stations = equations.define(columns.served), np.arange(len(columns.served))
-        last = np.minimum(steps.inflow.lengths, self.until)
-        closing = np.isin(links.calls, steps.closes) & self._is_last
+        last = np.minimum(checkpoints.profile.lengths, self.until)
+        closing = np.isin(links.calls, checkpoints.closes) & self._is_last
         closes = links.calls[closing]
         most = self._served(run, with_leftovers=False) - run.entered[stations, last]
         # Some of those at a platform whose last calls are left out may never get a train.
-        unknown = (steps.time[steps.closes] > self._horizon).reshape(-1, 2).any(axis=1)
+        unknown = (checkpoints.time[checkpoints.closes] > self._horizon).reshape(-1, 2).any(axis=1)
         least = most - (relaxed & self._is_last) * unknown * self._formulation.everyone
         equations.add(served, columns.entered[stations, last], 1.0)
         equations.add(served, columns.one, [least, most])
         equations.add(
-            served[steps.station[closes]], columns.left_behind[closes], -shares.own[::-1, closing]
+            served[checkpoints.station[closes]],
+            columns.left_behind[closes],
+            -shares.own[::-1, closing],
         )
         return equations.added_to(Program.empty().with_columns(x[1:], x[1:]))
 
-    def _reach(self, run: Simulation, x: Floats) -> None:
+    def _reach(self, run: Loading, x: Floats) -> None:
         """Move the horizon past all that these gates give reason to look at."""
-        steps, end = self._steps, self._steps.inflow.moments[self.until]
-        after = steps.leaving[steps.time[steps.leaving] >= end]
-        following = steps.time[after[np.unique(steps.platform[after], return_index=True)[1]]]
+        checkpoints, end = self._checkpoints, self._checkpoints.profile.moments[self.until]
+        after = checkpoints.leaving[checkpoints.time[checkpoints.leaving] >= end]
+        following = checkpoints.time[
+            after[np.unique(checkpoints.platform[after], return_index=True)[1]]
+        ]
         broken = self._formulation.flow.moments[self.limits.excess(x) > ZERO]
-        unserved = steps.time[steps.closes][(run.own_left[steps.closes] > ZERO) & self._is_last]
+        unserved = checkpoints.time[checkpoints.closes][
+            (run.own_left[checkpoints.closes] > ZERO) & self._is_last
+        ]
         self._horizon = max(
             [self._horizon, end, *following, *broken[np.isfinite(broken)], *unserved]
         )

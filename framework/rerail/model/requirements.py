@@ -11,9 +11,9 @@ from rerail.data.arrays import Floats, Indices, Mask
 from rerail.model.columns import Columns
 from rerail.model.expression import Expression, Variables
 from rerail.model.program import Program
+from rerail.passengers.checkpoints import Call, Checkpoints
+from rerail.passengers.demand_profile import Period
 from rerail.passengers.flow import Amount, Amounts, Flow, Place
-from rerail.passengers.inflow import Period
-from rerail.passengers.steps import Call, Steps
 
 WIDEST_SPREAD = 1e6
 
@@ -22,12 +22,14 @@ class Requirements(Flow):
     """A flow whose amounts are expressions, so that each requirement becomes a row.
 
     `pairs` has two rows for each `require_either_zero`. A row's `keys` entry is that of its
-    violation in a `Check`.
+    violation in a `RuleCheck`.
     """
 
-    def __init__(self, steps: Steps, rules: Sequence[Any], calls: Sequence[Call] = ()) -> None:
-        super().__init__(steps)
-        self.columns, self._calls = Columns(steps), calls
+    def __init__(
+        self, checkpoints: Checkpoints, rules: Sequence[Any], calls: Sequence[Call] = ()
+    ) -> None:
+        super().__init__(checkpoints)
+        self.columns, self._calls = Columns(checkpoints), calls
         self.fairness = Expression((Columns.fairness,), (1.0,), 0.0)
         self.keys: list[tuple[int, int]] = []
         self._rows: list[tuple[Expression, float, float, bool, Place]] = []
@@ -119,10 +121,10 @@ class Requirements(Flow):
     @cached_property
     def moments(self) -> Floats:
         """When each row is settled: by the last call or gate period that it speaks of."""
-        inflow, columns, program = self._inflow, self.columns, self.program
+        profile, columns, program = self._profile, self.columns, self.program
         settled = np.full(self.size, -np.inf)
-        settled[columns.by_call], settled[columns.served] = self._steps.time, np.inf
-        settled[columns.entered[:, 1:]] = inflow.moments[:-1] + 1  # Once a period has begun.
+        settled[columns.by_call], settled[columns.served] = self._checkpoints.time, np.inf
+        settled[columns.entered[:, 1:]] = profile.moments[:-1] + 1  # Once a period has begun.
         moments = np.full(len(self._rows), -np.inf)
         np.maximum.at(moments, program.rows, settled[program.columns])
         for row in np.flatnonzero(moments == -np.inf).tolist():
@@ -131,7 +133,7 @@ class Requirements(Flow):
 
     def _moment(self, at: Place) -> float:
         if isinstance(at, Call):
-            return float(self._steps.time[at.index])
+            return float(self._checkpoints.time[at.index])
         return at.start + 1 if isinstance(at, Period) else math.inf
 
     def _all_amounts(self) -> Amounts:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from attrs import evolve, field, frozen
 
+from rerail.compiling.stopwatch import seconds_compiling
 from rerail.data.arrays import Floats
 from rerail.errors import InputError, PluginError
 from rerail.model.presolve import proto, reduce
@@ -32,6 +33,7 @@ class Runner:
     deadline: float = math.inf
     progress: Callable[[str], None] = lambda message: None
     failures: list[str] = field(factory=list)
+    _compiled_before: float = field(factory=seconds_compiling, repr=False, kw_only=True)
 
     @property
     def gap(self) -> float:
@@ -39,7 +41,9 @@ class Runner:
 
     @property
     def time_left(self) -> float:
-        return self.deadline - time.monotonic()
+        """Compiling takes none of it."""
+        compiled_since = seconds_compiling() - self._compiled_before
+        return self.deadline + compiled_since - time.monotonic()
 
     def out_of_time(self) -> bool:
         return self.time_left <= 0
@@ -49,7 +53,9 @@ class Runner:
         return kind in getattr(self.solver, "capabilities", EVERY_KIND)
 
     def within(self, seconds: float) -> "Runner":
-        return evolve(self, deadline=min(self.deadline, time.monotonic() + seconds))
+        """This runner with at most so many seconds left."""
+        deadline = time.monotonic() + min(self.time_left, seconds)
+        return evolve(self, deadline=deadline, compiled_before=seconds_compiling())
 
     def share(self, parts: float) -> "Runner":
         """This runner with one of `parts` equal parts of the time left."""

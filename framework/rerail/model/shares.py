@@ -11,12 +11,12 @@ import numpy as np
 
 from rerail.data.arrays import Floats, Mask
 from rerail.model.links import Links
-from rerail.passengers.riding import STAYS
-from rerail.passengers.simulation import Simulation
-from rerail.passengers.sources import CHANGING, GATED
+from rerail.passengers.arrival_curves import CHANGING, GATED
+from rerail.passengers.loading import Loading
+from rerail.passengers.train_choice import STAYS
 
 
-class Shares(NamedTuple):
+class MixBounds(NamedTuple):
     """Each has a row for the least and one for the most. `riding` is by ride, the rest by call."""
 
     of_entries: Floats
@@ -29,19 +29,24 @@ class Shares(NamedTuple):
     riding: Floats
 
 
-def admitted_before(run: Simulation, links: Links) -> Floats:
+def admitted_before(run: Loading, links: Links) -> Floats:
     """For each stream and call, the number of the last passenger whom an earlier call counted."""
-    first = run.first[:, run.steps.platform[links.calls]]
+    first = run.first[:, run.checkpoints.platform[links.calls]]
     return np.where(links.previous >= 0, run.admitted[:, links.previous], first)
 
 
-def as_replayed(run: Simulation, links: Links) -> Shares:
+def as_replayed(run: Loading, links: Links) -> MixBounds:
     """The shares of one replay. At an empty platform they are those of the next to come."""
-    steps, routing, calls = run.steps, run.steps.routing, links.calls
-    sources, everyone = steps.inflow.sources, np.union1d(calls, links.origin)
-    here, takes = routing.bound_for[steps.platform[everyone]], routing.takes[steps.row[everyone]]
+    checkpoints, routing, calls = run.checkpoints, run.checkpoints.routing, links.calls
+    arrivals, everyone = checkpoints.profile.arrivals, np.union1d(calls, links.origin)
+    here, takes = (
+        routing.bound_for[checkpoints.platform[everyone]],
+        routing.takes[checkpoints.row[everyone]],
+    )
     coming = [
-        sources.mixes[sources.row(stream, steps.station[everyone], run.admitted[stream, everyone])]
+        arrivals.mixes[
+            arrivals.row(stream, checkpoints.station[everyone], run.admitted[stream, everyone])
+        ]
         * here
         for stream in (GATED, CHANGING)
     ]
@@ -53,17 +58,17 @@ def as_replayed(run: Simulation, links: Links) -> Shares:
     boarders = boarding[np.searchsorted(everyone, links.origin)]
     shares = (
         *joining,
-        (waiting * takes).sum(axis=1)[at] * steps.boards[calls],
+        (waiting * takes).sum(axis=1)[at] * checkpoints.boards[calls],
         _ratio(run.own_left[calls], run.left_behind[calls], ~_receives(run, links)),
         np.einsum("ij,ij->i", boarders, links.ends),
     )
-    return Shares(*(np.array([share, share]) for share in shares))
+    return MixBounds(*(np.array([share, share]) for share in shares))
 
 
-def under_any_gates(run: Simulation, links: Links) -> Shares:
+def under_any_gates(run: Loading, links: Links) -> MixBounds:
     """The ranges. `run` gives only what came before the calls that are modelled."""
-    steps, routing, calls = run.steps, run.steps.routing, links.calls
-    shares, platforms = as_replayed(run, links), steps.platform[calls]
+    checkpoints, routing, calls = run.checkpoints, run.checkpoints.routing, links.calls
+    shares, platforms = as_replayed(run, links), checkpoints.platform[calls]
     inherited = np.setdiff1d(links.origin[links.set_down], calls)
     inherited = inherited[run.boarders[inherited] > 0]
     known = {
@@ -71,7 +76,7 @@ def under_any_gates(run: Simulation, links: Links) -> Shares:
     }
     receives, modelled = _receives(run, links), np.isin(links.origin, calls)
     # People who can take the same trains board in proportion, so only such classes drift apart.
-    is_plain = steps.scenario.line.is_plain
+    is_plain = checkpoints.scenario.line.is_plain
     skipped = (
         ~routing.takes & (routing.leaving == STAYS)
         if is_plain
@@ -91,46 +96,50 @@ def under_any_gates(run: Simulation, links: Links) -> Shares:
             shares.own[:, here] = [[0], [1]]
         mixes = (mixes[:, None] * parts * routing.bound_for[platform]).reshape(-1, parts.shape[1])
         if len(mixes := _first_mix([mixes[mixes.sum(axis=1) > 1e-9]])):
-            wanting = mixes @ routing.takes[steps.row[calls[here]]].T * steps.boards[calls[here]]
-            rides = modelled & (steps.platform[links.origin] == platform)
+            wanting = (
+                mixes
+                @ routing.takes[checkpoints.row[calls[here]]].T
+                * checkpoints.boards[calls[here]]
+            )
+            rides = modelled & (checkpoints.platform[links.origin] == platform)
             riding = mixes @ links.ends[rides].T
             shares.wanting[:, here] = wanting.min(axis=0), wanting.max(axis=0)
             shares.riding[:, rides] = riding.min(axis=0), riding.max(axis=0)
     return shares
 
 
-def _own_mixes(run: Simulation, links: Links, platform: int, shares: Shares) -> Floats:
+def _own_mixes(run: Loading, links: Links, platform: int, shares: MixBounds) -> Floats:
     """Those left on a platform by the last call before the model, and all who may yet come.
 
     It also gives the platform's shares of each stream their range.
     """
-    inflow, station = run.steps.inflow, platform // 2
-    here = np.flatnonzero(run.steps.platform[links.calls] == platform)
+    profile, station = run.checkpoints.profile, platform // 2
+    here = np.flatnonzero(run.checkpoints.platform[links.calls] == platform)
     previous, since = links.previous[here[0]], admitted_before(run, links)[:, here[0]]
     mixes = [run.crowds[[previous]] * (previous >= 0 and run.left_behind[previous] > 1e-9)]
     for stream, come, ranges in (
-        (GATED, inflow.come, shares.of_entries),
-        (CHANGING, inflow.changed, shares.of_changers),
+        (GATED, profile.come, shares.of_entries),
+        (CHANGING, profile.changed, shares.of_changers),
     ):
-        until = inflow.before[stream, station] + come[station, -1]
-        first, last = inflow.sources.row(
+        until = profile.before[stream, station] + come[station, -1]
+        first, last = profile.arrivals.row(
             stream, station, [since[stream], max(until - 1e-4, since[stream])]
         )
-        mixes.append(inflow.sources.mixes[first : last + 1])
-        joining = mixes[-1] @ run.steps.routing.bound_for[platform]
+        mixes.append(profile.arrivals.mixes[first : last + 1])
+        joining = mixes[-1] @ run.checkpoints.routing.bound_for[platform]
         ranges[:, here] = [[joining.min()], [joining.max()]]
     return np.vstack(mixes)
 
 
-def _receives(run: Simulation, links: Links) -> Mask:
+def _receives(run: Loading, links: Links) -> Mask:
     """For each call, whether anyone is ever set down on its platform."""
-    steps = run.steps
+    checkpoints = run.checkpoints
     platforms = np.r_[
-        steps.platform[links.calls[links.target[links.set_down]]],
-        steps.platform[run.set_down > 0],
-        steps.platform[run.crossing > 0] ^ 1,
+        checkpoints.platform[links.calls[links.target[links.set_down]]],
+        checkpoints.platform[run.set_down > 0],
+        checkpoints.platform[run.crossing > 0] ^ 1,
     ]
-    return np.isin(steps.platform[links.calls], platforms)
+    return np.isin(checkpoints.platform[links.calls], platforms)
 
 
 def _first_mix(choices: list[Floats]) -> Floats:

@@ -7,8 +7,8 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
 
+from rerail.compiling.loops import Loop
 from rerail.data.arrays import Floats, Indices
-from rerail.data.loops import Loop
 
 SPAN = 2**21
 """Longer than any timetable. The stations' curves lie this far apart on one time axis."""

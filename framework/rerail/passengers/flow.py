@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from rerail.data.scenario import Scenario
-from rerail.passengers.inflow import Period
-from rerail.passengers.steps import Call, Steps
+from rerail.passengers.checkpoints import Call, Checkpoints
+from rerail.passengers.demand_profile import Period
 from rerail.registry import blaming, refuse_if_idle
 
 Amount: TypeAlias = Any
@@ -33,39 +33,39 @@ class Amounts(NamedTuple):
 class Passengers(ABC):
     """Passengers from the start of control, as amounts at each call and gate period."""
 
-    def __init__(self, steps: Steps) -> None:
-        self._steps, self._inflow = steps, steps.inflow
+    def __init__(self, checkpoints: Checkpoints) -> None:
+        self._checkpoints, self._profile = checkpoints, checkpoints.profile
         self._position = self.scenario.line.position
 
     @property
     def scenario(self) -> Scenario:
-        return self._steps.scenario
+        return self._checkpoints.scenario
 
     @property
     def calls(self) -> Sequence[Call]:
         """Every departure from the start of control to the end of the day, in time order."""
-        return self._steps.calls
+        return self._checkpoints.calls
 
     @property
     def stranded(self) -> Sequence[Call]:
         """Calls with no train: a platform after its last one, or as a `Reduction` of it ends."""
-        return self._steps.stranded
+        return self._checkpoints.stranded
 
     @property
     def stations(self) -> Sequence[str]:
         """The stations that anyone comes to during control."""
-        return self._inflow.stations
+        return self._profile.stations
 
     def periods(self, station: str) -> Sequence[Period]:
-        return self._inflow.periods[station]
+        return self._profile.periods[station]
 
     def demand(self, station: str) -> float:
         """Those who come to the gates, or change onto the line here, in the gate periods."""
-        return float(self._inflow.demand[self._position[station]])
+        return float(self._profile.demand[self._position[station]])
 
     def arrivals(self, period: Period) -> float:
         """Those who come to the gates in a period."""
-        come, at = self._inflow.come, self._position[period.station]
+        come, at = self._profile.come, self._position[period.station]
         return come.item(at, period.index + 1) - come.item(at, period.index)
 
     def entries(self, period: Period) -> Amount:
@@ -77,7 +77,7 @@ class Passengers(ABC):
         """The whole passengers still outside when a period ends, and any led off a platform."""
         at, end = self._position[period.station], period.index + 1
         amounts = self._amounts
-        queue = self._inflow.whole.item(at, end) - amounts.entered[at][end]
+        queue = self._profile.whole.item(at, end) - amounts.entered[at][end]
         return queue + amounts.led_off[at][end] if amounts.led_off else queue
 
     def waiting(self, call: Call) -> Amount:

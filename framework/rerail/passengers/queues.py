@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rerail.data.arrays import Floats, Indices, Mask
-from rerail.passengers.sources import Sources
+from rerail.passengers.arrival_curves import ArrivalCurves
 
 
 class Queue(NamedTuple):
@@ -28,9 +28,9 @@ class Queue(NamedTuple):
     def at_the_gates(self) -> Floats:
         return np.asarray(np.maximum(self.come - self.passed, 0))
 
-    def seconds(self, sources: Sources, platform: int, until: int) -> float:
+    def seconds(self, arrivals: ArrivalCurves, platform: int, until: int) -> float:
         """The person-seconds that those for one platform spend at the gates or led off."""
-        come, passed = sources.bound_for(platform, np.array([self.come, self.passed]))
+        come, passed = arrivals.bound_for(platform, np.array([self.come, self.passed]))
         first = come[:-1] - np.where(self.at_once[1:], passed[1:], passed[:-1])
         last, side = np.maximum(come - passed, 0)[1:], platform % 2
         # A queue that starts below zero forms only part of the way from one time to the next.

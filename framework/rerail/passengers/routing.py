@@ -15,7 +15,7 @@ from rerail.data.scenario import Scenario
 from rerail.passengers.diversion import Diversion
 from rerail.passengers.doors import barred
 from rerail.passengers.journeys import Journeys
-from rerail.passengers.riding import (
+from rerail.passengers.train_choice import (
     ARRIVES,
     IS_DIVERTED,
     IS_SET_DOWN,

@@ -22,14 +22,14 @@ from rerail.errors import RerailError
 from rerail.playbook.case import Case
 from rerail.playbook.job import RELEASE, Job
 from rerail.playbook.pickling import portable
-from rerail.playbook.result import Answer, Outcome, Result
+from rerail.playbook.result import CaseAnswer, Outcome, Result
 from rerail.playbook.worker import Crew, WorkerError
 
 CONNECT_SECONDS = 10
 NO_WORKERS_SECONDS = 120
 DASK_RELEASE = version("distributed")
 SAME_DASK = f"install the same dask and distributed on every machine (this one has {DASK_RELEASE})"
-Answers = Generator[tuple[Case, Answer], None, None]
+Answers = Generator[tuple[Case, CaseAnswer], None, None]
 
 # Much of Dask has no type annotations.
 dask: Any = distributed
@@ -83,7 +83,7 @@ def solve_on_cluster(
             yield from run.answers(iter([case]), again)
             if again:
                 reason = "Each Dask worker that took it was lost."
-                yield case, Answer(Result(Outcome.CRASHED, reason))
+                yield case, CaseAnswer(Result(Outcome.CRASHED, reason))
 
 
 class _Run:
@@ -130,10 +130,10 @@ class _Run:
             raise WorkerError("the cluster has no workers; start some and run the command again")
 
 
-def _solve(crews: str, case: bytes) -> Answer:
+def _solve(crews: str, case: bytes) -> CaseAnswer:
     worker = dask.get_worker()
     try:
-        answer: Answer = worker.plugins[crews].crew.solve(case)
+        answer: CaseAnswer = worker.plugins[crews].crew.solve(case)
     except (WorkerError, KeyError) as error:
         if worker.status.name.startswith("clos") or crews not in worker.plugins:
             raise distributed.Reschedule from None

@@ -13,7 +13,7 @@ from rerail.data.scenario import Scenario
 from rerail.errors import InputError
 from rerail.playbook.case import Case
 from rerail.playbook.pickling import portable
-from rerail.problem.pairing import solver_for
+from rerail.problem.solver_choice import solver_for
 from rerail.registry import Registry, import_file
 
 RELEASE = version("rerail")

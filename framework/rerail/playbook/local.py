@@ -11,7 +11,7 @@ from pathlib import Path
 from rerail.playbook.case import Case
 from rerail.playbook.job import Job
 from rerail.playbook.pickling import portable
-from rerail.playbook.result import Answer
+from rerail.playbook.result import CaseAnswer
 from rerail.playbook.worker import Crew
 
 CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")
@@ -28,9 +28,9 @@ def cores() -> int:
 
 def solve_here(
     job: Job, cases: Iterator[Case], workers: int
-) -> Generator[tuple[Case, Answer], None, None]:
+) -> Generator[tuple[Case, CaseAnswer], None, None]:
     """Answers as they come. Only a few cases are handed out at a time, so memory stays flat."""
-    running: dict[Future[Answer], Case] = {}
+    running: dict[Future[CaseAnswer], Case] = {}
     crew = Crew(job.packed(), job.method.time_limit)
     with ThreadPoolExecutor(workers) as threads, closing(crew):
         while True:

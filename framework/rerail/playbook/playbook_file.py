@@ -24,7 +24,7 @@ CONTROL_AFTER = 3600
 
 
 @frozen(kw_only=True)
-class _Document:
+class _PlaybookDocument:
     format: int = FORMAT
     name: str = ""
     scenario: Path
@@ -64,7 +64,7 @@ def read_playbook(path: Path, plugins: Sequence[Path] = (), **method: Any) -> Pl
     registry, findings = Registry.load(plugins), Findings()
     sources = {plugin.as_posix(): plugin.read_bytes() for plugin in plugins}
     reader = OptionReader(path, findings)
-    document = reader.values(_Document, _tables(path, method), "")
+    document = reader.values(_PlaybookDocument, _tables(path, method), "")
     scenario = None
     if "scenario" in document:
         with findings.collecting():

@@ -70,14 +70,14 @@ class Result:
     figures: Mapping[str, Figure] = field(factory=dict)
 
 
-class Answer(NamedTuple):
+class CaseAnswer(NamedTuple):
     """A result, and its `plan.json` if it has one."""
 
     result: Result
     plan: bytes | None = None
 
     @classmethod
-    def of(cls, plan: Plan) -> "Answer":
+    def of(cls, plan: Plan) -> "CaseAnswer":
         result = Result(Outcome.SOLVED, " ".join(_caveats(plan)), plan.seconds, _figures(plan))
         return cls(result, plan.to_json().encode())
 
@@ -128,7 +128,7 @@ def _crowding(plan: Plan, option: Option, violations: list[Violation]) -> dict[s
     figures: dict[str, Figure] = {
         "fullest_platform": round(option.fullest.ratio, 3) if option.fullest else 0
     }
-    if plan.problem.setting.rulebook.has(PLATFORM_RULE):
+    if plan.problem.instance.rulebook.has(PLATFORM_RULE):
         over = (violation for violation in violations if violation.rule == PLATFORM_RULE)
         worst = max(over, key=lambda violation: violation.shortfall, default=None)
         figures["overflow"] = round(worst.shortfall, 1) if worst else 0

@@ -8,24 +8,28 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from queue import SimpleQueue
 from typing import BinaryIO
 
 from rerail.api import solve
+from rerail.compiling.stopwatch import COMPILING
 from rerail.errors import NoPlanError, RerailError
+from rerail.model.runner import Runner
 from rerail.playbook.case import Case
 from rerail.playbook.job import Job
-from rerail.playbook.result import Answer, Outcome, Result
+from rerail.playbook.result import CaseAnswer, Outcome, Result
 from rerail.registry import Registry
 from rerail.trains.propagation import ClashError
 
 PR_SET_PDEATHSIG = 1
 
 
-def answer(job: Job, case: Case) -> Answer:
+def answer(job: Job, case: Case, progress: Callable[[str], None]) -> CaseAnswer:
     began, method = time.monotonic(), job.method
+    limit = Runner().within(method.time_limit)
     try:
         plan = solve(
             job.scenario(case),
@@ -34,14 +38,15 @@ def answer(job: Job, case: Case) -> Answer:
             time_limit=method.time_limit,
             gap=method.gap,
             threads=1,
+            progress=progress,
         )
-        return Answer.of(plan)
+        return CaseAnswer.of(plan)
     except NoPlanError as error:
-        late = time.monotonic() - began >= method.time_limit and not isinstance(error, ClashError)
+        late = limit.out_of_time() and not isinstance(error, ClashError)
         outcome, reason = Outcome.TIMED_OUT if late else Outcome.INFEASIBLE, str(error)
     except Exception as error:
         outcome, reason = Outcome.ERROR, _described(error)
-    return Answer(Result(outcome, reason, time.monotonic() - began))
+    return CaseAnswer(Result(outcome, reason, time.monotonic() - began))
 
 
 def main() -> None:
@@ -54,6 +59,10 @@ def main() -> None:
         replies.write(pickle.dumps(message))
         replies.flush()
 
+    def ask_for_time(message: str) -> None:
+        if message == COMPILING:
+            reply(COMPILING)
+
     try:
         job = _prepared(inbox.get())
     except Exception as error:
@@ -64,7 +73,7 @@ def main() -> None:
     gc.freeze()
     gc.set_threshold(200_000, 20, 20)
     while True:
-        reply(answer(job, pickle.loads(inbox.get())))
+        reply(answer(job, pickle.loads(inbox.get()), ask_for_time))
         gc.collect()
 
 

@@ -10,7 +10,7 @@ from attrs import asdict, evolve, frozen
 from rerail.playbook.case import Case
 from rerail.playbook.fingerprint import fingerprint, software
 from rerail.playbook.playbook_file import Playbook
-from rerail.playbook.result import Answer, Outcome, Result
+from rerail.playbook.result import CaseAnswer, Outcome, Result
 from rerail.reading.toml import check_format
 from rerail.results.output import write_files
 
@@ -58,7 +58,7 @@ class Store:
     def report_folder(self, case: Case) -> Path:
         return self.folder / case.name / "report"
 
-    def save(self, case: Case, answer: Answer) -> None:
+    def save(self, case: Case, answer: CaseAnswer) -> None:
         """`result.json` goes in last and vouches for the plan, so a kill leaves no half result."""
         folder = self.folder / case.name
         for outdated in self.report_folder(case), *folder.glob(".writing-*"):

@@ -10,10 +10,13 @@ import time
 from contextlib import suppress
 from typing import Any
 
+from rerail.compiling.stopwatch import COMPILING
 from rerail.errors import RerailError
-from rerail.playbook.result import Answer, Outcome, Result
+from rerail.playbook.result import CaseAnswer, Outcome, Result
 
 START_SECONDS = 120
+COMPILING_SECONDS = 600
+"""Far longer than compiling takes. A case gets them on top of its own time."""
 LEAST_GRACE = 5
 # There is a worker for each core, so no library may start a thread for each core as well.
 ONE_THREAD = dict.fromkeys(
@@ -61,7 +64,11 @@ class Worker:
         try:
             requests.write(pickle.dumps(message))
             requests.flush()
-            return pickle.load(replies)
+            while (reply := pickle.load(replies)) == COMPILING:
+                timer.cancel()
+                timer = threading.Timer(seconds + COMPILING_SECONDS, give_up)
+                timer.start()
+            return reply
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             # The pipes close a moment before the exit code is known.
             with suppress(subprocess.TimeoutExpired):
@@ -95,22 +102,22 @@ class Crew:
         self._lock = threading.Lock()
         self._closed = False
 
-    def solve(self, case: bytes) -> Answer:
+    def solve(self, case: bytes) -> CaseAnswer:
         """A case whose worker dies gets a second one, since the cause may lie outside it."""
         # The limit bounds the search; verifying the plan and writing it out come on top.
         allowed = self._time_limit + max(self._time_limit / 2, LEAST_GRACE)
         for _ in range(2):
             worker, began = self._worker(), time.monotonic()
             try:
-                answer: Answer = worker.ask(case, allowed)
+                answer: CaseAnswer = worker.ask(case, allowed)
                 return answer
             except TimeoutError as error:
                 reason = f"Stopped with {error}; the time limit is {self._time_limit:g} s."
-                return Answer(Result(Outcome.TIMED_OUT, reason, allowed))
+                return CaseAnswer(Result(Outcome.TIMED_OUT, reason, allowed))
             except _DiedError as error:
                 reason = f"Its worker died twice: {error}."
         self._check_open()
-        return Answer(Result(Outcome.CRASHED, reason, time.monotonic() - began))
+        return CaseAnswer(Result(Outcome.CRASHED, reason, time.monotonic() - began))
 
     def close(self) -> None:
         with self._lock:

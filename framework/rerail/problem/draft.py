@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from rerail.data.arrays import Floats, Indices
 from rerail.data.proposal import Option
@@ -11,8 +11,8 @@ from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.standing_orders import StandingOrder, subject
 from rerail.data.timetable import Event, Times
+from rerail.problem.estimator import Estimator
 from rerail.problem.problem import Problem
-from rerail.problem.rehearsal import Rehearsal
 from rerail.problem.rulebook import weight
 from rerail.registry import blaming
 from rerail.trains.obstructions import Obstruction
@@ -46,10 +46,14 @@ class Draft(ABC):
     orders: tuple[StandingOrder, ...]
     """The standing orders that were given."""
     option: Option | None
-    _rehearsal: Rehearsal
+    _estimator: Estimator
 
-    of: ClassVar[Callable[[Problem, Times], "Draft"]]
-    """The draft of a timetable that keeps the problem's train rules. See `timed_draft.py`."""
+    @staticmethod
+    def of(problem: Problem, times: Times) -> "Draft":
+        """The draft of a timetable that keeps the problem's train rules."""
+        from rerail.problem.timed_draft import TimedDraft
+
+        return TimedDraft.at(problem, times)
 
     @abstractmethod
     def following(self, orders: Iterable[StandingOrder]) -> "Draft":
@@ -114,12 +118,12 @@ class Draft(ABC):
     @property
     def unchanged(self) -> Problem:
         """The problem before any change of service that this plan makes."""
-        return self._rehearsal.problem
+        return self._estimator.problem
 
     @property
     def obstructions(self) -> Sequence[Obstruction]:
         """Where the failures hold trains up, whatever is done about it."""
-        return self._rehearsal.obstructions
+        return self._estimator.obstructions
 
     @property
     @abstractmethod

@@ -12,10 +12,10 @@ from rerail.data.service import Service
 from rerail.data.standing_orders import HoldOrder, StandingOrder
 from rerail.data.timetable import Event, Times
 from rerail.problem.draft import Departures, Draft
+from rerail.problem.estimator import Estimator, loads, simulated_calls
 from rerail.problem.forecast import Calls
 from rerail.problem.problem import Problem
-from rerail.problem.rehearsal import Rehearsal, loads, simulated_calls
-from rerail.simulation.simulator import Outcome
+from rerail.simulation.simulator import SimulatedDay
 
 MOST_RERUNS = 2
 FURTHER = 1800
@@ -30,14 +30,14 @@ class EstimatedDraft(Draft):
 
     def __init__(
         self,
-        rehearsal: Rehearsal,
+        estimator: Estimator,
         orders: Iterable[StandingOrder],
         confirm: Callable[["EstimatedDraft"], Draft],
-        outcome: Outcome | None = None,
+        outcome: SimulatedDay | None = None,
     ) -> None:
-        self._rehearsal, self._confirm, self.option = rehearsal, confirm, None
+        self._estimator, self._confirm, self.option = estimator, confirm, None
         self.orders = tuple(orders)
-        self._outcome = outcome or Outcome(rehearsal.simulator, self.orders)
+        self._outcome = outcome or SimulatedDay(estimator.simulator, self.orders)
         self._until, self._made = self._outcome.until, len(self._outcome.log)
         self.holds = {
             Event(order.train, order.station, "departure"): order.end
@@ -46,7 +46,7 @@ class EstimatedDraft(Draft):
         }
 
     def following(self, orders: Iterable[StandingOrder]) -> Draft:
-        return EstimatedDraft(self._rehearsal, orders, self._confirm)
+        return EstimatedDraft(self._estimator, orders, self._confirm)
 
     def holding(self, holds: Mapping[Event, int]) -> Draft:
         if any(event.kind != "departure" or type(event) is not Event for event in holds):
@@ -62,10 +62,10 @@ class EstimatedDraft(Draft):
         outcome = self._outcome
         for _ in range(MOST_RERUNS):
             if outcome.is_misjudged:
-                outcome = Outcome(self._rehearsal.simulator, self.orders, outcome)
+                outcome = SimulatedDay(self._estimator.simulator, self.orders, outcome)
         if outcome is self._outcome:
             return self
-        return EstimatedDraft(self._rehearsal, self.orders, self._confirm, outcome)
+        return EstimatedDraft(self._estimator, self.orders, self._confirm, outcome)
 
     def confirmed(self) -> Draft:
         return self._confirmed
@@ -76,7 +76,7 @@ class EstimatedDraft(Draft):
     @cached_property
     def service(self) -> Service | None:
         """None if it is the planned one."""
-        is_changed = self._rehearsal.day.graph.scenario.service or self._outcome.is_reordered
+        is_changed = self._estimator.data.graph.scenario.service or self._outcome.is_reordered
         if is_changed or any(not isinstance(order, HoldOrder) for order in self.used_orders):
             return self._outcome.service()
         return None
@@ -91,13 +91,13 @@ class EstimatedDraft(Draft):
         return {event: expected[event] for event in self.scenario.events.listed}
 
     def departures(self) -> Departures:
-        rehearsal, state = self._rehearsal, self._outcome.state
-        stops, scenario = rehearsal.simulator.rules.stops, rehearsal.day.scenario
-        made = self._since(rehearsal.settled[0] if scenario.demand else 0, self._made)
+        estimator, state = self._estimator, self._outcome.state
+        stops, scenario = estimator.simulator.rules.stops, estimator.data.scenario
+        made = self._since(estimator.settled[0] if scenario.demand else 0, self._made)
         calls = simulated_calls(state, made)
         boarders, riders = np.ones(len(made)), np.zeros(len(made))
         if scenario.demand:
-            forecast, settled = rehearsal.forecast_under(self.used_orders)
+            forecast, settled = estimator.forecast_under(self.used_orders)
             boarders, riders = loads(forecast.after(settled, calls))
         going = np.flatnonzero(~calls.ends_run & (stops["is_last"][calls.stop] == 0))
         going = going[np.argsort(made[going])]
@@ -121,7 +121,7 @@ class EstimatedDraft(Draft):
 
     @property
     def disturbed_until(self) -> int:
-        return max([self._outcome.disturbed_until, *self._rehearsal.day.scenario.repairs])
+        return max([self._outcome.disturbed_until, *self._estimator.data.scenario.repairs])
 
     @property
     def total_delay(self) -> int:
@@ -137,22 +137,22 @@ class EstimatedDraft(Draft):
 
     @cached_property
     def lost_time(self) -> float:
-        rehearsal = self._rehearsal
-        if not rehearsal.day.scenario.demand:
+        estimator = self._estimator
+        if not estimator.data.scenario.demand:
             return 0.0
-        return rehearsal.usual.lost(*rehearsal.forecast_under(self.used_orders), self._hours())
+        return estimator.usual.lost(*estimator.forecast_under(self.used_orders), self._hours())
 
     @cached_property
     def overflow(self) -> float:
-        rehearsal = self._rehearsal
-        if not rehearsal.can_overflow:
+        estimator = self._estimator
+        if not estimator.can_overflow:
             return 0.0
         calls, _ = next(self._hours())
-        forecast, settled = rehearsal.forecast_under(self.used_orders)
+        forecast, settled = estimator.forecast_under(self.used_orders)
         return forecast.after(settled, calls, shut=True).overflow
 
     def _delay_cost(self, objective: Any) -> float:
-        return float(self._rehearsal.delay_prices(objective) @ self._outcome.delays)
+        return float(self._estimator.delay_prices(objective) @ self._outcome.delays)
 
     @cached_property
     def _confirmed(self) -> Draft:
@@ -160,7 +160,7 @@ class EstimatedDraft(Draft):
 
     def _hours(self) -> Iterator[tuple[Calls, int]]:
         """The calls until the trains are back on time, and then those of later and later hours."""
-        outcome, settled = self._outcome, self._rehearsal.settled[0]
+        outcome, settled = self._outcome, self._estimator.settled[0]
         yield simulated_calls(outcome.state, self._since(settled, self._made)), self._until
         done, further = self._made, FURTHER
         while True:
@@ -171,7 +171,7 @@ class EstimatedDraft(Draft):
 
     def _since(self, first: int, beyond: int) -> Indices:
         """This stretch of the log, less any calls before a cold start."""
-        made, scenario = self._outcome.log[first:beyond], self._rehearsal.day.scenario
+        made, scenario = self._outcome.log[first:beyond], self._estimator.data.scenario
         if scenario.control.warm_up:
             return made
         is_counted = self._outcome.state.times[2 * made + 1] >= scenario.control_window[0]

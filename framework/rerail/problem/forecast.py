@@ -14,14 +14,14 @@ import numpy as np
 from rerail.data.arrays import Floats, Indices, Mask
 from rerail.data.clock import LATEST
 from rerail.data.demand import Demand
-from rerail.passengers import carrying
+from rerail.passengers import loading_loop
+from rerail.passengers.arrival_curves import CHANGING, GATED
 from rerail.passengers.capacities import platform_capacities, train_capacities
-from rerail.passengers.cut_short import letting_go
+from rerail.passengers.demand_profile import DemandProfile
 from rerail.passengers.doors import doors
-from rerail.passengers.inflow import Inflow
-from rerail.passengers.riding import IS_DIVERTED, IS_SET_DOWN, STAYS
 from rerail.passengers.routing import Routing
-from rerail.passengers.sources import CHANGING, GATED
+from rerail.passengers.short_turns import letting_go
+from rerail.passengers.train_choice import IS_DIVERTED, IS_SET_DOWN, STAYS
 
 
 class Calls(NamedTuple):
@@ -46,7 +46,7 @@ class Calls(NamedTuple):
 class Ledger(NamedTuple):
     """The passengers after some calls."""
 
-    state: carrying.State
+    state: loading_loop.Whereabouts
     gained: Floats
     """By platform: those set down there, less those who have boarded."""
     last_train: Indices
@@ -58,7 +58,7 @@ class Ledger(NamedTuple):
     overflow: float
     """Above the platforms' limits, summed over the calls."""
     results: Floats
-    """Those of `carry` for the latest calls."""
+    """Those of `load_passengers` for the latest calls."""
     between_laps: Mapping[int, tuple[int, int]]
     """By vehicle that stands with people aboard: the stop that ended its lap, and its arrival."""
 
@@ -75,34 +75,36 @@ class Account(NamedTuple):
 
 
 class Forecast:
-    """The passengers of `inflow` on the stops of a `routing`. With `limited`, platforms fill."""
+    """The passengers of `profile` on the stops of a `routing`. With `limited`, platforms fill."""
 
-    def __init__(self, routing: Routing, inflow: Inflow, limited: bool) -> None:
-        self._routing, self._inflow, self._limited = routing, inflow, limited
-        self._scenario, self._sources = inflow.scenario, inflow.sources
+    def __init__(self, routing: Routing, profile: DemandProfile, limited: bool) -> None:
+        self._routing, self._profile, self._limited = routing, profile, limited
+        self._scenario, self._arrivals = profile.scenario, profile.arrivals
         self._opens, last_trains = routing.service_hours(routing.planned[1])
         self._closes = np.maximum(self._opens, last_trains)
         self._platforms = np.arange(len(self._opens))
-        self._last = self._come_by(np.maximum(self._closes, inflow.ends.repeat(2)))
+        self._last = self._come_by(np.maximum(self._closes, profile.ends.repeat(2)))
         self._run = np.roll(routing.planned[0], -1) - routing.planned[1]
 
     def empty(self, vehicles: int) -> Ledger:
-        state = carrying.State.empty(self._sources, self._come_by(self._opens), vehicles, own=False)
-        nobody, results = np.zeros((2, len(self._platforms))), np.zeros((0, carrying.COLUMNS))
+        state = loading_loop.Whereabouts.empty(
+            self._arrivals, self._come_by(self._opens), vehicles, own=False
+        )
+        nobody, results = np.zeros((2, len(self._platforms))), np.zeros((0, loading_loop.COLUMNS))
         return Ledger(state, nobody[0], self._opens, nobody, 0.0, 0.0, results, {})
 
     def after(self, ledger: Ledger, calls: Calls, shut: bool = False) -> Ledger:
         """With `shut`, nobody passes a gate once control has begun, nor is led off a platform."""
         count = len(calls.stop)
-        order, stops, time = self._steps(calls)
-        stops, tables = self._with_runs_cut_short(calls, stops)
+        order, stops, time = self._checkpoints(calls)
+        stops, destinations = self._with_runs_cut_short(calls, stops)
         admission = self._admission(stops.platform, time, shut)
         limit = self._limits(stops.platform // 2, time)
         if not shut:
             admission = admission._replace(limit=limit)
-        state, results = ledger.state.copy(), np.empty((len(time), carrying.COLUMNS))
-        carrying.carry(
-            *(order, stops, admission, tables, state, results, np.zeros((1, 1))),
+        state, results = ledger.state.copy(), np.empty((len(time), loading_loop.COLUMNS))
+        loading_loop.load_passengers(
+            *(order, stops, admission, destinations, state, results, np.zeros((1, 1))),
             seconds=1e-6 * count * len(self._scenario.line.stations),
         )
         standing, between_laps = self._standing(calls, ledger.between_laps)
@@ -116,7 +118,8 @@ class Forecast:
             last_train=last_train,
             since=since + _set_down_since(last_train, stops.platform, time, results),
             seconds=ledger.seconds + seconds + self._aboard(calls, standing, results[:count]),
-            overflow=ledger.overflow + np.maximum(results[:, carrying.WAITING] - limit, 0).sum(),
+            overflow=ledger.overflow
+            + np.maximum(results[:, loading_loop.WAITING] - limit, 0).sum(),
             results=results[:count],
             between_laps=between_laps,
         )
@@ -133,15 +136,15 @@ class Forecast:
         owed, seconds = self._come(ends, np.where(is_over, self._closes, until))
         too_late, their_times = ledger.since * is_over
         seconds += ledger.seconds + (ends * (ledger.gained - too_late) + their_times).sum()
-        seconds += self._inflow.diverted * demand.detour
+        seconds += self._profile.diverted * demand.detour
         waiting = owed + ledger.gained
         left = (np.maximum(waiting - too_late, 0) + too_late) * is_over
         return Account(seconds / 3600, waiting[~is_over].sum(), left[::2] + left[1::2])
 
-    def _steps(self, calls: Calls) -> tuple[Indices, carrying.Stops, Indices]:
+    def _checkpoints(self, calls: Calls) -> tuple[Indices, loading_loop.Visits, Indices]:
         """The order of the steps, their stops and their times.
 
-        As in `Steps`, the calls come first, and then the arrivals of those that set down and go on.
+        The calls come first, and then the arrivals of those that set down and go on.
         """
         routing, scenario = self._routing, self._scenario
         platform = routing.platform[calls.stop]
@@ -152,57 +155,59 @@ class Forecast:
         boards, alights = doors(scenario, platform // 2, calls.arrival, calls.departure, is_last)
         train, origin = routing.train[calls.stop], routing.platform[calls.origin] // 2
         capacity = train_capacities(routing.scenario, train, origin, time)
-        stops = carrying.Stops(platform, calls.vehicle, row, is_last, boards, alights, capacity)
+        stops = loading_loop.Visits(
+            platform, calls.vehicle, row, is_last, boards, alights, capacity
+        )
         changing = np.flatnonzero(routing.sets_down[calls.stop] & (calls.arrival < time))
         if len(changing):
-            stops = carrying.Stops._make(np.concatenate([own, own[changing]]) for own in stops)
+            stops = loading_loop.Visits._make(np.concatenate([own, own[changing]]) for own in stops)
             stops.is_last[len(time) :] = True
             time = np.concatenate([time, calls.arrival[changing]])
         return np.argsort(time, kind="stable"), stops, time
 
     def _with_runs_cut_short(
-        self, calls: Calls, stops: carrying.Stops
-    ) -> tuple[carrying.Stops, carrying.Tables]:
+        self, calls: Calls, stops: loading_loop.Visits
+    ) -> tuple[loading_loop.Visits, loading_loop.Destinations]:
         """With rows of their own for the calls at which some wait for a train that goes further."""
-        routing, tables = self._routing, self._tables
+        routing, destinations = self._routing, self._destinations
         if self._scenario.line.is_plain or (calls.ends_run <= routing.ends_run[calls.stop]).all():
-            return stops, tables
+            return stops, destinations
         due = np.where(calls.is_extra, calls.departure, routing.planned[1, calls.stop])
         cut, staying = letting_go(routing, calls.stop, calls.vehicle, calls.ends_run, due)
         row = stops.row.copy()
-        takes = np.vstack([tables.takes, tables.takes[row[cut]] & ~staying])
-        leaving = np.vstack([tables.leaving, tables.leaving[row[cut]]])
-        row[cut] = np.arange(len(tables.takes), len(takes))
-        return stops._replace(row=row), tables._replace(takes=takes, leaving=leaving)
+        takes = np.vstack([destinations.takes, destinations.takes[row[cut]] & ~staying])
+        leaving = np.vstack([destinations.leaving, destinations.leaving[row[cut]]])
+        row[cut] = np.arange(len(destinations.takes), len(takes))
+        return stops._replace(row=row), destinations._replace(takes=takes, leaving=leaving)
 
-    def _admission(self, platform: Indices, time: Indices, shut: bool) -> carrying.Admission:
+    def _admission(self, platform: Indices, time: Indices, shut: bool) -> loading_loop.Admission:
         """With no limit on the crowd."""
-        station, come = platform // 2, self._sources.come
+        station, come = platform // 2, self._arrivals.come
         admitted, unlimited = np.zeros((2, len(time))), np.full(len(time), np.inf)
-        reached = np.minimum(time, self._inflow.gates_end[platform])
+        reached = np.minimum(time, self._profile.gates_end[platform])
         reached = np.minimum(reached, self._shuts) if shut else reached
-        admitted[GATED] = come[GATED].in_turn(station, self._inflow.last_open(station, reached))
+        admitted[GATED] = come[GATED].in_turn(station, self._profile.last_open(station, reached))
         if self._last[CHANGING].any():
             admitted[CHANGING] = come[CHANGING].in_turn(station, time)
-        return carrying.Admission(admitted, unlimited, unlimited, self._last)
+        return loading_loop.Admission(admitted, unlimited, unlimited, self._last)
 
     def _limits(self, station: Indices, time: Indices) -> Floats:
-        is_controlled = self._limited & (time >= self._inflow.start)
+        is_controlled = self._limited & (time >= self._profile.start)
         return np.where(is_controlled, platform_capacities(self._scenario, station, time), np.inf)
 
     def _waits(self, platform: Indices, time: Indices, results: Floats) -> tuple[Floats, float]:
         """What these steps add to a ledger's `gained`, and to its `seconds` but for time aboard."""
         size, demand = len(self._platforms), self._scenario.demand
-        here = results[:, carrying.SET_DOWN] - results[:, carrying.BOARDERS]
-        crossing = results[:, carrying.CROSSING]
+        here = results[:, loading_loop.SET_DOWN] - results[:, loading_loop.BOARDERS]
+        crossing = results[:, loading_loop.CROSSING]
         gained = np.bincount(platform, here, size) + np.bincount(platform ^ 1, crossing, size)
-        detours = results[:, carrying.DIVERTED].sum() * (demand.detour if demand else 0)
+        detours = results[:, loading_loop.DIVERTED].sum() * (demand.detour if demand else 0)
         return gained.astype(float), float(detours - ((here + crossing) * time).sum())
 
     def _aboard(self, calls: Calls, standing: Floats, results: Floats) -> float:
-        load = results[:, carrying.LOAD]
+        load = results[:, loading_loop.LOAD]
         running = calls.next_arrival - calls.departure - self._run[calls.stop]
-        riders = load - results[:, carrying.BOARDERS]
+        riders = load - results[:, loading_loop.BOARDERS]
         return float((riders * np.maximum(standing, 0) + load * np.maximum(running, 0)).sum())
 
     def _standing(
@@ -228,7 +233,7 @@ class Forecast:
     @property
     def _shuts(self) -> int:
         """The soonest that the gates can be shut."""
-        return max(self._inflow.start, self._scenario.now if self._scenario.history else 0)
+        return max(self._profile.start, self._scenario.now if self._scenario.history else 0)
 
     @cached_property
     def _kinds(self) -> tuple[Indices, Indices]:
@@ -239,7 +244,7 @@ class Forecast:
         return distinct, which
 
     @cached_property
-    def _tables(self) -> carrying.Tables:
+    def _destinations(self) -> loading_loop.Destinations:
         """Each kind of stop as planned, and as the end of a run, in each of the `_periods`."""
         station, row = np.divmod(self._kinds[0], len(self._routing.takes))
         takes, going_on = self._routing.takes[row], self._routing.leaving[row]
@@ -249,14 +254,14 @@ class Forecast:
             for across in self._periods[1]
             for leaving in usual
         ]
-        return carrying.Tables.of(self._routing, self._sources)._replace(
+        return loading_loop.Destinations.of(self._routing, self._arrivals)._replace(
             takes=np.tile(takes, (len(diverting), 1)), leaving=np.vstack(diverting)
         )
 
     @cached_property
     def _periods(self) -> tuple[Indices, list[Mask]]:
         """When diversions begin or end, and who is diverted before each moment and after all."""
-        diversions, size = self._sources.diversions, len(self._scenario.line.stations)
+        diversions, size = self._arrivals.diversions, len(self._scenario.line.stations)
         moments = sorted({time for start, end, _ in diversions for time in (start, end)})
         diverted = [np.zeros((size, size), dtype=bool) for _ in range(len(moments) + 1)]
         for start, end, across in diversions:
@@ -266,14 +271,14 @@ class Forecast:
 
     def _come_by(self, times: Indices) -> Floats:
         """By stream and platform: the number of the last to have come to its station."""
-        return np.array([come.at(self._platforms // 2, times) for come in self._sources.come])
+        return np.array([come.at(self._platforms // 2, times) for come in self._arrivals.come])
 
     def _come(self, ends: Indices, due: Indices) -> tuple[Floats, float]:
         """By platform, those who have come by `due`; and the seconds to `ends` since anyone did."""
         come, area = np.zeros(len(self._platforms)), 0.0
         for stream in (GATED, CHANGING) if self._last[CHANGING].any() else (GATED,):
-            curves = self._sources.heading[stream]
-            latest = self._inflow.gates_end if stream == GATED else LATEST
+            curves = self._arrivals.heading[stream]
+            latest = self._profile.gates_end if stream == GATED else LATEST
             stop, owed = np.maximum(np.minimum([ends, due], latest), self._opens)
             first, last, in_time = curves.at(self._platforms, [self._opens, stop, owed])
             before, after = curves.area(self._platforms, [self._opens, stop])
@@ -287,11 +292,11 @@ def _set_down_since(
 ) -> Floats:
     """What these steps add to a ledger's `since`."""
     since = np.zeros((2, len(last_train)))
-    for column, onto in (carrying.SET_DOWN, platform), (carrying.CROSSING, platform ^ 1):
-        steps = np.flatnonzero(results[:, column])
-        steps = steps[time[steps] > last_train[onto[steps]]]
-        np.add.at(since[0], onto[steps], results[steps, column])
-        np.add.at(since[1], onto[steps], results[steps, column] * time[steps])
+    for column, onto in (loading_loop.SET_DOWN, platform), (loading_loop.CROSSING, platform ^ 1):
+        checkpoints = np.flatnonzero(results[:, column])
+        checkpoints = checkpoints[time[checkpoints] > last_train[onto[checkpoints]]]
+        np.add.at(since[0], onto[checkpoints], results[checkpoints, column])
+        np.add.at(since[1], onto[checkpoints], results[checkpoints, column] * time[checkpoints])
     return since
 
 
@@ -309,13 +314,13 @@ def calls_of(routing: Routing, times: Indices) -> Calls:
 class UsualDay:
     """The undisturbed day with open gates, against which time is lost."""
 
-    def __init__(self, routing: Routing, inflow: Inflow) -> None:
-        self._forecast = Forecast(routing, inflow, limited=False)
+    def __init__(self, routing: Routing, profile: DemandProfile) -> None:
+        self._forecast = Forecast(routing, profile, limited=False)
         self._calls = calls_of(routing, routing.scenario.events.planned)
-        first = inflow.start * (not inflow.scenario.control.warm_up)
+        first = profile.start * (not profile.scenario.control.warm_up)
         self._ledgers = {first: self._forecast.empty(len(routing.scenario.trains))}
         self._figures: dict[int, Account] = {}
-        self._stranded = (inflow.scenario.demand or Demand(())).stranded * inflow.evenly
+        self._stranded = (profile.scenario.demand or Demand(())).stranded * profile.evenly
 
     def by(self, until: int) -> Account:
         if until not in self._figures:

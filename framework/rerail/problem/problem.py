@@ -16,23 +16,23 @@ from rerail.data.violation import Violation
 from rerail.errors import NoPlanError
 from rerail.model.model import Model
 from rerail.model.runner import Runner
-from rerail.passengers.checking import check_gates
-from rerail.passengers.gating import Gatings, earlier_orders
+from rerail.passengers.baseline_gates import BaselinesByOption, earlier_orders
 from rerail.passengers.order_check import check_begun, check_orders
-from rerail.passengers.ordered import Ordered, begun
+from rerail.passengers.ordered_gates import OrderedGates, begun
 from rerail.passengers.replay import Replay
-from rerail.problem.audit import Audit
-from rerail.problem.proposals import plain_gates, tidied
-from rerail.problem.setting import Day, Setting
-from rerail.problem.sweep import SWEEP, sweep
-from rerail.problem.window import Window
+from rerail.passengers.rule_check import check_gates
+from rerail.problem.control_end import ControlEnd
+from rerail.problem.fairness_sweep import SWEEP, sweep
+from rerail.problem.gate_evaluator import GateEvaluator
+from rerail.problem.instance import Instance, ProblemData
+from rerail.problem.proposal_check import plain_gates, tidied
 from rerail.registry import blaming
-from rerail.trains.awaiting import anticipations, awaiting_repairs
-from rerail.trains.checking import check_timetable
 from rerail.trains.fleet import Fleet
 from rerail.trains.graph import EventGraph
 from rerail.trains.past import expected_times
 from rerail.trains.propagation import Propagation
+from rerail.trains.repairs import anticipations, awaiting_repairs
+from rerail.trains.timetable_check import check_timetable
 
 NO_FAIRNESS = 1.0
 
@@ -40,38 +40,43 @@ NO_FAIRNESS = 1.0
 class Problem:
     """A scenario with its rules, objectives and solver. Every step honours every rule in force.
 
-    `setting` is the framework's own, and may change from release to release.
+    `instance` is the framework's own, and may change from release to release.
     """
 
     def __init__(
-        self, setting: Setting, runner: Runner | None = None, end: int | None = None
+        self, instance: Instance, runner: Runner | None = None, end: int | None = None
     ) -> None:
-        self.setting, self.runner, self._end = setting, runner or Runner(), end
+        self.instance, self.runner, self._end = instance, runner or Runner(), end
         self.notes: list[str] = []
+
+    @property
+    def setting(self) -> Instance:
+        """Another name for `instance`."""
+        return self.instance
 
     @property
     def scenario(self) -> Scenario:
         """With the failures' effects on demand and stations applied."""
-        return self.setting.scenario
+        return self.instance.scenario
 
     @property
     def graph(self) -> EventGraph:
-        return self.setting.graph
+        return self.instance.graph
 
     @property
     def fleet(self) -> Fleet:
-        return self.setting.day.fleet
+        return self.instance.data.fleet
 
     @property
     def measures(self) -> Sequence[Any]:
         """Those that the scenario allows, with their options."""
-        measures: Sequence[Any] = self.setting.day.measures
+        measures: Sequence[Any] = self.instance.data.measures
         return measures
 
     @property
     def objectives(self) -> Sequence[Any]:
         """Those in force, with their options."""
-        return self.setting.rulebook.objectives
+        return self.instance.rulebook.objectives
 
     @property
     def fairness_values(self) -> tuple[float, ...]:
@@ -81,7 +86,7 @@ class Problem:
         """
         if self.scenario.demand is None:
             return ()
-        if not self.setting.rulebook.has("fairness"):
+        if not self.instance.rulebook.has("fairness"):
             return (NO_FAIRNESS,)
         control = self.scenario.control
         usual = (NO_FAIRNESS,) if control.orders == "crowd" else SWEEP[:1]
@@ -89,31 +94,31 @@ class Problem:
 
     def variant(self, runner: Runner | None = None, like: Option | None = None) -> "Problem":
         """A copy with no notes, and with another runner or control as long as an option's."""
-        end = self._end if like is None else self.setting.ridership.end_of(like.gates)
-        return Problem(self.setting, runner or self.runner, end)
+        end = self._end if like is None else self.instance.demand_data.end_of(like.gates)
+        return Problem(self.instance, runner or self.runner, end)
 
     def prolonged(self, until: int) -> "Problem":
         """This problem with gate periods that last until then, if control can, and no notes."""
-        ridership, start = self.setting.ridership, self.scenario.control_window[0]
+        demand_data, start = self.instance.demand_data, self.scenario.control_window[0]
         until += (start - until) % self.scenario.control.period
-        end = max(self._end or ridership.soonest_end, min(until, ridership.latest_end))
-        return Problem(self.setting, self.runner, end)
+        end = max(self._end or demand_data.soonest_end, min(until, demand_data.latest_end))
+        return Problem(self.instance, self.runner, end)
 
     def running(self, service: Service) -> "Problem":
         """This problem with a changed service, and no notes."""
-        return Problem(Setting(self.setting.day, service), self.runner, self._end)
+        return Problem(Instance(self.instance.data, service), self.runner, self._end)
 
     def with_failures(self, failures: Iterable[Any]) -> "Problem":
         """The same day and past, if these failed instead. It has no notes."""
-        day, failures = self.setting.day, tuple(failures)
+        data, failures = self.instance.data, tuple(failures)
         same_kinds = [f.name for f in failures] == [f.name for f in self.scenario.failures]
         longest = {
             place: max(seconds, failures[place].duration)
             for place, seconds in (self.scenario.longest.items() if same_kinds else ())
         }
-        given = day.ridership.undisturbed
+        given = data.demand_data.undisturbed
         scenario = evolve(given, failures=failures, longest=longest, given_now=self.scenario.now)
-        return Problem(Setting(Day(scenario, day.registry)), self.runner)
+        return Problem(Instance(ProblemData(scenario, data.registry)), self.runner)
 
     def note(self, text: str) -> None:
         """Tell the user something about the plan."""
@@ -124,7 +129,7 @@ class Problem:
         self.runner.progress("Rescheduling the trains")
         found = self._proposed("timetable", "find_timetable")
         if found.bound is not None:
-            self.setting.least_delay = found.bound
+            self.instance.least_delay = found.bound
         times = found.times
         if self.scenario.longest:
             times = self.earliest_timetable(self.scenario.events.moved(times, self.scenario.now))
@@ -144,17 +149,19 @@ class Problem:
         if self.scenario.control.orders == "crowd":  # The step prolongs control itself.
             events = self.scenario.events
             return _gates(self, TimeArray(events, events.array(times)), values)
-        window = Window(self.setting, times)
-        trial = Problem(self.setting, self.runner, self._end or window.first_guess())
+        control_end = ControlEnd(self.instance, times)
+        trial = Problem(self.instance, self.runner, self._end or control_end.first_guess())
         options = _gates(trial, times, values)
-        while not self._end and not self.runner.out_of_time() and (end := window.longer(options)):
+        while (
+            not self._end and not self.runner.out_of_time() and (end := control_end.longer(options))
+        ):
             try:
-                longer = Problem(self.setting, self.runner, end)
+                longer = Problem(self.instance, self.runner, end)
                 trial, options = longer, _gates(longer, times, values)
             except NoPlanError:
                 break  # What follows control is then announced.
         self.notes += trial.notes
-        return options if self._end else window.trimmed(options)
+        return options if self._end else control_end.trimmed(options)
 
     def plan_jointly(self, start: Proposal) -> Proposal:
         """Decide times and gates together for the first option. No option gets worse."""
@@ -166,7 +173,7 @@ class Problem:
 
     def propagation(self) -> Propagation:
         """The earliest times that the rules allow, before anything is decided."""
-        return self.setting.propagation
+        return self.instance.propagation
 
     def earliest_timetable(self, holds: Mapping[Event, int] | None = None) -> Times:
         """Every train leaves as soon as it may, and no event in `holds` before its time there."""
@@ -175,38 +182,42 @@ class Problem:
 
     def model(self, times: Times, fairness: float) -> Model:
         """The passengers of a timetable as a program in the gates."""
-        audit = self.setting.audit(times, self._end or self.setting.ridership.soonest_end)
-        gating, periods = audit.gatings[fairness], audit.formulation.periods
-        return Model(audit.formulation, gating, fairness, fairness, periods)
+        evaluator = self.instance.evaluator(
+            times, self._end or self.instance.demand_data.soonest_end
+        )
+        baseline, periods = evaluator.baselines[fairness], evaluator.formulation.periods
+        return Model(evaluator.formulation, baseline, fairness, fairness, periods)
 
     def open_gates(self, fairness: float | None = None) -> Gates:
         """Everyone enters on arrival. In re-planning, `fairness` picks the earlier option."""
         if not self._by_orders:
-            return dict(self._gatings[fairness].left_open)
-        earlier, inflow = self.earlier_orders(fairness), self._gatings.inflow
-        return self.following({id: begun(own, inflow) for id, own in earlier.items()}, fairness)
+            return dict(self._baselines[fairness].left_open)
+        earlier, profile = self.earlier_orders(fairness), self._baselines.profile
+        return self.following({id: begun(own, profile) for id, own in earlier.items()}, fairness)
 
     def following(self, orders: Orders, fairness: float | None = None) -> Gates:
         """Gates that are replayed as these orders. `option` gives the entries that result."""
-        return self._gatings[fairness].following(orders)
+        return self._baselines[fairness].following(orders)
 
     def earlier_orders(self, fairness: float | None = None) -> Orders:
         """In a re-plan, the orders of the earlier option that is nearest to `fairness`."""
-        return earlier_orders(self._gatings.inflow, fairness)
+        return earlier_orders(self._baselines.profile, fairness)
 
     def replay(self, times: Times, gates: Gates) -> Replay:
-        return Replay(self._audit(times, gates).simulator, gates)
+        return Replay(self._evaluator(times, gates).loader, gates)
 
     def option(
         self, times: Times, gates: Gates, fairness: float, bound: float | None = None
     ) -> Option:
         """Gates with the figures of their replay. The bound is the whole demand unless given."""
-        return self._audit(times, gates).option(plain_gates(gates), fairness, fairness, bound)
+        return self._evaluator(times, gates).option(plain_gates(gates), fairness, fairness, bound)
 
     def restated(self, times: Times, option: Option) -> Option:
         """The option with every figure but its bound taken from the replay."""
-        audit = self._audit(times, option.gates)
-        fresh = audit.option(_replayed(audit, option), option.fairness, option.asked, option.bound)
+        evaluator = self._evaluator(times, option.gates)
+        fresh = evaluator.option(
+            _replayed(evaluator, option), option.fairness, option.asked, option.bound
+        )
         bound = max(fresh.bound, min(option.bound, fresh.demand))
         return evolve(
             fresh, bound=bound, requested=option.requested, out_of_reach=option.out_of_reach
@@ -215,37 +226,39 @@ class Problem:
     def cost(self, times: Times, option: Option | None = None) -> float:
         """The weighted objectives of a timetable, and of one option's passengers if given."""
         events = self.scenario.events
-        cost = float(self.setting.prices @ events.delays(events.array(times)))
+        cost = float(self.instance.prices @ events.delays(events.array(times)))
         if option:
-            audit = self._audit(times, option.gates)
-            cost += audit.cost(_replayed(audit, option), option.fairness)
+            evaluator = self._evaluator(times, option.gates)
+            cost += evaluator.cost(_replayed(evaluator, option), option.fairness)
         return cost
 
     def least_costs(self, times: Times) -> tuple[float, float]:
         """Lower bounds on the cost of delay and of the passengers; minus infinity if unknown."""
         if self.scenario.demand is None:
-            return self.setting.least_delay, 0.0
-        audit = self.setting.audit(times, self._end or self.setting.ridership.soonest_end)
-        return self.setting.least_delay, audit.least_cost()
+            return self.instance.least_delay, 0.0
+        evaluator = self.instance.evaluator(
+            times, self._end or self.instance.demand_data.soonest_end
+        )
+        return self.instance.least_delay, evaluator.least_cost()
 
     def violations(self, times: Times, option: Option | None = None) -> list[Violation]:
         """The train rules that a timetable breaks, or the passenger rules that an option does."""
         if option is None:
-            if unsound := self.setting.service_violations:
+            if unsound := self.instance.service_violations:
                 return unsound
             early = anticipations(self.graph, times) if self.scenario.longest else ()
             return [*check_timetable(self.graph, times), *early]
-        audit, stated = self._audit(times, option.gates), plain_gates(option.gates)
-        gates, gating = _replayed(audit, option), audit.gatings[option.asked]
-        malformed = list(check_gates(audit.inflow, stated, gating.kept))
-        if option.orders is not None and isinstance(gates, Ordered):
+        evaluator, stated = self._evaluator(times, option.gates), plain_gates(option.gates)
+        gates, baseline = _replayed(evaluator, option), evaluator.baselines[option.asked]
+        malformed = list(check_gates(evaluator.profile, stated, baseline.kept))
+        if option.orders is not None and isinstance(gates, OrderedGates):
             malformed += check_orders(gates, stated)
-        elif self._by_orders and gates != gating.left_open:
+        elif self._by_orders and gates != baseline.left_open:
             malformed.append(Violation("gate-control", "the gates are limited, but not by orders"))
         if self._by_orders:
-            earlier = earlier_orders(audit.inflow, option.asked)
-            malformed += check_begun(option.orders or {}, earlier, audit.inflow)
-        broken = audit.violations(gates, option.fairness, option.asked)
+            earlier = earlier_orders(evaluator.profile, option.asked)
+            malformed += check_begun(option.orders or {}, earlier, evaluator.profile)
+        broken = evaluator.violations(gates, option.fairness, option.asked)
         return [*(evolve(v, fairness=option.fairness) for v in malformed), *broken]
 
     @property
@@ -254,23 +267,25 @@ class Problem:
         return control.min_order is not None or control.orders is not None
 
     @property
-    def _gatings(self) -> Gatings:
-        return self.setting.ridership.gatings(self._end or self.setting.ridership.soonest_end)
+    def _baselines(self) -> BaselinesByOption:
+        return self.instance.demand_data.baselines(
+            self._end or self.instance.demand_data.soonest_end
+        )
 
-    def _audit(self, times: Times, gates: Gates) -> Audit:
-        return self.setting.audit(times, self.setting.ridership.end_of(gates))
+    def _evaluator(self, times: Times, gates: Gates) -> GateEvaluator:
+        return self.instance.evaluator(times, self.instance.demand_data.end_of(gates))
 
     def _proposed(self, key: str, method: str, *arguments: Any) -> Proposal:
-        step = self.setting.day.steps[key]
+        step = self.instance.data.steps[key]
         with blaming(step):
             return tidied(getattr(step, method)(self, *arguments), step.name)
 
 
-def _replayed(audit: Audit, option: Option) -> Gates:
+def _replayed(evaluator: GateEvaluator, option: Option) -> Gates:
     """Where there are orders, they are what counts."""
     if option.orders is None:
         return plain_gates(option.gates)
-    return audit.simulator.resulting(audit.gatings[option.asked].following(option.orders))
+    return evaluator.loader.resulting(evaluator.baselines[option.asked].following(option.orders))
 
 
 def _gates(problem: Problem, times: Times, values: Sequence[float] | None) -> tuple[Option, ...]:
@@ -289,7 +304,7 @@ def _option(
     problem: Problem, times: Times, parts: float, fairness: float, known: Sequence[Option]
 ) -> Option:
     """The step's option, in one of so many `parts` of the time left."""
-    step, part = problem.setting.day.steps["gates"], problem.variant(problem.runner.share(parts))
+    step, part = problem.instance.data.steps["gates"], problem.variant(problem.runner.share(parts))
     part.notes = problem.notes
     which = f" for fairness {round(fairness * 100, 2):g}%" * (fairness < NO_FAIRNESS)
     part.runner.progress(f"Planning the gates{which}")

@@ -16,14 +16,12 @@ from rerail.data.timetable import Event, Times
 from rerail.errors import NoPlanError
 from rerail.problem.draft import Departures, Draft
 from rerail.problem.estimated_draft import FURTHER, EstimatedDraft
+from rerail.problem.estimator import Estimator, loads
 from rerail.problem.forecast import Calls, Forecast, Ledger, calls_of
 from rerail.problem.problem import Problem
-from rerail.problem.rehearsal import Rehearsal, loads
-from rerail.trains.awaiting import awaiting_repairs
-from rerail.trains.departing import changes_ahead, is_reordered, same_duties, too_late_to_lead
 from rerail.trains.propagation import Propagation
-
-__all__ = ["Draft", "TimedDraft"]
+from rerail.trains.repairs import awaiting_repairs
+from rerail.trains.service_changes import changes_ahead, is_reordered, same_duties, too_late_to_lead
 
 MOST_TIMINGS = 3
 
@@ -40,7 +38,7 @@ class TimedDraft(Draft):
     option: Option | None
     _unheld: Propagation = field(repr=False)
     _held: Propagation = field(repr=False)
-    _rehearsal: Rehearsal = field(repr=False)
+    _estimator: Estimator = field(repr=False)
     _service_orders: tuple[StandingOrder, ...] | None = None
 
     @classmethod
@@ -48,10 +46,10 @@ class TimedDraft(Draft):
         start = problem.propagation().hold(
             problem.scenario.events.moved(times, problem.scenario.now)
         )
-        return cls(problem, {}, None, start, start, Rehearsal(problem))
+        return cls(problem, {}, None, start, start, Estimator(problem))
 
     def following(self, orders: Iterable[StandingOrder]) -> Draft:
-        return EstimatedDraft(self._rehearsal, orders, self._confirming)
+        return EstimatedDraft(self._estimator, orders, self._confirming)
 
     def holding(self, holds: Mapping[Event, int]) -> "TimedDraft":
         start = self._held if self.holds.items() <= holds.items() else self._unheld
@@ -139,11 +137,11 @@ class TimedDraft(Draft):
     def lost_time(self) -> float:
         if self.option or not self.scenario.demand:
             return self.option.lost_time if self.option else 0.0
-        return self._rehearsal.usual.lost(self._forecast, self._nobody, self._hours())
+        return self._estimator.usual.lost(self._forecast, self._nobody, self._hours())
 
     @cached_property
     def overflow(self) -> float:
-        if not self._rehearsal.can_overflow:
+        if not self._estimator.can_overflow:
             return 0.0
         return self._forecast.after(self._nobody, next(self._hours())[0], shut=True).overflow
 
@@ -168,7 +166,7 @@ class TimedDraft(Draft):
 
     def _on(self, problem: Problem) -> "TimedDraft":
         """The draft of another service."""
-        if broken := problem.setting.service_violations:
+        if broken := problem.instance.service_violations:
             raise NoPlanError(f"The service cannot be run: {broken[0]}")
         if passed := next(too_late_to_lead(problem.graph), None):
             raise NoPlanError(f"The service cannot be run: it is too late for {passed} to go first")
@@ -178,7 +176,7 @@ class TimedDraft(Draft):
         for leaves in scenario.spares_sent_out & expected.keys():
             floors[leaves] = max(floors.get(leaves, 0), expected[leaves])
         start = awaiting_repairs(problem.graph, problem.propagation().hold(floors).settled())
-        return TimedDraft(problem, {}, None, start, start, self._rehearsal)
+        return TimedDraft(problem, {}, None, start, start, self._estimator)
 
     @property
     def _array(self) -> Indices:
@@ -187,14 +185,14 @@ class TimedDraft(Draft):
     @cached_property
     def _calls(self) -> Calls:
         scenario = self.scenario
-        calls = calls_of(self.problem.setting.routing(), self._array)
+        calls = calls_of(self.problem.instance.routing(), self._array)
         is_counted = scenario.control.warm_up | (calls.departure >= scenario.control_window[0])
         return calls.part(is_counted)
 
     @cached_property
     def _forecast(self) -> Forecast:
-        setting = self.problem.setting
-        return self._rehearsal.forecast_on(setting.routing(), setting.ridership_at(self.times))
+        instance = self.problem.instance
+        return self._estimator.forecast_on(instance.routing(), instance.demand_data_at(self.times))
 
     @property
     def _nobody(self) -> Ledger:
@@ -206,9 +204,6 @@ class TimedDraft(Draft):
             between = slice(*np.searchsorted(self._calls.departure, [since, until]))
             yield self._calls.part(between), until
             since = until
-
-
-Draft.of = TimedDraft.at
 
 
 def _skips_a_station(problem: Problem) -> bool:

@@ -1,16 +1,21 @@
 """A plan in the few lines that a dispatcher reads first."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from textwrap import fill
+from typing import TYPE_CHECKING
 
 from attrs import evolve, frozen
 
 from rerail.data.clock import format_clock
 from rerail.data.proposal import Option
 from rerail.data.violation import Violation
-from rerail.results.facts import Facts
+
+if TYPE_CHECKING:
+    from rerail.results.plan import Plan
 
 HEADER = ("Option", "Served", "Gap", "Queueing (person-h)", "Lost (person-h)", "Fullest platform")
 MOST_NAMED = 5
@@ -37,7 +42,7 @@ class Summary:
     alerts: list[str]
 
     @classmethod
-    def of(cls, plan: Facts, sheet: Sheet, brief: Mapping[str, str]) -> "Summary":
+    def of(cls, plan: Plan, sheet: Sheet, brief: Mapping[str, str]) -> Summary:
         rows = [_row(plan, _label(plan, o), o, f"{o.gap:.2%}") for o in plan.options]
         if plan.gates_open:
             rows.append(_row(plan, "Gates left open", plan.gates_open, ""))
@@ -104,7 +109,7 @@ def _heading(violation: Violation) -> str:
     return "Unavoidable whatever the gates do" if violation.unavoidable else "BROKEN"
 
 
-def _lines(plan: Facts) -> Iterator[str]:
+def _lines(plan: Plan) -> Iterator[str]:
     if plan.options:
         yield from _lost_time(plan.options[0])
         yield from _largest_queue(plan, plan.options[0])
@@ -160,18 +165,18 @@ def _lost_time(option: Option) -> Iterator[str]:
         yield f"{option.diverted:,.0f} passengers go another way."
 
 
-def _largest_queue(plan: Facts, option: Option) -> Iterator[str]:
+def _largest_queue(plan: Plan, option: Option) -> Iterator[str]:
     if plan.scenario.control.orders and option.largest_queues:
         yield f"The largest queues outside are {_by_station(plan, option.largest_queues)}."
 
 
-def _stranded(plan: Facts, option: Option) -> Iterator[str]:
+def _stranded(plan: Plan, option: Option) -> Iterator[str]:
     if option.stranded >= 0.5:
         where = _by_station(plan, option.stranded_at)
         yield f"{option.stranded:,.0f} passengers are stranded, with no train left: {where}."
 
 
-def _by_station(plan: Facts, people: Mapping[str, float]) -> str:
+def _by_station(plan: Plan, people: Mapping[str, float]) -> str:
     """The stations that have the most, and then the rest together."""
     ids, line = sorted(people, key=lambda id: -people[id]), plan.scenario.line
     named = ", ".join(f"{people[id]:,.0f} at {line.station(id).name}" for id in ids[:MOST_NAMED])
@@ -179,11 +184,11 @@ def _by_station(plan: Facts, people: Mapping[str, float]) -> str:
     return named + f", and no more than that at {rest} other station(s)" * (rest > 0)
 
 
-def _label(plan: Facts, option: Option) -> str:
+def _label(plan: Plan, option: Option) -> str:
     return f"Fairness {percent(option.fairness)}" if plan.has_fairness else "This plan"
 
 
-def _row(plan: Facts, label: str, option: Option, gap: str) -> tuple[str, ...]:
+def _row(plan: Plan, label: str, option: Option, gap: str) -> tuple[str, ...]:
     crowd = option.fullest
     fullest = (
         f"{crowd.ratio:.0%} at {plan.scenario.line.station(crowd.station).name}" if crowd else ""
@@ -192,14 +197,14 @@ def _row(plan: Facts, label: str, option: Option, gap: str) -> tuple[str, ...]:
     return label, f"{option.served:,.0f}", gap, *hours, fullest
 
 
-def _alerts(plan: Facts) -> Iterator[str]:
+def _alerts(plan: Plan) -> Iterator[str]:
     yield from unmet_fairness(plan)
     yield from worst_by_place(plan.violations)
     if plan.scenario.control.end is not None and any(v.after_control for v in plan.violations):
         yield "Leave out [control] end, and control lasts until it is safe to open the gates."
 
 
-def unmet_fairness(plan: Facts) -> Iterator[str]:
+def unmet_fairness(plan: Plan) -> Iterator[str]:
     for option in (option for option in plan.options if option.requested is not None):
         asked, met = percent(option.asked), percent(option.fairness)
         if option.out_of_reach:

@@ -1,22 +1,27 @@
 """Checking a whole plan. No solver is involved."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from attrs import evolve
 
 from rerail.data.clock import format_clock
 from rerail.data.proposal import Option
 from rerail.data.violation import Violation, figure
-from rerail.problem.audit import SERVED_TOLERANCE
+from rerail.problem.gate_evaluator import SERVED_TOLERANCE
 from rerail.problem.problem import Problem
-from rerail.results.facts import Facts
-from rerail.trains.checking import missing_events, total_delay
+from rerail.trains.timetable_check import missing_events, total_delay
+
+if TYPE_CHECKING:
+    from rerail.results.plan import Plan
 
 
-def check_plan(problem: Problem, plan: Facts) -> list[Violation]:
+def check_plan(problem: Problem, plan: Plan) -> list[Violation]:
     """Every violation, the excused ones included."""
-    if unsound := problem.setting.service_violations or missing_events(
+    if unsound := problem.instance.service_violations or missing_events(
         problem.scenario, plan.times
     ):
         return unsound
@@ -44,7 +49,7 @@ def check_plan(problem: Problem, plan: Facts) -> list[Violation]:
     return violations
 
 
-def unannounced(violations: list[Violation], plan: Facts) -> list[Violation]:
+def unannounced(violations: list[Violation], plan: Plan) -> list[Violation]:
     """Less the excused violations that the plan itself tells of, and at their full size."""
 
     def place(violation: Violation) -> tuple[object, ...]:
@@ -60,7 +65,7 @@ def unannounced(violations: list[Violation], plan: Facts) -> list[Violation]:
     ]
 
 
-def older_figures(plan: Facts) -> Iterator[str]:
+def older_figures(plan: Plan) -> Iterator[str]:
     """A note for each figure that an earlier way of counting has made untrue."""
     if not has_older_figures(plan) or missing_events(plan.scenario, plan.times):
         return
@@ -70,7 +75,7 @@ def older_figures(plan: Facts) -> Iterator[str]:
             yield f"{label}, counted second by second: {violation.detail}."
 
 
-def has_older_figures(plan: Facts) -> bool:
+def has_older_figures(plan: Plan) -> bool:
     """Whether it is from before crowds were counted second by second, or from another tool."""
     counted = bool(plan.options) and plan.scenario.demand is not None
     return counted and plan.control_end is None and plan.scenario.control.platform_limit == "peak"
@@ -119,7 +124,7 @@ def _check_bound(objective: float, bound: float) -> Iterator[Violation]:
         yield Violation("figures", detail, bound - objective)
 
 
-def _check_option(problem: Problem, plan: Facts, option: Option) -> Iterator[Violation]:
+def _check_option(problem: Problem, plan: Plan, option: Option) -> Iterator[Violation]:
     # An option cannot excuse itself by naming a looser value than the scenario allows.
     loosest = max(problem.scenario.control.fairness or [option.asked])
     fairness = loosest if option.asked > loosest else option.fairness

@@ -22,9 +22,9 @@ from rerail.simulation.records import (
     Rules,
     blank,
 )
-from rerail.trains.awaiting import barred_until, repairs_ahead
 from rerail.trains.fleet import RULE, Fleet
 from rerail.trains.graph import EventGraph
+from rerail.trains.repairs import barred_until, repairs_ahead
 
 
 def rules_of(graph: EventGraph, fleet: Fleet) -> Rules:

@@ -13,8 +13,9 @@ from rerail.data.service import Service
 from rerail.data.standing_orders import HoldOrder, StandingOrder
 from rerail.data.timetable import Event, Train
 from rerail.errors import NoPlanError
-from rerail.simulation.ordering import Ordering
-from rerail.simulation.present import Present
+from rerail.simulation.compiled.event_loop import simulate
+from rerail.simulation.giving_orders import OrderGiver
+from rerail.simulation.initial_state import InitialState
 from rerail.simulation.records import (
     LEFT,
     NO_VEHICLE,
@@ -29,7 +30,7 @@ from rerail.trains.fleet import Fleet
 from rerail.trains.graph import EventGraph
 
 
-class Simulator:
+class TrainSimulator:
     """`planned` is the graph of the planned trips, and `run` that of the service in force."""
 
     def __init__(
@@ -37,12 +38,12 @@ class Simulator:
     ) -> None:
         self.scenario, self.fleet = planned.scenario, fleet
         self.rules, self.deadlines = rules_of(planned, fleet), deadlines(planned)
-        self.present = Present(planned, run, fleet, self.rules)
-        self.ordering = Ordering(self.scenario, fleet, self.rules, self.present, allowed)
+        self.present = InitialState(planned, run, fleet, self.rules)
+        self.ordering = OrderGiver(self.scenario, fleet, self.rules, self.present, allowed)
         self.taken_names = {*(run.scenario.service or fleet.planned).duties, *self.present.names}
 
 
-class Outcome:
+class SimulatedDay:
     """What the trains do under some orders. It raises `NoPlanError` if they cannot be followed.
 
     The simulation stops at `until`, when every train is back on time. Given an `earlier` outcome of
@@ -51,9 +52,9 @@ class Outcome:
 
     def __init__(
         self,
-        simulator: Simulator,
+        simulator: TrainSimulator,
         orders: Sequence[StandingOrder],
-        earlier: "Outcome | None" = None,
+        earlier: "SimulatedDay | None" = None,
     ) -> None:
         self._simulator, self._orders = simulator, orders
         self._stops = simulator.rules.stops
@@ -69,8 +70,6 @@ class Outcome:
             raise NoPlanError(f"It is too late when {simulator.scenario.events.listed[event]}.")
 
     def go_on(self, until: int) -> None:
-        from rerail.simulation.compiled.loop import simulate
-
         if (verdict := simulate(self._simulator.rules, self.state, until)) == SETTLED:
             return
         if verdict == TOO_MANY_EXTRAS:

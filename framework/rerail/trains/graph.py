@@ -18,7 +18,7 @@ from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times, Train
 from rerail.registry import blaming, refuse_if_idle
 from rerail.trains.arcs import Arc, Arcs, Index, Window
-from rerail.trains.eithers import FAR, Eithers, OpenEithers
+from rerail.trains.either_or import FAR, Eithers, OpenEithers
 from rerail.trains.restriction import Restriction
 
 Gap = tuple[Event, Event, float]

@@ -20,7 +20,7 @@ from rerail.data.timetable import Event, Times
 from rerail.errors import NoPlanError
 from rerail.trains.arcs import Arc, Window, requirement
 from rerail.trains.graph import EventGraph
-from rerail.trains.spreading import KEPT, spread
+from rerail.trains.longest_path import KEPT, spread
 
 NEVER = 10**9
 HOLD = -1

@@ -11,7 +11,7 @@ from rerail.data.service import Service
 from rerail.data.timetable import Event, Times, Train
 from rerail.data.violation import Violation
 from rerail.trains.fleet import Fleet, passings
-from rerail.trains.vehicles import first_runs, lap_starts
+from rerail.trains.vehicle_rules import first_runs, lap_starts
 
 NOT_ALLOWED = ", which the scenario does not allow"
 

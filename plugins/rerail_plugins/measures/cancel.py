@@ -3,8 +3,8 @@ from itertools import product
 from attrs import frozen
 
 from rerail import ReformOrder, Search
-from rerail_plugins.measures.descent import descend_from
-from rerail_plugins.measures.reforming import reforms, without
+from rerail_plugins.measures.local_search import descend_from
+from rerail_plugins.measures.terminus_orders import reforms, without
 
 
 @frozen

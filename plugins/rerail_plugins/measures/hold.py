@@ -4,8 +4,8 @@ from itertools import islice
 from attrs import field, frozen, validators
 
 from rerail import Draft, Event, Search
-from rerail_plugins.measures.gaps import promising_holds
-from rerail_plugins.measures.reforming import horizon
+from rerail_plugins.measures.headway_gaps import promising_holds
+from rerail_plugins.measures.terminus_orders import horizon
 
 SHORTEST = 30
 """The seconds of the shortest hold that is worth a call on the radio."""

@@ -5,8 +5,8 @@ from itertools import chain
 from attrs import evolve, frozen
 
 from rerail import ReformOrder, Search, TurnOrder
-from rerail_plugins.measures.descent import Orders, descend_from
-from rerail_plugins.measures.reforming import IN_SIGHT, far_reforms, reforms, without
+from rerail_plugins.measures.local_search import Orders, descend_from
+from rerail_plugins.measures.terminus_orders import IN_SIGHT, far_reforms, reforms, without
 from rerail_plugins.measures.turning_points import Side, elsewhere, sides_of
 
 

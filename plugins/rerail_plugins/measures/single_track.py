@@ -5,8 +5,8 @@ from itertools import product
 from attrs import evolve, frozen
 
 from rerail import Obstruction, Problem, ReformOrder, Search, SingleTrackOrder, TurnOrder
-from rerail_plugins.measures.descent import Orders, descend_from
-from rerail_plugins.measures.reforming import reforms, without
+from rerail_plugins.measures.local_search import Orders, descend_from
+from rerail_plugins.measures.terminus_orders import reforms, without
 from rerail_plugins.measures.turning_points import elsewhere, sides_of, stations_before
 
 

@@ -4,8 +4,8 @@ import numpy as np
 from attrs import frozen
 
 from rerail import Search, SpareOrder, Station
-from rerail_plugins.measures.descent import Descent
-from rerail_plugins.measures.reforming import horizon
+from rerail_plugins.measures.local_search import LocalSearch
+from rerail_plugins.measures.terminus_orders import horizon
 
 GAPS_TRIED = 3
 
@@ -25,15 +25,15 @@ class SpareTrain:
         stations = [s for s in search.problem.scenario.line.stations if s.spare_trains]
         if not stations:
             search.refuse("No station has `spare_trains`.")
-        descent, before = Descent(search), search.best
+        local_search, before = LocalSearch(search), search.best
         for station in stations:
             for _ in range(station.spare_trains):
                 draft = search.best
-                descent.try_all((*draft.orders, order) for order in _uses(search, station))
+                local_search.try_all((*draft.orders, order) for order in _uses(search, station))
                 if search.best is draft:
                     break
         if search.best is not before:
-            descent.descend()
+            local_search.descend()
 
 
 def _uses(search: Search, station: Station) -> Iterator[SpareOrder]:

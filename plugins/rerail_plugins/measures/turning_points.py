@@ -6,7 +6,7 @@ from itertools import product
 from attrs import evolve
 
 from rerail import Line, Obstruction, Problem, TurnOrder
-from rerail_plugins.measures.descent import Orders
+from rerail_plugins.measures.local_search import Orders
 
 Side = tuple[tuple[TurnOrder, ...], tuple[TurnOrder, ...]]
 """For one obstruction and direction: the orders for the nearest turnbacks, and for the next."""

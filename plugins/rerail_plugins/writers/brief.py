@@ -9,7 +9,7 @@ from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.changes import Change, Kind
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.gates import Action, bands_by_station, without_control
-from rerail_plugins.writers.orders.holds import Hold
+from rerail_plugins.writers.orders.holds import HeldDeparture
 from rerail_plugins.writers.orders.notice import notice
 from rerail_plugins.writers.orders.row import Mark
 from rerail_plugins.writers.orders.stabling import out_of_place
@@ -70,7 +70,7 @@ def _tasks(changes: Sequence[Change]) -> Iterator[str]:
         yield task.format(amount) if task else f'give {amount} the order "{kind}"'
 
 
-def _purposes(holds: Sequence[Hold]) -> str:
+def _purposes(holds: Sequence[HeldDeparture]) -> str:
     """A long list of holds is mostly routine, which its length alone would not show."""
     rules = Counter(hold.rule for hold in holds)
     told = [f"{rules[rule]:,} {purpose}" for rule, purpose in PURPOSES.items() if rules[rule]]

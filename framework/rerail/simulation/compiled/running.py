@@ -1,8 +1,7 @@
 """A train from stop to stop: it approaches a call, takes the platform, and leaves."""
 
-from rerail.simulation.compiled import one_track
-from rerail.simulation.compiled.choosing import model_trip, turn_order
-from rerail.simulation.compiled.parts import hot_part, part
+from rerail.compiling.loops import hot_part, part
+from rerail.simulation.compiled import single_track
 from rerail.simulation.compiled.timing import (
     AWAITING,
     LONGEST_SLEEP,
@@ -18,6 +17,7 @@ from rerail.simulation.compiled.timing import (
     next_repair,
     track_of,
 )
+from rerail.simulation.compiled.vehicle_assignment import model_trip, turn_order
 from rerail.simulation.records import (
     APPROACHED,
     LEFT,
@@ -47,7 +47,7 @@ def approach(rules: Rules, state: State, number: int, at: int) -> int:
         is_over = stop.is_last or at == vehicle.forced_end
         call.ends_run = is_over or _is_turned(rules, state, at)
     if not call.ends_run and state.stretch_of[call.stop + 1] != NONE:
-        one_track.choose_track(rules, state, at, max(times[2 * at], state.tally[0].now))
+        single_track.choose_track(rules, state, at, max(times[2 * at], state.tally[0].now))
     times[2 * at + 1] = departure(rules, state, at)
     needs_room = call.ends_run and not stop.is_last
     if needs_room or _stretch_ahead(rules, state, at) != NONE:
@@ -85,9 +85,9 @@ def take_platform(rules: Rules, state: State, at: int) -> int:
     state.times[2 * at] = time
     if time > forecast + MISJUDGED and at > call.run:
         _take_down(state, at - 1, earliest(rules, state, 2 * at - 1, NONE, state.times[2 * at - 1]))
-    stretch = one_track.shared_stretch(rules, state, at)
+    stretch = single_track.shared_stretch(rules, state, at)
     if stretch != NONE and at > call.run:
-        one_track.reach(rules, state, at, stretch)
+        single_track.reach(rules, state, at, stretch)
     return NONE
 
 
@@ -113,11 +113,11 @@ def go_on(rules: Rules, state: State, number: int) -> int:
     at, clock = state.vehicles[number].call, state.tally[0].clock
     call = state.calls[at]
     if state.calls[at + 1].is_opposite and not call.is_opposite:
-        one_track.choose_track(rules, state, at, clock)
+        single_track.choose_track(rules, state, at, clock)
     state.times[2 * at + 2] = NONE
     time, stretch = departure(rules, state, at), _stretch_ahead(rules, state, at)
     if stretch != NONE:
-        time = max(time, one_track.entry(rules, state, at, stretch)) if time <= clock else time
+        time = max(time, single_track.entry(rules, state, at, stretch)) if time <= clock else time
     time = _when_the_way_is_free(rules, state, at, time)
     if time > clock:
         if is_awaiting(time):
@@ -133,7 +133,7 @@ def go_on(rules: Rules, state: State, number: int) -> int:
         is_behind_it = front != NONE and is_unknown(state.times[2 * front + 1])
         return just_after(state, front) if is_behind_it else int(clock + RETRY)
     if stretch != NONE:
-        one_track.enter(rules, state, at, stretch)
+        single_track.enter(rules, state, at, stretch)
     if call.lap_before != NONE:  # It has kept the platform at which that lap ended.
         _take_down(state, call.lap_before, time - call.stand)
     if is_unknown(state.times[2 * at + 2]):  # No rule keeps it from waiting between stations.
@@ -251,8 +251,8 @@ def _section_of(rules: Rules, state: State, at: int) -> int:
 def _stretch_ahead(rules: Rules, state: State, at: int) -> int:
     """The stretch whose shared track a train enters from this call, if there is one."""
     call = state.calls[at]
-    ahead = NONE if call.ends_run else one_track.shared_stretch(rules, state, at + 1)
-    if ahead != NONE and at > call.run and ahead == one_track.shared_stretch(rules, state, at):
+    ahead = NONE if call.ends_run else single_track.shared_stretch(rules, state, at + 1)
+    if ahead != NONE and at > call.run and ahead == single_track.shared_stretch(rules, state, at):
         return NONE
     return ahead
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rerail.simulation.compiled.parts import hot_part, part
+from rerail.compiling.loops import hot_part, part
 from rerail.simulation.records import (
     CLOCK,
     LEADER,

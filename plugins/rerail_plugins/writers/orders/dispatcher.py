@@ -7,7 +7,7 @@ from attrs import frozen
 from rerail import Plan
 from rerail_plugins.writers.orders.causes import Causes
 from rerail_plugins.writers.orders.changes import Change, Kind, changes
-from rerail_plugins.writers.orders.holds import Hold, holds
+from rerail_plugins.writers.orders.holds import HeldDeparture, holds
 from rerail_plugins.writers.remembering import once_a_plan
 
 
@@ -16,7 +16,7 @@ class TrainOrders:
     """`holds` and `changes` are still to come. `all_changes` has the past ones too."""
 
     causes: Causes
-    holds: Sequence[Hold]
+    holds: Sequence[HeldDeparture]
     changes: Sequence[Change]
     all_changes: Sequence[Change]
 

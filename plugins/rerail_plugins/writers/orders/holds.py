@@ -24,7 +24,7 @@ SELF_ENFORCING = frozenset(
 
 
 @frozen
-class Hold:
+class HeldDeparture:
     """Left alone, `event` would take place at `ready`. It must not before `until`."""
 
     event: Event
@@ -44,7 +44,7 @@ class Hold:
         return self.until - self.ready
 
 
-def holds(plan: Plan, causes: Causes | None = None) -> list[Hold]:
+def holds(plan: Plan, causes: Causes | None = None) -> list[HeldDeparture]:
     """The holds still to come, in the order in which they must be given."""
     causes, past, found = causes or Causes(plan), plan.problem.graph.past, []
     for event in _possibly_held(plan):
@@ -54,7 +54,7 @@ def holds(plan: Plan, causes: Causes | None = None) -> list[Hold]:
         ready, until = _ready(plan, event, unasked), plan.times[event]
         if ready < until:
             direction = plan.scenario.train(event.train).direction
-            found.append(Hold(event, direction, ready, until, *causes.of(event)))
+            found.append(HeldDeparture(event, direction, ready, until, *causes.of(event)))
     return sorted(found, key=lambda hold: (hold.ready, hold.event))
 
 

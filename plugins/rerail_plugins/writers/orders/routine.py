@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from rerail import Event, Plan, SingleTrackOrder
 from rerail_plugins.writers.orders.causes import WAITING_FOR_THE_REPAIR
 from rerail_plugins.writers.orders.dispatcher import train_orders
-from rerail_plugins.writers.orders.holds import Hold
+from rerail_plugins.writers.orders.holds import HeldDeparture
 from rerail_plugins.writers.orders.marks import mark_by_delays
 from rerail_plugins.writers.orders.names import train_name
 from rerail_plugins.writers.orders.row import Row
@@ -23,7 +23,7 @@ DEMANDS = {
 MOST_NAMED = 3
 
 
-def is_chosen(hold: Hold) -> bool:
+def is_chosen(hold: HeldDeparture) -> bool:
     """Whether no rule or failure is behind a hold."""
     return hold.rule in ("hold", "choice") and hold.reason != WAITING_FOR_THE_REPAIR
 
@@ -44,12 +44,12 @@ def routine_rows(plan: Plan) -> Iterator[Row]:
         yield _reordering(plan, passings)
 
 
-def _row(plan: Plan, holds: Sequence[Hold], sentence: str) -> Row:
+def _row(plan: Plan, holds: Sequence[HeldDeparture], sentence: str) -> Row:
     start, end = max(holds[0].ready, plan.scenario.now), max(hold.until for hold in holds)
     return Row(start, end, sentence, mark_by_delays(plan, [hold.event for hold in holds]))
 
 
-def _other_rules(plan: Plan, holds: Sequence[Hold]) -> str:
+def _other_rules(plan: Plan, holds: Sequence[HeldDeparture]) -> str:
     by_rule = defaultdict(list)
     for hold in holds:
         by_rule[hold.rule].append(hold)
@@ -64,7 +64,7 @@ def _other_rules(plan: Plan, holds: Sequence[Hold]) -> str:
     return f"{sentence}: {listed(each)}"
 
 
-def _where(plan: Plan, holds: Sequence[Hold]) -> str:
+def _where(plan: Plan, holds: Sequence[HeldDeparture]) -> str:
     line = plan.scenario.line
     ids = sorted({hold.event.station for hold in holds}, key=line.position.__getitem__)
     names = [line.station(id).name for id in ids]

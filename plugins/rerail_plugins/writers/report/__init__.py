@@ -42,11 +42,11 @@ class Report:
         from plotly.graph_objects import Figure
 
         from rerail_plugins.writers.report.charts import Charts
-        from rerail_plugins.writers.report.stations import Outcome
+        from rerail_plugins.writers.report.stations import ReplayedOption
 
         if not 0 <= option < max(len(plan.options), 1):
             raise InputError(
                 f"there is no option {option}: the plan has {len(plan.options)}, from 0"
             )
-        outcome = Outcome.of(plan, option) if plan.options else None
+        outcome = ReplayedOption.of(plan, option) if plan.options else None
         return {name: Figure(chart) for name, chart in Charts(plan).of(outcome).items()}

@@ -22,13 +22,13 @@ from rerail_plugins.writers.report.charts import LOADS, Charts
 from rerail_plugins.writers.report.charts.diagram import CONTEXT
 from rerail_plugins.writers.report.charts.style import Chart
 from rerail_plugins.writers.report.compiled_templates import CompiledTemplates
-from rerail_plugins.writers.report.stations import Outcome
+from rerail_plugins.writers.report.stations import ReplayedOption
 
 PACKAGE = "rerail_plugins.writers.report"
 
 
 def page(plan: Plan) -> bytes:
-    outcomes = [Outcome.of(plan, index) for index in range(len(plan.options))]
+    outcomes = [ReplayedOption.of(plan, index) for index in range(len(plan.options))]
     charts = Charts(plan)
     first, *others = [charts.of(outcome) for outcome in outcomes] or [charts.of(None)]
     data = {

@@ -38,7 +38,7 @@ class StationOutcome:
 
 
 @frozen
-class Outcome:
+class ReplayedOption:
     """An option replayed. `end` is the end of control, or of the crowd that follows it."""
 
     index: int
@@ -48,7 +48,7 @@ class Outcome:
     stations: Sequence[StationOutcome]
 
     @classmethod
-    def of(cls, plan: Plan, index: int) -> "Outcome":
+    def of(cls, plan: Plan, index: int) -> "ReplayedOption":
         option, line = plan.problem.restated(plan.times, plan.options[index]), plan.scenario.line
         replay, calls = plan.replay(option), defaultdict(list)
         for call in sorted((*replay.calls, *replay.stranded), key=lambda call: call.time):
@@ -73,7 +73,7 @@ class Outcome:
 def stations_table(plan: Plan) -> tuple[list[str], list[list[Any]]]:
     figures = ["demand", "served", "share", "longest_queue", "largest_crowd"]
     rows = []
-    for outcome in (Outcome.of(plan, index) for index in range(len(plan.options))):
+    for outcome in (ReplayedOption.of(plan, index) for index in range(len(plan.options))):
         for at in outcome.stations:
             whose = outcome.index + 1, outcome.option.fairness, at.station.id, at.station.name
             rows.append([*whose, *(getattr(at, figure) for figure in figures)])

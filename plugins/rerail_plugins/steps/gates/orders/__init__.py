@@ -10,8 +10,8 @@ from rerail import Runner
 from rerail_plugins.steps.gates.incumbent import Incumbent
 from rerail_plugins.steps.gates.orders.annealing import anneal
 from rerail_plugins.steps.gates.orders.cutting import cut_back
+from rerail_plugins.steps.gates.orders.evaluator import EXCESS, ORDER, ScheduleEvaluator
 from rerail_plugins.steps.gates.orders.fitting import fitted
-from rerail_plugins.steps.gates.orders.judge import EXCESS, ORDER, Judge
 from rerail_plugins.steps.gates.relaxation import relax
 from rerail_plugins.steps.gates.rolling import LONG
 
@@ -19,17 +19,17 @@ WORTH_A_SOLVE = 100 * ORDER
 
 
 def give_orders(incumbent: Incumbent, runner: Runner) -> None:
-    judge = Judge(incumbent.model)
-    model, left_open = incumbent.model, judge(judge.settled)
-    starts = [cut_back(judge, left_open), *judge.earlier()]
+    evaluator = ScheduleEvaluator(incumbent.model)
+    model, left_open = incumbent.model, evaluator(evaluator.settled)
+    starts = [cut_back(evaluator, left_open), *evaluator.earlier()]
     in_doubt = not incumbent.near_bound(starts[0].x, runner.gap) or starts[0].excess
     costly = starts[0].value - left_open.value + EXCESS * left_open.excess > WORTH_A_SOLVE
     if (in_doubt or (costly and model.until <= LONG)) and (
         x := relax(incumbent, runner.share(2))
     ) is not None:
-        starts.append(cut_back(judge, judge(fitted(judge, x))))
+        starts.append(cut_back(evaluator, evaluator(fitted(evaluator, x))))
     if incumbent.bound < math.inf:
-        best = anneal(judge, min(starts, key=lambda start: start.value), runner)
+        best = anneal(evaluator, min(starts, key=lambda start: start.value), runner)
         if best.excess:
-            best = anneal(judge, cut_back(judge, best, at_any_cost=True), runner)
-        incumbent.offer(incumbent.model.following(judge.orders(best)))
+            best = anneal(evaluator, cut_back(evaluator, best, at_any_cost=True), runner)
+        incumbent.offer(incumbent.model.following(evaluator.orders(best)))

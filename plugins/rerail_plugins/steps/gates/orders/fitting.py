@@ -3,7 +3,7 @@
 import numpy as np
 
 from rerail_plugins.steps.gates.incumbent import Floats
-from rerail_plugins.steps.gates.orders.judge import ORDER, Judge
+from rerail_plugins.steps.gates.orders.evaluator import ORDER, ScheduleEvaluator
 from rerail_plugins.steps.gates.orders.schedule import Schedule, Spells
 
 BEHIND, AHEAD = 0.5, 8.0
@@ -12,20 +12,24 @@ GATES = np.array([*range(16), 18, 20, 24, 28, 32, 40, 48, 64, 1e6])
 """The numbers of gates that are tried. The last stands for no order."""
 
 
-def fitted(judge: Judge, x: Floats) -> Schedule:
-    return {id: _fitted(judge, id, x[own]) for id, own in judge.model.entries.items()}
+def fitted(evaluator: ScheduleEvaluator, x: Floats) -> Schedule:
+    return {id: _fitted(evaluator, id, x[own]) for id, own in evaluator.model.entries.items()}
 
 
-def _fitted(judge: Judge, station: str, target: Floats) -> Spells:
+def _fitted(evaluator: ScheduleEvaluator, station: str, target: Floats) -> Spells:
     """Each moment keeps the cheapest way there, with the total that it has let in."""
-    window, come, spells = judge.windows[station], judge.come[station], judge.settled[station]
-    hours, count = judge.model.scenario.control.period / 3600, window.last + 1
+    window, come, spells = (
+        evaluator.windows[station],
+        evaluator.come[station],
+        evaluator.settled[station],
+    )
+    hours, count = evaluator.model.scenario.control.period / 3600, window.last + 1
     costs, inside, ways = np.full(count, np.inf), target.copy(), np.zeros((count, 2), dtype=int)
     if (come - target)[window.first :].max(initial=0) < 1:
         return spells
     costs[window.first] = 0
     for start in range(window.first, window.last):
-        allowed = np.outer(GATES * judge.rates[station], np.arange(count - start))
+        allowed = np.outer(GATES * evaluator.rates[station], np.arange(count - start))
         least = np.minimum.accumulate(np.r_[inside[start], come[start + 1 :]] - allowed, axis=1)
         off = (allowed + least - target[start:])[:, 1:]
         straying = hours * np.where(off > 0, AHEAD * off, -BEHIND * off)

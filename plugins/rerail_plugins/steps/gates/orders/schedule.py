@@ -19,7 +19,7 @@ Schedule = Mapping[str, Spells]
 
 
 @frozen
-class Window:
+class GatePeriods:
     """A station's periods from `first` until `last`, in which a spell lasts at least `shortest`."""
 
     first: int

@@ -6,10 +6,10 @@ from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.report.charts.choice import choice_chart
 from rerail_plugins.writers.report.charts.diagram import Diagram
 from rerail_plugins.writers.report.charts.loads import loads_chart
-from rerail_plugins.writers.report.charts.route import Route
+from rerail_plugins.writers.report.charts.route import DiagramRoute
 from rerail_plugins.writers.report.charts.station import station_chart
 from rerail_plugins.writers.report.charts.style import Chart
-from rerail_plugins.writers.report.stations import Outcome
+from rerail_plugins.writers.report.stations import ReplayedOption
 
 MOST_ROUTES = 12
 LOADS = {1: "loads-forward", -1: "loads-back"}
@@ -25,10 +25,11 @@ class Charts:
         names = ["diagram", *(f"diagram-{number}" for number in range(2, len(routes) + 1))]
         self._plan = plan
         self.diagrams = {
-            n: Diagram(plan, orders, Route(line, ids)) for n, ids in zip(names, routes, strict=True)
+            n: Diagram(plan, orders, DiagramRoute(line, ids))
+            for n, ids in zip(names, routes, strict=True)
         }
 
-    def of(self, outcome: Outcome | None) -> dict[str, Chart]:
+    def of(self, outcome: ReplayedOption | None) -> dict[str, Chart]:
         """An option's charts by name, or the diagrams alone for a plan without passengers."""
         charts = {name: diagram.of(outcome) for name, diagram in self.diagrams.items()}
         if outcome is None:

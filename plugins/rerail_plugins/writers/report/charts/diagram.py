@@ -10,9 +10,9 @@ from rerail_plugins.writers.incidents import Incident, incidents
 from rerail_plugins.writers.orders.dispatcher import TrainOrders
 from rerail_plugins.writers.report.charts import style
 from rerail_plugins.writers.report.charts.marks import LOOKS, Point, marks
-from rerail_plugins.writers.report.charts.route import Route
+from rerail_plugins.writers.report.charts.route import DiagramRoute
 from rerail_plugins.writers.report.charts.stories import Stories
-from rerail_plugins.writers.report.stations import Outcome
+from rerail_plugins.writers.report.stations import ReplayedOption
 
 MARGIN = 600
 NEIGHBOURS = 5
@@ -30,7 +30,7 @@ Points = list[Event | None]
 class Diagram:
     """The lines are made once. Only the loads in their hover text depend on the option."""
 
-    def __init__(self, plan: Plan, orders: TrainOrders, route: Route) -> None:
+    def __init__(self, plan: Plan, orders: TrainOrders, route: DiagramRoute) -> None:
         self._plan, self._holds, self._line = plan, orders.holds, plan.scenario.line
         self._marks = list(marks(orders))
         self._incidents = incidents(plan.scenario)
@@ -38,7 +38,7 @@ class Diagram:
         self._stories = Stories(plan, orders.causes)
         self._late = {event.train for event in plan.delays}
 
-    def of(self, outcome: Outcome | None) -> style.Chart:
+    def of(self, outcome: ReplayedOption | None) -> style.Chart:
         loads = _loads(self._plan, outcome) if outcome else {}
         traces = [
             trace | {"customdata": [loads.get(event, "") for event in points]} if points else trace
@@ -232,7 +232,7 @@ def _stretches(plan: Plan, trains: Sequence[Train]) -> tuple[Points, Points]:
     return stretches[True], stretches[False]
 
 
-def _loads(plan: Plan, outcome: Outcome) -> dict[Event | None, str]:
+def _loads(plan: Plan, outcome: ReplayedOption) -> dict[Event | None, str]:
     """A train arrives with the load that it left the stop before with."""
     loads: dict[Event | None, str] = {}
     for call in outcome.replay.calls:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from rerail import Call, Scenario
 from rerail_plugins.writers.embedding import label
 from rerail_plugins.writers.report.charts import style
-from rerail_plugins.writers.report.stations import Outcome
+from rerail_plugins.writers.report.stations import ReplayedOption
 
 # Lightness falls all the way, so the scale also reads in grey.
 SCALE = [[0, "#fbf7d5"], [0.4, "#9ad3bb"], [0.7, "#2f9bc1"], [0.9, "#24479a"], [1, "#0b1744"]]
@@ -24,7 +24,7 @@ BAR = {
 HOVER = "Train %{x} leaves %{y}<br>%{z}% full<extra></extra>"
 
 
-def loads_chart(outcome: Outcome, direction: int) -> style.Chart | None:
+def loads_chart(outcome: ReplayedOption, direction: int) -> style.Chart | None:
     replay, line = outcome.replay, outcome.replay.scenario.line
     calls = [c for c in replay.calls if c.direction == direction and c.time <= outcome.end]
     if not calls:

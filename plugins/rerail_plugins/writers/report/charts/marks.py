@@ -31,7 +31,7 @@ class Point(NamedTuple):
     beyond: float = 0
 
 
-class Mark(NamedTuple):
+class Stroke(NamedTuple):
     """A stroke. `name` is a key of `LOOKS`."""
 
     name: str
@@ -40,18 +40,18 @@ class Mark(NamedTuple):
     text: str
 
 
-def marks(orders: TrainOrders) -> Iterator[Mark]:
+def marks(orders: TrainOrders) -> Iterator[Stroke]:
     for change in orders.all_changes:
         direction, text = change.train.direction, told(f"Train {change.train.id}: {change.order}")
         if change.stops:
-            yield Mark("Cancelled", direction, _not_run(change), text)
+            yield Stroke("Cancelled", direction, _not_run(change), text)
         elif change.kind in (Kind.TURN, Kind.END):
-            yield Mark("Turned short", direction, _loop(change), text)
+            yield Stroke("Turned short", direction, _loop(change), text)
         elif change.kind is Kind.SPARE:
-            yield Mark("Spare train", direction, [Point(change.time, change.station)], text)
+            yield Stroke("Spare train", direction, [Point(change.time, change.station)], text)
     for hold in (hold for hold in orders.holds if hold.place == "at"):
         stand = [Point(time, hold.event.station) for time in (hold.ready, hold.until)]
-        yield Mark("Held", hold.direction, stand, "")
+        yield Stroke("Held", hold.direction, stand, "")
 
 
 def _loop(change: Change) -> list[Point]:

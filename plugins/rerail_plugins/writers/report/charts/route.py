@@ -7,7 +7,7 @@ from statistics import median
 from rerail import Event, Line
 
 
-class Route:
+class DiagramRoute:
     """`heights` go with `stations`. On a ring the first station is there again at the top."""
 
     def __init__(self, line: Line, ids: Sequence[str]) -> None:

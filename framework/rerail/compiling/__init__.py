@@ -1,0 +1,1 @@
+"""Inner loops over arrays, which Numba turns into machine code."""

@@ -1,0 +1,30 @@
+"""The fairness values that are planned for where the scenario lists none."""
+
+from collections.abc import Callable, Sequence
+
+from rerail.data.proposal import Option
+from rerail.model.runner import Runner
+
+SWEEP = tuple(step / 20 for step in range(2, 11))
+SWEEP_SECONDS = 10
+
+
+def sweep(plan: Callable[[float, Sequence[Option]], Option], runner: Runner) -> list[Option]:
+    """Options until fairness no longer binds, or time is up. The first is always finished."""
+    limited = runner.within(SWEEP_SECONDS)
+    options: list[Option] = []
+    for value in SWEEP:
+        if not options or value > options[-1].fairness:
+            options.append(plan(value, options))
+        if limited.out_of_time() or not _binds(options[-1]):
+            break
+    return options
+
+
+def _binds(option: Option) -> bool:
+    """Whole passengers keep a binding limit from being reached exactly."""
+    shares = option.shares
+    demands = (sum(option.gates.get(id, ())) / share for id, share in shares.items() if share)
+    allowance = max(0.005, 3 / max(min(filter(None, demands), default=0), 3))
+    spread = max(shares.values(), default=0) - min(shares.values(), default=0)
+    return option.control_needed and spread >= option.fairness - allowance
