@@ -1,0 +1,104 @@
+"""A record: the times at which trains really arrived and left.
+
+A reader gives a `Record` of sightings, as dirty as its source. Matching it with the timetable
+gives a `MatchedRecord` of sound trains. Times are seconds of the service day.
+"""
+
+import datetime
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from attrs import evolve, field, frozen
+
+
+class Sighting(NamedTuple):
+    """A train at a station."""
+
+    train: str
+    """The id under which the record has the train."""
+    station: str
+    """The id of a station of the line."""
+    arrival: int | None = None
+    """When the train came, if that was seen."""
+    departure: int | None = None
+    """When the train left, if that was seen."""
+    vehicle: str | None = None
+    """The id of its vehicle, if the record has one."""
+    is_measured: bool = True
+    """False where the source only shows that the train has been there, and the times are guessed.
+
+    Such a sighting says where a train is. Nothing is learnt from it, or scored against it.
+    """
+
+
+@frozen(kw_only=True)
+class Record:
+    """One service day, as a reader found it."""
+
+    sightings: tuple[Sighting, ...] = field(repr=False)
+    """In any order."""
+    day: datetime.date | None = None
+    """The service day, if the source names it."""
+    end: int | None = None
+    """Until when the record was kept. By default that is its latest time."""
+    is_complete: bool | None = None
+    """Whether it shows every train that ran, up to its `end`. None leaves that to its coverage."""
+    directions: Mapping[str, int] = field(factory=dict, repr=False)
+    """By train, where the source shows it by other means than the order of its stations."""
+    cancelled: Mapping[str, int] = field(factory=dict, repr=False)
+    """The trips that the source calls cancelled, each with the time at which it first did."""
+    left_out: Mapping[str, int] = field(factory=dict)
+    """By cause, in words, the rows that could not be used."""
+
+    def until(self, time: int) -> "Record":
+        """As much of the record as there was at that time."""
+        sightings = []
+        for sighting in self.sightings:
+            arrival, departure = (
+                None if seen is None or seen > time else seen
+                for seen in (sighting.arrival, sighting.departure)
+            )
+            if arrival is not None or departure is not None:
+                sightings.append(sighting._replace(arrival=arrival, departure=departure))
+        trains = {sighting.train for sighting in sightings}
+        return evolve(
+            self,
+            sightings=tuple(sightings),
+            end=time if self.end is None else min(self.end, time),
+            directions={id: way for id, way in self.directions.items() if id in trains},
+            cancelled={id: since for id, since in self.cancelled.items() if since <= time},
+        )
+
+
+@frozen
+class RecordedTrain:
+    """One trip in one direction, with the sightings of it that are sound."""
+
+    id: str
+    """That of the timetable's train, or else the recorded one, made to differ from all others."""
+    direction: int
+    """+1 up the line, or -1 down it."""
+    sightings: tuple[Sighting, ...] = field(repr=False)
+    """In running order, one for each stop at which it was seen. Their times never run backwards."""
+    is_added: bool = False
+    """Whether the timetable lacks it."""
+    vehicle: str | None = None
+    """The id of its vehicle, if the record has one."""
+
+
+@frozen(kw_only=True)
+class MatchedRecord:
+    """What is sound in a record, by the ids of the timetable."""
+
+    trains: tuple[RecordedTrain, ...] = field(repr=False)
+    """In the order in which they were first seen."""
+    end: int
+    """Until when the record was kept."""
+    day: datetime.date | None = None
+    """The service day, if the source names it."""
+    is_complete: bool | None = None
+    """Whether it shows every train that ran. None leaves that to its coverage."""
+    cancelled: frozenset[str] = frozenset()
+    """The timetable's trains that the source calls cancelled."""
+    left_out: Mapping[str, int] = field(factory=dict)
+    """By cause, in words, the rows that could not be used."""
