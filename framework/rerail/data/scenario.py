@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any, Literal
 
@@ -220,6 +220,19 @@ class Scenario:
         return stops
 
     @cached_property
+    def not_reached(self) -> Mapping[str, tuple[Stop, ...]]:
+        """By trip, the `cancelled` stops, and each stop at which it starts again after a cut.
+
+        A trip that is turned at C and starts again at the next station, D, has no cancelled stop,
+        yet no train takes it from C to D.
+        """
+        stops = {id: list(own) for id, own in self.cancelled.items()}
+        for before, after in pairwise(self.trains):
+            if before.id == after.id:
+                stops.setdefault(after.id, []).append(after.stops[0])
+        return {id: tuple(sorted(own, key=lambda s: s.departure)) for id, own in stops.items()}
+
+    @cached_property
     def spares_sent_out(self) -> frozenset[Event]:
         """The departure with which each spare sets out as an added train, at a time of its own."""
         firsts = (runs[0] for runs in self.service.duties.values() if runs) if self.service else ()
@@ -227,9 +240,10 @@ class Scenario:
 
     @cached_property
     def last_change(self) -> int:
-        """When the last cancelled stop was due, or an added train is; 0 if there is neither."""
+        """When the last stop that is `not_reached` was due, or an added train is; else 0."""
         added = (train.stops for train in self.trains if train.id not in self.trips)
-        return max((stops[-1].departure for stops in (*self.cancelled.values(), *added)), default=0)
+        changed = (*self.not_reached.values(), *added)
+        return max((stops[-1].departure for stops in changed), default=0)
 
     @cached_property
     def _trains_by_id(self) -> Mapping[str, Train]:

@@ -1,6 +1,10 @@
 """What to tell passengers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from enum import StrEnum
+from itertools import chain
+
+from attrs import frozen
 
 from rerail import Plan, Scenario
 from rerail_plugins.writers.incidents import Incident, incidents
@@ -14,25 +18,49 @@ ROUNDING = 300
 NOTICEABLE = 180
 
 
-@once_a_plan
+class Topic(StrEnum):
+    """What a sentence of the notice is about."""
+
+    NO_TRAINS = "no trains"
+    TRAINS_RUN = "trains run"
+    ONE_TRACK = "one track"
+    PLATFORM = "platform"
+    CLOSED = "closed"
+    CANCELLATIONS = "cancellations"
+    DELAYS = "delays"
+
+
+@frozen
+class Announcement:
+    """A sentence of the notice, which holds from `start` until `end`.
+
+    It concerns either the `directions` at some `stations`, or some `trains`, by id.
+    """
+
+    topic: Topic
+    sentence: str
+    start: int
+    end: int
+    stations: Collection[str] = ()
+    directions: Collection[int] = (1, -1)
+    trains: Collection[str] = ()
+
+
 def notice(plan: Plan) -> list[str]:
+    """The sentences to announce, each once."""
+    return list(dict.fromkeys(each.sentence for each in announcements(plan)))
+
+
+@once_a_plan
+def announcements(plan: Plan) -> list[Announcement]:
+    """The notice's sentences, each with the facts that it tells."""
     scenario, now = plan.scenario, plan.scenario.now
     struck = [incident for incident in incidents(scenario) if incident.end > now]
-    lines = [line for spell in _spells(struck) for line in _suspensions(plan, spell)]
-    told_until = max(incident.end for incident in struck) if lines else now
-    lines += _one_track(plan)
-    lines += (
-        f"{scenario.line.station(c.station).name} is closed{_during(scenario, c.start, c.end)}."
-        for c in scenario.closures
-        if c.end > now
-    )
-    last = max((stops[-1].departure for stops in scenario.cancelled.values()), default=0)
-    if last > told_until:
-        lines.append(f"Some trains are cancelled or end early until about {_about(last)}.")
-    late = (plan.times[event] for event, delay in plan.delays.items() if delay >= NOTICEABLE)
-    if (last := max(late, default=0)) > now:
-        lines.append(f"Expect delays until about {_about(last)}.")
-    return list(dict.fromkeys(lines))
+    found = [each for spell in _spells(struck) for each in _suspensions(plan, spell)]
+    told_until = max(incident.end for incident in struck) if found else now
+    found += [*_one_track(plan), *_closures(scenario)]
+    found += [*_cancellations(scenario, told_until), *_delays(plan)]
+    return list(dict.fromkeys(found))
 
 
 def _spells(struck: Sequence[Incident]) -> list[list[Incident]]:
@@ -45,42 +73,76 @@ def _spells(struck: Sequence[Incident]) -> list[list[Incident]]:
     return spells
 
 
-def _suspensions(plan: Plan, spell: Sequence[Incident]) -> Iterator[str]:
+def _suspensions(plan: Plan, spell: Sequence[Incident]) -> Iterator[Announcement]:
     scenario, parts = plan.scenario, list(stretches(plan, spell))
-    for first, last, stopped, gap in sorted(parts, key=lambda part: -len(part.stopped)):
+    for stations, stopped, gap in sorted(parts, key=lambda part: -len(part.stopped)):
         if gap is None:
             continue
         way = ""
         if len(stopped) == 1:
             (direction,) = stopped
-            way = f" {towards(scenario.line, direction, last if direction > 0 else first)}"
-        yield f"No trains{way} {_between(scenario, first, last)}{_during(scenario, *gap)}."
-    running = [_between(scenario, part.first, part.last) for part in parts if not part.stopped]
+            way = f" {towards(scenario.line, direction, stations[-1 if direction > 0 else 0])}"
+        sentence = f"No trains{way} {_between(scenario, stations)}{_during(scenario, *gap)}."
+        yield Announcement(Topic.NO_TRAINS, sentence, *gap, stations, stopped)
+    running = [part.stations for part in parts if not part.stopped]
     start, end = spell[0].start, max((part.gap.end for part in parts if part.gap), default=0)
     turns = (change for change in train_orders(plan).all_changes if change.kind is Kind.TURN)
     if running and any(start <= change.time < end for change in turns):
-        *others, last = running
-        yield ended(f"Trains run {', '.join([*others, f'and {last}']) if others else last}")
+        *others, last = (_between(scenario, stations) for stations in running)
+        sentence = ended(f"Trains run {', '.join([*others, f'and {last}']) if others else last}")
+        yield Announcement(Topic.TRAINS_RUN, sentence, start, end, tuple(chain(*running)))
 
 
-def _one_track(plan: Plan) -> Iterator[str]:
+def _one_track(plan: Plan) -> Iterator[Announcement]:
     scenario, times = plan.scenario, plan.times
     spans: dict[tuple[str, ...], list[int]] = {}
     for crossing in (each for each in scenario.crossings if times[each[-1]] > scenario.now):
         stations = tuple(dict.fromkeys(event.station for event in crossing))
         spans.setdefault(stations, []).extend((times[crossing[0]], times[crossing[-1]]))
     for stations, moments in spans.items():
-        when = _during(scenario, min(moments), max(moments))
-        yield f"Trains share one track {_between(scenario, stations[0], stations[-1])}{when}."
+        span = min(moments), max(moments)
+        where, when = _between(scenario, stations), _during(scenario, *span)
+        sentence = f"Trains share one track {where}{when}."
+        yield Announcement(Topic.ONE_TRACK, sentence, *span, stations)
         if names := [scenario.line.station(id).name for id in stations[1:-1]]:
             other = towards(scenario.line, -scenario.line.direction(*stations[:2]), stations[0])
-            yield ended(f"At {listed(names)}, all trains call at the platform for trains {other}")
+            sentence = f"At {listed(names)}, all trains call at the platform for trains {other}"
+            yield Announcement(Topic.PLATFORM, ended(sentence), *span, stations[1:-1])
 
 
-def _between(scenario: Scenario, one: str, other: str) -> str:
-    if one == other:
+def _closures(scenario: Scenario) -> Iterator[Announcement]:
+    for closure in (closure for closure in scenario.closures if closure.end > scenario.now):
+        name, span = scenario.line.station(closure.station).name, (closure.start, closure.end)
+        sentence = f"{name} is closed{_during(scenario, *span)}."
+        yield Announcement(Topic.CLOSED, sentence, *span, (closure.station,))
+
+
+def _cancellations(scenario: Scenario, told_until: int) -> Iterator[Announcement]:
+    """They go without saying until `told_until`, while a stretch has no trains."""
+    due = {id: stops[-1].departure for id, stops in scenario.not_reached.items()}
+    if (last := max(due.values(), default=0)) > told_until:
+        sentence = f"Some trains are cancelled or end early until about {_about(last)}."
+        trains = frozenset(id for id, time in due.items() if time > scenario.now)
+        yield Announcement(Topic.CANCELLATIONS, sentence, scenario.now, last, trains=trains)
+
+
+def _delays(plan: Plan) -> Iterator[Announcement]:
+    now = plan.scenario.now
+    late = [e for e, delay in plan.delays.items() if delay >= NOTICEABLE and plan.times[e] > now]
+    if late:
+        last, trains = max(plan.times[e] for e in late), frozenset(e.train for e in late)
+        sentence = f"Expect delays until about {_about(last)}."
+        yield Announcement(Topic.DELAYS, sentence, now, last, trains=trains)
+
+
+def _between(scenario: Scenario, stations: Sequence[str]) -> str:
+    """On a ring two stations bound two stretches, so the longer one names a third."""
+    line = scenario.line
+    if stations[0] == stations[-1]:
         return "anywhere on the ring"
-    return f"between {scenario.line.station(one).name} and {scenario.line.station(other).name}"
+    first, middle, last = (line.station(stations[at]).name for at in (0, len(stations) // 2, -1))
+    is_long_way = line.is_ring and 2 * (len(stations) - 1) >= len(line.stations)
+    return f"between {first} and {last}" + (f" via {middle}" if is_long_way else "")
 
 
 def _during(scenario: Scenario, start: int, end: int) -> str:

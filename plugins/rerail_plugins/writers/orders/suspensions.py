@@ -26,10 +26,9 @@ class Gap(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """From `first` up the line to `last`, no train runs in the `stopped` directions for a `gap`."""
+    """Along `stations`, in line order, no train runs in the `stopped` directions for a `gap`."""
 
-    first: str
-    last: str
+    stations: tuple[str, ...]
     stopped: frozenset[int]
     gap: Gap | None
 
@@ -56,12 +55,21 @@ def stretches(plan: Plan, struck: Sequence[Incident]) -> Iterator[Stretch]:
 
     for route in scenario.line.routes:
         sections = {section: gaps_on(section) for section in pairwise(route)}
-        for stopped, alike in groupby(sections.items(), lambda item: frozenset(item[1])):
-            own = [section for section, _ in alike]
+        for own in _alike(sections, scenario.line.is_ring):
             if not told.issuperset(own):
                 told.update(own)
                 gap = _spanning(gap for section in own for gap in sections[section].values())
-                yield Stretch(own[0][0], own[-1][1], stopped, gap)
+                stations = (own[0][0], *(far_end for _, far_end in own))
+                yield Stretch(stations, frozenset(sections[own[0]]), gap)
+
+
+def _alike(gaps: Mapping[Section, Mapping[int, Gap]], is_ring: bool) -> list[list[Section]]:
+    """The sections in turn, grouped by the directions that have no trains. A ring has no end."""
+    groups = [list(own) for _, own in groupby(gaps, lambda section: set(gaps[section]))]
+    if is_ring and len(groups) > 1 and set(gaps[groups[0][0]]) == set(gaps[groups[-1][0]]):
+        first, *between, last = groups
+        return [last + first, *between]
+    return groups
 
 
 def _spanning(gaps: Iterable[Gap | None]) -> Gap | None:
@@ -74,6 +82,7 @@ def _gap(
 ) -> Gap | None:
     """When a failure leaves a section with no trains, if it does."""
     start, end = incident.start, incident.end
+    half = (end - start) / 2
     times = [time for time, _ in made.get(section, ()) if time > start]
     missed = [(time, arrival) for time, arrival in due[section] if start < time < end]
     if missed and set(section) <= set(incident.stations) and min(times, default=end) >= end:
@@ -81,19 +90,21 @@ def _gap(
     for time, arrival in reversed(missed):
         at = bisect_left(times, time)
         following = times[at] if at < len(times) else math.inf
-        is_cut_off = following >= end and _is_cut_short(plan, arrival)
-        least = max((end - start) / 2, 0 if is_cut_off else LONG_WAIT)
+        last = times[at - 1] if at else start
+        least = max(half, LONG_WAIT)
+        if following >= end and last <= start + half:  # None comes in the second half.
+            least = min(half, LONG_WAIT) if _is_cut_short(plan, arrival) else LONG_WAIT
         if following - time >= least and following > plan.scenario.now:
-            last = times[at - 1] if at else start
             return Gap(last if last > start + LONG_WAIT else start, int(min(following, end)))
     return None
 
 
 def _is_cut_short(plan: Plan, arrival: Event) -> bool:
-    """Whether a trip that runs in part does not get here."""
-    scenario = plan.scenario
-    cancelled = scenario.cancelled.get(arrival.train, ())
-    return arrival not in plan.times and len(cancelled) < len(scenario.trips[arrival.train].stops)
+    """Whether a trip that runs in part does not get here from its stop before."""
+    scenario, trip = plan.scenario, plan.scenario.trips[arrival.train]
+    stop = trip.stops[trip.events.index(arrival) // 2]
+    runs_in_part = len(scenario.cancelled.get(trip.id, ())) < len(trip.stops)
+    return runs_in_part and stop in scenario.not_reached.get(trip.id, ())
 
 
 def _passages(scenario: Scenario, times: Times, start: int, end: int) -> Passages:
