@@ -1,8 +1,10 @@
+import datetime
 import json
 
 import pytest
+from attrs import evolve
 
-from rerail import InputError
+from rerail import Feed, InputError
 from rerail.playbook import fingerprint
 from rerail.playbook.playbook_file import read_playbook
 from rerail.playbook.result import CaseAnswer, Outcome, Result
@@ -62,6 +64,19 @@ def test_what_changes_a_result_is_noticed_and_nothing_else(desk, first, file, ol
     assert old in text
     path.write_text(text.replace(old, new), encoding="utf-8")
     assert missing(desk) == stale
+
+
+def test_what_only_the_realtime_feed_needs_changes_no_digest(desk):
+    desk.write(desk.signalling)
+    playbook = read_playbook(desk.file, [desk.plugin])
+
+    def digest(feed):
+        job = evolve(playbook.job, base=evolve(playbook.job.base, feed=feed))
+        return Store.of(evolve(playbook, job=job), desk.out).inputs
+
+    feed = Feed(datetime.date(2026, 3, 4), "Europe/Berlin")
+    assert digest(feed) == digest(evolve(feed, trip_ids=frozenset(["a"])))
+    assert digest(feed) != digest(evolve(feed, timezone="Europe/London"))
 
 
 def test_another_method_or_release_solves_again_but_the_plan_still_opens(desk, first, monkeypatch):

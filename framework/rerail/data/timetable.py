@@ -131,10 +131,22 @@ class Train:
 
 @frozen
 class Feed:
-    """The service day and time zone of a timetable read from GTFS."""
+    """The service day and time zone of a timetable read from GTFS.
+
+    The other fields play no part in planning. They hold what a Realtime feed must know of the
+    static feed, and the trains do not show.
+    """
 
     date: datetime.date
     timezone: str
+    trip_ids: frozenset[str] = field(default=frozenset(), eq=False, repr=False)
+    """Those of every route and every day."""
+    stop_times: Mapping[str, tuple[Stop, ...]] = field(factory=dict, eq=False, repr=False)
+    """All the stops of each of the day's trips, on the line or beyond it, by `trip_id`."""
+    station_names: Mapping[str, str] = field(factory=dict, eq=False, repr=False)
+    """The name of each station in `stop_times`, by id."""
+    duplicates: Mapping[str, tuple[Train, ...]] = field(factory=dict, eq=False, repr=False)
+    """By a train's id, the trips that were left out because they repeat that train."""
 
 
 @frozen

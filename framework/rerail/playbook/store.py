@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from attrs import asdict, evolve, frozen
 
+from rerail.data.timetable import Feed
 from rerail.playbook.case import Case
 from rerail.playbook.fingerprint import fingerprint, software
 from rerail.playbook.playbook_file import Playbook
@@ -42,6 +43,8 @@ class Store:
     def of(cls, playbook: Playbook, out: Path) -> "Store":
         job = playbook.job
         base = evolve(job.base, name="", plugins=(), warnings=())
+        if base.feed:  # Its other fields change no plan.
+            base = evolve(base, feed=Feed(base.feed.date, base.feed.timezone))
         plugins = set(job.plugins.values())
         method = job.method
         settings = method.strategy, method.solver, method.time_limit, method.gap

@@ -11,6 +11,7 @@ from rerail import LIMITS, Feed, InputError, Reading, Schedule, Train, did_you_m
 from rerail_plugins.readers.duplicates import without_duplicates
 from rerail_plugins.readers.gtfs.calendar import describe, read_services
 from rerail_plugins.readers.gtfs.files import Files
+from rerail_plugins.readers.gtfs.for_realtime import left_out, with_stations
 from rerail_plugins.readers.gtfs.frequencies import Start, read_starts
 from rerail_plugins.readers.gtfs.layout import Layout
 from rerail_plugins.readers.gtfs.links import Link, between_trains, read_links, with_links
@@ -82,16 +83,18 @@ class GtfsReader:
         # Several routes may fan out far beyond the stretch that is cut from them.
         _check_limit(files, len({s for p in patterns for s in p}), 10 * LIMITS.stations, "stops")
         stations = stations_of(patterns, places, files)
+        stop_times = {run.trip.id: with_stations(run.stops, stations) for run in runs}
         runs = [at_stations(run, stations) for run in runs]
         homes = {id: places.get(id, places[stop]) for stop, id in stations.items()}
         names = {id: place.name for id, place in homes.items()}
         layout = Layout.of(runs, {id: len(own) for id, own in starts.items()}, homes, files)
         shape, strays = self._order(layout, names, stations, files)
-        trains = self._trains(runs, shape, strays, starts, files)
-        trains, aliases = _vehicles(trains, read_links(files, known), files)
+        listed = self._trains(runs, shape, strays, starts, files)
+        trains, aliases = _vehicles(listed, read_links(files, known), files)
         for note in one_sided(trains):
             files.warn(note)
-        feed = Feed(self.date, read_timezone(files))
+        repeats = left_out(listed, trains, aliases)
+        feed = Feed(self.date, read_timezone(files), frozenset(known), stop_times, names, repeats)
         return Schedule(
             {id: names[id] for id in shape.order}, tuple(trains), feed, aliases, shape.links
         )
