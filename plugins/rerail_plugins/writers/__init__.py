@@ -2,11 +2,11 @@
 
 from rerail import hookimpl
 from rerail_plugins.writers.plan_json import PlanJson
+from rerail_plugins.writers.realtime import Realtime
 from rerail_plugins.writers.report import Report
 from rerail_plugins.writers.tables import Tables
-from rerail_plugins.writers.trip_updates import TripUpdates
 
 
 @hookimpl
 def register_writers() -> list[type]:
-    return [PlanJson, Tables, Report, TripUpdates]
+    return [PlanJson, Tables, Report, Realtime]

@@ -87,7 +87,7 @@ def demand(tmp_path):
 @pytest.fixture
 def updates(tmp_path):
     def updates(plan):
-        [path] = rerail.write(plan, tmp_path / "out", ["gtfs-rt"])
+        path, _ = rerail.write(plan, tmp_path / "out", ["gtfs-rt"])
         return [entity.trip_update for entity in FeedMessage.FromString(path.read_bytes()).entity]
 
     return updates

@@ -26,7 +26,7 @@ def fault(train, station="B", seconds=100):
 
 
 def read(plan, folder):
-    [path] = rerail.write(plan, folder, ["gtfs-rt"])
+    path, _ = rerail.write(plan, folder, ["gtfs-rt"])
     message = FeedMessage.FromString(path.read_bytes())
     assert message.IsInitialized()
     return message
@@ -182,9 +182,10 @@ def test_replanning_drops_the_trips_that_have_ended(updates):
 
 
 def test_a_timetable_that_is_not_from_gtfs_has_no_feed(small, tmp_path):
-    (tmp_path / "trip-updates.pb").write_bytes(b"from an earlier plan")
+    for name in "trip-updates.pb", "alerts.pb":
+        (tmp_path / name).write_bytes(b"from an earlier plan")
     assert rerail.write(rerail.solve(small()), tmp_path, ["gtfs-rt"]) == []
-    assert not (tmp_path / "trip-updates.pb").exists()
+    assert list(tmp_path.glob("*.pb")) == []
 
 
 def test_hyderabad_matches_its_static_feed(public_data, tmp_path):
@@ -233,3 +234,4 @@ def test_a_stop_that_is_run_through_is_skipped_and_announced_in_a_measures_words
     ]
     texts = alert.header_text, alert.description_text
     assert [text.translation[0].text for text in texts] == ["express", "Fast to D"]
+    assert announcement in FeedMessage.FromString((tmp_path / "alerts.pb").read_bytes()).entity
