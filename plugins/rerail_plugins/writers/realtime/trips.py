@@ -12,7 +12,7 @@ from typing import Literal
 from attrs import evolve, frozen
 
 from rerail import Feed, Plan, Train
-from rerail_plugins.writers.realtime.visits import Passage, Visit, visit_finder
+from rerail_plugins.writers.realtime.visits import TrainLeg, Visit, visit_finder
 from rerail_plugins.writers.remembering import once_a_plan
 
 
@@ -49,10 +49,10 @@ def published_trips(plan: Plan, feed: Feed) -> list[PublishedTrip]:
     """
     finder, publisher = visit_finder(plan), _Publisher(plan, feed)
     trips, now = list[PublishedTrip](), plan.scenario.now
-    for passages in _touched_trips(plan, feed):
-        (_, leg), (_, last_leg) = passages[0], passages[-1]
+    for legs in _touched_trips(plan, feed):
+        (_, leg), (_, last_leg) = legs[0], legs[-1]
         rows = feed.stop_times.get(leg.trip_id or leg.id, ())
-        visits = finder.of_trip(passages, rows)
+        visits = finder.of_trip(legs, rows)
         end = max(visit.departure for visit in visits) + (0 if rows else last_leg.run_after)
         if end > now:
             trips += publisher.of_planned(leg, visits)
@@ -77,7 +77,7 @@ def trip_calling(plan: Plan, feed: Feed, train: Train, station: str) -> tuple[Pu
     return PublishedTrip.planned(leg, ()), stop.stop_id or station
 
 
-def _touched_trips(plan: Plan, feed: Feed) -> Iterator[list[Passage]]:
+def _touched_trips(plan: Plan, feed: Feed) -> Iterator[list[TrainLeg]]:
     """The feed's trips that the plan may have changed, each with its trains in turn."""
     scenario, events = plan.scenario, plan.scenario.events
     differing = (events.array(plan.times) != events.planned).nonzero()[0]
@@ -85,14 +85,14 @@ def _touched_trips(plan: Plan, feed: Feed) -> Iterator[list[Passage]]:
     touched.update(scenario.not_reached)
     if service := scenario.service:
         touched.update(arrival.train for arrival in service.passed | service.opposite)
-    trips: dict[tuple[str, int | None], list[Passage]] = defaultdict(list)
+    trips: dict[tuple[str, int | None], list[TrainLeg]] = defaultdict(list)
     for train in sorted(scenario.trips.values(), key=lambda train: train.stops[0].departure):
         for leg in (*(train.legs or [train]), *feed.duplicates.get(train.id, ())):
             trips[leg.trip_id or leg.id, leg.start_time].append((train, leg))
-    for passages in trips.values():
-        may_part = scenario.service is not None and len(passages) > 1
-        if scenario.closures or may_part or any(train.id in touched for train, _ in passages):
-            yield passages
+    for legs in trips.values():
+        may_part = scenario.service is not None and len(legs) > 1
+        if scenario.closures or may_part or any(train.id in touched for train, _ in legs):
+            yield legs
 
 
 class _Publisher:

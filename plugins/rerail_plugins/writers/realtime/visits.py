@@ -9,7 +9,7 @@ from rerail import Event, Plan, Stop, Train
 from rerail_plugins.writers.realtime.platforms import UsualPlatforms
 from rerail_plugins.writers.remembering import once_a_plan
 
-Passage = tuple[Train, Train]
+TrainLeg = tuple[Train, Train]
 """A train of the timetable, and the leg of it that is the feed's trip."""
 
 
@@ -80,13 +80,13 @@ class VisitFinder:
             for before, after in (scenario.laps if scenario.line.is_ring else pairs)
         }
 
-    def of_trip(self, passages: Sequence[Passage], rows: Sequence[Stop]) -> list[Visit]:
+    def of_trip(self, legs: Sequence[TrainLeg], rows: Sequence[Stop]) -> list[Visit]:
         """A trip is several trains if it laps a ring, or runs along a stretch twice.
 
         `rows` are all its stops in the static feed, if those are known.
         """
-        visits = list(self.of_train(*passages[0]))
-        for train, leg in passages[1:]:
+        visits = list(self.of_train(*legs[0]))
+        for train, leg in legs[1:]:
             visits = self._joined(visits, list(self.of_train(train, leg)))
         return _with_stops_beyond(visits, rows)
 
