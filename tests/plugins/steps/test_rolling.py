@@ -19,7 +19,7 @@ def test_stages_serve_nearly_as_many_as_one_model(long_window, monkeypatch):
     plan = rerail.solve(long_window, progress=stages.append)
     assert sum("gate periods" in message for message in stages) == 3
     assert rules(long_window, plan) == set()
-    monkeypatch.setattr(rolling, "LONG", 1000)
+    monkeypatch.setattr(rolling, "LONG_WINDOW", 1000)
     (at_once,) = rerail.solve(long_window).options
     assert 0.995 * at_once.served <= plan.options[0].served <= at_once.bound
     assert at_once.served <= plan.options[0].bound < plan.options[0].demand

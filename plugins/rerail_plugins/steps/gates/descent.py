@@ -1,57 +1,92 @@
 """Local search: solve for a pattern, round, replay, and move to a neighbouring pattern.
 
-A departure that is both full and refuses nobody could be of either kind. The neighbour flips those.
+A departure that is exactly full, with no room and nobody refused, could be of either kind. The
+neighbouring pattern flips those. The last solution fits it too, so the next can only be better.
 """
 
+import math
 from collections.abc import Callable
 
-import numpy as np
-
 from rerail import Program
-from rerail_plugins.steps.gates.incumbent import Floats, Incumbent, slacks
+from rerail_plugins.steps.gates.arrays import Floats
+from rerail_plugins.steps.gates.incumbent import Incumbent
 from rerail_plugins.steps.gates.margins import Margins
-from rerail_plugins.steps.gates.pattern import Pattern
-from rerail_plugins.steps.gates.relaxation import precision, solve_loosely
+from rerail_plugins.steps.gates.pattern import (
+    FullTrainPattern,
+    exactly_full,
+    pair_slacks,
+    underfilled,
+)
+from rerail_plugins.steps.gates.relaxation import precision, solve_relaxed
 from rerail_plugins.steps.gates.rounding import floored, rounded
 
-MOST_STEPS = 30
+MOST_ROUNDS = 30
+"""A limit on the linear programs of one descent, in case its patterns go round in a circle."""
 TIE_TOLERANCE = 0.02
+"""The share of queueing time that is not worth another linear program."""
+
 Variation = Callable[[Program], tuple[Program, Floats]]
 """Gives another program and cost to solve in place of the model's."""
 
 
-def descend(incumbent: Incumbent, x: Floats, trust: int = 0, vary: Variation | None = None) -> None:
-    """From any values of the entries, until the gates keep the rules and no longer improve."""
-    model, gates, last = incumbent.model, floored(incumbent.model, x), None
-    pattern, margins = Pattern(model, x if trust else model.point(gates), trust), Margins(model)
-    for _ in range(MOST_STEPS):
-        if (runner := incumbent.runner).out_of_time():
+def descend(
+    incumbent: Incumbent, x: Floats, first_penalty: int = 0, vary: Variation | None = None
+) -> None:
+    """Go from any values of the entries, until the gates keep the rules and no longer improve.
+
+    A `first_penalty` above 0 says that the pattern of `x` is good, and holds the descent nearer
+    to it. Otherwise the descent starts from the pattern that the entries of `x` have in a replay.
+    """
+    model = incumbent.model
+    gates = floored(model, x)
+    pattern = FullTrainPattern(model, x if first_penalty else model.point(gates), first_penalty)
+    margins = Margins(model)
+    previous = None
+    for _ in range(MOST_ROUNDS):
+        runner = incumbent.runner
+        if runner.out_of_time():
             return
         program = margins.applied(model.program(gates))
-        program, cost = vary(program) if vary else (program, model.cost)
+        cost = model.cost
+        if vary:
+            program, cost = vary(program)
         cost = cost + pattern.penalty(program)
-        if (found := solve_loosely(model, program, cost, runner, x, ties=True).x) is None:
-            if gates == (gates := model.shut_gates()):
+        solution = solve_relaxed(model, program, cost, runner, x, break_ties=True).x
+        if solution is None:
+            # A program is true only near its gates, and shut gates keep the most rules.
+            shut_gates = model.shut_gates()
+            if gates == shut_gates:
                 return
-            continue  # A program is true near its gates alone, and shut ones keep the most rules.
-        x, gates = found, rounded(model, found)
-        candidate, slack = incumbent.offer(gates), slacks(model, program, x)
-        slack[slack <= precision(runner)] = 0
-        strays, could_flip = (slack.min(axis=0) > 0).any(), (slack.max(axis=0) == 0).any()
-        done = not strays and (not could_flip or _converged(incumbent, last, x))
-        if (done and candidate.feasible) or (strays and pattern.stalled):
-            return
-        if not (candidate.feasible or strays):
-            margins.widen(candidate.excess)
-        pattern.move(slack, candidate.x, flip=not done)
-        last = x
+            gates = shut_gates
+            continue
+
+        x = solution
+        gates = rounded(model, x)
+        candidate = incumbent.offer(gates)
+        slacks = pair_slacks(model, program, x)
+        slacks[slacks <= precision(runner)] = 0
+        is_local_optimum = False
+        if underfilled(slacks, 0).any():
+            if pattern.stalled:
+                return
+        else:
+            is_local_optimum = not exactly_full(slacks).any() or _converged(incumbent, previous, x)
+            if not candidate.feasible:  # Rounding or the replay broke a row that `x` keeps.
+                margins.widen(candidate.excess)
+            elif is_local_optimum:
+                return
+        pattern.move(slacks, candidate.x, flip=not is_local_optimum)
+        previous = x
 
 
-def _converged(incumbent: Incumbent, last: Floats | None, x: Floats) -> bool:
-    """Whether the cost and the tie cost are near their bounds, or have ceased to fall."""
-    cost, tie, gap = incumbent.model.cost, incumbent.model.tie, incumbent.runner.gap
-    cost_gain, tie_gain = (np.inf if last is None else w @ (last - x) for w in (cost, tie))
-    return bool(
-        (cost_gain <= gap / 10 * abs(cost @ x) or incumbent.near_bound(x, gap / 2))
-        and min(tie_gain, tie @ x - incumbent.least_tie) <= TIE_TOLERANCE * abs(tie @ x)
-    )
+def _converged(incumbent: Incumbent, previous: Floats | None, x: Floats) -> bool:
+    """Whether the cost and the tie-break cost are near their bounds, or have ceased to fall."""
+    cost, tie = incumbent.model.cost, incumbent.model.tie
+    gap = incumbent.runner.gap
+    cost_gain = tie_gain = math.inf
+    if previous is not None:
+        cost_gain = float(cost @ (previous - x))
+        tie_gain = float(tie @ (previous - x))
+    cost_is_settled = cost_gain <= gap / 10 * abs(cost @ x) or incumbent.near_bound(x, gap / 2)
+    tie_to_gain = min(tie_gain, float(tie @ x) - incumbent.least_tie)
+    return bool(cost_is_settled and tie_to_gain <= TIE_TOLERANCE * abs(tie @ x))

@@ -1,4 +1,4 @@
-"""Gates found with no solver, for when time has run out."""
+"""Gates found with no solver, for when the descent has failed or time has run out."""
 
 import math
 from bisect import bisect_left
@@ -8,41 +8,52 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from rerail import Gates, Model
-from rerail_plugins.steps.gates.incumbent import ZERO, Candidate, Floats, Incumbent
+from rerail_plugins.steps.gates.arrays import ZERO, Floats
+from rerail_plugins.steps.gates.incumbent import Candidate, Incumbent
 from rerail_plugins.steps.gates.rounding import rounded
 
-FAR = 0.1
-"""The gap from which these gates may be of use."""
-ROUNDS = 20
-SPELL = 120
-"""Each round shuts the gates so many seconds sooner before a train that meets an overload."""
+USEFUL_GAP = 0.1
+"""These gates are crude, so they are not tried where the incumbent is nearer its bound."""
+MOST_ROUNDS = 20
+"""The replays spent on pausing gates, after which `_shrink` removes any overload that is left."""
+PAUSE_SECONDS = 120
+"""Each round shuts the gates this much sooner before a train that meets an overload. Shorter
+pauses keep fewer people outside, but need more rounds."""
+CATCHING_UP = 0.8
+"""After a pause, a period lets in at most this share of `max_change` more than was planned. More
+would clear the queue sooner, and risk a new overload."""
+SHRINK_SHARES = [*np.geomspace(0.001, 0.1, 9), *np.linspace(0.1, 1, 23)[1:]]
+"""The shares of the way to shut gates that are tried. Bisecting these 31 takes five replays."""
 
 
 def fall_back(incumbent: Incumbent) -> None:
-    """Mend the last gates tried. Failing that, cut all stations back alike, which is fair."""
+    """Repair the last gates tried. Failing that, cut all stations back alike, which is fair."""
     model, latest = incumbent.model, incumbent.latest
-    if (
-        latest
-        and not incumbent.solved(FAR)
-        and not (incumbent.best and incumbent.runner.out_of_time())
-    ):
-        _shrink(incumbent, _paused(incumbent, latest))
-        if not incumbent.solved(FAR):
-            steady = _pausing(model, model.point(model.open_gates()), {})
-            _shrink(incumbent, incumbent.offer(steady))
+    if latest is None or incumbent.solved(USEFUL_GAP):
+        return
+    if incumbent.best and incumbent.runner.out_of_time():
+        return
+    _shrink(incumbent, _pause_before_overloads(incumbent, latest))
+    if not incumbent.solved(USEFUL_GAP):
+        smoothed_open = _gates_with_pauses(model, model.point(model.open_gates()), {})
+        _shrink(incumbent, incumbent.offer(smoothed_open))
 
 
-def _paused(incumbent: Incumbent, start: Candidate) -> Candidate:
-    """Shut the gates that feed each overload, for a longer spell each time that it remains."""
-    model, spells, candidate = incumbent.model, Counter[tuple[str, int]](), start
+def _pause_before_overloads(incumbent: Incumbent, start: Candidate) -> Candidate:
+    """Shut the gates that feed each overload, for longer each time that the overload remains."""
+    model, candidate = incumbent.model, start
+    rounds_blamed: Counter[tuple[str, int]] = Counter()
     paused: dict[str, set[int]] = defaultdict(set)
-    for _ in range(ROUNDS):
-        spells.update(feeding := _feeding(model, candidate))
+    for _ in range(MOST_ROUNDS):
+        feeding = _feeding_overloads(model, candidate)
+        rounds_blamed.update(feeding)
         for station, time in feeding:
-            since = time - SPELL * spells[station, time]
-            during = (p for p in model.periods[station] if since < p.end and p.start < time)
-            paused[station].update(period.index for period in during)
-        if candidate.gates == (gates := _pausing(model, start.x, paused)) and not feeding:
+            since = time - PAUSE_SECONDS * rounds_blamed[station, time]
+            for period in model.periods[station]:
+                if since < period.end and period.start < time:
+                    paused[station].add(period.index)
+        gates = _gates_with_pauses(model, start.x, paused)
+        if gates == candidate.gates and not feeding:
             break
         candidate = incumbent.offer(gates)
     return candidate
@@ -50,54 +61,73 @@ def _paused(incumbent: Incumbent, start: Candidate) -> Candidate:
 
 def _shrink(incumbent: Incumbent, start: Candidate) -> None:
     """Move entries towards those of shut gates, by the least share that keeps their rules."""
-    model, shut = incumbent.model, incumbent.offer(incumbent.model.shut_gates())
+    model = incumbent.model
+    shut = incumbent.offer(model.shut_gates())
 
     def is_enough(candidate: Candidate) -> bool:
         return candidate.feasible if shut.feasible else candidate.safe
 
-    def shrunk(share: float) -> Candidate:
-        return incumbent.offer(rounded(model, start.x + share * (shut.x - start.x)))
+    def try_share(share: float) -> bool:
+        return is_enough(incumbent.offer(rounded(model, start.x + share * (shut.x - start.x))))
 
-    shares = [*np.geomspace(0.001, 0.1, 9), *np.linspace(0.1, 1, 23)[1:]]
     if not is_enough(start):
-        bisect_left(shares, True, key=lambda share: is_enough(shrunk(share)))
+        bisect_left(SHRINK_SHARES, True, key=try_share)  # The incumbent keeps the best try.
 
 
-def _pausing(model: Model, x: Floats, paused: Mapping[str, Collection[int]]) -> Gates:
-    """Follow the entries of `x`, easing down into each pause and gently out of it."""
-    limit, gates = model.scenario.control.max_change, {}
-    change = math.inf if limit is None else limit
-    for id, periods in model.periods.items():
-        come, entries = x[model.entries[id]], list(model.kept.get(id, ()))
-        most = np.diff(come) + 0.8 * change
-        most[list(paused.get(id, ()))] = 0
-        for at in reversed(range(len(periods) - 1)):
-            most[at] = min(most[at], most[at + 1] + change)
-        inside = sum(entries)
-        for period in periods[len(entries) :]:
-            count = most[period.index]
-            if entries and not periods[period.index - 1].shut:
-                count = min(max(count, entries[-1] - change), entries[-1] + change)
-            count = min(count, math.inf if period.max_entries is None else period.max_entries)
-            entries.append(int(max(min(count, come[period.index + 1] - inside), 0)))
-            inside += entries[-1]
-        gates[id] = tuple(entries)
-    return gates
+def _gates_with_pauses(model: Model, x: Floats, paused: Mapping[str, Collection[int]]) -> Gates:
+    """Follow the entries of `x`, but let nobody in during each station's `paused` periods."""
+    return {
+        station: _entries_with_pauses(model, station, x[columns], paused.get(station, ()))
+        for station, columns in model.entries.items()
+    }
 
 
-def _feeding(model: Model, candidate: Candidate) -> list[tuple[str, int]]:
-    """Where and when people board the trains that meet an overload, or leave it behind."""
+def _entries_with_pauses(
+    model: Model, station: str, target: Floats, paused: Collection[int]
+) -> tuple[int, ...]:
+    """Ease down into each pause and gently out of it. `target` has running totals of entries."""
+    periods = model.periods[station]
+    max_change = model.scenario.control.max_change
+    change = math.inf if max_change is None else max_change
+    most = np.diff(target) + CATCHING_UP * change
+    most[list(paused)] = 0
+    for index in reversed(range(len(periods) - 1)):
+        most[index] = min(most[index], most[index + 1] + change)
+
+    entries = list(model.kept.get(station, ()))
+    inside = sum(entries)
+    for period in periods[len(entries) :]:
+        count = most[period.index]
+        if entries and not periods[period.index - 1].shut:
+            count = min(max(count, entries[-1] - change), entries[-1] + change)
+        if period.max_entries is not None:
+            count = min(count, period.max_entries)
+        count = min(count, target[period.index + 1] - inside)
+        entries.append(int(max(count, 0)))
+        inside += entries[-1]
+    return tuple(entries)
+
+
+def _feeding_overloads(model: Model, candidate: Candidate) -> list[tuple[str, int]]:
+    """The station and time of each call of a train, up to the last overload that it is part of.
+
+    A train is part of an overload that it meets, and of one that builds up from those it refuses.
+    """
     limits, columns = model.limits, model.columns
-    broken = limits.columns[candidate.excess[limits.rows] > ZERO]
-    overloaded = np.isin(columns.by_call, broken).sum(axis=0).tolist()
-    left = (candidate.x[columns.refused] > ZERO).tolist()
-    last: dict[str | None, int] = {}
-    backlog = set()
+    columns_in_broken_rows = limits.columns[candidate.excess[limits.rows] > ZERO]
+    is_overloaded = np.isin(columns.by_call, columns_in_broken_rows).sum(axis=0).tolist()
+    refuses = (candidate.x[columns.refused] > ZERO).tolist()
+    last_overload: dict[str | None, int] = {}
+    building_up = set()
     for call in reversed(model.calls):
         platform = call.station, call.direction
-        if overloaded[call.index] or (left[call.index] and platform in backlog):
-            last.setdefault(call.train, call.time)
-            backlog.add(platform)
+        if is_overloaded[call.index] or (refuses[call.index] and platform in building_up):
+            last_overload.setdefault(call.train, call.time)
+            building_up.add(platform)
         else:
-            backlog.discard(platform)
-    return [(c.station, c.time) for c in model.calls if c.time <= last.get(c.train, -1)]
+            building_up.discard(platform)
+    return [
+        (call.station, call.time)
+        for call in model.calls
+        if call.time <= last_overload.get(call.train, -1)
+    ]

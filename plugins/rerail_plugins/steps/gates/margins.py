@@ -4,30 +4,49 @@ import numpy as np
 from attrs import evolve
 
 from rerail import Model, Program
-from rerail_plugins.steps.gates.incumbent import ZERO, Floats
+from rerail_plugins.steps.gates.arrays import ZERO, Floats
+
+
+def breakable_rows(program: Program) -> np.ndarray:
+    """(rows,): whether the variables' bounds alone let each row go outside its own bounds."""
+    least, most = program.span()
+    return np.asarray((least < program.row_lower) | (most > program.row_upper))
 
 
 class Margins:
-    """They grow as candidates break rows, but never so as to rule out shut gates."""
+    """A margin for each row of `model.limits`. All arrays are (rows,), in each row's unit.
+
+    Margins grow as candidates break rows, but never so far as to rule out shut gates.
+    """
 
     def __init__(self, model: Model) -> None:
-        limits, shut = model.limits, model.point(model.shut_gates())
-        self._shut = np.where(limits.excess(shut) <= ZERO, limits.activity(shut), np.nan)
-        # Rounding moves each running total by less than one passenger, so that is a row's unit.
-        least, most = limits.span()
-        can_break = (least < limits.row_lower) | (most > limits.row_upper)
-        self._unit = limits.units() * can_break
-        self._unit[model.pairs] = 0
-        self._sizes = np.zeros(len(self._unit))
+        limits = model.limits
+        shut = model.point(model.shut_gates())
+        # NaN where even shut gates break the row.
+        self._with_gates_shut = np.where(limits.excess(shut) <= ZERO, limits.activity(shut), np.nan)
+        # Rounding moves each running total by less than one passenger. A row with 0 gets no margin.
+        self._one_passenger = limits.units() * breakable_rows(limits)
+        self._one_passenger[model.pairs] = 0
+        self._margins = np.zeros(len(limits.row_lower))
 
     def widen(self, excess: Floats) -> None:
-        sizes, unit = self._sizes, self._unit
-        sizes += np.minimum(excess, 4 * sizes + 2 * unit + 1) * (unit > 0) + unit / 2
+        """Widen every margin by half a passenger, and that of a broken row by its `excess` too.
+
+        A large excess comes from a wrong pattern and not from rounding, so growth is capped.
+        """
+        passenger = self._one_passenger
+        most_growth = 4 * self._margins + 2 * passenger + 1
+        growth = np.where(passenger > 0, np.minimum(excess, most_growth), 0)
+        self._margins += growth + passenger / 2
 
     def applied(self, program: Program) -> Program:
-        rows = slice(len(self._sizes))
-        lower, upper = program.row_lower.copy(), program.row_upper.copy()
-        high = np.minimum(upper[rows], np.fmax(upper[rows] - self._sizes, self._shut))
-        low = np.maximum(lower[rows], np.fmin(lower[rows] + self._sizes, self._shut))
-        lower[rows], upper[rows] = np.where(low <= high, [low, high], [lower[rows], upper[rows]])
-        return evolve(program, row_lower=lower, row_upper=upper)
+        """The program with narrower rows. A row whose margins would cross stays as it is."""
+        row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
+        lower = row_lower[: len(self._margins)]
+        upper = row_upper[: len(self._margins)]
+        raised = np.maximum(lower, np.fmin(lower + self._margins, self._with_gates_shut))
+        lowered = np.minimum(upper, np.fmax(upper - self._margins, self._with_gates_shut))
+        has_room = raised <= lowered
+        lower[has_room] = raised[has_room]
+        upper[has_room] = lowered[has_room]
+        return evolve(program, row_lower=row_lower, row_upper=row_upper)

@@ -1,47 +1,71 @@
-"""Long control windows, planned an hour at a time. One model of them all would grow too slow."""
+"""A rolling horizon for long control windows, on which one model would grow too slow.
+
+A stage plans periods 1 to 80 and keeps the first 60, the next plans 61 to 140, and so on. Each
+stage expects no new queues after its end.
+"""
 
 from collections.abc import Callable
 
 from attrs import evolve
 
-from rerail import Model, Runner
-from rerail_plugins.steps.gates.incumbent import Incumbent, patient
-from rerail_plugins.steps.gates.relaxation import solve_loosely
+from rerail import Gates, Model, Runner
+from rerail_plugins.steps.gates.incumbent import Incumbent, with_default_limit
+from rerail_plugins.steps.gates.relaxation import solve_relaxed
 
-LONG = 150
-"""The gate periods past which a window is planned in stages."""
-STEP, LOOK_AHEAD = 60, 20
+LONG_WINDOW = 150
+"""The gate periods past which a window is planned in stages, which are quicker but serve fewer."""
+STAGE_LENGTH = 60
+"""The gate periods that each stage keeps. Longer stages are better, and slower."""
+LOOK_AHEAD = 20
+"""The further periods that a stage plans, so as not to leave the next one a crowd."""
 MOST_AT_ONCE = 10_000
+"""The entries (stations times periods) past which one program takes minutes."""
 
 
 def is_too_large(model: Model) -> bool:
-    """Whether the whole window has so many entries to decide that one program takes minutes."""
-    return model.columns.entered.size > MOST_AT_ONCE and len(model.columns.entered.T) > LONG + 1
+    """Whether the whole window cannot be planned at once, even if its stages fail."""
+    stations, totals = model.columns.entered.shape
+    return bool(stations * totals > MOST_AT_ONCE and totals - 1 > LONG_WINDOW)
 
 
-def in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]) -> bool:
-    """Whether the window is long, and its stages together keep the rules.
+def plan_in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]) -> bool:
+    """Offer gates for a long window. Returns whether they spare a search of the whole window.
 
-    Each stage plans a little further than it keeps, and expects no new queues after that.
-    Fairness is left aside only where the window is too large to plan at once.
+    They do if they keep every rule. Fairness is left aside if the window is too large.
     """
-    model, whole = incumbent.model, incumbent.unhurried
-    gates, count, fairness = model.kept, model.until, model.fairness
-    if count <= LONG:
+    model = incumbent.model
+    if model.until <= LONG_WINDOW:
         return False
-    # The gap is a share of the whole window's passengers, and every stage uses some up.
-    runner = evolve(whole, request=evolve(whole.request, gap=whole.gap * min(3 * STEP / count, 1)))
-    while (done := max(map(len, gates.values()), default=0)) < count:
-        runner.progress(f"Planning gate periods {done + 1} and on, of {count}")
-        stage = model.stage(gates, done + STEP + LOOK_AHEAD)
-        found = search(stage.given(fairness), runner.share(max((count - done) / STEP / 2, 1)))
-        if not (best := found.best):
-            return False
-        fairness = found.model.fairness
-        kept = count if stage.until == count else done + STEP
-        gates = {station: entries[:kept] for station, entries in best.gates.items()}
-    if (staged := incumbent.offer(gates)).feasible and not incumbent.solved():
+    runner = incumbent.full_runner
+    gates = _staged_gates(model, runner, search)
+    if gates is None:
+        return False
+    staged = incumbent.offer(gates)
+    if staged.feasible and not incumbent.solved():
         runner.progress("Bounding the number served")
         program = model.with_cuts(model.relaxation(gates))
-        incumbent.raise_bound(solve_loosely(model, program, model.cost, patient(whole)).bound)
+        answer = solve_relaxed(model, program, model.cost, with_default_limit(runner))
+        incumbent.raise_bound(answer.bound)
     return staged.safe if is_too_large(model) else staged.feasible
+
+
+def _staged_gates(
+    model: Model, runner: Runner, search: Callable[[Model, Runner], Incumbent]
+) -> Gates | None:
+    periods = model.until
+    # The gap is a share of the whole window's passengers, and every stage uses some of it up.
+    stage_gap = runner.gap * min(3 * STAGE_LENGTH / periods, 1)
+    runner = evolve(runner, request=evolve(runner.request, gap=stage_gap))
+    gates, fairness = model.kept, model.fairness
+    while (done := max(map(len, gates.values()), default=0)) < periods:
+        runner.progress(f"Planning gate periods {done + 1} and on, of {periods}")
+        stage = model.stage(gates, done + STAGE_LENGTH + LOOK_AHEAD)
+        stages_left = (periods - done) / STAGE_LENGTH
+        # Most stages end early, so each may take twice its share of the time.
+        result = search(stage.given(fairness), runner.share(max(stages_left / 2, 1)))
+        if result.best is None:
+            return None
+        fairness = result.model.fairness
+        kept = periods if stage.until == periods else done + STAGE_LENGTH
+        gates = {station: entries[:kept] for station, entries in result.best.gates.items()}
+    return gates

@@ -1,4 +1,4 @@
-"""The event graph as rows of a program."""
+"""The event graph as rows of a mixed-integer program."""
 
 import math
 from collections import defaultdict
@@ -6,73 +6,107 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from rerail import Arc, Event, Times
-from rerail_plugins.steps.joint.builder import Builder, Terms, scaled
+from rerail_plugins.steps.joint.builder import (
+    LinearSum,
+    ProgramBuilder,
+    column_of,
+    constant,
+    minus,
+    scaled,
+)
 
 
-class Timetable:
+class TimetableRows:
     """Each event lies between `earliest` and `latest`, which also give every big M its size.
 
-    A binary says whether an event has reached a given time. All those of one event form a
-    staircase, which ties them to its time as tightly as can be.
+    `delays` has a variable for each event that can move: its seconds after `earliest`. A binary
+    says whether an event has reached a given time. `times` are those of the plan to beat.
     """
 
-    def __init__(self, builder: Builder, times: Times, earliest: Times, latest: Times) -> None:
-        self._builder, self._times, self.earliest, self.latest = builder, times, earliest, latest
+    def __init__(
+        self, builder: ProgramBuilder, times: Times, earliest: Times, latest: Times
+    ) -> None:
+        self._builder = builder
+        self._times = times
+        self.earliest = earliest
+        self.latest = latest
         self.delays = {
             event: builder.variable(latest[event] - earliest[event], time - earliest[event])
             for event, time in times.items()
             if latest[event] > earliest[event]
         }
-        self._marks: dict[Event, dict[int, Terms]] = defaultdict(dict)
+        self._binaries: dict[Event, dict[int, LinearSum]] = defaultdict(dict)
 
-    def reached(self, event: Event, time: float) -> Terms:
+    def reached(self, event: Event, time: float) -> LinearSum:
         """1 if the event takes place at `time` or later, and otherwise 0."""
-        if not self.earliest[event] < time <= self.latest[event]:
-            return [(0, float(time <= self.earliest[event]))]
-        marks, time = self._marks[event], math.ceil(time)
-        if time not in marks:
-            marks[time] = self._builder.variable(1, self._times[event] >= time, whole=True)
-        return marks[time]
+        if time <= self.earliest[event]:
+            return constant(1.0)
+        if time > self.latest[event]:
+            return constant(0.0)
+        binaries = self._binaries[event]
+        time = math.ceil(time)
+        if time not in binaries:
+            binaries[time] = self._builder.variable(1, self._times[event] >= time, whole=True)
+        return binaries[time]
+
+    def add_arc(self, arc: Arc, waived: Sequence[tuple[int, float]] = ()) -> None:
+        """later - earlier + M * (waived + the events outside their windows) >= seconds"""
+        big_m = self._worst_shortfall(arc)
+        never_applies = any(
+            self.latest[event] < start or self.earliest[event] >= end
+            for event, start, end in arc.when
+        )
+        if big_m <= 0 or never_applies:
+            return
+        terms = self.delays.get(arc.later, []) + minus(self.delays.get(arc.earlier, []))
+        terms += scaled(waived, big_m)
+        for event, start, end in arc.when:
+            outside = constant(1.0) + minus(self.reached(event, start)) + self.reached(event, end)
+            terms += scaled(outside, big_m)
+        earliest_gap = self.earliest.get(arc.later, 0) - self.earliest.get(arc.earlier, 0)
+        self._builder.row(terms, at_least=arc.seconds - earliest_gap)
 
     def add_either(self, one: Sequence[Arc], other: Sequence[Arc]) -> None:
-        """A binary says whether it is the `other` side that is kept."""
-        if all(any(self._most_short(arc) > 0 for arc in side) for side in (one, other)):
-            breaks_one = any(arc.slack(self._times) < 0 for arc in one)
-            takes_other = self._builder.variable(1, breaks_one, whole=True)
-            for side, waived in (one, takes_other), (other, [(0, 1.0), *scaled(takes_other, -1)]):
-                for arc in side:
-                    self.add(arc, waived)
-
-    def _most_short(self, arc: Arc) -> int:
-        return arc.seconds + self.latest.get(arc.earlier, 0) - self.earliest.get(arc.later, 0)
-
-    def add(self, arc: Arc, waived: Sequence[tuple[int, float]] = ()) -> None:
-        """The arc need not be kept where `waived` comes to 1."""
-        least = arc.seconds + self.earliest.get(arc.earlier, 0) - self.earliest.get(arc.later, 0)
-        most = self._most_short(arc)
-        if most <= 0 or any(self.latest[e] < a or self.earliest[e] >= b for e, a, b in arc.when):
+        """Keep all arcs of one side or of the other. A binary says whether it is the `other`."""
+        if self._always_holds(one) or self._always_holds(other):
             return
-        terms = self.delays.get(arc.later, []) + scaled(self.delays.get(arc.earlier, []), -1)
-        terms += scaled(waived, most)
-        for event, start, end in arc.when:
-            outside = [(0, 1.0), *scaled(self.reached(event, start), -1), *self.reached(event, end)]
-            terms += scaled(outside, most)
-        self._builder.row(terms, at_least=least)
+        breaks_one = any(arc.slack(self._times) < 0 for arc in one)
+        takes_other = self._builder.variable(1, breaks_one, whole=True)
+        for arc in one:
+            self.add_arc(arc, waived=takes_other)
+        for arc in other:
+            self.add_arc(arc, waived=constant(1.0) + minus(takes_other))
 
-    def finish(self) -> None:
-        """Tie the binaries to the times, once all have been asked for."""
-        for event, marks in self._marks.items():
-            times = [self.earliest[event], *sorted(marks), self.latest[event] + 1]
-            rises = [later - earlier for earlier, later in pairwise(times)]
-            steps, delay = [marks[time][0][0] for time in times[1:-1]], self.delays[event]
-            self._builder.row(delay + scaled(zip(steps, rises, strict=False), -1), at_least=0)
-            self._builder.row(
-                delay + scaled(zip(steps, rises[1:], strict=True), -1), at_most=rises[0] - 1
-            )
-            for step, following in pairwise(steps):
-                self._builder.row([(step, 1), (following, -1)], at_least=0)
+    def link_binaries(self) -> None:
+        """Tie each event's binaries to its delay, once all have been asked for.
+
+        They form a staircase, which is as tight as can be. With binaries a and b for delays of 60
+        and 100 s, and at most 130 s of delay:
+
+            60 a + 40 b  <=  delay  <=  59 + 40 a + 31 b,   a >= b
+        """
+        row = self._builder.row
+        for event, by_time in self._binaries.items():
+            moments = sorted(by_time)
+            columns = [column_of(by_time[moment]) for moment in moments]
+            edges = [self.earliest[event], *moments, self.latest[event] + 1]
+            widths = [later - earlier for earlier, later in pairwise(edges)]
+            delay = self.delays[event]
+            row(delay + minus(zip(columns, widths[:-1], strict=True)), at_least=0)
+            row(delay + minus(zip(columns, widths[1:], strict=True)), at_most=widths[0] - 1)
+            for sooner, later in pairwise(columns):
+                row([(sooner, 1), (later, -1)], at_least=0)
 
     def times(self, x: Sequence[float]) -> Times:
         """The timetable in a solution. Rounding every time up keeps every whole-second gap."""
-        late = {event: math.ceil(x[delay[0][0]] - 0.01) for event, delay in self.delays.items()}
-        return {event: self.earliest[event] + late.get(event, 0) for event in self._times}
+        times = {event: self.earliest[event] for event in self._times}
+        for event, delay in self.delays.items():
+            times[event] += math.ceil(x[column_of(delay)] - 0.01)  # A solver's 12.001 means 12.
+        return times
+
+    def _always_holds(self, arcs: Sequence[Arc]) -> bool:
+        return all(self._worst_shortfall(arc) <= 0 for arc in arcs)
+
+    def _worst_shortfall(self, arc: Arc) -> int:
+        """The most seconds by which any times within the bounds break the arc."""
+        return arc.seconds + self.latest.get(arc.earlier, 0) - self.earliest.get(arc.later, 0)
