@@ -1,4 +1,9 @@
-"""The rules of the railway. Equation numbers are those of Yuan, Zhao and Chu (2023)."""
+"""The rules of the railway. Equation numbers are those of Yuan, Zhao and Chu (2023).
+
+A train rule has `restrict`, which adds arcs to the event graph. A passenger rule has `constrain`,
+which limits amounts of the flow. Rules that add many arcs at once work on arrays of event numbers:
+the stop numbered s has the arrival 2s and the departure 2s + 1.
+"""
 
 from rerail import hookimpl
 from rerail_plugins.constraints.boarding import Boarding

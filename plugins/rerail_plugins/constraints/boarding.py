@@ -18,7 +18,8 @@ class Boarding:
 
     def constrain(self, flow: Flow) -> None:
         for call in flow.calls:
-            load, most = flow.load(call), call.capacity
+            load = flow.load(call)
+            capacity = call.capacity
             # A train can be over its capacity only if that was lowered with people aboard.
-            flow.require(load, at_most=most, at=call, what="the load", unless_unavoidable=True)
-            flow.require_either_zero(flow.refused(call), most - load, at=call)
+            flow.require(load, at_most=capacity, at=call, what="the load", unless_unavoidable=True)
+            flow.require_either_zero(flow.refused(call), capacity - load, at=call)

@@ -1,7 +1,9 @@
+from collections.abc import Collection
+
 import numpy as np
 from attrs import frozen
 
-from rerail import EventGraph, Window
+from rerail import Event, EventGraph, Restriction, Window
 
 
 @frozen
@@ -18,18 +20,28 @@ class Dwell:
 
     def restrict(self, graph: EventGraph) -> None:
         scenario = graph.scenario
-        arrivals = 2 * np.arange(len(scenario.stops.station))
-        least = scenario.stops.at_stations(lambda station: station.min_dwell)
-        passed = scenario.service.passed if scenario.service else frozenset()
-        least[[scenario.events.number[arrival] // 2 for arrival in passed]] = 0
-        graph.keep_all_apart(arrivals, arrivals + 1, least)
+        run_through = scenario.service.passed if scenario.service else frozenset()
+        min_dwells = scenario.stops.at_stations(lambda station: station.min_dwell)
+        for arrival in run_through:
+            min_dwells[scenario.events.number[arrival] // 2] = 0
+        arrivals = 2 * np.arange(len(min_dwells))
+        departures = arrivals + 1
+        graph.keep_all_apart(arrivals, departures, min_dwells)
         for zone in graph.restrictions:
-            if zone.min_dwell is None:
-                continue
-            for (id, direction), trains in scenario.platforms.items():
-                for train in trains if zone.covers(id) else ():
-                    arrival, departure = train.arrival(id), train.departure(id)
-                    track = -direction if scenario.at_other_platform(train, id) else direction
-                    if zone.strikes(train, track) and arrival not in passed:
-                        during = Window(departure, zone.start + 1, zone.end)
-                        graph.add_arc(arrival, departure, zone.min_dwell, during)
+            if zone.min_dwell is not None:
+                _dwell_in_zone(graph, zone, zone.min_dwell, run_through)
+
+
+def _dwell_in_zone(
+    graph: EventGraph, zone: Restriction, seconds: int, run_through: Collection[Event]
+) -> None:
+    scenario = graph.scenario
+    for (station, direction), trains in scenario.platforms.items():
+        if not zone.covers(station):
+            continue
+        for train in trains:
+            arrival, departure = train.arrival(station), train.departure(station)
+            track = -direction if scenario.at_other_platform(train, station) else direction
+            if zone.strikes(train, track) and arrival not in run_through:
+                during = Window(departure, zone.start + 1, zone.end)
+                graph.add_arc(arrival, departure, seconds, during)

@@ -17,7 +17,7 @@ class Fairness:
     name = "fairness"
 
     def constrain(self, flow: Flow) -> None:
-        stations = [id for id in flow.stations if _counts(flow, id)]
+        stations = [id for id in flow.stations if _is_compared(flow, id)]
         if len(stations) > 1:
             shares = {id: flow.served(id) * (100 / flow.demand(id)) for id in stations}
             flow.require_spread(
@@ -25,7 +25,10 @@ class Fairness:
             )
 
 
-def _counts(flow: Flow, station: str) -> bool:
-    periods, demand = flow.periods(station), flow.demand(station)
-    fraction = (sum(map(flow.arrivals, periods)) + 1e-7) % 1
-    return fraction < 0.1 * demand and not any(period.shut for period in periods[-1:])
+def _is_compared(flow: Flow, station: str) -> bool:
+    periods = flow.periods(station)
+    if periods and periods[-1].shut:
+        return False
+    arrivals = sum(map(flow.arrivals, periods)) + 1e-7  # A sum of 11.99999999 means 12.
+    part_of_a_passenger = arrivals % 1
+    return part_of_a_passenger < 0.1 * flow.demand(station)

@@ -20,7 +20,7 @@ class GateControl:
     essential = True
 
     def constrain(self, flow: Flow) -> None:
-        change = flow.scenario.control.max_change
+        max_change = flow.scenario.control.max_change
         for station in flow.stations:
             periods = flow.periods(station)
             entries = [flow.entries(period) for period in periods]
@@ -29,11 +29,11 @@ class GateControl:
                 flow.require(count, at_least=0, at_most=most, at=period, what="entries")
                 flow.require(flow.queue(period), at_least=0, at=period, what="the queue outside")
             for before, period in pairwise(periods):
-                if change is not None and not (period.shut or before.shut):
+                if max_change is not None and not (period.shut or before.shut):
                     flow.require(
                         entries[period.index] - entries[before.index],
-                        at_least=-change,
-                        at_most=change,
+                        at_least=-max_change,
+                        at_most=max_change,
                         at=period,
                         what="the change in entries",
                         unless_unavoidable=True,

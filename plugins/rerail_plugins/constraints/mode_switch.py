@@ -1,6 +1,6 @@
 from attrs import frozen
 
-from rerail import Event, EventGraph, Restriction, Window
+from rerail import Event, EventGraph, Restriction, Train, Window
 
 
 @frozen
@@ -17,29 +17,41 @@ class ModeSwitch:
     name = "mode-switch"
 
     def restrict(self, graph: EventGraph) -> None:
-        scenario = graph.scenario
-        for zone in (zone for zone in graph.restrictions if zone.end != zone.start):
+        for zone in graph.restrictions:
+            if zone.end == zone.start:
+                continue
             for train, departure, arrival, slow_run in graph.slowed_runs(zone):
                 _caught_running(graph, zone, departure, arrival, slow_run)
                 if zone.switch_at_station and zone.covers(departure.station):
-                    arrived = Window(train.arrival(departure.station), end=zone.start + 1)
-                    ready = max(scenario.planned[departure], zone.start) + zone.switch_at_station
-                    graph.not_before(departure, ready, arrived, Window(departure, zone.start + 1))
+                    _caught_at_station(graph, zone, train, departure)
+
+
+def _caught_at_station(
+    graph: EventGraph, zone: Restriction, train: Train, departure: Event
+) -> None:
+    has_arrived = Window(train.arrival(departure.station), end=zone.start + 1)
+    has_not_left = Window(departure, zone.start + 1)
+    ready = max(graph.scenario.planned[departure], zone.start) + zone.switch_at_station
+    graph.not_before(departure, ready, has_arrived, has_not_left)
 
 
 def _caught_running(
     graph: EventGraph, zone: Restriction, departure: Event, arrival: Event, slow_run: int
 ) -> None:
-    run = graph.scenario.planned[arrival] - graph.scenario.planned[departure]
-    inside = Window(departure, end=zone.start + 1), Window(arrival, zone.start + 1)
-    if zone.switch_in_section:
-        graph.add_arc(departure, arrival, run + zone.switch_in_section, *inside)
+    planned_run = graph.scenario.planned[arrival] - graph.scenario.planned[departure]
+    has_left = Window(departure, end=zone.start + 1)
+    has_not_arrived = Window(arrival, zone.start + 1)
+    switch = zone.switch_in_section
+    if switch:
+        graph.add_arc(departure, arrival, planned_run + switch, has_left, has_not_arrived)
     if not zone.slow_remainder:
         return
-    left = graph.earliest(departure)
-    if 0 <= (behind := zone.start - left) < run:
-        seconds = behind + zone.switch_in_section + (1 - behind / run) * slow_run
-        graph.add_arc(departure, arrival, seconds, *inside)
+    earliest = graph.earliest(departure)
+    already_run = zone.start - earliest
+    if 0 <= already_run < planned_run:
+        share_left = 1 - already_run / planned_run
+        seconds = already_run + switch + share_left * slow_run
+        graph.add_arc(departure, arrival, seconds, has_left, has_not_arrived)
     # Where a train that an earlier failure delays will be is not known yet: allow the whole run.
-    delayed = Window(departure, left + 1)
-    graph.add_arc(departure, arrival, slow_run + zone.switch_in_section, delayed, *inside)
+    is_delayed = Window(departure, earliest + 1)
+    graph.add_arc(departure, arrival, slow_run + switch, is_delayed, has_left, has_not_arrived)

@@ -15,9 +15,13 @@ class RunningTime:
 
     def restrict(self, graph: EventGraph) -> None:
         line, stops = graph.scenario.line, graph.scenario.stops
-        least = stops.on_runs(lambda *run: sum(line.sections[e].min_run for e in line.path(*run)))
+
+        def min_run(origin: str, destination: str) -> int:
+            return sum(line.sections[section].min_run for section in line.path(origin, destination))
+
         departures = 2 * stops.going_on + 1
-        graph.keep_all_apart(departures, departures + 1, least)
+        next_arrivals = departures + 1
+        graph.keep_all_apart(departures, next_arrivals, stops.on_runs(min_run))
         for zone in graph.restrictions:
             for _, departure, arrival, seconds in graph.slowed_runs(zone):
                 if seconds:

@@ -18,8 +18,9 @@ class SingleTrackSection:
         line = graph.scenario.line
         for ends in line.sections:
             if line.is_single_track(*ends) and line.direction(*ends) > 0:
-                up, down = list(passages(graph, ends)), list(passages(graph, ends[::-1]))
-                if meeting := take_turns(graph, up, down, eased=True):
+                up, down = passages(graph, ends), passages(graph, ends[::-1])
+                meeting = take_turns(graph, up, down, eased=True)
+                if meeting:
                     graph.notes.append(
                         f"The timetable has {meeting:,} pair(s) of trains meet on the single track "
                         f"between {ends[0]} and {ends[1]}. One of each is made to wait."

@@ -19,26 +19,36 @@ class SingleTrackWorking:
     essential = True
 
     def restrict(self, graph: EventGraph) -> None:
-        line, number = graph.scenario.line, graph.scenario.events.number
-        by_stretch = defaultdict(list)
-        for first, *between, last in graph.scenario.crossings:
-            runs = pairwise(event.station for event in (first, *between, last))
-            stations = first.station, *(id for run in runs for _, id in line.path(*run))
-            gap = line.station(first.station).min_platform_gap
-            by_stretch[stations].append(Passage(number[first], number[last], gap))
-        for stations, crossing in by_stretch.items():
-            take_turns(graph, crossing, list(passages(graph, stations[::-1])))
-        _follow(graph)
+        _keep_from_opposing_trains(graph)
+        _keep_headways(graph)
 
 
-def _follow(graph: EventGraph) -> None:
+def _keep_from_opposing_trains(graph: EventGraph) -> None:
+    line, number = graph.scenario.line, graph.scenario.events.number
+    by_stretch = defaultdict(list)
+    for crossing in graph.scenario.crossings:
+        first, last = crossing[0], crossing[-1]
+        stations = [first.station]
+        for event, following in pairwise(crossing):
+            stations += [end for _, end in line.path(event.station, following.station)]
+        gap = line.station(first.station).min_platform_gap
+        by_stretch[tuple(stations)].append(Passage(number[first], number[last], gap))
+    for stretch, crossing_trains in by_stretch.items():
+        opposing_trains = passages(graph, stretch[::-1])
+        take_turns(graph, crossing_trains, opposing_trains)
+
+
+def _keep_headways(graph: EventGraph) -> None:
     """Trains that cross over at different stations share sections, and not always platforms."""
-    scenario, runs = graph.scenario, defaultdict[tuple[str, str], list[tuple[Event, Event]]](list)
+    scenario = graph.scenario
     expected = scenario.service.expected if scenario.service else scenario.planned
-    for departure, arrival in (run for own in scenario.crossings for run in pairwise(own)):
-        if departure.station != arrival.station:
-            runs[departure.station, arrival.station].append((departure, arrival))
-    for own in runs.values():
-        for leader, follower in pairwise(sorted(own, key=lambda run: expected[run[0]])):
+    by_section: dict[tuple[str, str], list[tuple[Event, Event]]] = defaultdict(list)
+    for crossing in scenario.crossings:
+        for departure, arrival in pairwise(crossing):
+            if departure.station != arrival.station:
+                by_section[departure.station, arrival.station].append((departure, arrival))
+    for runs in by_section.values():
+        runs.sort(key=lambda run: expected[run[0]])
+        for leader, follower in pairwise(runs):
             for ahead, behind in zip(leader, follower, strict=True):
                 graph.keep_apart(ahead, behind, scenario.line.station(behind.station).min_headway)

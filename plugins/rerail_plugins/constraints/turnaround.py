@@ -7,7 +7,8 @@ from attrs import frozen
 
 from rerail import EventGraph, Scenario, Seconds, Train
 
-Link = tuple[Train, Train]
+TripPair = tuple[Train, Train]
+"""A trip, and the next trip of the same vehicle."""
 
 
 @frozen
@@ -29,82 +30,104 @@ class Turnaround:
     def restrict(self, graph: EventGraph) -> None:
         scenario = graph.scenario
         laps = {(before.id, after.id) for before, after in scenario.laps}
-        linked = [link for link in _linked(scenario) if (link[0].id, link[1].id) not in laps]
+        linked = [(a, b) for a, b in _linked_trips(scenario) if (a.id, b.id) not in laps]
+        has_next = {before.id for before, _ in (*linked, *scenario.laps)}
+        has_previous = {after.id for _, after in (*linked, *scenario.laps)}
+
         blocks = _blocks(scenario)
-        sound = [trips for trips in blocks if _one_vehicle(trips)]
-        ended, begun = ({link[end].id for link in (*linked, *scenario.laps)} for end in (0, 1))
-        in_blocks = (link for trips in sound for link in pairwise(trips))
-        given = [(a, b) for a, b in in_blocks if a.id not in ended and b.id not in begun]
-        placed = {train.id for trips in sound for train in trips}
-        inferred = self._infer(scenario, placed | ended, placed | begun)
-        links = linked + given + inferred
-        for before, after in (*links, *scenario.laps):
-            away, station = (
-                before.run_after + after.run_before,
-                scenario.line.station(after.stops[0].station),
-            )
-            turn = station.min_dwell if (before.id, after.id) in laps else station.min_turnaround
-            graph.keep_apart(before.events[-2], after.events[1], away + turn)
-            graph.keep_apart(
-                before.events[-2 if (before.id, after.id) in laps else -1], after.events[0], 0
-            )
+        sound_blocks = [trips for trips in blocks if _fits_one_vehicle(trips)]
+        from_blocks = [
+            (before, after)
+            for trips in sound_blocks
+            for before, after in pairwise(trips)
+            if before.id not in has_next and after.id not in has_previous
+        ]
+        in_blocks = {trip.id for trips in sound_blocks for trip in trips}
+        inferred = self._infer(scenario, in_blocks | has_next, in_blocks | has_previous)
+
+        turns = linked + from_blocks + inferred
+        for before, after in (*turns, *scenario.laps):
+            _keep_in_turn(graph, before, after, is_lap=(before.id, after.id) in laps)
         if laps:
             graph.notes.append(f"Laps: {len(laps):,} trains go on round the ring as another trip.")
-        if links or (blocks and not laps):
-            unsound = len(blocks) - len(sound)
-            graph.notes.append(_account(len(linked), len(given), len(inferred), unsound))
+        if turns or (blocks and not laps):
+            ignored = len(blocks) - len(sound_blocks)
+            graph.notes.append(_note(len(linked), len(from_blocks), len(inferred), ignored))
 
-    def _infer(self, scenario: Scenario, ended: set[str], begun: set[str]) -> list[Link]:
+    def _infer(
+        self, scenario: Scenario, has_next: set[str], has_previous: set[str]
+    ) -> list[TripPair]:
         """Each departure takes the last vehicle to have come in with time to turn.
 
-        It is known already where the vehicles of `ended` go, and where those of `begun` come from.
+        The sets have the ids of the trips whose vehicle's next or previous trip is known already.
         """
-        trains, idle = scenario.trains, defaultdict(list)
-        for train in sorted(trains, key=lambda train: -train.stops[-1].arrival):
-            if not train.run_after and train.id not in ended:
-                idle[train.stops[-1].station, -train.direction].append(train)
-        links = []
-        for after in sorted(trains, key=lambda train: train.stops[0].departure):
-            first, known = after.stops[0], after.run_before or after.id in begun
-            turn = scenario.line.station(first.station).min_turnaround
-            vehicles = [] if known else idle[first.station, after.direction]
+        # By station and the direction in which they would leave; the last to arrive comes first.
+        idle = defaultdict(list)
+        for trip in sorted(scenario.trains, key=lambda trip: -trip.stops[-1].arrival):
+            if not trip.run_after and trip.id not in has_next:
+                idle[trip.stops[-1].station, -trip.direction].append(trip)
+        pairs = []
+        for after in sorted(scenario.trains, key=lambda trip: trip.stops[0].departure):
+            if after.run_before or after.id in has_previous:
+                continue
+            station = scenario.line.station(after.stops[0].station)
+            arrivals = idle[station.id, after.direction]
             layover = partial(_layover, after)
-            at = bisect_left(vehicles, turn, key=layover)
-            if at < len(vehicles) and layover(vehicles[at]) <= self.max_layover:
-                links.append((vehicles.pop(at), after))
-            # A plan may turn faster than the minimum, and is then taken at its word.
-            elif at and layover(vehicles[at - 1]) > 0:
-                links.append((vehicles.pop(at - 1), after))
-        return links
+            index = bisect_left(arrivals, station.min_turnaround, key=layover)
+            if index < len(arrivals) and layover(arrivals[index]) <= self.max_layover:
+                pairs.append((arrivals.pop(index), after))
+            elif index > 0 and layover(arrivals[index - 1]) > 0:
+                # A timetable may turn faster than the minimum, and is then taken at its word.
+                pairs.append((arrivals.pop(index - 1), after))
+        return pairs
+
+
+def _keep_in_turn(graph: EventGraph, before: Train, after: Train, is_lap: bool) -> None:
+    last_arrival, last_departure = before.events[-2:]
+    first_arrival, first_departure = after.events[:2]
+    station = graph.scenario.line.station(first_departure.station)
+    beyond_the_line = before.run_after + after.run_before
+    if is_lap:
+        graph.keep_apart(last_arrival, first_departure, beyond_the_line + station.min_dwell)
+        graph.keep_apart(last_arrival, first_arrival, 0)
+    else:
+        graph.keep_apart(last_arrival, first_departure, beyond_the_line + station.min_turnaround)
+        graph.keep_apart(last_departure, first_arrival, 0)
 
 
 def _layover(after: Train, before: Train) -> int:
     return after.stops[0].departure - before.stops[-1].arrival
 
 
-def _linked(scenario: Scenario) -> list[Link]:
-    trains = {train.id: train for train in scenario.trains}
-    return [(t, trains[id]) for t in scenario.trains for id in t.continues_as if id in trains]
+def _linked_trips(scenario: Scenario) -> list[TripPair]:
+    by_id = {trip.id: trip for trip in scenario.trains}
+    return [
+        (trip, by_id[id]) for trip in scenario.trains for id in trip.continues_as if id in by_id
+    ]
 
 
 def _blocks(scenario: Scenario) -> list[list[Train]]:
     blocks = defaultdict(list)
-    for train in sorted(scenario.trains, key=lambda train: train.stops[0].departure):
-        if train.block:
-            blocks[train.block].append(train)
-    # Where every trip has a block to itself, the column only repeats the trip ids.
-    return list(blocks.values()) if any(len(trips) > 1 for trips in blocks.values()) else []
+    for trip in sorted(scenario.trains, key=lambda trip: trip.stops[0].departure):
+        if trip.block:
+            blocks[trip.block].append(trip)
+    if all(len(trips) == 1 for trips in blocks.values()):
+        return []  # The column only repeats the trip ids.
+    return list(blocks.values())
 
 
-def _one_vehicle(trips: list[Train]) -> bool:
-    return all(a.stops[-1].arrival <= b.stops[0].departure for a, b in pairwise(trips))
+def _fits_one_vehicle(trips: list[Train]) -> bool:
+    return all(_layover(after, before) >= 0 for before, after in pairwise(trips))
 
 
-def _account(linked: int, given: int, inferred: int, unsound: int) -> str:
-    parts = [
-        f"{linked:,} taken from linked trips" if linked else "",
-        f"{given:,} taken from the timetable's blocks" if given else "",
-        f"{inferred:,} inferred at terminals" if inferred or not given + linked else "",
-        f"{unsound:,} block(s) ignored because their trips overlap in time" if unsound else "",
-    ]
-    return f"Turnarounds: {'; '.join(filter(None, parts))}."
+def _note(linked: int, from_blocks: int, inferred: int, ignored_blocks: int) -> str:
+    parts = []
+    if linked:
+        parts.append(f"{linked:,} taken from linked trips")
+    if from_blocks:
+        parts.append(f"{from_blocks:,} taken from the timetable's blocks")
+    if inferred or not parts:
+        parts.append(f"{inferred:,} inferred at terminals")
+    if ignored_blocks:
+        parts.append(f"{ignored_blocks:,} block(s) ignored because their trips overlap in time")
+    return f"Turnarounds: {'; '.join(parts)}."

@@ -1,0 +1,96 @@
+"""The tracking interval of a train at the stations that it passes without a stop.
+
+Such a train has no event there. So the gaps run to and from its stops on either side:
+
+    its next arrival - the leader's departure     >= min_platform_gap + the run from the station
+    the follower's arrival - its last departure   >= the run to the station + min_platform_gap
+"""
+
+from collections.abc import Collection, Sequence
+from functools import partial
+
+from rerail import Event, EventGraph, Scenario, Times, Train
+
+
+def keep_apart_at_skipped_stations(graph: EventGraph) -> None:
+    line = graph.scenario.line
+
+    def skips_a_station(origin: str, destination: str) -> bool:
+        return len(line.path(origin, destination)) > 1
+
+    for train, departure, arrival in graph.runs_where(skips_a_station):
+        _keep_apart_on_run(graph, train, departure, arrival)
+
+
+def _keep_apart_on_run(graph: EventGraph, train: Train, departure: Event, arrival: Event) -> None:
+    scenario, line = graph.scenario, graph.scenario.line
+    expected = scenario.service.expected if scenario.service else scenario.planned
+    path = line.path(departure.station, arrival.station)
+    min_runs = [line.sections[section].min_run for section in path]
+    elsewhere = _on_other_tracks(scenario, train, departure.station, arrival.station)
+    for index, (station, _) in enumerate(path[1:], start=1):
+        run_to, run_from = sum(min_runs[:index]), sum(min_runs[index:])
+        share_of_run = run_to / max(run_to + run_from, 1)
+        passes = expected[departure] + share_of_run * (expected[arrival] - expected[departure])
+        calling = _calling_on_same_track(scenario, train, arrival, station, elsewhere)
+        leaders = [other for other in calling if expected[other.departure(station)] <= passes]
+        followers = [other for other in calling if expected[other.arrival(station)] > passes]
+        if scenario.service:
+            # `passes` is an estimate, and must not contradict the order at the stops either side.
+            order = partial(_order_at_the_ends, scenario, expected, departure, arrival)
+            while leaders and order(leaders[-1]) > 0:
+                followers.insert(0, leaders.pop())
+            while followers and order(followers[0]) < 0:
+                leaders.append(followers.pop(0))
+        gap = line.station(station).min_platform_gap
+        if leaders:
+            graph.keep_apart(leaders[-1].departure(station), arrival, gap + run_from)
+        if followers:
+            graph.keep_apart(departure, followers[0].arrival(station), run_to + gap)
+
+
+def _calling_on_same_track(
+    scenario: Scenario, train: Train, arrival: Event, station: str, elsewhere: Collection[str]
+) -> Sequence[Train]:
+    """The trains that stop at a station, on the track that `train` takes to its `arrival`."""
+    calling: Sequence[Train] = scenario.platforms.get((station, train.direction), ())
+    if elsewhere:
+        calling = [other for other in calling if other.id not in elsewhere]
+    if scenario.crossings:
+        has_crossed = scenario.track(train, arrival) != train.direction
+        calling = [t for t in calling if scenario.at_other_platform(t, station) == has_crossed]
+    return calling
+
+
+def _order_at_the_ends(
+    scenario: Scenario, expected: Times, departure: Event, arrival: Event, other: Train
+) -> int:
+    """1 if `other` is behind a skipping train at the stops that they share, and -1 if ahead.
+
+    It is 0 if those stops do not tell, or if both keep the timetable, which has the last word.
+    """
+    pairs = [(event, event._replace(train=other.id)) for event in (departure, arrival)]
+    shared = [(event, others) for event, others in pairs if others in other.events]
+    if all(expected[event] == scenario.planned[event] for pair in shared for event in pair):
+        return 0
+    is_behind = [expected[others] > expected[event] for event, others in shared]
+    if all(is_behind):
+        return 1
+    return 0 if any(is_behind) else -1
+
+
+def _on_other_tracks(scenario: Scenario, train: Train, *stations: str) -> set[str]:
+    """The ids of the trains that call at any of these stations, but never on this train's track."""
+    by_station = [scenario.tracks[station, train.direction] for station in stations]
+    if scenario.line.is_ring or all(len(queues) == 1 for queues in by_station):
+        return set()
+    same_track: set[str] = set()
+    other_track: set[str] = set()
+    for queues in by_station:
+        for queue in queues:
+            ids = {other.id for other in queue}
+            if train.id in ids:
+                same_track |= ids
+            else:
+                other_track |= ids
+    return other_track - same_track
