@@ -1,4 +1,7 @@
-"""Failures as the report tells and draws them. Of a plugin's type nothing is taken for granted."""
+"""Failures as the report tells and draws them.
+
+A failure may come from a plugin, so it need not have any attribute other than its `name`.
+"""
 
 from typing import Any
 
@@ -10,7 +13,7 @@ from rerail_plugins.writers.wording import clock, duration, towards
 
 @attrs.frozen
 class Incident:
-    """`stations` are in line order, and empty if the failure names none."""
+    """A failure in a `sentence`. `stations` are in line order, and empty if it names none."""
 
     sentence: str
     start: int
@@ -19,9 +22,12 @@ class Incident:
 
 
 def incidents(scenario: Scenario) -> list[Incident]:
-    failures = enumerate(scenario.failures)
-    found = (_incident(scenario, failure, scenario.longest.get(at)) for at, failure in failures)
-    return sorted(found, key=lambda incident: incident.start)
+    """One for each failure, in the order in which they start."""
+    unsorted = [
+        _incident(scenario, failure, scenario.longest.get(index))
+        for index, failure in enumerate(scenario.failures)
+    ]
+    return sorted(unsorted, key=lambda incident: incident.start)
 
 
 def _incident(scenario: Scenario, failure: Any, longest: int | None) -> Incident:
@@ -30,26 +36,30 @@ def _incident(scenario: Scenario, failure: Any, longest: int | None) -> Incident
     way = f", {towards(scenario.line, direction)}" if direction in (1, -1) else ""
     doubt = f", but it may last {duration(longest)}" if longest and longest > end - start else ""
     when = f"from {clock(start)} to {clock(end)} ({duration(end - start)}{doubt})"
-    return Incident(f"{_what(failure)}{way}, {when}.", start, end, _stations(scenario, failure))
+    return Incident(
+        f"{_description(failure)}{way}, {when}.", start, end, _stations(scenario, failure)
+    )
 
 
-def _what(failure: Any) -> str:
-    if any("__str__" in vars(cls) for cls in type(failure).__mro__[:-1]):
+def _description(failure: Any) -> str:
+    """The failure's `__str__` if it has one, and otherwise its type and options."""
+    if any("__str__" in vars(cls) for cls in type(failure).__mro__ if cls is not object):
         return str(failure).rstrip(".")
     options = attrs.asdict(failure, recurse=False) if attrs.has(type(failure)) else {}
-    listed = "; ".join(
-        f"{key}: {', '.join(map(str, value)) if isinstance(value, tuple | list) else value}"
-        for key, value in options.items()
-        if value is not None and key not in ("start", "duration")
-    )
-    return f"A failure of the type {failure.name}" + (f" ({listed})" if listed else "")
+    details = []
+    for key, value in options.items():
+        if value is not None and key not in ("start", "duration"):
+            text = ", ".join(map(str, value)) if isinstance(value, tuple | list) else value
+            details.append(f"{key}: {text}")
+    description = f"A failure of the type {failure.name}"
+    return f"{description} ({'; '.join(details)})" if details else description
 
 
 def _stations(scenario: Scenario, failure: Any) -> tuple[str, ...]:
     zone = getattr(failure, "stations", None)
-    named = [*(zone if isinstance(zone, tuple | list | set | frozenset) else [zone])]
+    named = list(zone) if isinstance(zone, tuple | list | set | frozenset) else [zone]
     named.append(getattr(failure, "station", None))
-    ids = [id for id in scenario.line.position if id in named]
-    if scenario.line.is_ring:  # Its zone may run on past the last station in the order.
-        ids.sort(key=named.index)
-    return tuple(ids)
+    stations = [station for station in scenario.line.position if station in named]
+    if scenario.line.is_ring:  # The zone may run on past the last station in the line's order.
+        stations.sort(key=named.index)
+    return tuple(stations)

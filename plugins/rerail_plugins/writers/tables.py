@@ -6,10 +6,9 @@ from attrs import frozen
 from rerail import Plan, csv_bytes, format_clock
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.dispatcher import train_orders
-from rerail_plugins.writers.orders.gates import bands_by_station, without_control
+from rerail_plugins.writers.orders.gates import Band, bands_by_station, without_control
 
-Row = list[Any]
-Rows = tuple[list[str], list[Row]]
+Cells = list[Any]
 
 HEADERS = {
     "orders": "for from until order",
@@ -21,6 +20,7 @@ HEADERS = {
     "gate-orders": "option fairness station station_name start end order rate "
     "entries_by_period entries queue gates_open limit instruction crowd largest_queue",
 }
+"""The columns of each table."""
 
 
 @frozen
@@ -30,12 +30,13 @@ class Tables:
     name = "csv"
 
     def write(self, plan: Plan) -> dict[str, bytes | None]:
-        tables = self.tables(plan)
-        return {
-            f"{name}.csv": csv_bytes(*tables[name]) if name in tables else None for name in HEADERS
-        }
+        # None removes a file that an earlier plan left, where this plan has no such table.
+        files: dict[str, bytes | None] = {f"{name}.csv": None for name in HEADERS}
+        for name, (header, rows) in self.tables(plan).items():
+            files[f"{name}.csv"] = csv_bytes(header, rows)
+        return files
 
-    def tables(self, plan: Plan) -> dict[str, Rows]:
+    def tables(self, plan: Plan) -> dict[str, tuple[list[str], list[Cells]]]:
         tables = {"orders": _orders(plan), "timetable": _timetable(plan), "holds": _holds(plan)}
         if plan.scenario.service:
             tables["changes"] = _changes(plan)
@@ -44,16 +45,16 @@ class Tables:
         return {name: (HEADERS[name].split(), list(rows)) for name, rows in tables.items()}
 
 
-def _orders(plan: Plan) -> Iterator[Row]:
+def _orders(plan: Plan) -> Iterator[Cells]:
     for row in (*sheet.for_control(plan), *sheet.for_stations(plan, 0)):
         yield [row.station or "control", format_clock(row.start), format_clock(row.end), row.text]
 
 
-def _timetable(plan: Plan) -> Iterator[Row]:
+def _timetable(plan: Plan) -> Iterator[Cells]:
     for train in plan.scenario.trains:
         times = [plan.times[event] for event in train.events]
         for stop, arrival, departure in zip(train.stops, times[::2], times[1::2], strict=True):
-            planned: Row = [None] * 4
+            planned: Cells = [None, None, None, None]
             if train.id in plan.scenario.trips:
                 planned = [format_clock(stop.arrival), format_clock(stop.departure)]
                 planned += [arrival - stop.arrival, departure - stop.departure]
@@ -61,7 +62,7 @@ def _timetable(plan: Plan) -> Iterator[Row]:
             yield [train.id, stop.station, *clocks, *planned, train.block or ""]
 
 
-def _holds(plan: Plan) -> Iterator[Row]:
+def _holds(plan: Plan) -> Iterator[Cells]:
     line = plan.scenario.line
     for hold in train_orders(plan).holds:
         station = line.station(hold.event.station)
@@ -70,17 +71,18 @@ def _holds(plan: Plan) -> Iterator[Row]:
         yield [hold.event.train, *where, *when, hold.rule, hold.reason]
 
 
-def _changes(plan: Plan) -> Iterator[Row]:
+def _changes(plan: Plan) -> Iterator[Cells]:
     line = plan.scenario.line
     for change in train_orders(plan).changes:
         train, station = change.train, line.station(change.station)
         what = format_clock(change.time), change.kind.value, train.id
         where = line.heading(train.direction), station.id, station.name
-        then = change.becomes and change.becomes.id, change.leaves and format_clock(change.leaves)
-        yield [*what, *where, change.vehicle, *then, change.order]
+        becomes = change.becomes.id if change.becomes else None
+        leaves = None if change.leaves is None else format_clock(change.leaves)
+        yield [*what, *where, change.vehicle, becomes, leaves, change.order]
 
 
-def _gates(plan: Plan) -> Iterator[Row]:
+def _gates(plan: Plan) -> Iterator[Cells]:
     for option in plan.options:
         for station, entries in option.gates.items():
             for index, count in enumerate(entries):
@@ -89,16 +91,31 @@ def _gates(plan: Plan) -> Iterator[Row]:
                 yield [option.fairness, station, *when, count]
 
 
-def _gate_orders(plan: Plan) -> Iterator[Row]:
-    for number, option in enumerate(plan.options, start=1):
+def _gate_orders(plan: Plan) -> Iterator[Cells]:
+    width = len(HEADERS["gate-orders"].split())
+    for index, option in enumerate(plan.options):
+        bands = bands_by_station(plan, index)
         for station in plan.scenario.line.stations:
-            whose = number, option.fairness, station.id, station.name
-            bands = bands_by_station(plan, number - 1)[station.id]
-            if not bands:
-                yield [*whose, None, None, without_control(plan, option), *[None] * 9]
-            for band in bands:
-                when = format_clock(band.start), format_clock(band.end)
-                counts = band.rate, " ".join(map(str, band.entries)), sum(band.entries), band.queue
-                said = None if option.orders is None else f"{band.when}: {band.instruction}"
-                order = band.gates, band.limit, said, band.crowd, band.largest_queue
-                yield [*whose, *when, band.action.value, *counts, *order]
+            whose = [index + 1, option.fairness, station.id, station.name]
+            for band in bands[station.id]:
+                yield [*whose, *_band_cells(band, has_orders=option.orders is not None)]
+            if not bands[station.id]:
+                cells: Cells = [*whose, None, None, without_control(plan, option)]
+                yield cells + [None] * (width - len(cells))
+
+
+def _band_cells(band: Band, has_orders: bool) -> Cells:
+    return [
+        format_clock(band.start),
+        format_clock(band.end),
+        band.action.value,
+        band.rate,
+        " ".join(map(str, band.entries)),
+        sum(band.entries),
+        band.queue,
+        band.gates,
+        band.limit,
+        f"{band.when}: {band.instruction}" if has_orders else None,
+        band.crowd,
+        band.largest_queue,
+    ]

@@ -10,6 +10,16 @@ def clock(time: int) -> str:
     return format_clock(time).removesuffix(":00")
 
 
+def minute_before(time: int) -> str:
+    """`HH:MM`, rounded down."""
+    return clock(time - time % 60)
+
+
+def minute_after(time: int) -> str:
+    """`HH:MM`, rounded up."""
+    return clock(time + -time % 60)
+
+
 def duration(seconds: int) -> str:
     """Such as `45 s`, `9 min 55 s` or `7 h 27 min`. From an hour on, seconds are rounded away."""
     if seconds < 3600:

@@ -23,7 +23,7 @@ TIE_GAP = 0.01
 
 def pairs_for_binaries(model: Model, program: Program, runner: Runner) -> Mask | None:
     """(pairs,): those that the program has. None if the solver cannot take a binary for each."""
-    in_program: Mask = np.isfinite(program.row_lower[model.pairs]).all(axis=0)
+    in_program = np.asarray(np.isfinite(program.row_lower[model.pairs]).all(axis=0))
     if runner.has("integer") and in_program.sum() <= MOST_DEPARTURES:
         return in_program
     return None

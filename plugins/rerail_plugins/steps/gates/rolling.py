@@ -24,8 +24,9 @@ MOST_AT_ONCE = 10_000
 
 def is_too_large(model: Model) -> bool:
     """Whether the whole window cannot be planned at once, even if its stages fail."""
-    stations, totals = model.columns.entered.shape
-    return bool(stations * totals > MOST_AT_ONCE and totals - 1 > LONG_WINDOW)
+    entered = model.columns.entered  # (stations, periods + 1)
+    periods = len(entered.T) - 1
+    return entered.size > MOST_AT_ONCE and periods > LONG_WINDOW
 
 
 def plan_in_stages(incumbent: Incumbent, search: Callable[[Model, Runner], Incumbent]) -> bool:

@@ -20,74 +20,82 @@ REASONS = {
     "turnaround": "Its vehicle comes in late, as train {other}",
     "turnback": "The turnback is full until train {other} has left it",
 }
+"""By the rule of the arc that holds an event back. `other` is the train at the arc's start."""
 WAITING_FOR_THE_REPAIR = "Waiting for the repair costs less than going on slowly"
 
 
-class Cause(NamedTuple):
-    """A rule's name and what it means here. The plan's own decisions are named `choice`."""
+class DelayCause(NamedTuple):
+    """A rule's name, and a sentence. The rule is `choice` where the plan has chosen to wait."""
 
     rule: str
     reason: str
 
 
 class Causes:
-    """Reads the reasons off the event graph."""
+    """Reads the reasons for delays off the event graph."""
 
     def __init__(self, plan: Plan) -> None:
-        self._times, self._graph, times = plan.times, plan.problem.graph, plan.times
+        self._times = plan.times
+        self._graph = plan.problem.graph
         self._may_hold = any(measure.name == "hold" for measure in plan.problem.measures)
         self._repairs = {plan.scenario.span(failure)[1] for failure in plan.scenario.failures}
-        self._binding = cache(partial(self._graph.binding, times=times))
-        self._outwaited: dict[Event, list[Arc]] = defaultdict(list)
+        self._binding = cache(partial(self._graph.binding, times=plan.times))
+        # By event, the arcs that it escapes by taking place just as their window ends.
+        self._escaped: dict[Event, list[Arc]] = defaultdict(list)
         for arc in self._graph.conditional():
             for event, _, end in arc.when:
-                if end == times.get(event) and arc.rule != "hold-at-platforms":
-                    self._outwaited[event].append(arc)
+                if end == plan.times.get(event) and arc.rule != "hold-at-platforms":
+                    self._escaped[event].append(arc)
 
     def rules(self, event: Event) -> set[str]:
         """The rules that keep a late event from being any earlier."""
         return {arc.rule for arc in self._binding(event)}
 
-    def of(self, event: Event) -> Cause:
+    def of(self, event: Event) -> DelayCause:
         """The most telling cause of a late event."""
         if event in self._graph.past:
-            return Cause("past", "It has already happened")
-        if event in self._outwaited:
+            return DelayCause("past", "It has already happened")
+        if event in self._escaped:
             return self._waited_out(event)
         if cause := self._held_back(event):
             return cause
         if self._times[event] <= self._graph.earliest(event):
-            return Cause("past", "It had not happened when the plan was made")
+            return DelayCause("past", "It had not happened when the plan was made")
         if self._times[event] in self._repairs and event.kind == "departure":
-            return Cause("hold-at-platforms", "It would stop between stations if the repair slips")
+            return DelayCause(
+                "hold-at-platforms", "It would stop between stations if the repair slips"
+            )
         if self._may_hold and event.kind == "departure":
-            return Cause("hold", "To close the gap behind it")
-        return Cause("choice", "No rule demands it; the plan chooses to wait")
+            return DelayCause("hold", "To close the gap behind it")
+        return DelayCause("choice", "No rule demands it; the plan chooses to wait")
 
-    def _waited_out(self, event: Event) -> Cause:
+    def _waited_out(self, event: Event) -> DelayCause:
         """The event takes place at the very moment when a rule stops applying to it."""
-        arcs, times = self._outwaited[event], self._times
+        arcs, times = self._escaped[event], self._times
         if times[event] not in self._repairs:
-            return Cause(arcs[0].rule, f"The rule {arcs[0].rule} would apply to it any earlier")
+            return DelayCause(
+                arcs[0].rule, f"The rule {arcs[0].rule} would apply to it any earlier"
+            )
         for arc in arcs:
             if arc.later == event and arc.slack(times) <= 0:
-                return Cause(arc.rule, f"{_reason(arc)}, so it waits for the repair")
-        return Cause("choice", WAITING_FOR_THE_REPAIR)
+                return DelayCause(arc.rule, f"{_reason(arc)}, so it waits for the repair")
+        return DelayCause("choice", WAITING_FOR_THE_REPAIR)
 
-    def _held_back(self, event: Event) -> Cause | None:
-        # That a train is late because it was late a moment before tells the least.
+    def _held_back(self, event: Event) -> DelayCause | None:
+        # Arcs from other trains come first. That a train was late a moment before tells little.
         for arc in sorted(self._binding(event), key=lambda arc: arc.earlier.train == event.train):
             if arc.rule != "hold-at-platforms":
-                return Cause(arc.rule, _reason(arc))
+                return DelayCause(arc.rule, _reason(arc))
             if ahead := self._in_the_way(arc):
-                return Cause(arc.rule, f"It would stop between stations: {self._obstacle(ahead)}")
+                obstacle = self._obstacle(ahead)
+                return DelayCause(arc.rule, f"It would stop between stations: {obstacle}")
         return None
 
     def _in_the_way(self, hold: Arc) -> Arc | None:
-        """What holds back the next arrival, other than this very departure."""
-        arrival = hold.earlier
+        """What holds back the next arrival. `hold` runs backwards, from it to the departure."""
+        arrival, departure = hold.earlier, hold.later
         for arc in self._binding(arrival):
-            if arc.earlier != hold.later:
+            if arc.earlier != departure:
                 return arc
         return None
 
@@ -101,5 +109,7 @@ class Causes:
 def _reason(arc: Arc) -> str:
     if arc.rule in REASONS:
         return REASONS[arc.rule].format(other=arc.earlier.train)
-    other = arc.earlier.train not in ("", arc.later.train)
-    return f"The rule {arc.rule} demands it" + f", behind train {arc.earlier.train}" * other
+    reason = f"The rule {arc.rule} demands it"
+    if arc.earlier.train not in ("", arc.later.train):
+        reason += f", behind train {arc.earlier.train}"
+    return reason

@@ -7,6 +7,7 @@ from itertools import groupby, zip_longest
 from attrs import evolve, frozen
 
 from rerail import Event, Plan, Stop, Train
+from rerail_plugins.writers.orders.names import station_name
 from rerail_plugins.writers.wording import listed
 
 Naming = Callable[[str], str]
@@ -14,7 +15,7 @@ Naming = Callable[[str], str]
 
 
 class Kind(StrEnum):
-    """Any other word makes a kind too, for a measure that names its own."""
+    """A kind of change. `Kind("any word")` works too, for a plugin's measure."""
 
     TURN = "turn"
     END = "end short"
@@ -46,135 +47,159 @@ class Change:
     becomes: Train | None = None
     leaves: int | None = None
     stops: tuple[Stop, ...] = ()
-    """Those that are cancelled."""
+    """The stops that are cancelled."""
     ends: int | None = None
-    """When a train is back on its own track."""
+    """When a train on the other track is back on its usual one."""
     is_described: bool = False
-    """Whether `order` is in a measure's own words."""
+    """Whether `order` comes from a measure's `describe`."""
 
     @property
     def until(self) -> int:
-        return self.stops[-1].departure if self.stops else self.ends or self.leaves or self.time
+        """When the change is over."""
+        if self.stops:
+            return self.stops[-1].departure
+        return self.ends or self.leaves or self.time
 
 
 def changes(plan: Plan, called: Naming = str) -> list[Change]:
-    """All of them, those of the past too, in time order."""
-    ours, theirs = _built_in(plan, called), described(plan)
-    by_stop = {(change.train.id, change.station): change for change in ours}
-    for change in theirs:
+    """All changes, those of the past too, in time order."""
+    all_changes = _read_off_service(plan, called)
+    by_stop = {(change.train.id, change.station): change for change in all_changes}
+    for change in described(plan):
         if same := by_stop.pop((change.train.id, change.station), None):
-            ours.remove(same)
+            all_changes.remove(same)
             change = evolve(same, kind=change.kind, order=change.order, is_described=True)
-        ours.append(change)
-    return sorted(ours, key=lambda change: (change.time, change.train.id))
+        all_changes.append(change)
+    return sorted(all_changes, key=lambda change: (change.time, change.train.id))
 
 
 def described(plan: Plan) -> list[Change]:
-    """The changes that measures give in their own words. Each replaces ours at the same stop."""
-    scenario, found = plan.scenario, []
-    for measure in (measure for measure in plan.problem.measures if hasattr(measure, "describe")):
+    """The changes that measures put into words. Each replaces any other at the same stop."""
+    scenario = plan.scenario
+    descriptions = []
+    for measure in plan.problem.measures:
+        if not hasattr(measure, "describe"):
+            continue
         kind = Kind(getattr(measure, "kind", measure.name))
         for event, words in measure.describe(plan):
             if event in plan.times:
-                time, train = plan.times[event], _run_of(plan, event)
+                time = plan.times[event]
+                train = _run_of(plan, event)
                 vehicle = train.block
-            else:
-                train, vehicle = scenario.trips[event.train], None
+            else:  # The stop is cancelled.
                 time = (scenario.timetable or scenario).planned[event]
-            found.append(
-                Change(time, kind, train, event.station, words, vehicle, is_described=True)
-            )
-    return found
+                train = scenario.trips[event.train]
+                vehicle = None
+            change = Change(time, kind, train, event.station, words, vehicle, is_described=True)
+            descriptions.append(change)
+    return descriptions
 
 
-def _built_in(plan: Plan, called: Naming) -> list[Change]:
-    if not (service := plan.scenario.service):
+def _read_off_service(plan: Plan, called: Naming) -> list[Change]:
+    service = plan.scenario.service
+    if not service:
         return []
-    found = [*_cancellations(plan), *_crossings(plan)]
-    for arrival in sorted(service.passed):
-        time, run = plan.times[arrival], _run_of(plan, arrival)
-        order = f"Run through {_name(plan, arrival.station)} without stopping"
-        found.append(Change(time, Kind.RUN_THROUGH, run, arrival.station, order, run.block))
+    all_changes = [*_cancellations(plan), *_crossings(plan)]
+    all_changes += [_running_through(plan, arrival) for arrival in sorted(service.passed)]
     for vehicle, runs in service.duties.items():
         if runs:
-            found += _joining(plan, vehicle, runs[0], called)
+            all_changes += _at_start_of_duty(plan, vehicle, runs[0], called)
         for run, following in zip_longest(runs, runs[1:]):
-            found += [*_added(plan, run), *_ending(plan, run, following, called)]
-    return found
-
-
-def _crossings(plan: Plan) -> Iterator[Change]:
-    for first, *between, last in plan.scenario.crossings:
-        order = f"Run on the other track to {_name(plan, last.station)}"
-        if names := dict.fromkeys(_name(plan, event.station) for event in between):
-            order += f", calling at the opposite platform at {listed(list(names))}"
-        time, run, back = plan.times[first], _run_of(plan, first), plan.times[last]
-        yield Change(time, Kind.OTHER_TRACK, run, first.station, order, run.block, ends=back)
-
-
-def _run_of(plan: Plan, event: Event) -> Train:
-    scenario = plan.scenario
-    return scenario.trains[int(scenario.stops.train[scenario.events.number[event] // 2])]
-
-
-def _name(plan: Plan, station: str) -> str:
-    return plan.scenario.line.station(station).name
+            if run.id not in plan.scenario.trips:
+                all_changes.append(_extra_train(plan, run))
+            all_changes += _at_end_of_run(plan, run, following, called)
+    return all_changes
 
 
 def _cancellations(plan: Plan) -> Iterator[Change]:
+    """A change for each unbroken series of a trip's stops that is cancelled."""
     for id, cancelled in plan.scenario.cancelled.items():
         trip = plan.scenario.trips[id]
-        for stops in (tuple(s) for cut, s in groupby(trip.stops, cancelled.__contains__) if cut):
-            kind, order = Kind.CANCEL, f"Cancel the whole trip, {_stretch(plan, stops)}"
-            if stops != trip.stops:
+        for is_cancelled, series in groupby(trip.stops, cancelled.__contains__):
+            if not is_cancelled:
+                continue
+            stops = tuple(series)
+            if stops == trip.stops:
+                kind, order = Kind.CANCEL, f"Cancel the whole trip, {_stretch(plan, stops)}"
+            else:
                 kind, order = Kind.CANCEL_STOPS, f"Do not call {_stretch(plan, stops)}"
             yield Change(stops[0].departure, kind, trip, stops[0].station, order, stops=stops)
 
 
-def _joining(plan: Plan, vehicle: str, run: Train, called: Naming) -> Iterator[Change]:
-    duty, first = plan.problem.fleet.planned.duties.get(vehicle), run.stops[0]
-    if duty and (duty[0].id, duty[0].stops[0]) == (run.id, first):
+def _crossings(plan: Plan) -> Iterator[Change]:
+    for first, *between, last in plan.scenario.crossings:
+        order = f"Run on the other track to {station_name(plan, last.station)}"
+        if between:
+            names = dict.fromkeys(station_name(plan, event.station) for event in between)
+            order += f", calling at the opposite platform at {listed(list(names))}"
+        run = _run_of(plan, first)
+        start, end = plan.times[first], plan.times[last]
+        yield Change(start, Kind.OTHER_TRACK, run, first.station, order, run.block, ends=end)
+
+
+def _running_through(plan: Plan, arrival: Event) -> Change:
+    run = _run_of(plan, arrival)
+    order = f"Run through {station_name(plan, arrival.station)} without stopping"
+    return Change(plan.times[arrival], Kind.RUN_THROUGH, run, arrival.station, order, run.block)
+
+
+def _extra_train(plan: Plan, run: Train) -> Change:
+    leaves = plan.times[run.events[1]]
+    order = f"Run an extra train {_stretch(plan, run.stops)}"
+    return Change(leaves, Kind.ADD, run, run.stops[0].station, order, run.block, leaves=leaves)
+
+
+def _at_start_of_duty(plan: Plan, vehicle: str, run: Train, called: Naming) -> Iterator[Change]:
+    """A change if the vehicle is a spare, or if `run` is not its planned first run."""
+    duty = plan.problem.fleet.planned.duties.get(vehicle)
+    first_stop = run.stops[0]
+    if not duty:
+        kind, order = Kind.SPARE, f"Send out a spare train as {called(run.id)}"
+    elif duty[0].id == run.id and duty[0].stops[0] == first_stop:
         return
-    kind, order = Kind.SPARE, f"Send out a spare train as {called(run.id)}"
-    if duty:
-        kind = Kind.REASSIGN
-        order = f"Start vehicle {vehicle} on {called(run.id)}, not on {called(duty[0].id)}"
-    comes, leaves = (plan.times[event] for event in run.events[:2])
-    yield Change(comes, kind, run, first.station, order, vehicle, run, leaves)
-
-
-def _added(plan: Plan, run: Train) -> Iterator[Change]:
-    if run.id not in plan.scenario.trips:
-        leaves, order = plan.times[run.events[1]], f"Run an extra train {_stretch(plan, run.stops)}"
-        yield Change(leaves, Kind.ADD, run, run.stops[0].station, order, run.block, leaves=leaves)
-
-
-def _ending(plan: Plan, run: Train, following: Train | None, called: Naming) -> Iterator[Change]:
-    fleet, last = plan.problem.fleet, run.stops[-1]
-    short, usual = (
-        last != plan.scenario.trips.get(run.id, run).stops[-1],
-        fleet.successors.get(run.id),
-    )
-    if fleet.as_planned(run, following) if following else not (short or usual):
-        return
-    if short and following:
-        kind, order = Kind.TURN, f"Set everyone down, and turn it to become {called(following.id)}"
-    elif short:
-        kind, order = Kind.END, "Set everyone down, and take it out of service"
     else:
         kind = Kind.REASSIGN
-        order = (
-            f"Its vehicle runs {called(following.id)} next"
-            if following
-            else "Take it out of service"
-        )
-        order += f", and not {called(usual.id)}" if usual and following else ""
-        order += f"; it does not run {called(usual.id)}" if usual and not following else ""
-    time = plan.times[run.events[-2]]
+        order = f"Start vehicle {vehicle} on {called(run.id)}, not on {called(duty[0].id)}"
+    arrives, leaves = plan.times[run.events[0]], plan.times[run.events[1]]
+    yield Change(arrives, kind, run, first_stop.station, order, vehicle, run, leaves)
+
+
+def _at_end_of_run(
+    plan: Plan, run: Train, following: Train | None, called: Naming
+) -> Iterator[Change]:
+    """A change if the run ends short, or if its vehicle does not go on as planned."""
+    fleet = plan.problem.fleet
+    last_stop = run.stops[-1]
+    ends_short = last_stop != plan.scenario.trips.get(run.id, run).stops[-1]
+    planned_next = fleet.successors.get(run.id)
+    if following and fleet.as_planned(run, following):
+        return
+    if following and ends_short:
+        kind, order = Kind.TURN, f"Set everyone down, and turn it to become {called(following.id)}"
+    elif following:
+        kind, order = Kind.REASSIGN, f"Its vehicle runs {called(following.id)} next"
+        if planned_next:
+            order += f", and not {called(planned_next.id)}"
+    elif ends_short:
+        kind, order = Kind.END, "Set everyone down, and take it out of service"
+    elif planned_next:
+        kind = Kind.REASSIGN
+        order = f"Take it out of service; it does not run {called(planned_next.id)}"
+    else:
+        return
+    arrives = plan.times[run.events[-2]]
     leaves = plan.times[following.events[1]] if following else None
-    yield Change(time, kind, run, last.station, order, run.block, following, leaves)
+    yield Change(arrives, kind, run, last_stop.station, order, run.block, following, leaves)
+
+
+def _run_of(plan: Plan, event: Event) -> Train:
+    """The run that has this event. A trip with a cancelled middle has two runs."""
+    scenario = plan.scenario
+    stop = scenario.events.number[event] // 2
+    return scenario.trains[int(scenario.stops.train[stop])]
 
 
 def _stretch(plan: Plan, stops: Sequence[Stop]) -> str:
-    first, last = (_name(plan, stops[at].station) for at in (0, -1))
+    first = station_name(plan, stops[0].station)
+    last = station_name(plan, stops[-1].station)
     return f"from {first} to {last}" if len(stops) > 1 else f"at {first}"

@@ -26,6 +26,7 @@ class TrainOrders:
 
 @once_a_plan
 def train_orders(plan: Plan) -> TrainOrders:
-    causes, found = Causes(plan), changes(plan)
-    coming = [change for change in found if change.until > plan.scenario.now]
-    return TrainOrders(causes, holds(plan, causes), coming, found)
+    causes = Causes(plan)
+    all_changes = changes(plan)
+    coming = [change for change in all_changes if change.until > plan.scenario.now]
+    return TrainOrders(causes, holds(plan, causes), coming, all_changes)

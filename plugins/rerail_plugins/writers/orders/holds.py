@@ -46,38 +46,44 @@ class HeldDeparture:
 
 def holds(plan: Plan, causes: Causes | None = None) -> list[HeldDeparture]:
     """The holds still to come, in the order in which they must be given."""
-    causes, past, found = causes or Causes(plan), plan.problem.graph.past, []
+    causes = causes or Causes(plan)
+    held = []
     for event in _possibly_held(plan):
-        unasked = _rules_kept_unasked(plan, event)
-        if event in past or event in plan.scenario.spares_sent_out or unasked & causes.rules(event):
+        if event in plan.problem.graph.past or event in plan.scenario.spares_sent_out:
             continue
-        ready, until = _ready(plan, event, unasked), plan.times[event]
+        self_enforcing = _self_enforcing_rules(plan, event)
+        if self_enforcing & causes.rules(event):
+            continue
+        ready, until = _ready(plan, event, self_enforcing), plan.times[event]
         if ready < until:
             direction = plan.scenario.train(event.train).direction
-            found.append(HeldDeparture(event, direction, ready, until, *causes.of(event)))
-    return sorted(found, key=lambda hold: (hold.ready, hold.event))
+            cause = causes.of(event)
+            held.append(HeldDeparture(event, direction, ready, until, cause.rule, cause.reason))
+    return sorted(held, key=lambda hold: (hold.ready, hold.event))
 
 
 def _possibly_held(plan: Plan) -> list[Event]:
-    """Most late events just follow the train's previous one, which arrays show far sooner."""
+    """The late events, less the many that just follow the same train's previous event."""
     events, arcs = plan.scenario.events, plan.problem.graph.arrays
     times = events.array(plan.times)
-    follows = np.isin(arcs.rules, ("dwell", "running-time"))[arcs.rule]
-    follows[arcs.conditional] = False
-    follows &= times[arcs.later] - times[arcs.earlier] <= arcs.seconds
-    is_late = times > events.planned
-    is_late[arcs.later[follows]] = False
-    return [events.listed[at] for at in np.flatnonzero(is_late).tolist()]
+    # These three are (arcs,).
+    is_within_train = np.isin(arcs.rules, ("dwell", "running-time"))[arcs.rule]
+    is_within_train[arcs.conditional] = False
+    is_tight = times[arcs.later] - times[arcs.earlier] <= arcs.seconds
+    may_be_held = times > events.planned
+    may_be_held[arcs.later[is_within_train & is_tight]] = False
+    return [events.listed[number] for number in np.flatnonzero(may_be_held).tolist()]
 
 
-def _rules_kept_unasked(plan: Plan, event: Event) -> frozenset[str]:
+def _self_enforcing_rules(plan: Plan, event: Event) -> frozenset[str]:
     """Where trains are driven by hand, no signal keeps one from leaving too soon."""
+    scenario = plan.scenario
     for zone in plan.problem.graph.restrictions:
-        by_hand = zone.clearance is not None and zone.start < plan.times[event] < zone.end
-        leaves = by_hand and event.kind == "departure" and zone.covers(event.station)
-        train = plan.scenario.train(event.train)
-        if leaves and zone.strikes(train, plan.scenario.track(train, event)):
-            return SELF_ENFORCING - {"tracking-interval"}
+        is_by_hand = zone.clearance is not None and zone.start < plan.times[event] < zone.end
+        if is_by_hand and event.kind == "departure" and zone.covers(event.station):
+            train = scenario.train(event.train)
+            if zone.strikes(train, scenario.track(train, event)):
+                return SELF_ENFORCING - {"tracking-interval"}
     return SELF_ENFORCING
 
 

@@ -6,11 +6,21 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from rerail import Event, Plan, SingleTrackOrder, SpareOrder, StandingOrder, TurnOrder
+from rerail import (
+    Event,
+    Plan,
+    Service,
+    SingleTrackOrder,
+    SpareOrder,
+    StandingOrder,
+    Times,
+    Train,
+    TurnOrder,
+)
 from rerail_plugins.writers.orders.changes import Change, Kind
-from rerail_plugins.writers.orders.row import Mark
+from rerail_plugins.writers.orders.row import Mark, SheetRow
 
-Order = TypeVar("Order")
+AnyOrder = TypeVar("AnyOrder")
 
 
 def is_replan(plan: Plan) -> bool:
@@ -20,20 +30,28 @@ def is_replan(plan: Plan) -> bool:
 
 
 def compared(
-    orders: Sequence[Order], earlier: Iterable[Order], subject: Callable[[Order], Hashable]
-) -> tuple[list[Mark], list[Order]]:
-    """A mark for each order, and the earlier orders that are withdrawn."""
-    left, marks = list(earlier), [Mark.NEW] * len(orders)
-    for at, order in enumerate(orders):
-        if order in left:
-            marks[at] = Mark.KEPT
-            left.remove(order)
-    for at, order in enumerate(orders):
-        alike = [other for other in left if subject(other) == subject(order)]
-        if alike and marks[at] is Mark.NEW:
-            marks[at] = Mark.CHANGED
-            left.remove(alike[0])
-    return marks, left
+    orders: Sequence[AnyOrder], earlier: Iterable[AnyOrder], subject: Callable[[AnyOrder], Hashable]
+) -> tuple[list[Mark], list[AnyOrder]]:
+    """A mark for each order, and the earlier orders that are withdrawn.
+
+    An order is changed if an earlier one has the same `subject`, and is not itself kept.
+    """
+    unmatched = list(earlier)
+    marks = [Mark.NEW] * len(orders)
+    for index, order in enumerate(orders):
+        if order in unmatched:
+            marks[index] = Mark.KEPT
+            unmatched.remove(order)
+    for index, order in enumerate(orders):
+        alike = [other for other in unmatched if subject(other) == subject(order)]
+        if alike and marks[index] is Mark.NEW:
+            marks[index] = Mark.CHANGED
+            unmatched.remove(alike[0])
+    return marks, unmatched
+
+
+def with_marks(rows: Iterable[SheetRow], marks: Iterable[Mark]) -> list[SheetRow]:
+    return [evolve(row, mark=mark) for row, mark in zip(rows, marks, strict=True)]
 
 
 def from_now(order: StandingOrder, now: int) -> StandingOrder:
@@ -45,10 +63,10 @@ def from_now(order: StandingOrder, now: int) -> StandingOrder:
 
 def mark_by_delays(plan: Plan, events: Iterable[Event]) -> Mark | None:
     """An order that the rules demand is kept if the earlier plan had any of its trains wait too."""
-    history, planned = plan.scenario.history, plan.scenario.planned
+    history = plan.scenario.history
     if not (history and is_replan(plan)):
         return None
-    was_late = any(history.times.get(event, 0) > planned[event] for event in events)
+    was_late = any(history.times.get(event, 0) > plan.scenario.planned[event] for event in events)
     return Mark.KEPT if was_late else Mark.NEW
 
 
@@ -64,21 +82,32 @@ def mark_of_change(plan: Plan, change: Change) -> Mark | None:
     history = plan.scenario.history
     if not (history and is_replan(plan)):
         return None
-    if not (service := history.service):
-        return Mark.NEW
-    train, arrival = change.train, change.train.arrival(change.station)
-    if change.stops:
-        was_planned = all(train.arrival(s.station) not in history.times for s in change.stops)
-    elif change.kind is Kind.OTHER_TRACK:
-        was_planned = not service.opposite.isdisjoint(train.events)
-    elif change.station == train.stops[0].station:
-        was_planned = any(
-            run.events == train.events for run in service.duties.get(change.vehicle or "", ())
+    if history.service and _was_planned(change, history.times, history.service):
+        return Mark.KEPT
+    return Mark.NEW
+
+
+def _was_planned(change: Change, times: Times, service: Service) -> bool:
+    """Whether the earlier plan, with these times and this service, had the change too.
+
+    A measure may have renamed the change's kind, so its place on the run tells what it is.
+    """
+    train = change.train
+    if change.stops:  # A cancellation.
+        return all(train.arrival(stop.station) not in times for stop in change.stops)
+    if change.kind is Kind.OTHER_TRACK:
+        return not service.opposite.isdisjoint(train.events)
+    if change.station == train.stops[0].station:  # A vehicle takes up a run.
+        duty = service.duties.get(change.vehicle or "", ())
+        return any(run.events == train.events for run in duty)
+    if change.station == train.stops[-1].station:  # A vehicle goes on as another trip, or as none.
+        return any(
+            run.events[-1] == train.events[-1] and _id_of(following) == _id_of(change.becomes)
+            for runs in service.duties.values()
+            for run, following in zip_longest(runs, runs[1:])
         )
-    elif change.station == train.stops[-1].station:
-        ending = train.events[-1], change.becomes and change.becomes.id
-        pairs = (pair for runs in service.duties.values() for pair in zip_longest(runs, runs[1:]))
-        was_planned = any((run.events[-1], after and after.id) == ending for run, after in pairs)
-    else:
-        was_planned = arrival in service.passed
-    return Mark.KEPT if was_planned else Mark.NEW
+    return train.arrival(change.station) in service.passed
+
+
+def _id_of(train: Train | None) -> str | None:
+    return train.id if train else None

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from attrs import frozen
 
-from rerail_plugins.writers.wording import clock
+from rerail_plugins.writers.wording import minute_before
 
 
 class Mark(StrEnum):
@@ -17,10 +17,10 @@ class Mark(StrEnum):
 
 
 @frozen
-class Row:
+class SheetRow:
     """One sentence for one person: at a `station`, or else in the control room.
 
-    Its `topic` is a word to find it by.
+    `topic` is a word by which the report heads the row. Only a re-plan has a `mark`.
     """
 
     start: int
@@ -37,5 +37,5 @@ class Row:
     @property
     def when(self) -> str:
         """In whole minutes, since the sentence has any time that must be kept to the second."""
-        start, end = (clock(time - time % 60) for time in (self.start, self.end))
+        start, end = minute_before(self.start), minute_before(self.end)
         return start if start == end else f"{start}-{end}"

@@ -16,15 +16,16 @@ from rerail import (
 )
 from rerail_plugins.writers.orders.changes import Change, Kind
 from rerail_plugins.writers.orders.dispatcher import train_orders
-from rerail_plugins.writers.orders.names import train_name
-from rerail_plugins.writers.orders.row import Row
+from rerail_plugins.writers.orders.names import station_name, train_name
+from rerail_plugins.writers.orders.row import SheetRow
 from rerail_plugins.writers.orders.timing import at, during, moment
-from rerail_plugins.writers.wording import capital, clock, counted, duration, listed, towards
+from rerail_plugins.writers.wording import capital, clock, duration, listed, towards
 
 REFORMS = Kind.REASSIGN, Kind.CANCEL, Kind.CANCEL_STOPS
+"""The changes that a reform order brings about at its station."""
 
 
-def standing_rows(plan: Plan) -> Iterator[Row]:
+def standing_rows(plan: Plan) -> Iterator[SheetRow]:
     """A row for each of `plan.standing_orders`, in their order."""
     spares = train_orders(plan).of_kind(Kind.SPARE)
     for order in plan.standing_orders:
@@ -45,27 +46,27 @@ def standing_rows(plan: Plan) -> Iterator[Row]:
 
 
 def gist(plan: Plan, order: StandingOrder) -> str:
-    """Enough of an order to know it by, when it is withdrawn."""
+    """Enough of an order to know it by, such as `the spare train from Docks`."""
     line = plan.scenario.line
     match order:
         case TurnOrder():
             trains = f"trains {towards(line, order.direction, order.station)}"
             which = train_name(plan, order.train) if order.train else trains
-            return f"turning {which} at {_name(plan, order.station)}"
+            return f"turning {which} at {station_name(plan, order.station)}"
         case SingleTrackOrder():
             return f"single-track working {_between(plan, order)}"
         case ReformOrder():
-            return f"sending trains out as they come at {_name(plan, order.station)}"
+            return f"sending trains out as they come at {station_name(plan, order.station)}"
         case SpareOrder():
-            return f"the spare train from {_name(plan, order.station)}"
+            return f"the spare train from {station_name(plan, order.station)}"
         case HoldOrder():
-            return f"holding {train_name(plan, order.train)} at {_name(plan, order.station)}"
+            return f"holding {train_name(plan, order.train)} at {station_name(plan, order.station)}"
         case SwapOrder():
             return f"swapping {train_name(plan, order.train)} and {train_name(plan, order.other)}"
 
 
 def stations_on_one_track(plan: Plan, order: SingleTrackOrder) -> list[str]:
-    """Those between the crossovers, where both directions use one platform."""
+    """The stations between the crossovers, where both directions use one platform."""
     return [id for id, _ in plan.scenario.line.path(order.first, order.last)[1:]]
 
 
@@ -73,90 +74,100 @@ def platform_in_use(plan: Plan, order: SingleTrackOrder) -> str:
     return f"the platform for trains {towards(plan.scenario.line, -order.direction, order.first)}"
 
 
-def _turn(plan: Plan, order: TurnOrder) -> Row:
+def _turn(plan: Plan, order: TurnOrder) -> SheetRow:
     scenario = plan.scenario
     when = during(scenario, order.start, order.end)
     if order.station in scenario.line.ends(-order.direction):  # No train comes to be turned.
-        sentence = f"{when}, send no train from {_name(plan, order.station)} that can be cancelled"
-        return Row(max(order.start, scenario.now), order.end, capital(sentence))
+        sentence = (
+            f"{when}, send no train from {station_name(plan, order.station)} that can be cancelled"
+        )
+        return SheetRow(max(order.start, scenario.now), order.end, capital(sentence))
     which = f"every train {towards(scenario.line, order.direction, order.station)}"
     if order.train is not None:
         which = train_name(plan, order.train)
-    elif order.via is not None and _spares_a_train(plan, order, order.via):
-        which = f"every train for {_name(plan, order.via)} or beyond"
-    sentence = f"{when}, turn {which} at {_name(plan, order.station)}"
+    elif order.via is not None and _exempts_a_train(plan, order, order.via):
+        which = f"every train for {station_name(plan, order.via)} or beyond"
+    sentence = f"{when}, turn {which} at {station_name(plan, order.station)}"
     if order.spacing is not None:
         sentence += f", but let one through every {duration(order.spacing)}"
     sentence += "; send it back on the latest trip that has lost its train, or as an extra"
-    return Row(max(order.start, scenario.now), order.end, capital(sentence))
+    return SheetRow(max(order.start, scenario.now), order.end, capital(sentence))
 
 
-def _spares_a_train(plan: Plan, order: TurnOrder, via: str) -> bool:
+def _exempts_a_train(plan: Plan, order: TurnOrder, via: str) -> bool:
     """Whether a train that leaves the station meanwhile ends or branches off short of `via`."""
     scenario = plan.scenario
-    routes = (route[:: order.direction] for route in scenario.line.routes if via in route)
-    beyond = {id for route in routes for id in route[route.index(via) :]}
+    in_running_order = [route[:: order.direction] for route in scenario.line.routes if via in route]
+    beyond = {station for route in in_running_order for station in route[route.index(via) :]}
     for trip in scenario.trips.values():
         if trip.direction != order.direction or trip.stops[-1].station in beyond:
             continue
-        for stop in (stop for stop in trip.stops[:-1] if stop.station == order.station):
-            leaves = plan.times.get(trip.departure(stop.station), stop.departure)
-            if order.start <= leaves and stop.arrival < order.end:
-                return True
+        for stop in trip.stops[:-1]:
+            if stop.station == order.station:
+                leaves = plan.times.get(trip.departure(stop.station), stop.departure)
+                if order.start <= leaves and stop.arrival < order.end:
+                    return True
     return False
 
 
-def _single_track(plan: Plan, order: SingleTrackOrder) -> Row:
+def _single_track(plan: Plan, order: SingleTrackOrder) -> SheetRow:
     scenario, line = plan.scenario, plan.scenario.line
+    flight = f"up to {order.flight:,} trains" if order.flight > 1 else "1 train"
     sentence = (
         f"{during(scenario, order.start, order.end)}, work one track {_between(plan, order)}: "
-        f"{'up to ' * (order.flight > 1)}{counted(order.flight, 'train')} "
-        f"{towards(line, order.direction, order.last)} on the other track, "
+        f"{flight} {towards(line, order.direction, order.last)} on the other track, "
         f"then {order.flight} {towards(line, -order.direction, order.first)}"
     )
-    if names := [_name(plan, id) for id in stations_on_one_track(plan, order)]:
+    names = [station_name(plan, station) for station in stations_on_one_track(plan, order)]
+    if names:
         sentence += f"; at {listed(names)} all passengers use {platform_in_use(plan, order)}"
-    return Row(max(order.start, scenario.now), order.end, capital(sentence))
+    return SheetRow(max(order.start, scenario.now), order.end, capital(sentence))
 
 
-def _reform(plan: Plan, order: ReformOrder) -> Row:
-    scenario, station = plan.scenario, _name(plan, order.station)
-    changes = [c for c in train_orders(plan).of_kind(*REFORMS) if c.station == order.station]
-    last = max((change.leaves or change.time for change in changes), default=order.end)
-    late = f"over {duration(order.tolerance)} late" if order.tolerance else "late"
-    first = f"until {moment(scenario, order.end)}, send trains out from {station} as they come"
-    first += f" whenever a trip's own train is {late}"
-    then = f"give a trip whose train is {late} to a train with no duty"
-    if order.lateness is not None:
-        first += f", and cancel a trip once it is {duration(order.lateness)} late"
-        then += ", or else cancel it"
-    if order.end <= scenario.now:
-        sentence = f"at {station}, {then}"
-    elif last + (order.lateness or 0) > order.end:
-        sentence = f"{first}; after that, {then}"
-    else:
-        sentence = first
-    return Row(scenario.now, max(last, scenario.now), capital(sentence))
-
-
-def _spare(plan: Plan, order: SpareOrder, spares: list[Change]) -> Row:
-    """It takes its own change out of `spares`."""
+def _reform(plan: Plan, order: ReformOrder) -> SheetRow:
     scenario = plan.scenario
-    sentence = f"Send out a spare train from {_name(plan, order.station)}"
-    if not (change := _use_of(plan, order, spares)):
+    station = station_name(plan, order.station)
+    changes = [c for c in train_orders(plan).of_kind(*REFORMS) if c.station == order.station]
+    last_change = max((change.leaves or change.time for change in changes), default=order.end)
+    late = f"over {duration(order.tolerance)} late" if order.tolerance else "late"
+    until_the_end = (
+        f"until {moment(scenario, order.end)}, send trains out from {station} as they come "
+        f"whenever a trip's own train is {late}"
+    )
+    afterwards = f"give a trip whose train is {late} to a train with no duty"
+    if order.lateness is not None:
+        until_the_end += f", and cancel a trip once it is {duration(order.lateness)} late"
+        afterwards += ", or else cancel it"
+    if order.end <= scenario.now:
+        sentence = f"at {station}, {afterwards}"
+    elif last_change + (order.lateness or 0) > order.end:
+        sentence = f"{until_the_end}; after that, {afterwards}"
+    else:
+        sentence = until_the_end
+    return SheetRow(scenario.now, max(last_change, scenario.now), capital(sentence))
+
+
+def _spare(plan: Plan, order: SpareOrder, spares: list[Change]) -> SheetRow:
+    """The change that the order brings about is removed from `spares`, so no other row tells it."""
+    scenario = plan.scenario
+    sentence = f"Send out a spare train from {station_name(plan, order.station)}"
+    change = _use_of(plan, order, spares)
+    if change is None:
         start = max(order.start, scenario.now)
-        return Row(start, start, f"{sentence} when a trip has no train")
+        return SheetRow(start, start, f"{sentence} when a trip has no train")
     spares.remove(change)
-    train, leaves = change.train, change.leaves or change.time
+    train = change.train
+    leaves = change.leaves or change.time
     if train.id in scenario.trips:
         sentence += f" at {clock(leaves)}, to run {train_name(plan, train.id)}"
     else:
         sentence += f" {at(scenario, leaves)}, as an extra"
-        sentence += f" to {_name(plan, train.stops[-1].station)}"
-    return Row(max(change.time, scenario.now), leaves, sentence)
+        sentence += f" to {station_name(plan, train.stops[-1].station)}"
+    return SheetRow(max(change.time, scenario.now), leaves, sentence)
 
 
 def _use_of(plan: Plan, order: SpareOrder, spares: Sequence[Change]) -> Change | None:
+    """An order with a direction sends out an extra train, and one without fills in for a trip."""
     for change in spares:
         is_extra = change.train.id not in plan.scenario.trips
         direction = change.train.direction if is_extra else None
@@ -165,25 +176,25 @@ def _use_of(plan: Plan, order: SpareOrder, spares: Sequence[Change]) -> Change |
     return None
 
 
-def _hold(plan: Plan, order: HoldOrder) -> Row:
-    held = order.train, order.station
-    ready = (hold.ready for hold in train_orders(plan).holds if hold.event[:2] == held)
-    sentence = f"Hold {train_name(plan, order.train)} at {_name(plan, order.station)}"
-    start = min(max(next(ready, order.end), plan.scenario.now), order.end)
-    return Row(start, order.end, f"{sentence} until {clock(order.end)}")
+def _hold(plan: Plan, order: HoldOrder) -> SheetRow:
+    ready = order.end
+    for hold in train_orders(plan).holds:
+        if hold.event.train == order.train and hold.event.station == order.station:
+            ready = hold.ready
+            break
+    sentence = f"Hold {train_name(plan, order.train)} at {station_name(plan, order.station)}"
+    start = min(max(ready, plan.scenario.now), order.end)
+    return SheetRow(start, order.end, f"{sentence} until {clock(order.end)}")
 
 
-def _swap(plan: Plan, order: SwapOrder) -> Row:
-    trips = [plan.scenario.trips[id] for id in (order.train, order.other)]
-    start, end = sorted(plan.times.get(t.events[-2], t.stops[-1].arrival) for t in trips)
-    one, other = (train_name(plan, trip.id) for trip in trips)
-    station = _name(plan, trips[0].stops[-1].station)
-    return Row(start, end, f"When {one} and {other} end at {station}, give each the other's duty")
+def _swap(plan: Plan, order: SwapOrder) -> SheetRow:
+    trips = plan.scenario.trips[order.train], plan.scenario.trips[order.other]
+    arrivals = [plan.times.get(trip.events[-2], trip.stops[-1].arrival) for trip in trips]
+    one, other = train_name(plan, order.train), train_name(plan, order.other)
+    station = station_name(plan, trips[0].stops[-1].station)
+    sentence = f"When {one} and {other} end at {station}, give each the other's duty"
+    return SheetRow(min(arrivals), max(arrivals), sentence)
 
 
 def _between(plan: Plan, order: SingleTrackOrder) -> str:
-    return f"between {_name(plan, order.first)} and {_name(plan, order.last)}"
-
-
-def _name(plan: Plan, station: str) -> str:
-    return plan.scenario.line.station(station).name
+    return f"between {station_name(plan, order.first)} and {station_name(plan, order.last)}"

@@ -1,14 +1,12 @@
 """The trains that stand between stations, with passengers who cannot get off."""
 
-import numpy as np
-
 from rerail import Event, Plan
-from rerail_plugins.writers.orders.names import train_name
+from rerail_plugins.writers.orders.names import station_name, train_name
 from rerail_plugins.writers.orders.timing import moment
 from rerail_plugins.writers.remembering import once_a_plan
-from rerail_plugins.writers.wording import clock
+from rerail_plugins.writers.wording import minute_before
 
-SHORTEST = 120
+SHORTEST_STAND = 120
 """The seconds of the shortest stand that is more than a wait at a signal."""
 MOVING = "running-time", "mode-switch"
 """The rules under which a train takes longer but keeps going. Any other is taken to stop it."""
@@ -16,32 +14,42 @@ MOVING = "running-time", "mode-switch"
 
 @once_a_plan
 def stuck_trains(plan: Plan) -> list[str]:
-    """Each with where it stands and until when, in line order."""
+    """For each such train, where it stands and until when, in line order."""
     scenario, events = plan.scenario, plan.scenario.events
-    times, departures = events.array(plan.times), 2 * scenario.stops.going_on + 1
-    lost = np.diff(times - events.planned)[departures]
-    is_slow = (lost >= SHORTEST) & (times[departures + 1] > scenario.now)
-    runs = [events.listed[at : at + 2] for at in departures[is_slow].tolist()]
+    times = events.array(plan.times)
+    lateness = times - events.planned
+    departures = 2 * scenario.stops.going_on + 1
+    next_arrivals = departures + 1
+    lost_on_run = lateness[next_arrivals] - lateness[departures]
+    may_be_stuck = (lost_on_run >= SHORTEST_STAND) & (times[next_arrivals] > scenario.now)
+    runs = [events.listed[number : number + 2] for number in departures[may_be_stuck].tolist()]
     runs.sort(key=lambda run: (scenario.line.position[run[0].station], plan.times[run[1]]))
-    return [_told(plan, *run) for run in runs if _standing(plan, *run) >= SHORTEST]
+    return [
+        _in_words(plan, departure, arrival)
+        for departure, arrival in runs
+        if _seconds_standing(plan, departure, arrival) >= SHORTEST_STAND
+    ]
 
 
-def _standing(plan: Plan, departure: Event, arrival: Event) -> int:
-    """The seconds beyond those of the run, however slowly the rules have it go.
+def _seconds_standing(plan: Plan, departure: Event, arrival: Event) -> int:
+    """The seconds beyond those of the run, however slowly the rules have the train go.
 
     What a failure itself adds, as for a train that is caught in a blockage, is standing too.
     """
-    failures = {failure.name for failure in plan.scenario.failures}
-    arcs = (a for a in plan.problem.graph.arcs(departure, arrival) if a.rule not in failures)
-    moving = (arc for arc in arcs if arc.rule in MOVING and arc.holds(plan.times))
-    running = max((arc.seconds for arc in moving), default=0)
-    return plan.times[arrival] - plan.times[departure] - running
+    moving_rules = set(MOVING) - {failure.name for failure in plan.scenario.failures}
+    running_times = [
+        arc.seconds
+        for arc in plan.problem.graph.arcs(departure, arrival)
+        if arc.rule in moving_rules and arc.holds(plan.times)
+    ]
+    return plan.times[arrival] - plan.times[departure] - max(running_times, default=0)
 
 
-def _told(plan: Plan, departure: Event, arrival: Event) -> str:
-    scenario, left = plan.scenario, plan.times[departure]
-    origin, destination = (scenario.line.station(e.station).name for e in (departure, arrival))
-    since = f"{'since' if left <= scenario.now else 'from'} {clock(left - left % 60)}"
-    until = moment(scenario, plan.times[arrival])
+def _in_words(plan: Plan, departure: Event, arrival: Event) -> str:
+    leaves = plan.times[departure]
     train = train_name(plan, departure.train)
-    return f"{train}, between {origin} and {destination} {since}, until {until}"
+    origin, destination = station_name(plan, departure.station), station_name(plan, arrival.station)
+    since = "since" if leaves <= plan.scenario.now else "from"
+    until = moment(plan.scenario, plan.times[arrival])
+    where = f"between {origin} and {destination}"
+    return f"{train}, {where} {since} {minute_before(leaves)}, until {until}"

@@ -9,18 +9,20 @@ def moment(scenario: Scenario, time: int) -> str:
     """Such as `08:40`, `the line is clear` or `10 min after the line is clear`."""
     repairs = scenario.repairs
     if time in repairs and time > scenario.now:
-        return _clear(scenario, time)
+        return _repaired(scenario, time)
+    in_doubt = [repairs[failure] for failure in scenario.longest]
     last = max((repair for repair in repairs if scenario.now < repair < time), default=None)
-    if last is not None and last in (repairs[place] for place in scenario.longest):
-        return f"{duration(time - last)} after {_clear(scenario, last)}"
+    if last is not None and last in in_doubt:
+        return f"{duration(time - last)} after {_repaired(scenario, last)}"
     return clock(time)
 
 
 def at(scenario: Scenario, time: int) -> str:
     """Such as `at 08:40` or `when the line is clear`."""
-    if (said := moment(scenario, time)) == clock(time):
-        return f"at {said}"
-    return f"when {said}" if time in scenario.repairs else said
+    words = moment(scenario, time)
+    if words == clock(time):
+        return f"at {words}"
+    return f"when {words}" if time in scenario.repairs else words
 
 
 def during(scenario: Scenario, start: int, end: int) -> str:
@@ -29,8 +31,8 @@ def during(scenario: Scenario, start: int, end: int) -> str:
     return f"from {moment(scenario, start)} {until}" if start > scenario.now else until
 
 
-def _clear(scenario: Scenario, repair: int) -> str:
-    """It says where, if another failure ends at another time."""
+def _repaired(scenario: Scenario, repair: int) -> str:
+    """The words for a repair. They say where, if another failure ends at another time."""
     ahead = [incident for incident in incidents(scenario) if incident.end > scenario.now]
     if all(incident.end == repair for incident in ahead):
         return "the line is clear"

@@ -5,7 +5,7 @@ from textwrap import wrap
 
 from rerail import Event, Plan
 from rerail_plugins.writers.embedding import label
-from rerail_plugins.writers.orders.causes import Cause, Causes
+from rerail_plugins.writers.orders.causes import Causes, DelayCause
 from rerail_plugins.writers.wording import clock, duration
 
 WIDTH = 40
@@ -36,5 +36,5 @@ def told(text: str) -> str:
     return "<br>".join(map(label, wrap(text, WIDTH)))
 
 
-def _why(cause: Cause) -> str:
+def _why(cause: DelayCause) -> str:
     return f"{told(cause.reason)}<br>{label(f'Rule: {cause.rule}')}"
