@@ -51,15 +51,19 @@ def _orders(plan: Plan) -> Iterator[Cells]:
 
 
 def _timetable(plan: Plan) -> Iterator[Cells]:
+    times, trips = plan.times, plan.scenario.trips
     for train in plan.scenario.trains:
-        times = [plan.times[event] for event in train.events]
-        for stop, arrival, departure in zip(train.stops, times[::2], times[1::2], strict=True):
-            planned: Cells = [None, None, None, None]
-            if train.id in plan.scenario.trips:
-                planned = [format_clock(stop.arrival), format_clock(stop.departure)]
-                planned += [arrival - stop.arrival, departure - stop.departure]
+        block = train.block or ""
+        train_times = [times[event] for event in train.events]
+        arrivals, departures = train_times[::2], train_times[1::2]
+        for stop, arrival, departure in zip(train.stops, arrivals, departures, strict=True):
             clocks = format_clock(arrival), format_clock(departure)
-            yield [train.id, stop.station, *clocks, *planned, train.block or ""]
+            if train.id in trips:
+                planned = format_clock(stop.arrival), format_clock(stop.departure)
+                delays = arrival - stop.arrival, departure - stop.departure
+                yield [train.id, stop.station, *clocks, *planned, *delays, block]
+            else:  # An extra train has no planned times.
+                yield [train.id, stop.station, *clocks, None, None, None, None, block]
 
 
 def _holds(plan: Plan) -> Iterator[Cells]:
