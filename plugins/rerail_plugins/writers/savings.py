@@ -17,7 +17,7 @@ def against_the_usual(plan: Plan, index: int = 0) -> str:
     trains = "run every train as soon as it may"
     if usual.turns_trains:
         trains = "turn every train at the nearest turnbacks"
-    meaning = f"That response is to {trains} and watch the platforms."
+    meaning = f"That response is to {trains} and limit the crowds on the platforms."
     saved = float(f"{usual.lost_time - option.lost_time:.2g}")  # A forecast is good for two digits.
     if abs(saved) < max(1, FORECAST_ERROR * abs(usual.lost_time)):
         return f"passengers lose about as much. {meaning}"

@@ -16,7 +16,9 @@ from rerail import (
 from rerail import parse_clock as at
 from rerail.testing import tiny_line
 from rerail_plugins.writers.orders.names import train_name
+from rerail_plugins.writers.orders.standing import gist
 from services import arrivals, permitting, solve_with
+from shaped_lines import every, late, load
 from tiny import crowded, failure, trip, with_timetable
 
 BLOCKAGE = failure("blockage", stations=["B", "C"], start="08:00:30", duration=1170)
@@ -139,6 +141,41 @@ def test_a_spare_is_given_its_trip_and_a_reform_ends_with_its_last_change():
     assert reform[1] == "08:05:00"
     assert spare[2] == "Send out a spare train from A at 08:10, to run train T3"
     assert "Spare 1 at D, not A" in plan.brief()["Vehicles that end the day elsewhere"]
+
+
+def test_an_order_to_send_no_train_is_not_called_a_turn_when_it_ends(blocked):
+    assert gist(blocked, TurnOrder("A", 1, NOW, REPAIR)) == "sending no train from A"
+    assert gist(blocked, TurnOrder("B", 1, NOW, REPAIR)) == "turning trains towards D at B"
+
+
+def test_an_extra_train_on_a_ring_is_told_which_way_to_go(tmp_path):
+    scenario = load(
+        tmp_path,
+        [*every(520, 2, "U", "ABCDA"), *every(520, 2, "D", "ADCBA")],
+        tables=late("U1", "B", 30),
+        line='stations = [{id = "A", spare_trains = 1}, "B", "C", "D"]',
+    )
+    order = SpareOrder("A", direction=-1, start=at("08:04"))
+
+    scenario = evolve(scenario, measures={"spare-train": True})
+    problem = rerail.solve(scenario, "propagate").problem
+    draft = rerail.Draft.of(problem, problem.earliest_timetable()).following([order]).confirmed()
+    [said] = added(solve_with(scenario, lambda _: draft.scenario.service), order)
+    assert said.endswith("as an extra towards D then C, and on to A")
+
+
+def test_a_longer_stop_that_the_repair_cuts_short_is_put_down_to_the_failure():
+    # T1 is at B from 08:01:40. It may leave at the repair, well before its 90 s are over.
+    keys = {"min_dwell": 90, "switch_in_section": 0, "switch_at_station": 0}
+    by_hand = failure(
+        "restricted-manual", stations=["B", "C"], start="08:01:20", duration=60, **keys
+    )
+    plan = rerail.solve(tiny_line(failures=[by_hand]))
+    assert sentences(plan) == [
+        "Hold trains at B for the longer stop that the failure demands: train T1 until 08:02:20"
+    ]
+    [reason] = plan.tables()["holds"]["reason"]
+    assert reason == "The failure demands a longer stop, so it waits for the repair"
 
 
 def test_a_run_through_has_its_own_row_whatever_the_standing_orders():

@@ -78,7 +78,11 @@ class Causes:
             )
         for arc in arcs:
             if arc.later == event and arc.slack(times) <= 0:
-                return DelayCause(arc.rule, f"{_reason(arc)}, so it waits for the repair")
+                # Only a failure's longer dwell ends with a repair, and the train may be on time.
+                reason = (
+                    "The failure demands a longer stop" if arc.rule == "dwell" else _reason(arc)
+                )
+                return DelayCause(arc.rule, f"{reason}, so it waits for the repair")
         return DelayCause("choice", WAITING_FOR_THE_REPAIR)
 
     def _held_back(self, event: Event) -> DelayCause | None:

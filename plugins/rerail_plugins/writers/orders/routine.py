@@ -17,6 +17,7 @@ AT_PLATFORMS = "hold-at-platforms", "blockage"
 DEMANDS = {
     "rm-spacing": "until the train in front is two stations ahead",
     "tracking-interval": "until the train in front is at the usual distance",
+    "dwell": "for the longer stop that the failure demands",
     "single-track-section": "until the single track is free",
     "single-track-working": "until the one track in use is free",
     "choice": "for the repair, in place of going on slowly",

@@ -49,6 +49,8 @@ def gist(plan: Plan, order: StandingOrder) -> str:
     """Enough of an order to know it by, such as `the spare train from Docks`."""
     line = plan.scenario.line
     match order:
+        case TurnOrder() if _is_at_start_of_line(plan, order):
+            return f"sending no train from {station_name(plan, order.station)}"
         case TurnOrder():
             trains = f"trains {towards(line, order.direction, order.station)}"
             which = train_name(plan, order.train) if order.train else trains
@@ -77,7 +79,7 @@ def platform_in_use(plan: Plan, order: SingleTrackOrder) -> str:
 def _turn(plan: Plan, order: TurnOrder) -> SheetRow:
     scenario = plan.scenario
     when = during(scenario, order.start, order.end)
-    if order.station in scenario.line.ends(-order.direction):  # No train comes to be turned.
+    if _is_at_start_of_line(plan, order):
         sentence = (
             f"{when}, send no train from {station_name(plan, order.station)} that can be cancelled"
         )
@@ -92,6 +94,11 @@ def _turn(plan: Plan, order: TurnOrder) -> SheetRow:
         sentence += f", but let one through every {duration(order.spacing)}"
     sentence += "; send it back on the latest trip that has lost its train, or as an extra"
     return SheetRow(max(order.start, scenario.now), order.end, capital(sentence))
+
+
+def _is_at_start_of_line(plan: Plan, order: TurnOrder) -> bool:
+    """No train comes there to be turned, so the order only keeps trains from setting out."""
+    return order.station in plan.scenario.line.ends(-order.direction)
 
 
 def _exempts_a_train(plan: Plan, order: TurnOrder, via: str) -> bool:
@@ -162,6 +169,8 @@ def _spare(plan: Plan, order: SpareOrder, spares: list[Change]) -> SheetRow:
         sentence += f" at {clock(leaves)}, to run {train_name(plan, train.id)}"
     else:
         sentence += f" {at(scenario, leaves)}, as an extra"
+        if scenario.line.is_ring:  # Either way round leads to the train's last station.
+            sentence += f" {towards(scenario.line, train.direction)}, and on"
         sentence += f" to {station_name(plan, train.stops[-1].station)}"
     return SheetRow(max(change.time, scenario.now), leaves, sentence)
 
