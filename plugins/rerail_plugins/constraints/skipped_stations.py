@@ -7,9 +7,22 @@ Such a train has no event there. So the gaps run to and from its stops on either
 """
 
 from collections.abc import Collection, Sequence
+from enum import Enum, auto
 from functools import partial
 
-from rerail import Event, EventGraph, Scenario, Times, Train
+from rerail import Event, EventGraph, Scenario, Train
+
+
+class RunningOrder(Enum):
+    """Where a train that stops is, against one that skips the station."""
+
+    AS_PLANNED = auto()
+    """Both keep the timetable, which has the last word, or they share no stop that would tell."""
+    AHEAD = auto()
+    BEHIND = auto()
+    OVERTAKEN = auto()
+    """They change places on the way, which a service may do only where the timetable does. So
+    there is a second track, and neither waits for the other."""
 
 
 def keep_apart_at_skipped_stations(graph: EventGraph) -> None:
@@ -35,17 +48,16 @@ def _keep_apart_on_run(graph: EventGraph, train: Train, departure: Event, arriva
         calling = _calling_on_same_track(scenario, train, arrival, station, elsewhere)
         leaders = [other for other in calling if expected[other.departure(station)] <= passes]
         followers = [other for other in calling if expected[other.arrival(station)] > passes]
-        if scenario.service:
-            # `passes` is an estimate, and must not contradict the order at the stops either side.
-            order = partial(_order_at_the_ends, scenario, expected, departure, arrival)
-            while leaders and order(leaders[-1]) > 0:
-                followers.insert(0, leaders.pop())
-            while followers and order(followers[0]) < 0:
-                leaders.append(followers.pop(0))
+        # `passes` is an estimate, and must not contradict the order at the stops either side.
+        order = partial(_order_at_the_ends, scenario, departure, arrival)
+        while leaders and order(leaders[-1]) is RunningOrder.BEHIND:
+            followers.insert(0, leaders.pop())
+        while followers and order(followers[0]) is RunningOrder.AHEAD:
+            leaders.append(followers.pop(0))
         gap = line.station(station).min_platform_gap
-        if leaders:
+        if leaders and order(leaders[-1]) is not RunningOrder.OVERTAKEN:
             graph.keep_apart(leaders[-1].departure(station), arrival, gap + run_from)
-        if followers:
+        if followers and order(followers[0]) is not RunningOrder.OVERTAKEN:
             graph.keep_apart(departure, followers[0].arrival(station), run_to + gap)
 
 
@@ -63,20 +75,20 @@ def _calling_on_same_track(
 
 
 def _order_at_the_ends(
-    scenario: Scenario, expected: Times, departure: Event, arrival: Event, other: Train
-) -> int:
-    """1 if `other` is behind a skipping train at the stops that they share, and -1 if ahead.
-
-    It is 0 if those stops do not tell, or if both keep the timetable, which has the last word.
-    """
+    scenario: Scenario, departure: Event, arrival: Event, other: Train
+) -> RunningOrder:
+    """Where `other` is on a changed service, against a skipping train at the stops they share."""
+    if scenario.service is None:
+        return RunningOrder.AS_PLANNED
+    expected = scenario.service.expected
     pairs = [(event, event._replace(train=other.id)) for event in (departure, arrival)]
     shared = [(event, others) for event, others in pairs if others in other.events]
     if all(expected[event] == scenario.planned[event] for pair in shared for event in pair):
-        return 0
+        return RunningOrder.AS_PLANNED
     is_behind = [expected[others] > expected[event] for event, others in shared]
     if all(is_behind):
-        return 1
-    return 0 if any(is_behind) else -1
+        return RunningOrder.BEHIND
+    return RunningOrder.OVERTAKEN if any(is_behind) else RunningOrder.AHEAD
 
 
 def _on_other_tracks(scenario: Scenario, train: Train, *stations: str) -> set[str]:
