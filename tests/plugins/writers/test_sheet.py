@@ -67,16 +67,16 @@ def test_the_holds_for_another_rule_share_one_order(shanghai):
     [
         (
             TurnOrder("B", 1, NOW, REPAIR, spacing=480, via="C"),
-            "Until the line is clear, turn every train towards D at B, "
+            "Until the line is clear, turn back every train towards D at B, "
             f"but let one through every 8 min{SENT_BACK}",
         ),
         (
             TurnOrder("A", 1, NOW, REPAIR),
-            "Until the line is clear, send no train from A that can be cancelled",
+            "Until the line is clear, cancel the trips that start at A, unless they must run",
         ),
         (
             TurnOrder("C", -1, at("08:05"), at("08:15"), train="R2"),
-            f"From 08:05 until 08:15, turn train R2 at C{SENT_BACK}",
+            f"From 08:05 until 08:15, turn back train R2 at C{SENT_BACK}",
         ),
         (
             SingleTrackOrder("A", "C", 1, NOW, REPAIR),
@@ -116,7 +116,7 @@ def test_via_is_mentioned_where_a_train_ends_short_of_it(tmp_path):
     late = failure("blockage", stations=["C", "D"], start="08:00:30", duration=1170)
     plan = rerail.solve(with_timetable(tmp_path, trips, failures=[late]))
     [said] = added(plan, TurnOrder("B", 1, NOW, REPAIR, via="D"))
-    assert "turn every train for D or beyond at B" in said
+    assert "turn back every train for D or beyond at B" in said
 
 
 def test_a_spare_is_given_its_trip_and_a_reform_ends_with_its_last_change():
@@ -144,7 +144,7 @@ def test_a_spare_is_given_its_trip_and_a_reform_ends_with_its_last_change():
 
 
 def test_an_order_to_send_no_train_is_not_called_a_turn_when_it_ends(blocked):
-    assert gist(blocked, TurnOrder("A", 1, NOW, REPAIR)) == "sending no train from A"
+    assert gist(blocked, TurnOrder("A", 1, NOW, REPAIR)) == "cancelling the trips from A"
     assert gist(blocked, TurnOrder("B", 1, NOW, REPAIR)) == "turning trains towards D at B"
 
 

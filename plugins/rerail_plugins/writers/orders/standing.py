@@ -50,7 +50,7 @@ def gist(plan: Plan, order: StandingOrder) -> str:
     line = plan.scenario.line
     match order:
         case TurnOrder() if _is_at_start_of_line(plan, order):
-            return f"sending no train from {station_name(plan, order.station)}"
+            return f"cancelling the trips from {station_name(plan, order.station)}"
         case TurnOrder():
             trains = f"trains {towards(line, order.direction, order.station)}"
             which = train_name(plan, order.train) if order.train else trains
@@ -80,16 +80,15 @@ def _turn(plan: Plan, order: TurnOrder) -> SheetRow:
     scenario = plan.scenario
     when = during(scenario, order.start, order.end)
     if _is_at_start_of_line(plan, order):
-        sentence = (
-            f"{when}, send no train from {station_name(plan, order.station)} that can be cancelled"
-        )
+        station = station_name(plan, order.station)
+        sentence = f"{when}, cancel the trips that start at {station}, unless they must run"
         return SheetRow(max(order.start, scenario.now), order.end, capital(sentence))
     which = f"every train {towards(scenario.line, order.direction, order.station)}"
     if order.train is not None:
         which = train_name(plan, order.train)
     elif order.via is not None and _exempts_a_train(plan, order, order.via):
         which = f"every train for {station_name(plan, order.via)} or beyond"
-    sentence = f"{when}, turn {which} at {station_name(plan, order.station)}"
+    sentence = f"{when}, turn back {which} at {station_name(plan, order.station)}"
     if order.spacing is not None:
         sentence += f", but let one through every {duration(order.spacing)}"
     sentence += "; send it back on the latest trip that has lost its train, or as an extra"
