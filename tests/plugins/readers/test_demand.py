@@ -4,7 +4,7 @@ import pytest
 
 from rerail import Count, InputError, Shares, Stream
 from rerail_plugins.readers.demand import DemandReader
-from rerail_plugins.readers.demand.options import Columns, Interchange
+from rerail_plugins.readers.demand.options import ColumnRoles, Interchange
 from rerail_plugins.readers.gtfs import GtfsReader
 
 H = 3600
@@ -83,7 +83,7 @@ def test_the_length_of_a_period_is_shown_or_asked_for(read):
 
 
 def test_unknown_headings_can_be_named(read):
-    options = Columns(station="Gare", start="Heure", count="Validations")
+    options = ColumnRoles(station="Gare", start="Heure", count="Validations")
     assert counts(read("Gare;Heure;Validations\nA;7;5", columns=options)) == [(7, 8, 5)]
 
 

@@ -7,7 +7,7 @@ from openpyxl import Workbook
 
 from rerail import InputError
 from rerail_plugins.readers.demand import DemandReader
-from rerail_plugins.readers.demand.options import Columns, Interchange, Marks
+from rerail_plugins.readers.demand.options import ColumnRoles, DirectionMarks, Interchange
 from rerail_plugins.readers.demand.periods import parse_span
 
 H = 3600
@@ -83,7 +83,7 @@ def test_what_is_no_period(text):
         ("station,entry,hour,count | A,1,7,100 | A,1,8,50", {}),
         ("2026-03-04;7;Alder;100 | 2026-03-04;8;Alder;50", {}),
         ("X,7,100 | Y,7,1 | Z,7,1 | X,8,1 | A,7,100 | A,8,50", {}),
-        ("100,A,7,x | 50,A,8,y", {"columns": Columns(station=2, start=3, count=1)}),
+        ("100,A,7,x | 50,A,8,y", {"columns": ColumnRoles(station=2, start=3, count=1)}),
         ("역명,07시-08시,08시-09시,합계 | Alder역,100,50,150", {}),
     ],
 )
@@ -147,7 +147,7 @@ def test_an_id_that_contradicts_its_name(read):
         {"1": "Alder", "2": "Birch"},
         "station_id,station_name,7 | 1,Birch,9 | 2,Alder,4",
     )
-    by_name = read(entries, line=line, columns=Columns(station="station_name"))
+    by_name = read(entries, line=line, columns=ColumnRoles(station="station_name"))
     assert totals(by_name) == {"1": 4, "2": 9}
     foreign = "station_id,station_name,7 | 1,Elsewhere,1 | 8,Birch,9 | 9,Alder,4"
     assert totals(read(foreign, line=line, network=True)) == {"1": 4, "2": 9}
@@ -267,8 +267,8 @@ def taps(stamp="2026-03-04 07:{:02}:{:02}", sides=("in", "out"), header="time,st
         (taps("07{:02}{:02}"), {}),
         (taps("2026-03-04,7:{:02}:{:02}", header="date,time,station,kind,Card Serial"), {}),
         (taps(sides=("地铁入站", "地铁出站"), header="交易时间,站点,交易类型,卡号"), {}),
-        (taps(sides="10"), {"marks": Marks(("1",), ("0",))}),
-        (taps(header=""), {"columns": Columns(start=1, station=2, card=4)}),
+        (taps(sides="10"), {"marks": DirectionMarks(("1",), ("0",))}),
+        (taps(header=""), {"columns": ColumnRoles(start=1, station=2, card=4)}),
     ],
 )
 def test_taps_are_counted_and_paired(read, entries, options):
@@ -340,9 +340,9 @@ def test_a_few_unusable_taps_are_counted_and_many_are_refused(read, findings):
     [
         (taps(header=""), {}),
         (taps(), {"where": {"card": "1"}}),
-        (taps(), {"columns": Columns(station="card")}),
-        (taps(), {"columns": Columns(start="card")}),
-        (taps(), {"columns": Columns(direction="card")}),
+        (taps(), {"columns": ColumnRoles(station="card")}),
+        (taps(), {"columns": ColumnRoles(start="card")}),
+        (taps(), {"columns": ColumnRoles(direction="card")}),
         (taps().replace(",C,", ",航头,"), {"saved_as": "gbk"}),
     ],
 )

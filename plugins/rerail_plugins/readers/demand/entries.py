@@ -12,161 +12,176 @@ from typing import NamedTuple
 from attrs import evolve
 
 from rerail import InputError
-from rerail_plugins.readers.demand.headings import HEADINGS
-from rerail_plugins.readers.demand.meters import Meters, are_readings, differences, meter_columns
-from rerail_plugins.readers.demand.periods import DAY, Period, Span, parse_span, past_midnight
-from rerail_plugins.readers.demand.records import (
-    Gates,
-    Record,
-    Records,
+from rerail_plugins.readers.demand.counts import (
+    GateCounts,
+    PassengerCount,
+    PassengerCounts,
     check_repeats,
     label_column,
 )
-from rerail_plugins.readers.demand.sides import Side, side_of, split_side
-from rerail_plugins.readers.demand.source import Source
+from rerail_plugins.readers.demand.demand_file import DemandFile
+from rerail_plugins.readers.demand.entry_or_exit import GateSide, side_of, split_side
+from rerail_plugins.readers.demand.headings import HEADINGS
+from rerail_plugins.readers.demand.meter_readings import (
+    MeterColumns,
+    are_readings,
+    counts_between_readings,
+    meter_columns,
+)
+from rerail_plugins.readers.demand.periods import (
+    DAY,
+    TimeBand,
+    WrittenPeriod,
+    parse_span,
+    past_midnight,
+)
 from rerail_plugins.readers.wording import some
 
+# More stations tell readings from counts more surely, but each is read once more.
 _SAMPLED_STATIONS = 8
+_MOST_DIGITS = 9  # Of a count. A longer number is past the limit, unless a meter shows it.
 
-Counts = dict[Side, list[Record]]
+CountsBySide = dict[GateSide, list[PassengerCount]]
 
 
-class Column(NamedTuple):
+class CountColumn(NamedTuple):
     """A column of counts, and what its heading says of them."""
 
     heading: str
-    side: Side | None = None
-    span: Span | None = None
+    side: GateSide | None = None
+    span: WrittenPeriod | None = None
     station: str | None = None
 
 
-class Shape(NamedTuple):
+class EntryLayout(NamedTuple):
     """`station` is the column of stations, unless they head the `columns` of counts."""
 
     station: str | None
-    columns: list[Column]
+    columns: list[CountColumn]
 
 
-def read_entries(whole: Source) -> Gates:
-    shape = _shape(whole)
-    source = whole.narrowed([shape.station or ""])
-    if shape.station and shape.columns[0].span:
-        _check_other_columns(source, [shape.station, *(c.heading for c in shape.columns)])
-    sample = _sample(source, shape)
-    if are_readings(sample, *_meters(sample, shape)):
-        counts = _from_readings(whole, source, shape)
+def read_entries(whole: DemandFile) -> GateCounts:
+    """The entries and exits of the chosen rows, be they counts or meter readings."""
+    layout = _layout(whole)
+    file = whole.chosen_rows([layout.station or ""])
+    if layout.station and layout.columns[0].span:
+        _check_other_columns(file, [layout.station, *(c.heading for c in layout.columns)])
+    sample = _sample(file, layout)
+    if are_readings(sample, *_meters(sample, layout)):
+        counts = _from_readings(whole, file, layout)
     else:
-        counts = _counts(source, shape)
-        check_repeats(source, counts["entry"])
-        _warn_of_overlaps(source, counts["entry"])
+        counts = _counts(file, layout)
+        check_repeats(file, counts["entry"])
+        _warn_of_overlaps(file, counts["entry"])
     if counts["exit"] and not counts["entry"]:
-        raise source.error("has exits but no entries; `marks` says which values are entries")
-    exits = Records(source.table, counts["exit"]) if counts["exit"] else None
-    return Gates(Records(source.table, counts["entry"]), exits)
+        raise file.error("has exits but no entries; `marks` says which values are entries")
+    exits = PassengerCounts(file.table, counts["exit"]) if counts["exit"] else None
+    return GateCounts(PassengerCounts(file.table, counts["entry"]), exits)
 
 
-def period_columns(source: Source) -> list[Column]:
-    split = ((heading, *split_side(heading)) for heading in source.table.header)
+def period_columns(file: DemandFile) -> list[CountColumn]:
+    """The columns that are headed by a period, such as `07:00-08:00`."""
+    split = ((heading, *split_side(heading)) for heading in file.table.header)
     return [
-        Column(heading, side, span)
+        CountColumn(heading, side, span)
         for heading, side, rest in split
-        if (span := parse_span(rest)) and not _is_summary(source, rest)
+        if (span := parse_span(rest)) and not _is_summary(file, rest)
     ]
 
 
-def station_columns(source: Source) -> list[Column]:
+def station_columns(file: DemandFile) -> list[CountColumn]:
     """Stations head the columns only where no column holds them."""
-    if _named_station(source) or not source.column("start"):
+    if _named_station(file) or not file.column("start"):
         return []
-    split = [(h, *split_side(h)) for h in source.table.header if not _is_known(source, h)]
+    split = [(h, *split_side(h)) for h in file.table.header if not _is_known(file, h)]
     columns = [
-        Column(h, station=h) if source.places.on_line(h) else Column(h, side, station=rest)
+        CountColumn(h, station=h) if file.lookup.on_line(h) else CountColumn(h, side, station=rest)
         for h, side, rest in split
-        if rest and not source.is_total(rest)
+        if rest and not file.is_total(rest)
     ]
-    return columns if any(source.places.on_line(c.station or "") for c in columns) else []
+    return columns if any(file.lookup.on_line(c.station or "") for c in columns) else []
 
 
-def side_column(source: Source, side: Side) -> str | None:
+def side_column(file: DemandFile, side: GateSide) -> str | None:
     """A column such as `Tap-ins` or `进站人数`, whose heading says nothing but the side."""
-    return next((h for h in source.table.header if side_of(h) == side), None)
+    return next((h for h in file.table.header if side_of(h) == side), None)
 
 
-def _shape(source: Source) -> Shape:
-    count, exits = _count_columns(source)
-    hours = period_columns(source)
-    named = _named_station(source)
-    if hours and not (source.column("start") and count):
-        station = named or label_column(source, [column.heading for column in hours])
-        return Shape(source.labels("station", station), _paired(source, hours))
-    if stations := station_columns(source):
-        return Shape(None, stations)
-    station = source.labels("station", named or source.require("station"))
-    source.require("start", "from")
-    columns = [Column(count or source.require("count", "total"))]
+def _layout(file: DemandFile) -> EntryLayout:
+    count, exits = _count_columns(file)
+    hours = period_columns(file)
+    named = _named_station(file)
+    if hours and not (file.column("start") and count):
+        station = named or label_column(file, [column.heading for column in hours])
+        return EntryLayout(file.station_column("station", station), _paired(file, hours))
+    if stations := station_columns(file):
+        return EntryLayout(None, stations)
+    station = file.station_column("station", named or file.require("station"))
+    file.require("start", "from")
+    columns = [CountColumn(count or file.require("count", "total"))]
     if exits and exits != count:
-        columns.append(Column(exits, "exit"))
-    return Shape(station, columns)
+        columns.append(CountColumn(exits, "exit"))
+    return EntryLayout(station, columns)
 
 
-def _count_columns(source: Source) -> tuple[str | None, str | None]:
+def _count_columns(file: DemandFile) -> tuple[str | None, str | None]:
     """Those of entries and exits. Beside a plain count, a lone `entry` or `exit` names a door."""
-    plain, exits = source.column("count"), source.column("exits")
-    entries, leaving = side_column(source, "entry"), exits or side_column(source, "exit")
+    plain, exits = file.column("count"), file.column("exits")
+    entries, leaving = side_column(file, "entry"), exits or side_column(file, "exit")
     if entries and (leaving or not plain):
-        return source.own("count") or source.table.find("entries") or entries, leaving
+        return file.named_column("count") or file.table.find("entries") or entries, leaving
     return plain, exits
 
 
-def _named_station(source: Source) -> str | None:
-    return source.column("station") or source.table.find("origin", "origin station", "name")
+def _named_station(file: DemandFile) -> str | None:
+    return file.column("station") or file.table.find("origin", "origin station", "name")
 
 
-def _is_known(source: Source, heading: str) -> bool:
-    return heading in map(source.column, HEADINGS) or bool(source.options.where.get(heading))
+def _is_known(file: DemandFile, heading: str) -> bool:
+    return heading in map(file.column, HEADINGS) or bool(file.options.where.get(heading))
 
 
-def _is_summary(source: Source, text: str) -> bool:
-    return any(map(source.is_total, (text, *text.split())))
+def _is_summary(file: DemandFile, text: str) -> bool:
+    return any(map(file.is_total, (text, *text.split())))
 
 
-def _paired(source: Source, columns: list[Column]) -> list[Column]:
+def _paired(file: DemandFile, columns: list[CountColumn]) -> list[CountColumn]:
     """Beside a column of entries, one for the same period with no side is their total."""
     entered = {column.span for column in columns if column.side == "entry"}
     counted = {column.span for column in columns if column.side != "exit"}
     if lone := [column.heading for column in columns if column.span not in counted]:
-        source.warn(f"no column has the entries that go with {some(map(repr, lone))}")
+        file.warn(f"no column has the entries that go with {some(map(repr, lone))}")
     return [column for column in columns if column.side or column.span not in entered]
 
 
-def _sample(source: Source, shape: Shape) -> Source:
+def _sample(file: DemandFile, layout: EntryLayout) -> DemandFile:
     """The rows of a few stations are enough to tell readings from counts."""
-    labels = source.table.texts(shape.station or "")
+    labels = file.table.texts(layout.station or "")
     few = set(list(dict.fromkeys(labels))[:_SAMPLED_STATIONS])
-    return source.keeping(label in few for label in labels)
+    return file.keeping(label in few for label in labels)
 
 
-def _meters(source: Source, shape: Shape) -> tuple[Meters, list[Record]]:
+def _meters(file: DemandFile, layout: EntryLayout) -> tuple[MeterColumns, list[PassengerCount]]:
     """The numbers as they would be if they were readings, each taken at the start of its period."""
-    quiet = evolve(source.quiet(), options=evolve(source.options, interval=1))
-    used = [shape.station or "", *(column.heading for column in shape.columns)]
-    entries = _counts(quiet, shape, as_readings=True)["entry"]
-    return meter_columns(source, entries, used), entries
+    quiet = evolve(file.quiet(), options=evolve(file.options, interval=1))
+    used = [layout.station or "", *(column.heading for column in layout.columns)]
+    entries = _counts(quiet, layout, as_readings=True)["entry"]
+    return meter_columns(file, entries, used), entries
 
 
-def _from_readings(whole: Source, source: Source, shape: Shape) -> Counts:
+def _from_readings(whole: DemandFile, file: DemandFile, layout: EntryLayout) -> CountsBySide:
     """The day's last interval ends with the first reading of the next day."""
-    days, options = [source], evolve(source.options, interval=1)
+    days, options = [file], evolve(file.options, interval=1)
     if options.date and whole.date_column():
         tomorrow = evolve(options, date=options.date + datetime.timedelta(days=1))
         with suppress(InputError):
-            days.append(evolve(whole.quiet(), options=tomorrow).narrowed([shape.station or ""]))
-    meters = _meters(source, shape)[0]
-    read = [(day, _counts(evolve(day, options=options), shape, as_readings=True)) for day in days]
-    sides: tuple[Side, ...] = "entry", "exit"
+            days.append(evolve(whole.quiet(), options=tomorrow).chosen_rows([layout.station or ""]))
+    meters = _meters(file, layout)[0]
+    read = [(day, _counts(evolve(day, options=options), layout, as_readings=True)) for day in days]
+    sides: tuple[GateSide, ...] = "entry", "exit"
     return {
-        side: differences(
-            source,
+        side: counts_between_readings(
+            file,
             [
                 (meter, record, at * DAY)
                 for at, (day, counts) in enumerate(read)
@@ -178,42 +193,46 @@ def _from_readings(whole: Source, source: Source, shape: Shape) -> Counts:
     }
 
 
-def _counts(source: Source, shape: Shape, as_readings: bool = False) -> Counts:
-    table = source.table
-    counts: Counts = {"entry": [], "exit": []}
-    labels = table.texts(shape.station, required=True) if shape.station else [""] * len(table)
-    is_long = shape.station is not None and shape.columns[0].span is None
-    sides = _row_sides(source)
-    for column, periods in _periods(source, shape.columns):
+def _counts(file: DemandFile, layout: EntryLayout, as_readings: bool = False) -> CountsBySide:
+    table = file.table
+    counts: CountsBySide = {"entry": [], "exit": []}
+    labels = table.texts(layout.station, required=True) if layout.station else [""] * len(table)
+    is_long = layout.station is not None and layout.columns[0].span is None
+    sides = _row_sides(file)
+    for column, periods in _periods(file, layout.columns):
         required = is_long and column.side != "exit"
-        amounts = _amounts(source, column.heading, required, as_readings)
+        amounts = _amounts(file, column.heading, required, as_readings)
         rows = enumerate(zip(labels, periods, sides, amounts, strict=True))
         for row, (label, period, side, amount) in rows:
             label, side = column.station or label, column.side or side
-            if label and period and side and (amount is not None or not (is_long or as_readings)):
-                counts[side].append(Record(label, "", period, amount or 0.0, row))
+            if amount is None and (is_long or as_readings):
+                continue  # Only in a wide table of counts is a blank a zero.
+            if label and period and side:
+                counts[side].append(PassengerCount(label, "", period, amount or 0.0, row))
     return counts
 
 
-def _amounts(source: Source, column: str, required: bool, as_readings: bool) -> list[float | None]:
+def _amounts(
+    file: DemandFile, column: str, required: bool, as_readings: bool
+) -> list[float | None]:
     """A meter may stand higher than any count may."""
     if not as_readings:
-        return source.table.numbers(column, required=required)
-    cells = source.table.texts(column)
-    high = [len(cell) > 9 and cell.isdecimal() for cell in cells]
-    rest = source.table.with_column(
-        column, ["" if h else c for h, c in zip(high, cells, strict=True)]
-    )
-    return [float(c) if h else n for h, c, n in zip(high, cells, rest.numbers(column), strict=True)]
+        return file.table.numbers(column, required=required)
+    cells = file.table.texts(column)
+    is_high = [len(cell) > _MOST_DIGITS and cell.isdecimal() for cell in cells]
+    low_cells = ["" if high else cell for high, cell in zip(is_high, cells, strict=True)]
+    low_numbers = file.table.with_column(column, low_cells).numbers(column)
+    rows = zip(is_high, cells, low_numbers, strict=True)
+    return [float(cell) if high else number for high, cell, number in rows]
 
 
-def _row_sides(source: Source) -> Sequence[Side | None]:
-    if not (column := source.direction()):
-        return ["entry"] * len(source.table)
-    cells = source.table.texts(column)
-    sides = {cell: side_of(cell, source.options.marks) for cell in dict.fromkeys(cells)}
-    if others := [cell for cell, side in sides.items() if not side and not source.is_total(cell)]:
-        source.warn(
+def _row_sides(file: DemandFile) -> Sequence[GateSide | None]:
+    if not (column := file.direction_column()):
+        return ["entry"] * len(file.table)
+    cells = file.table.texts(column)
+    sides = {cell: side_of(cell, file.options.marks) for cell in dict.fromkeys(cells)}
+    if others := [cell for cell, side in sides.items() if not side and not file.is_total(cell)]:
+        file.warn(
             f"rows with {some(map(repr, others))} under {column!r} are neither entries nor exits, "
             "and were left out; `marks` says which values are"
         )
@@ -221,57 +240,57 @@ def _row_sides(source: Source) -> Sequence[Side | None]:
 
 
 def _periods(
-    source: Source, columns: list[Column]
-) -> Iterator[tuple[Column, Sequence[Period | None]]]:
+    file: DemandFile, columns: list[CountColumn]
+) -> Iterator[tuple[CountColumn, Sequence[TimeBand | None]]]:
     """Each column, with the period of each of its rows."""
     if columns[0].span is None:
-        end = source.column("end") or source.table.find("to")
-        periods = source.periods(source.require("start", "from"), end)
+        end = file.column("end") or file.table.find("to")
+        periods = file.periods(file.require("start", "from"), end)
         yield from ((column, periods) for column in columns)
         return
     for is_exit in False, True:
         own = [column for column in columns if (column.side == "exit") == is_exit]
-        for column, period in _heading_periods(source, own):
-            yield column, [period] * len(source.table)
+        for column, period in _heading_periods(file, own):
+            yield column, [period] * len(file.table)
 
 
-def _heading_periods(source: Source, columns: list[Column]) -> Iterator[tuple[Column, Period]]:
-    periods = source.closed(past_midnight(column.span for column in columns if column.span))
+def _heading_periods(
+    file: DemandFile, columns: list[CountColumn]
+) -> Iterator[tuple[CountColumn, TimeBand]]:
+    periods = file.with_ends(past_midnight(column.span for column in columns if column.span))
     for column, period in zip(columns, periods, strict=True):
         if periods.count(period) > 1:
-            raise source.error(f"header: the period {column.heading!r} has more than one column")
+            raise file.error(f"header: the period {column.heading!r} has more than one column")
         if period[1] <= period[0]:
-            raise source.error(
-                f"header: the period {column.heading!r} does not end after it starts"
-            )
+            raise file.error(f"header: the period {column.heading!r} does not end after it starts")
         inside = [p for p in periods if p != period and period[0] <= p[0] and p[1] <= period[1]]
         if sum(end - start for start, end in inside) >= period[1] - period[0]:
-            source.warn(f"the column {column.heading!r} sums up others, and was not used")
+            file.warn(f"the column {column.heading!r} sums up others, and was not used")
         else:
             yield column, period
 
 
-def _check_other_columns(source: Source, used: list[str]) -> None:
+def _check_other_columns(file: DemandFile, used: list[str]) -> None:
     """A column of counts whose heading is not a period must not be dropped unnoticed."""
-    table = source.table
-    known = {*used, source.column("date"), *map(table.find, HEADINGS["station"])}
-    known |= {source.direction(), *(column.heading for column in period_columns(source))}
+    table = file.table
+    known = {*used, file.column("date"), *map(table.find, HEADINGS["station"])}
+    known |= {file.direction_column(), *(column.heading for column in period_columns(file))}
     unread = [
         heading
         for heading in table.header
         if heading not in known
-        and not _is_summary(source, heading)
+        and not _is_summary(file, heading)
         and any(cell[:1].isdecimal() for cell in table.texts(heading))
     ]
     first, last = table.header.index(used[1]), table.header.index(used[-1])
     for heading in unread:
         if first < table.header.index(heading) < last or heading[0].isdecimal():
-            raise source.error(f"header: {heading!r} is not a period such as 07:00-08:00")
+            raise file.error(f"header: {heading!r} is not a period such as 07:00-08:00")
     if unread:
-        source.warn(f"these columns are not periods, and were not used: {some(unread)}")
+        file.warn(f"these columns are not periods, and were not used: {some(unread)}")
 
 
-def _warn_of_overlaps(source: Source, items: list[Record]) -> None:
+def _warn_of_overlaps(file: DemandFile, items: list[PassengerCount]) -> None:
     ends: dict[str, int] = {}
     overlapping: dict[str, None] = {}
     for label, (start, end) in sorted({(i.origin, i.period) for i in items if i.period}):
@@ -279,4 +298,4 @@ def _warn_of_overlaps(source: Source, items: list[Record]) -> None:
             overlapping[label] = None
         ends[label] = max(end, ends.get(label, 0))
     if overlapping:
-        source.warn(f"periods overlap, and their counts were added up, at {some(overlapping)}")
+        file.warn(f"periods overlap, and their counts were added up, at {some(overlapping)}")

@@ -8,7 +8,7 @@ from rerail_plugins.readers.demand.periods import DAY
 _WHOLE = re.compile(r"(\d{1,6})(?:\.0+)?")
 _LATEST_HHMM = 4800
 
-ASK = 'set `time_unit` to "seconds", "minutes" or "hhmmss"'
+TIME_UNIT_ADVICE = 'set `time_unit` to "seconds", "minutes" or "hhmmss"'
 
 
 def are_numbers(cells: Collection[str], above: int = _LATEST_HHMM) -> bool:
@@ -28,6 +28,7 @@ def unit_shown(heading: str, cells: Collection[str]) -> str | None:
 
 
 def seconds_of(cell: str, unit: str) -> int | None:
+    """The seconds after midnight, or None if the cell is no time in that unit."""
     if not (match := _WHOLE.fullmatch(cell)):
         return None
     number = int(match[1])

@@ -19,7 +19,7 @@ class Interchange:
 
 
 @frozen
-class Columns:
+class ColumnRoles:
     """Headings that are not among those known already. A number is a column's place, from 1."""
 
     station: str | int | None = None
@@ -36,7 +36,7 @@ class Columns:
 
 
 @frozen
-class Marks:
+class DirectionMarks:
     """The values by which the column `direction` tells an entry from an exit."""
 
     entry: tuple[str, ...]
@@ -44,7 +44,7 @@ class Marks:
 
 
 @frozen
-class Sheets:
+class SheetNames:
     """Where a workbook or a zip holds several tables, the one to read for each file."""
 
     entries: str | None = None
@@ -53,22 +53,24 @@ class Sheets:
 
 @frozen
 class DemandOptions:
+    """The keys that both files share. docs/data.md describes each."""
+
     entries: Path | None = None
     destinations: Path | None = None
     date: datetime.date | None = None
     station_names: Mapping[str, StationId] = field(factory=dict)
     interchanges: tuple[Interchange, ...] = ()
     network: bool | None = None
-    columns: Columns = Columns()
+    columns: ColumnRoles = ColumnRoles()
     where: Mapping[str, str] = field(factory=dict)
     repeats: Literal["refuse", "add"] = "refuse"
     interval: Seconds | None = None
-    sheet: Sheets = Sheets()
+    sheet: SheetNames = SheetNames()
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day-first", "month-first"] | None = None
     rows: Literal["counts", "taps", "readings"] | None = None
-    marks: Marks | None = None
+    marks: DirectionMarks | None = None
     time_unit: Literal["seconds", "minutes", "hhmmss"] | None = None
 
     def __attrs_post_init__(self) -> None:

@@ -10,8 +10,12 @@ from rerail import parse_clock
 
 HOUR = 3600
 DAY = 24 * HOUR
+_LONGEST_TEXT = 80  # Longer texts are no periods, and would be slow to match.
+# With more steps than this, one odd step is the night. With fewer, it may be a missing row.
+_STEPS_OF_A_DAY = 12
 
-Period = tuple[int, int]
+TimeBand = tuple[int, int]
+"""The start and the end of a period, in seconds after midnight."""
 
 _RANGE = re.compile(r"\s*(?:[-~\u2013\u2014]|(?<![a-z])(?:to|until|till)(?![a-z]))\s*")
 _MOMENT = re.compile(
@@ -42,7 +46,7 @@ _BEFORE = re.compile(rf"(?:before|until|~) ?({_TIME})|({_TIME}) ?(?:이전|以�
 _AFTER = re.compile(rf"after ?({_TIME})|({_TIME}) ?(?:이후|以后|以後|以降|之后|后|~|\+|onwards)")
 
 
-class Span(NamedTuple):
+class WrittenPeriod(NamedTuple):
     """A period as written. `end` may be unsaid, and `hourly` marks a bare hour."""
 
     start: int
@@ -50,23 +54,23 @@ class Span(NamedTuple):
     hourly: bool = False
 
 
-def parse_span(text: str) -> Span | None:
+def parse_span(text: str) -> WrittenPeriod | None:
     """None if the text is not a period, or the start of one."""
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split()).removesuffix(".0")
     if span := _bare_span(text):
         return span
-    if len(text) > 80:
+    if len(text) > _LONGEST_TEXT:
         return None
     for pattern, plain in _PLAINER:
         text = pattern.sub(plain, text)
     if span := _bare_span(text):
         return span
     if end := _within(_BEFORE, text):  # A first column that gathers the early trains' passengers.
-        return Span(max(end.start - HOUR, 0), end.start)
+        return WrittenPeriod(max(end.start - HOUR, 0), end.start)
     return _within(_AFTER, text) or _within(_NAMED, text)
 
 
-def _within(pattern: re.Pattern[str], text: str) -> Span | None:
+def _within(pattern: re.Pattern[str], text: str) -> WrittenPeriod | None:
     """The span inside a longer text. A bare number in brackets is more likely a footnote's."""
     if not (match := pattern.fullmatch(text)):
         return None
@@ -74,15 +78,17 @@ def _within(pattern: re.Pattern[str], text: str) -> Span | None:
     return None if pattern is _NAMED and inner.isdecimal() else _bare_span(inner)
 
 
-def _bare_span(text: str) -> Span | None:
+def _bare_span(text: str) -> WrittenPeriod | None:
     first, *rest = _RANGE.split(text)
     start = _moment(first)
     if start is None or len(rest) > 1:
         return None
     if not rest:
-        return Span(start, hourly=start % HOUR == 0 and not re.search(r":|\d{3}|\.\d", first))
+        return WrittenPeriod(
+            start, hourly=start % HOUR == 0 and not re.search(r":|\d{3}|\.\d", first)
+        )
     if _CLOSE.fullmatch(rest[0]):
-        return Span(start)
+        return WrittenPeriod(start)
     end = _moment(rest[0])
     if end is None:
         return None
@@ -90,17 +96,18 @@ def _bare_span(text: str) -> Span | None:
         # In "1-2 PM" the start takes the half of the day that puts it just before the end.
         end = end or DAY
         start = (end - (end - start) % (12 * HOUR)) % DAY
-    return Span(start, closing(start, end))
+    return WrittenPeriod(start, true_end(start, end))
 
 
-def closing(start: int, end: int) -> int:
+def true_end(start: int, end: int) -> int:
     """The true end of a period that is written to end at 07:59, or in the small hours."""
     if start % 300 == 0 and end % 900 in (840, 899):
         end += 900 - end % 900
-    return end + DAY if end <= 6 * HOUR and 12 * HOUR <= start < end + DAY else end
+    crosses_midnight = end <= 6 * HOUR and 12 * HOUR <= start < end + DAY
+    return end + DAY if crosses_midnight else end
 
 
-def past_midnight(spans: Iterable[Span]) -> list[Span]:
+def past_midnight(spans: Iterable[WrittenPeriod]) -> list[WrittenPeriod]:
     """Columns that run 22, 23, 0, 1 carry on into the night of the same service day."""
     spans = list(spans)
     drops = [at for at, (a, b) in enumerate(pairwise(spans), start=1) if b.start < a.start]
@@ -109,11 +116,14 @@ def past_midnight(spans: Iterable[Span]) -> list[Span]:
     night = spans[drops[0] :]
     if night[-1].start >= spans[0].start:
         return spans
-    later = [Span(s.start + DAY, s.end if s.end is None else s.end + DAY, s.hourly) for s in night]
+    later = [
+        WrittenPeriod(s.start + DAY, s.end if s.end is None else s.end + DAY, s.hourly)
+        for s in night
+    ]
     return spans[: drops[0]] + later
 
 
-def usual_length(spans: Collection[Span], hourly: bool) -> tuple[int | None, bool]:
+def usual_length(spans: Collection[WrittenPeriod], hourly: bool) -> tuple[int | None, bool]:
     """How long the periods with no end last, and whether the table leaves no doubt of it."""
     if all(span.hourly for span in spans):
         return HOUR, True
@@ -125,7 +135,7 @@ def usual_length(spans: Collection[Span], hourly: bool) -> tuple[int | None, boo
         return None, False
     # One long step is the night, when the line is shut.
     odd = [step for step in steps if step != min(steps)]
-    regular = not odd or (len(odd) == 1 and len(steps) > 12)
+    regular = not odd or (len(odd) == 1 and len(steps) > _STEPS_OF_A_DAY)
     return min(steps), regular and min(steps) <= HOUR
 
 

@@ -31,6 +31,7 @@ _SHORT = {
 
 
 def short_name(name: str) -> str:
+    """The name in lower case, abbreviated, and without routes or a closing "Station"."""
     text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())[:200]
     text = _PREFIX.sub("", text) or text
     while (shorter := _SUFFIX.sub("", text)) not in (text, ""):

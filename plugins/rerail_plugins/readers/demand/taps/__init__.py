@@ -4,41 +4,47 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rerail import TableFile
+from rerail_plugins.readers.demand.counts import NO_ROW, GateCounts, PassengerCount, PassengerCounts
+from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.periods import HOUR
-from rerail_plugins.readers.demand.records import NO_ROW, Gates, Record, Records
-from rerail_plugins.readers.demand.source import Source
+from rerail_plugins.readers.demand.taps.cleaning import Taps, clean_taps
 from rerail_plugins.readers.demand.taps.columns import TapColumns, tap_columns
-from rerail_plugins.readers.demand.taps.scanning import NO_CARD, Numbers, scan
-from rerail_plugins.readers.demand.taps.usable import Taps, usable
+from rerail_plugins.readers.demand.taps.scanning import NO_CARD, IntArray, scan
 
+# A longer one keeps slow journeys, but pairs more entries with the exit of a later journey.
 LONGEST_JOURNEY = 4 * HOUR
+# In seconds. Shorter periods follow the peaks better, but leave fewer journeys to give the shares.
 ENTRY_PERIOD, JOURNEY_PERIOD = 60, 900
-_MOST_RECORDS = 300_000
+_MOST_RECORDS = 300_000  # Beyond this, periods are doubled: less detail, for less memory and time.
 _MOST_TAPS = 200  # In a day. A number with more is that of all paper tickets, or was rounded.
 _NO_NUMBERS = [
     hash(text) for text in ("", "-", "0", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null")
 ]
 
 
-def read_taps(file: TableFile, head: Source) -> Gates:
+def read_taps(table_file: TableFile, head: DemandFile) -> GateCounts:
+    """The day's taps, counted by station and period, and paired into journeys by their cards."""
     columns = tap_columns(head)
-    taps = usable(scan(file, head, columns), head, columns)
+    taps = clean_taps(scan(table_file, head, columns), head, columns)
     if not taps.enters.any():
         raise head.error("has exits but no entries; `marks` says which taps are entries")
-    destination = taps.destination if columns.destination else _paired(taps)
+    destination = taps.destination if columns.destination else _exit_stations(taps)
     nowhere = np.full_like(destination, -1)
     # A card that leaves where it came in says nothing of where people go.
     rides = (destination >= 0) & (destination != taps.station)
     period = head.options.interval or ENTRY_PERIOD
-    entries = _counted(taps, taps.enters, nowhere, period)
-    exits = _counted(taps, ~taps.enters, nowhere, HOUR)
-    journeys = _counted(taps, rides, destination, max(period, JOURNEY_PERIOD))
-    head.warn(_account(columns, int(taps.enters.sum()), int(rides.sum())))
-    exited, ridden = (Records(head.table, items) if items else None for items in (exits, journeys))
-    return Gates(Records(head.table, entries), exited, ridden)
+    entries = _count_taps(taps, taps.enters, nowhere, period)
+    exits = _count_taps(taps, ~taps.enters, nowhere, HOUR)
+    journeys = _count_taps(taps, rides, destination, max(period, JOURNEY_PERIOD))
+    head.warn(_summary(columns, int(taps.enters.sum()), int(rides.sum())))
+    return GateCounts(
+        PassengerCounts(head.table, entries),
+        PassengerCounts(head.table, exits) if exits else None,
+        PassengerCounts(head.table, journeys) if journeys else None,
+    )
 
 
-def _paired(taps: Taps) -> Numbers:
+def _exit_stations(taps: Taps) -> IntArray:
     """For each entry, the station of the card's next tap, if that is an exit soon enough after."""
     destination = np.full_like(taps.station, -1)
     if taps.enters.all() or (taps.cards == NO_CARD).all():
@@ -46,7 +52,9 @@ def _paired(taps: Taps) -> Numbers:
     # Within one second, a card leaves one station's gates before it enters the next.
     order = np.lexsort((taps.enters, taps.time, taps.cards))
     cards, enters = taps.cards[order], taps.enters[order]
-    shared = cards[_MOST_TAPS:][cards[_MOST_TAPS:] == cards[:-_MOST_TAPS]]
+    # The cards are sorted, so one with too many taps is still there that many places on.
+    further_on = cards[_MOST_TAPS:]
+    shared = further_on[further_on == cards[:-_MOST_TAPS]]
     personal = ~np.isin(cards[1:], np.r_[np.unique(shared), _NO_NUMBERS])
     pairs = (cards[:-1] == cards[1:]) & personal & enters[:-1] & ~enters[1:]
     first, second = order[:-1][pairs], order[1:][pairs]
@@ -55,11 +63,12 @@ def _paired(taps: Taps) -> Numbers:
     return destination
 
 
-def _counted(
-    taps: Taps, rows: NDArray[np.bool_], destination: Numbers, period: int
-) -> list[Record]:
+def _count_taps(
+    taps: Taps, rows: NDArray[np.bool_], destination: IntArray, period: int
+) -> list[PassengerCount]:
     """The rows by station, destination and period. A large network gets longer periods."""
     labels = ["", *taps.labels]
+    # Period, origin and destination are packed into one number, so that one sort counts them.
     pairs = (taps.station[rows].astype(np.int64) + 1) * len(labels) + destination[rows] + 1
     times, size = taps.time[rows].astype(np.int64), len(labels) ** 2
     while True:
@@ -71,12 +80,12 @@ def _counted(
     spans = {slot: (slot * period, (slot + 1) * period) for slot in set(slots.tolist())}
     columns = (*np.divmod(pairs, len(labels)), slots, counts.astype(float))
     return [
-        Record(labels[origin], labels[end], spans[slot], count, NO_ROW)
+        PassengerCount(labels[origin], labels[end], spans[slot], count, NO_ROW)
         for origin, end, slot, count in zip(*(column.tolist() for column in columns), strict=True)
     ]
 
 
-def _account(columns: TapColumns, entries: int, journeys: int) -> str:
+def _summary(columns: TapColumns, entries: int, journeys: int) -> str:
     account = f"each row was read as one tap: {entries:,} entries"
     if journeys:
         return f"{account}, of which {journeys:,} have an exit elsewhere and give the destinations"

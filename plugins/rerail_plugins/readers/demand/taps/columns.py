@@ -4,13 +4,16 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.entries import period_columns, side_column, station_columns
+from rerail_plugins.readers.demand.entry_or_exit import side_of
 from rerail_plugins.readers.demand.headings import HEADINGS
-from rerail_plugins.readers.demand.sides import side_of
-from rerail_plugins.readers.demand.source import Source
 from rerail_plugins.readers.wording import some
 
-_MOST_MARKS = 6
+_MOST_MARKS = 6  # How many codes a message lists.
+# Times with more distinct seconds than this are moments. A lower number would also take in the
+# periods of a logger whose clock drifts.
+_SECONDS_OF_TAPS = 30
 _CARD = re.compile(r"card[\W_]*(?:id|no|nr|num|number|serial|hash|key|code)$", re.IGNORECASE)
 
 
@@ -25,7 +28,7 @@ class TapColumns(NamedTuple):
     destination: str | None
 
 
-def are_taps(head: Source, holds_entries: bool) -> bool:
+def are_taps(head: DemandFile, holds_entries: bool) -> bool:
     """They are if no column may be a count, or the rows have cards or times to the second."""
     if not len(head.table):
         return False
@@ -40,48 +43,47 @@ def are_taps(head: Source, holds_entries: bool) -> bool:
     if side_column(head, "entry") not in (None, head.column("origin")) or head.column("exits"):
         return False
     known = {head.table.find(name) for names in HEADINGS.values() for name in names}
-    known |= {*map(head.own, HEADINGS), head.direction(by_content=True)}
+    known |= {*map(head.named_column, HEADINGS), head.direction_column(by_content=True)}
     times = head.table.texts(time)
     if not any(_may_count(head, heading) for heading in head.table.header if heading not in known):
         return any(":" in cell or len(cell) > 4 for cell in times[:9]) and not _has_periods(head)
     seconds = {match[1] for cell in times if (match := re.search(r":\d\d:(\d\d)", cell))}
-    return len(seconds) > 30
+    return len(seconds) > _SECONDS_OF_TAPS
 
 
-def tap_columns(head: Source) -> TapColumns:
+def tap_columns(head: DemandFile) -> TapColumns:
+    """Which column says what. Raises if there is none for the station or the time."""
     destination = head.column("destination")
-    role = (
-        "origin"
-        if head.column("origin") and (destination or not head.column("station"))
-        else "station"
-    )
+    has_origin = head.column("origin") and (destination or not head.column("station"))
+    role = "origin" if has_origin else "station"
     time, date = head.require("start"), head.date_column()
     return TapColumns(
-        head.labels(role, head.require(role, "name")),
+        head.station_column(role, head.require(role, "name")),
         time,
         date if date != time else None,
         None if destination else _direction(head),
         card_column(head),
-        destination and head.labels("destination", destination),
+        destination and head.station_column("destination", destination),
     )
 
 
-def card_column(head: Source) -> str | None:
+def card_column(head: DemandFile) -> str | None:
+    """The column of card numbers, if there is one."""
     alike = (heading for heading in head.table.header if _CARD.search(heading))
     return head.column("card") or next(alike, None)
 
 
-def _may_count(head: Source, column: str) -> bool:
+def _may_count(head: DemandFile, column: str) -> bool:
     return any(number is not None for number in head.table.numbers(column))
 
 
-def _has_periods(head: Source) -> bool:
+def _has_periods(head: DemandFile) -> bool:
     return bool(head.column("end")) and not head.column("destination")
 
 
-def _direction(head: Source) -> str | None:
+def _direction(head: DemandFile) -> str | None:
     """A column whose codes are not known must be explained, or chosen from with `where`."""
-    column = head.direction(by_content=True) or head.column("direction")
+    column = head.direction_column(by_content=True) or head.column("direction")
     if column is None:
         return None
     values = Counter(head.table.texts(column))

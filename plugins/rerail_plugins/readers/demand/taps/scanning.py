@@ -10,75 +10,78 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rerail import TableFile
-from rerail_plugins.readers.demand.source import Source
+from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.taps.columns import TapColumns
 
-Numbers = NDArray[np.int32]
+IntArray = NDArray[np.int32]
 
 NO_CARD = hash("")
 _STAMP = re.compile(r"(.*?)[ T,]*(\d{1,2}:\d\d(?::\d\d)?)(?:[.,]\d+)?(\D.*)?")
 _COMPACT = re.compile(r"(\d{8})[ T]?(\d\d)(\d\d)(\d\d)")
 _SERIAL = re.compile(r"(\d{5})([.,]\d{3,})")
-_REMEMBERED = 200_000
+_REMEMBERED = 200_000  # Timestamps kept once split. More save time in an unsorted file, for memory.
 
 
-class Coded(NamedTuple):
+class CodedColumn(NamedTuple):
     """A column, as its distinct `texts` and the place of each row's among them."""
 
     texts: list[str]
-    codes: Numbers
+    codes: IntArray
 
 
-class Scan(NamedTuple):
+class ScannedTaps(NamedTuple):
     """The rows that `where` keeps. A column that the file lacks is blank."""
 
-    lines: Numbers
-    station: Coded
-    destination: Coded
-    direction: Coded
-    date: Coded
-    time: Coded
+    lines: IntArray
+    station: CodedColumn
+    destination: CodedColumn
+    direction: CodedColumn
+    date: CodedColumn
+    time: CodedColumn
     cards: NDArray[np.int64]
 
 
-class _Coder(dict[str, int]):
+class _TextCoder(dict[str, int]):
     def __init__(self) -> None:
         self.codes = array("i")
 
     def __missing__(self, text: str) -> int:
-        code = self[text] = len(self)
+        code = len(self)
+        self[text] = code
         return code
 
-    def coded(self) -> Coded:
-        return Coded(list(self), np.frombuffer(self.codes, dtype=np.int32))
+    def coded(self) -> CodedColumn:
+        return CodedColumn(list(self), np.frombuffer(self.codes, dtype=np.int32))
 
 
-class _Stamps(dict[str, int]):
+class _TimestampCoder(dict[str, int]):
     """Codes a cell's date and its time apart, as each has few values however long the file is."""
 
     def __init__(self) -> None:
-        self.dates, self.times, self.codes = _Coder(), _Coder(), array("q")
+        self.dates, self.times, self.codes = _TextCoder(), _TextCoder(), array("q")
 
     def __missing__(self, text: str) -> int:
         if len(self) > _REMEMBERED:
             self.clear()
         date, time = _split(text)
-        code = self[text] = self.dates[date] << 32 | self.times[time]
+        code = self.dates[date] << 32 | self.times[time]
+        self[text] = code
         return code
 
-    def coded(self) -> tuple[Coded, Coded]:
+    def coded(self) -> tuple[CodedColumn, CodedColumn]:
         dates, times = np.divmod(np.frombuffer(self.codes, dtype=np.int64), 1 << 32)
         return (
-            Coded(list(self.dates), dates.astype(np.int32)),
-            Coded(list(self.times), times.astype(np.int32)),
+            CodedColumn(list(self.dates), dates.astype(np.int32)),
+            CodedColumn(list(self.times), times.astype(np.int32)),
         )
 
 
-def scan(file: TableFile, head: Source, columns: TapColumns) -> Scan:
+def scan(table_file: TableFile, head: DemandFile, columns: TapColumns) -> ScannedTaps:
+    """Read the whole file once, a few rows at a time."""
     labels = columns.station, columns.destination, columns.direction, columns.date
-    coders, stamps = {name: _Coder() for name in labels if name}, _Stamps()
+    coders, stamps = {name: _TextCoder() for name in labels if name}, _TimestampCoder()
     lines, cards = array("i"), array("q")
-    for numbers, cells in _chosen_rows(file, head, columns):
+    for numbers, cells in _chosen_rows(table_file, head, columns):
         for name, coder in coders.items():
             coder.codes.extend(map(coder.__getitem__, cells[name]))
         stamps.codes.extend(map(stamps.__getitem__, cells[columns.time]))
@@ -86,20 +89,20 @@ def scan(file: TableFile, head: Source, columns: TapColumns) -> Scan:
         lines.extend(numbers)
     if not lines:
         raise head.error("has no rows" + " that `where` keeps" * bool(head.options.where))
-    blank = Coded([""], np.zeros(len(lines), dtype=np.int32))
+    blank = CodedColumn([""], np.zeros(len(lines), dtype=np.int32))
     station, destination, direction, date = (coders[n].coded() if n else blank for n in labels)
     own_date, time = stamps.coded()
     numbered, hashed = np.frombuffer(lines, dtype=np.int32), np.frombuffer(cards, dtype=np.int64)
     date = date if columns.date else own_date
-    return Scan(numbered, station, destination, direction, date, time, hashed)
+    return ScannedTaps(numbered, station, destination, direction, date, time, hashed)
 
 
 def _chosen_rows(
-    file: TableFile, head: Source, columns: TapColumns
+    table_file: TableFile, head: DemandFile, columns: TapColumns
 ) -> Iterator[tuple[list[int], dict[str, list[str]]]]:
     chosen = _conditions(head)
     names = [*dict.fromkeys(filter(None, (*columns, *chosen)))]
-    for numbers, batch in file.batches(names):
+    for numbers, batch in table_file.batches(names):
         cells = dict(zip(names, batch, strict=True))
         for column, value in chosen.items():
             rows = zip(cells[column], cells[columns.station], strict=True)
@@ -110,7 +113,7 @@ def _chosen_rows(
         yield numbers, cells
 
 
-def _conditions(head: Source) -> dict[str, str]:
+def _conditions(head: DemandFile) -> dict[str, str]:
     chosen = {}
     for name, value in head.options.where.items():
         if column := head.table.find(name, f"column {name}"):

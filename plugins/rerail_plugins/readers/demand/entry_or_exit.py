@@ -5,11 +5,11 @@ import unicodedata
 from functools import lru_cache
 from typing import Literal
 
-from rerail_plugins.readers.demand.options import Marks
+from rerail_plugins.readers.demand.options import DirectionMarks
 
-Side = Literal["entry", "exit"]
+GateSide = Literal["entry", "exit"]
 
-_WORDS: dict[Side, tuple[str, str]] = {
+_WORDS: dict[GateSide, tuple[str, str]] = {
     "entry": (
         r"entry|entries|entrances|enter|boardings?|(?:taps?|check|touch|gate)?[ _-]?(?:ins?|ons?)",
         "승차|[进入進]站|乗車",
@@ -31,7 +31,7 @@ _UNITS = re.compile(
 
 
 @lru_cache(maxsize=4096)
-def split_side(heading: str) -> tuple[Side | None, str]:
+def split_side(heading: str) -> tuple[GateSide | None, str]:
     """The side that a heading names, and the rest of it: `07-08 exits` gives exit and `07-08`."""
     text = unicodedata.normalize("NFKC", heading)
     found = [(side, m) for side, pattern in _PATTERNS.items() for m in pattern.finditer(text)]
@@ -44,7 +44,7 @@ def split_side(heading: str) -> tuple[Side | None, str]:
     return side, re.sub(r"[(\[]\s*[)\]]", "", rest).strip(" _-:/,.|")
 
 
-def side_of(cell: str, marks: Marks | None = None) -> Side | None:
+def side_of(cell: str, marks: DirectionMarks | None = None) -> GateSide | None:
     """The side that a cell names, and nothing besides."""
     if marks is None:
         side, rest = split_side(cell)

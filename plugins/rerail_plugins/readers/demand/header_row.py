@@ -6,63 +6,63 @@ from pathlib import Path
 from attrs import astuple
 
 from rerail import Reading, Table, TableFile, open_table
+from rerail_plugins.readers.demand.demand_file import DemandFile
+from rerail_plugins.readers.demand.entry_or_exit import side_of
 from rerail_plugins.readers.demand.headings import HEADINGS
 from rerail_plugins.readers.demand.options import DemandOptions
 from rerail_plugins.readers.demand.periods import parse_span
-from rerail_plugins.readers.demand.places import Places
-from rerail_plugins.readers.demand.sides import side_of
-from rerail_plugins.readers.demand.source import Source
+from rerail_plugins.readers.demand.station_lookup import StationLookup
 
 _KNOWN = [name for names in HEADINGS.values() for name in names]
-_LAST_HOUR = 30
+_LAST_HOUR = 30  # A later one allows for longer nights, but takes more small counts for hours.
 
 
-def opened(
-    path: Path, sheet: str | None, options: DemandOptions, places: Places, reading: Reading
-) -> tuple[TableFile, Source]:
+def open_demand_file(
+    path: Path, sheet: str | None, options: DemandOptions, lookup: StationLookup, reading: Reading
+) -> tuple[TableFile, DemandFile]:
     """The file, and its first rows."""
     given = [name for name in astuple(options.columns) if name]
     named = [name for name in given if isinstance(name, str) and not name.isdecimal()]
-    file = open_table(
+    table_file = open_table(
         path,
         reading.findings,
         columns=[*named, *_KNOWN],
-        names=places.labels,
+        names=lookup.labels,
         part=sheet,
         encoding=options.encoding,
         decimal=options.decimal,
         group=side_of,
     )
-    head = Source(file.head(), options, places, reading)
+    head = DemandFile(table_file.head(), options, lookup, reading)
     by_place = len(named) < len(given)
     if not len(head.table) and not any(map(_is_figure, head.table.header)):
-        file.whole()  # Reports the rows that do not fit the header.
+        table_file.whole()  # Reports the rows that do not fit the header.
         raise head.error("has no rows")
     if _is_a_row(head, named, by_place):
-        file = file.headed()
-        head = Source(file.head(), options, places, reading)
+        table_file = table_file.headed()
+        head = DemandFile(table_file.head(), options, lookup, reading)
         if not by_place:
-            file = file.renamed(_roles(head))
-            head = Source(file.head(), options, places, reading)
-    return file, head
+            table_file = table_file.renamed(_roles(head))
+            head = DemandFile(table_file.head(), options, lookup, reading)
+    return table_file, head
 
 
-def _is_a_row(head: Source, named: list[str], by_place: bool) -> bool:
+def _is_a_row(head: DemandFile, named: list[str], by_place: bool) -> bool:
     """Whether what was taken for the header is like the rows below it, and so is one of them."""
     table = head.table.numbered()
     columns = [
         (h, table.texts(own)) for h, own in zip(head.table.header, table.header, strict=True)
     ]
     known = {name.casefold() for name in (*named, *_KNOWN)}
-    if any(
-        re.sub(r"[\W_]+", " ", h).casefold() in known and h not in cells for h, cells in columns
-    ):
-        return False
+    for heading, cells in columns:
+        words = re.sub(r"[\W_]+", " ", heading).casefold()
+        if words in known and heading not in cells:
+            return False
     filled = [(h, cells) for h, cells in columns if any(cells) and not h.startswith("column ")]
     for heading, cells in filled:
         if all(_is_figure(cell) != _is_figure(heading) for cell in set(cells) if cell):
             return False
-    recurs = (h in cells or head.places.on_line(h) for h, cells in columns if not _is_figure(h))
+    recurs = (h in cells or head.lookup.on_line(h) for h, cells in columns if not _is_figure(h))
     stamped = any(
         re.search(r"\d{4}.*\d:\d\d", heading) and ":" in cells[0] for heading, cells in filled
     )
@@ -75,20 +75,21 @@ def _is_figure(cell: str) -> bool:
     return bool(re.fullmatch(r"\d[\d\s:.,/T~-]*(?:[ap]m)?", cell, re.IGNORECASE))
 
 
-def _roles(head: Source) -> dict[str, str]:
+def _roles(head: DemandFile) -> dict[str, str]:
     """Headings for stations, a date, a time and a count, where the cells leave no doubt."""
     table = head.table
     columns = [column for column in table.header if any(table.texts(column))]
-    kinds = [_kind(table, column, head.places) for column in columns]
+    kinds = [_kind(table, column, head.lookup) for column in columns]
     if "time" not in kinds and kinds.count("hour") == 1 and "count" in kinds:
         kinds[kinds.index("hour")] = "hour of day"
     kinds = ["count" if kind == "hour" else kind for kind in kinds]
     for kind, pair in ("station", ("origin", "destination")), ("time", ("start", "end")):
-        for name in pair if kinds.count(kind) == 2 else ():
-            kinds[kinds.index(kind)] = name
+        if kinds.count(kind) == 2:
+            for name in pair:
+                kinds[kinds.index(kind)] = name
     roles = set(kinds) - {"date"}
-    whole = roles & {"station", "origin"} and "count" in roles and len(roles) > 2
-    if not whole or "" in kinds or len(set(kinds)) < len(kinds):
+    is_complete = roles & {"station", "origin"} and "count" in roles and len(roles) > 2
+    if not is_complete or "" in kinds or len(set(kinds)) < len(kinds):
         raise head.error(
             f"has no header row, and its {len(kinds)} columns cannot be told apart. Add a header, "
             "or give their places with `columns`, such as { station = 1, start = 2, count = 3 }"
@@ -100,12 +101,12 @@ def _roles(head: Source) -> dict[str, str]:
     return dict(zip(columns, kinds, strict=True))
 
 
-def _kind(table: Table, column: str, places: Places) -> str:
+def _kind(table: Table, column: str, lookup: StationLookup) -> str:
     cells = set(table.texts(column)) - {""}
     if all(cell.isdecimal() and int(cell) <= _LAST_HOUR for cell in cells):
         # The stations 1 to 4 would look just like hours.
-        return "" if all(map(places.on_line, cells)) else "hour"
-    if any(map(places.on_line, cells)):
+        return "" if all(map(lookup.on_line, cells)) else "hour"
+    if any(map(lookup.on_line, cells)):
         return "station"
     if all(":" in cell or (not cell[-1].isdecimal() and parse_span(cell)) for cell in cells):
         return "time"

@@ -10,6 +10,8 @@ from rerail_plugins.readers.demand.options import DemandOptions
 from rerail_plugins.readers.demand.short_names import short_name
 
 _CODE = re.compile(r"\d+\s*[-\u2013:_]\s*(?=\D)")
+# The likeness of a name to one that contains it: enough to be suggested, too little for a typo.
+_CONTAINED = 0.7
 
 
 def spelling(label: str) -> str:
@@ -28,14 +30,14 @@ def nearest(names: Iterable[str], labels: Iterable[str], cutoff: float) -> list[
     """Up to three of the labels, those most like any of the names first."""
     wanted = {spelling(name) for name in names}
     likeness = {
-        label: max((_likeness(name, spelling(_uncoded(label))) for name in wanted), default=0)
+        label: max((_likeness(name, spelling(_without_code(label))) for name in wanted), default=0)
         for label in labels
     }
     close = [label for label in likeness if likeness[label] >= cutoff]
     return sorted(close, key=lambda label: -likeness[label])[:3]
 
 
-class Places:
+class StationLookup:
     """Looks up labels, each of which is a station's id, its name, or one of `station_names`."""
 
     def __init__(self, options: DemandOptions, reading: Reading) -> None:
@@ -64,12 +66,12 @@ class Places:
     def on_line(self, label: str) -> str | None:
         """The id of the station, if it is on the line."""
         if label not in self._known:
-            self._known[label] = self._surely(label) or self._by_short_name(label)
+            self._known[label] = self._by_full_name(label) or self._by_short_name(label)
         return self._known[label]
 
-    def tell_apart(self, labels: Iterable[str]) -> None:
+    def separate_namesakes(self, labels: Iterable[str]) -> None:
         """In a file that has `Alder`, the label `Alder (2)` is another station."""
-        sure = {label: self._surely(label) for label in labels}
+        sure = {label: self._by_full_name(label) for label in labels}
         taken = set(sure.values())
         for label in (label for label, id in sure.items() if id is None):
             if self.on_line(label) in taken:
@@ -77,31 +79,32 @@ class Places:
 
     def listed_behind(self, label: str) -> str | None:
         """The interchange whose `reaches` lists the station."""
-        return self._behind.get(spelling(label)) or self._behind.get(spelling(_uncoded(label)))
+        return self._behind.get(spelling(label)) or self._behind.get(spelling(_without_code(label)))
 
-    def gateway(self, label: str) -> str | None:
+    def access_station(self, label: str) -> str | None:
         """Where a journey from or to this station joins or leaves the line."""
         return self.on_line(label) or self.listed_behind(label) or self._rest
 
-    def is_stranger(self, label: str) -> bool:
+    def is_unknown(self, label: str) -> bool:
+        """Whether the station is neither on the line nor in a `reaches` list."""
         return not self.on_line(label) and not self.listed_behind(label)
 
     def is_named(self, label: str) -> bool:
         """Whether the label is an id, or the user has said which station it is."""
-        return label in self._exact or spelling(_uncoded(label)) in self._spellings[0]
+        return label in self._exact or spelling(_without_code(label)) in self._spellings[0]
 
-    def _surely(self, label: str) -> str | None:
+    def _by_full_name(self, label: str) -> str | None:
         return self._exact.get(label) or self._spelled(label, str, self._spellings)
 
     def _by_short_name(self, label: str) -> str | None:
-        return (
-            None if self.listed_behind(label) else self._spelled(label, short_name, [self._short])
-        )
+        if self.listed_behind(label):
+            return None
+        return self._spelled(label, short_name, [self._short])
 
     def _spelled(
         self, label: str, form: Callable[[str], str], indexes: Sequence[Mapping[str, set[str]]]
     ) -> str | None:
-        for text in map(form, (label, _uncoded(label))):
+        for text in map(form, (label, _without_code(label))):
             for by_spelling in indexes:
                 found = by_spelling.get(_key(text), set())
                 if len(found) > 1:
@@ -114,7 +117,7 @@ class Places:
         return None
 
     def _reach(self, label: str, station: str, reading: Reading) -> None:
-        if self._surely(label):
+        if self._by_full_name(label):
             cause = f"{label!r} is on the line, so it cannot lie behind {station}"
             reading.findings.add(reading.file, "demand.interchanges", cause)
         elif self.reached.setdefault(label, station) != station:
@@ -132,10 +135,12 @@ def _by_spelling(pairs: Iterable[tuple[str, str]]) -> Mapping[str, set[str]]:
 def _key(label: str) -> str:
     """A spreadsheet saves the id 007 as 7, or as 7.0."""
     label = label.removesuffix(".0") if label[:-2].isdecimal() else label
-    return label.lstrip("0") or "0" if label.isdecimal() else spelling(label)
+    if label.isdecimal():
+        return label.lstrip("0") or "0"
+    return spelling(label)
 
 
-def _uncoded(label: str) -> str:
+def _without_code(label: str) -> str:
     """The name in `11-Baiyappanahalli`."""
     code = _CODE.match(label)
     return label[code.end() :] if code else label
@@ -143,4 +148,4 @@ def _uncoded(label: str) -> str:
 
 def _likeness(one: str, other: str) -> float:
     inside = min(len(one), len(other)) > 4 and (one in other or other in one)
-    return max(difflib.SequenceMatcher(None, one, other).ratio(), 0.7 if inside else 0)
+    return max(difflib.SequenceMatcher(None, one, other).ratio(), _CONTAINED if inside else 0)

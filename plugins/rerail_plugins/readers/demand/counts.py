@@ -8,69 +8,72 @@ from typing import NamedTuple
 from attrs import frozen
 
 from rerail import Table, format_clock
-from rerail_plugins.readers.demand.periods import Period
-from rerail_plugins.readers.demand.source import Source
+from rerail_plugins.readers.demand.demand_file import DemandFile
+from rerail_plugins.readers.demand.periods import TimeBand
 
 NO_ROW = -1
 """The row of a number that stands in no one row of its file."""
 
 
-class Record(NamedTuple):
+class PassengerCount(NamedTuple):
     """One number, with its stations as the file spells them. Entries have no destination."""
 
     origin: str
     destination: str
-    period: Period | None
+    period: TimeBand | None
     amount: float
     row: int
 
 
 @frozen
-class Records:
+class PassengerCounts:
     """What one file holds. `are_shares` if its numbers are proportions and not passengers."""
 
     table: Table
-    items: list[Record]
+    items: list[PassengerCount]
     are_shares: bool = False
 
     @cached_property
     def origins(self) -> dict[str, None]:
+        """The labels of the origins, in the file's order."""
         return dict.fromkeys(map(attrgetter("origin"), self.items))
 
     @cached_property
     def destinations(self) -> dict[str, None]:
+        """The labels of the destinations, in the file's order."""
         return dict.fromkeys(filter(None, map(attrgetter("destination"), self.items)))
 
     @property
     def are_timed(self) -> bool:
+        """Whether the file says when people travel."""
         return any(record.period for record in self.items)
 
 
-class Gates(NamedTuple):
+class GateCounts(NamedTuple):
     """What the gates counted. Taps with cards also show `journeys`."""
 
-    entries: Records
-    exits: Records | None = None
-    journeys: Records | None = None
+    entries: PassengerCounts
+    exits: PassengerCounts | None = None
+    journeys: PassengerCounts | None = None
 
 
-def label_column(source: Source, others: list[str]) -> str:
+def label_column(file: DemandFile, others: list[str]) -> str:
     """The column that names each row's station, whatever its heading."""
-    table = source.table
-    aside = {*others, *map(source.column, ("date", "start", "end"))}
+    table = file.table
+    aside = {*others, *map(file.column, ("date", "start", "end"))}
     known = {
-        heading: sum(not source.places.is_stranger(cell) for cell in set(table.texts(heading)))
+        heading: sum(not file.lookup.is_unknown(cell) for cell in set(table.texts(heading)))
         for heading in table.header
         if heading not in aside
     }
     if not any(known.values()):
-        return table.header[0] if table.header[0] in known else source.require("station")
+        return table.header[0] if table.header[0] in known else file.require("station")
     return max(known, key=known.__getitem__)
 
 
-def check_repeats(source: Source, items: list[Record]) -> None:
+def check_repeats(file: DemandFile, items: list[PassengerCount]) -> None:
     """Repeated rows may be ticket types, which add up, or days or exits, which do not."""
-    if source.options.repeats == "add" or len({item[:3] for item in items}) == len(items):
+    if file.options.repeats == "add" or len({item[:3] for item in items}) == len(items):
         return
     seen: Counter[object] = Counter()
     repeats = []
@@ -81,7 +84,7 @@ def check_repeats(source: Source, items: list[Record]) -> None:
     for item in list({item.row: item for item in repeats}.values())[:3]:
         what = " to ".join(filter(None, item[:2]))
         when = f" at {format_clock(item.period[0])}" if item.period else ""
-        source.table.report(
+        file.table.report(
             item.row,
             f'{what}{when} is given twice. Set `repeats = "add"` if such rows add up, or choose '
             'among them with `where = { column = "value" }`',
