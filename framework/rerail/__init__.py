@@ -51,7 +51,15 @@ if TYPE_CHECKING:
     from rerail.problem.problem import Problem
     from rerail.problem.search import Search
     from rerail.reading.context import Reading
-    from rerail.reading.tables import Table, TableFile, csv_bytes, open_table, read_table
+    from rerail.reading.tables import (
+        ColumnName,
+        RowFilter,
+        Table,
+        TableFile,
+        csv_bytes,
+        open_table,
+        read_table,
+    )
     from rerail.results.plan import Plan
     from rerail.trains.arcs import Arc, Window
     from rerail.trains.fleet import Fleet
@@ -69,6 +77,7 @@ __all__ = [
     "Call",
     "Clock",
     "Closure",
+    "ColumnName",
     "Control",
     "Count",
     "Crowd",
@@ -105,6 +114,7 @@ __all__ = [
     "Request",
     "RerailError",
     "Restriction",
+    "RowFilter",
     "Runner",
     "Scenario",
     "Schedule",
@@ -181,7 +191,7 @@ _MODULES = {
     "passengers.checkpoints": "Call",
     "problem.problem": "Problem",
     "reading.context": "Reading",
-    "reading.tables": "Table TableFile csv_bytes open_table read_table",
+    "reading.tables": "ColumnName RowFilter Table TableFile csv_bytes open_table read_table",
     "results.plan": "Plan",
     "trains.arcs": "Arc Window",
     "trains.graph": "EventGraph",

@@ -17,6 +17,7 @@ from rerail.data.limits import LIMITS
 from rerail.data.line import Line
 from rerail.data.option_types import Direction, Seconds, StationId, TrainId, Zone
 from rerail.errors import Findings, did_you_mean
+from rerail.reading.tables.table import ColumnName
 
 T = TypeVar("T")
 
@@ -105,7 +106,9 @@ class OptionReader:
         try:
             if origin in (typing.Union, types.UnionType) and arguments[1:] == (type(None),):
                 return self.value(arguments[0], value, place)
-            if arguments == (str, int, type(None)):
+            if kind == ColumnName and isinstance(value, list | tuple):
+                return tuple(map(_text, value))
+            if kind == ColumnName or arguments == (str, int, type(None)):
                 return value if isinstance(value, str) else _whole(value)
             if origin in (tuple, list):
                 return origin(self._items(arguments, value, place, fixed=origin is tuple))

@@ -61,7 +61,7 @@ def _year_last(match: re.Match[str], order: Order | None) -> tuple[int, int, int
     if order is None and first != second and match[2] != ".":
         raise ValueError(
             f"{match[0]!r} may have the day or the month first; write it as 2025-08-06, or set "
-            '`date_order = "day-first"` or `"month-first"`'
+            '`date_order = "day-first"` or `date_order = "month-first"`'
         )
     month, day = (first, second) if order == "month-first" else (second, first)
     return _year(match[4]), month, day

@@ -1,5 +1,6 @@
 """From a path to a `Table`."""
 
+import json
 import warnings
 from collections.abc import Collection
 from os import PathLike
@@ -65,11 +66,13 @@ def open_table(
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
     group: Group | None = None,
+    part_option: str = "sheet",
 ) -> TableFile:
     """As `read_table`, for a caller that looks at the first rows before it reads the rest.
 
     `group` gives the group of columns that a heading names, if any. With it, a header of two rows,
-    one of which holds such headings, is joined into one.
+    one of which holds such headings, is joined into one. `part_option` is the scenario's key for
+    `part`, which a message may advise.
     """
     vocabulary = Vocabulary(columns, names)
     sheets: list[Sheet] = []
@@ -84,7 +87,7 @@ def open_table(
         else:
             found = find_encoding(content.source, content.data, encoding, names, findings)
             sheets.append(delimited_sheet(content, found, vocabulary))
-    if not (sheet := _best(path, sheets)):
+    if not (sheet := _best(path, sheets, None if part else part_option)):
         raise _EmptyError(f"{sheets[0].source if sheets else path}: is empty")
     sheet = with_one_header(sheet, group) if group else sheet
     return TableFile(sheet, Origin(sheet.source, sheet.form, findings, decimal))
@@ -105,11 +108,13 @@ class _Strict(Findings):
         warnings.warn(message, stacklevel=2)
 
 
-def _best(path: object, sheets: list[Sheet]) -> Sheet | None:
+def _best(path: object, sheets: list[Sheet], option: str | None) -> Sheet | None:
     filled = [sheet for sheet in sheets if any(cell.strip() for cell in sheet.header)]
     best = max((sheet.score for sheet in filled), default=0)
     fitting = [sheet for sheet in filled if sheet.score == best]
     if len(fitting) > 1:
         listed = ", ".join(repr(sheet.name) for sheet in fitting[:12])
-        raise InputError(f"{path}: holds several tables ({listed}); choose one with `sheet`")
+        example = f"`{option} = {json.dumps(fitting[0].name, ensure_ascii=False)}`"
+        advice = f"choose one with `{option}`, such as {example}" if option else "unpack the zip"
+        raise InputError(f"{path}: holds several tables ({listed}); {advice}")
     return fitting[0] if fitting else None

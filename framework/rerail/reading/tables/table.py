@@ -16,6 +16,9 @@ from rerail.reading.tables.times import days_of, is_day_fraction, parse_time
 
 T = TypeVar("T")
 
+ColumnName = str | int | tuple[str, ...] | None
+"""How a scenario names a column: by heading, by place from 1, or by a heading for each file."""
+
 MOST_PROBLEMS = 25
 _DASHES = {"-", "--", "\N{EN DASH}", "\N{EM DASH}"}
 
@@ -86,6 +89,17 @@ class Table:
         places = (self._place(name) for name in names)
         return next((self.header[place] for place in places if place is not None), None)
 
+    def locate(self, name: ColumnName) -> str | None:
+        """The heading of the column that a scenario names, if the table has it."""
+        if name is None:
+            return None
+        if isinstance(name, tuple):
+            return self.find(*name)
+        if isinstance(name, str):
+            return self.find(name, f"column {name}")
+        by_place = self.header[name - 1] if 0 < name <= len(self.header) else None
+        return self.find(f"column {name}") or by_place
+
     def require(self, *columns: str | Sequence[str]) -> list[str]:
         """The headings of columns, each given by a name or several. Raises if any is absent."""
         choices = [[names] if isinstance(names, str) else names for names in columns]
@@ -117,6 +131,13 @@ class Table:
         place = self._place(column)
         columns = [list(cells) if at == place else own for at, own in enumerate(self._columns)]
         return Table(self._origin, self.header, columns, self._lines)
+
+    def without(self, *columns: str) -> "Table":
+        """A table that lacks these columns."""
+        dropped = {fold(name) or name for name in columns}
+        kept = [at for at, name in enumerate(self.header) if (fold(name) or name) not in dropped]
+        header = tuple(self.header[at] for at in kept)
+        return Table(self._origin, header, [self._columns[at] for at in kept], self._lines)
 
     def report(self, row: int, cause: str) -> None:
         """Record a problem with a row. After 25 in one file, the rest are left out."""

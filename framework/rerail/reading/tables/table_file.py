@@ -28,6 +28,19 @@ class TableFile:
     _sheet: Sheet
     _origin: Origin
 
+    @property
+    def is_workbook(self) -> bool:
+        """Whether the table is a sheet of a workbook, and not text."""
+        return self._sheet.form == "workbook"
+
+    def titles(self) -> dict[str, list[str]]:
+        """For each heading, the cells that stand above it, from the top."""
+        titles: dict[str, list[str]] = {}
+        for at, heading in enumerate(_headings(list(map(_trimmed, self._sheet.header)))):
+            cells = (_trimmed(row[at]) for _, row in self._sheet.above if at < len(row))
+            titles[heading] = list(filter(None, cells))
+        return titles
+
     def head(self) -> Table:
         """The first rows, as a table that reports nothing."""
         first = list(islice(self._sheet.rows, _HEAD_ROWS))
@@ -49,6 +62,7 @@ class TableFile:
         return TableFile(evolve(self._sheet, header=header), self._origin)
 
     def whole(self) -> Table:
+        """All the rows."""
         return _table(self._sheet, self._origin)
 
     def batches(self, columns: Sequence[str]) -> Iterator[tuple[list[int], list[list[str]]]]:
