@@ -75,9 +75,7 @@ def train_loads(folder, demand):
         platform_capacity = 100000
         [demand]
         {demand}
-        date = 2025-08-06
         station_names = {{ "{NAYANDAHALLI}" = "NYHM" }}
-        interchanges = [{{ station = "KGWA" }}]
     """
     scenario = rerail.load(public_cases.undisturbed(folder, "Bengaluru", tables))
     plan = rerail.solve(scenario, "propagate")
@@ -99,7 +97,7 @@ def sums(journeys, end):
     return counts
 
 
-def compare(folder, title, entries, journeys):
+def compare(folder, title, entries, journeys, options=""):
     """Loads from the entries alone, and with the exits, against those from the known journeys."""
     exits = sums(journeys, 1)
     gates = [(*key, entries[key], exits[key]) for key in entries | exits]
@@ -110,10 +108,12 @@ def compare(folder, title, entries, journeys):
     }
     for name, (header, rows) in files.items():
         (folder / f"{name}.csv").write_bytes(rerail.csv_bytes(header, rows))
-    known = train_loads(folder, "entries = 'entries.csv'\ndestinations = 'journeys.csv'")
+    known = train_loads(
+        folder, f"entries = 'entries.csv'\ndestinations = 'journeys.csv'\n{options}"
+    )
     rows = [("Known journeys", "", "", f"{known.mean():.0f}", f"{known.max():,.0f}")]
     for name, file in ("Spread evenly", "entries.csv"), ("Fitted to exits", "both.csv"):
-        found = train_loads(folder, f"entries = '{file}'")
+        found = train_loads(folder, f"entries = '{file}'\n{options}")
         error = found - known
         errors = f"{abs(error).mean():.0f}", f"{np.sqrt((error**2).mean()):.0f}"
         rows.append((name, *errors, f"{found.mean():.0f}", f"{found.max():,.0f}"))
@@ -127,7 +127,7 @@ def loads(folder):
     ends = "origin station", "destination station"
     journeys = rows_of(data / "od_2025-08-06.csv", *ends, "hour", "ridership")
     entries = Counter({(station, hour): int(count) for station, hour, count in published})
-    compare(folder, "The whole network", entries, journeys)
+    compare(folder, "The whole network", entries, journeys, 'interchanges = [{ station = "KGWA" }]')
     line = rerail.load(public_cases.undisturbed(folder, "Bengaluru")).line
     names = {station.name for station in line.stations} | {NAYANDAHALLI}
     own = [row for row in journeys if names.issuperset(row[:2])]

@@ -52,12 +52,17 @@ class Findings:
 
     problems: list[str] = field(factory=list)
     warnings: list[str] = field(factory=list)
+    guesses: list[str] = field(factory=list)
 
     def add(self, file: object, place: str, cause: str) -> None:
         self.problems.append(": ".join(part for part in (str(file), place, cause) if part))
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)
+
+    def guess(self, message: str) -> None:
+        """Record how a file was understood, for `rerail check` to show."""
+        self.guesses.append(message)
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

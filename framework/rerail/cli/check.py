@@ -16,7 +16,7 @@ HOUR = 3600
 
 
 def check(scenario: arguments.ScenarioFile, plugins: arguments.Plugins = None) -> None:
-    """Show what was read (stations, trains, demand, what was left out), and solve nothing."""
+    """Show what was read and how (stations, trains, demand, columns), and solve nothing."""
     from rerail.problem.instance import Instance
     from rerail.registry import Registry
 
@@ -28,6 +28,8 @@ def check(scenario: arguments.ScenarioFile, plugins: arguments.Plugins = None) -
     header = ["Station", "Name", "Trains up", "Trains down"]
     header += ["Entries", "Changing in", "Busiest hour", "Its passengers"] * bool(loaded.demand)
     print_table(header, _stations(loaded), numbers=range(2, len(header)))
+    for guess in dict.fromkeys(loaded.guesses):
+        out.print(plain(f"Read: {guess}"))
     for note in notes:
         out.print(plain(f"Note: {note}"), style="yellow")
 

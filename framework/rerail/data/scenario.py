@@ -153,6 +153,8 @@ class Scenario:
     timetable: "Scenario | None" = field(default=None, repr=False)
     longest: Mapping[int, int] = field(factory=dict)
     """By a failure's place in `failures`: the longest that it may last, where that is given."""
+    guesses: tuple[str, ...] = field(default=(), eq=False, repr=False)
+    """How the readers understood their files, such as which column they took for what."""
 
     def train(self, id: str) -> Train:
         """With all the stops that are run under this id, by whichever vehicle."""

@@ -42,7 +42,7 @@ class Store:
     @classmethod
     def of(cls, playbook: Playbook, out: Path) -> "Store":
         job = playbook.job
-        base = evolve(job.base, name="", plugins=(), warnings=())
+        base = evolve(job.base, name="", plugins=(), warnings=(), guesses=())
         if base.feed:  # Its other fields change no plan.
             base = evolve(base, feed=Feed(base.feed.date, base.feed.timezone))
         plugins = set(job.plugins.values())

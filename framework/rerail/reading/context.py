@@ -14,9 +14,11 @@ class Reading:
 
     `stations` maps id to name, in line order. For a timetable reader it holds what
     `[line] stations` lists, which may be nothing, or only the stations with overrides; for a
-    demand reader it holds the whole line.
+    demand reader it holds the whole line. `service_hours` are the timetable's first and last
+    departures, where it has been read.
     """
 
     file: Path
     stations: Mapping[str, str]
     findings: Findings
+    service_hours: tuple[int, int] | None = None

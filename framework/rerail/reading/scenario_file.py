@@ -103,7 +103,9 @@ def _scenario(
         reader.stations = {id: at for at, id in enumerate(line_table.stations)}
     names = {s.id: s.name for s in line.stations} if line else line_table.names
     running = tables.own_keys("timetable", _TimetableKeys)
-    demand: Demand | None = tables.read("demand", _DemandKeys, names if reader.stations else None)
+    known_stations = names if reader.stations else None
+    hours = _service_hours(schedule.trains) if schedule and line else None
+    demand: Demand | None = tables.read("demand", _DemandKeys, known_stations, hours)
     demand_keys = tables.own_keys("demand", _DemandKeys)
     failures, longest = read_failures(document.get("failures", ()), reader, registry)
     control = Control(**reader.values(Control, document.get("control", {}), "control"))
@@ -136,6 +138,7 @@ def _scenario(
         file=path.absolute(),
         plugins=plugins,
         warnings=(*registry.broken, *findings.warnings),
+        guesses=tuple(findings.guesses),
         **running,
         **rules,
     )
@@ -183,7 +186,13 @@ class _Tables:
         given = {k: v for k, v in self.document.get(name, {}).items() if k in keys_of(own)}
         return self.reader.values(own, given, name)
 
-    def read(self, name: str, own: type, stations: Mapping[str, str] | None) -> Any:
+    def read(
+        self,
+        name: str,
+        own: type,
+        stations: Mapping[str, str] | None,
+        hours: tuple[int, int] | None = None,
+    ) -> Any:
         """With no `stations` to read against, only the options are checked."""
         if name not in self.document:
             return None
@@ -197,7 +206,7 @@ class _Tables:
         with blaming(cls), findings.collecting():
             plugin = reader.fill(cls, table, name, others=keys_of(own))
             if plugin is not None and stations is not None:
-                return plugin.read(Reading(reader.file, stations, findings))
+                return plugin.read(Reading(reader.file, stations, findings, hours))
         return None
 
     def _reader_for(self, name: str, table: Mapping[str, Any]) -> Any:
@@ -211,6 +220,11 @@ class _Tables:
         broken = "".join(f" ({reason})" for reason in self.registry.broken)
         self.reader.findings.add(self.reader.file, name, cause + broken)
         return None
+
+
+def _service_hours(trains: Iterable[Train]) -> tuple[int, int]:
+    departures = [stop.departure for train in trains for stop in train.stops[:-1]]
+    return min(departures), max(departures)
 
 
 def _check_schedule(schedule: Schedule, reader: OptionReader) -> bool:

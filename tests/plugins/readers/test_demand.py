@@ -64,7 +64,8 @@ def test_plain_tables(read, findings):
     ],
 )
 def test_shapes_of_entries(read, entries):
-    assert counts(read(entries, date=DAY)) == [(7, 8, 100), (8, 9, 50)]
+    date = DAY if "2025" in entries else None
+    assert counts(read(entries, date=date)) == [(7, 8, 100), (8, 9, 50)]
 
 
 def test_a_short_fraction_of_a_day_is_not_minutes(read):

@@ -51,6 +51,7 @@ def bound(demand, station="A"):
         ("Evening (7pm-midnight)", 19, 24),
         ("Early: 5-7 AM", 5, 7),
         ("07-08 hrs", 7, 8),
+        ("07:00 08:00", 7, 8),
         ("07시~08시", 7, 8),
         ("07-08시간대", 7, 8),
         ("7시30분-8시", 7.5, 8),
@@ -160,11 +161,13 @@ def readings(*values, gates=("g1", "g2")):
     return " | ".join(["station,gate,time,entries", *rows])
 
 
-@pytest.mark.parametrize("options", [{}, {"repeats": "add"}])
 @pytest.mark.parametrize("level", [6_000_000, 2_000_000_000])
-def test_meter_readings_count_by_their_rise(read, findings, level, options):
-    assert totals(read(readings(level, level + 100, level + 250), **options)) == {"A": 500}
+def test_meter_readings_count_by_their_rise(read, findings, level):
+    entries = readings(level, level + 100, level + 250)
+    assert totals(read(entries)) == {"A": 500}
     assert "meter readings" in findings.warnings[0]
+    with pytest.raises(InputError, match="repeats: has no effect"):
+        read(entries, repeats="add")
 
 
 def test_a_meter_is_the_same_however_its_station_is_spelled(read):

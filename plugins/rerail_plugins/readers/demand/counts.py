@@ -1,13 +1,12 @@
 """The numbers that a demand file holds, whatever its shape."""
 
-from collections import Counter
 from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
 from attrs import frozen
 
-from rerail import Table, format_clock
+from rerail import Table
 from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.periods import TimeBand
 
@@ -69,23 +68,3 @@ def label_column(file: DemandFile, others: list[str]) -> str:
     if not any(known.values()):
         return table.header[0] if table.header[0] in known else file.require("station")
     return max(known, key=known.__getitem__)
-
-
-def check_repeats(file: DemandFile, items: list[PassengerCount]) -> None:
-    """Repeated rows may be ticket types, which add up, or days or exits, which do not."""
-    if file.options.repeats == "add" or len({item[:3] for item in items}) == len(items):
-        return
-    seen: Counter[object] = Counter()
-    repeats = []
-    for item in items:
-        seen[item[:3]] += 1
-        if seen[item[:3]] == 2:
-            repeats.append(item)
-    for item in list({item.row: item for item in repeats}.values())[:3]:
-        what = " to ".join(filter(None, item[:2]))
-        when = f" at {format_clock(item.period[0])}" if item.period else ""
-        file.table.report(
-            item.row,
-            f'{what}{when} is given twice. Set `repeats = "add"` if such rows add up, or choose '
-            'among them with `where = { column = "value" }`',
-        )

@@ -12,17 +12,19 @@ from typing import NamedTuple
 from attrs import evolve
 
 from rerail import InputError
+from rerail_plugins.readers.demand.chosen_rows import check_other_dates, chosen_rows
 from rerail_plugins.readers.demand.counts import (
     GateCounts,
     PassengerCount,
     PassengerCounts,
-    check_repeats,
     label_column,
 )
 from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.entry_or_exit import GateSide, side_of, split_side
+from rerail_plugins.readers.demand.gaps import warn_of_missing_periods, warn_of_silent_meters
 from rerail_plugins.readers.demand.headings import HEADINGS
 from rerail_plugins.readers.demand.meter_readings import (
+    Meter,
     MeterColumns,
     are_readings,
     counts_between_readings,
@@ -35,6 +37,8 @@ from rerail_plugins.readers.demand.periods import (
     parse_span,
     past_midnight,
 )
+from rerail_plugins.readers.demand.repeats import check_repeats
+from rerail_plugins.readers.demand.row_periods import row_periods, with_ends
 from rerail_plugins.readers.wording import some
 
 # More stations tell readings from counts more surely, but each is read once more.
@@ -59,24 +63,55 @@ class EntryLayout(NamedTuple):
     station: str | None
     columns: list[CountColumn]
 
+    @property
+    def is_long(self) -> bool:
+        """Whether each row has one station and one period."""
+        return self.station is not None and self.columns[0].span is None
+
+    def described(self) -> str:
+        """The layout in words."""
+        if self.is_long:
+            return "a row for each station and period"
+        exits = sum(column.side == "exit" for column in self.columns)
+        each = "period" if self.station else "station"
+        return f"a column for each {each}: {len(self.columns) - exits} of entries, {exits} of exits"
+
 
 def read_entries(whole: DemandFile) -> GateCounts:
     """The entries and exits of the chosen rows, be they counts or meter readings."""
     layout = _layout(whole)
-    file = whole.chosen_rows([layout.station or ""])
+    file = chosen_rows(whole, [layout.station or ""])
+    roles, headings = _roles(file, layout), [column.heading for column in layout.columns]
+    used = [*roles.values(), *headings]
+    if not file.day_column:
+        check_other_dates(file, used, may_be_longer=False)
     if layout.station and layout.columns[0].span:
-        _check_other_columns(file, [layout.station, *(c.heading for c in layout.columns)])
+        _check_other_columns(file, [layout.station, *headings])
     sample = _sample(file, layout)
     if are_readings(sample, *_meters(sample, layout)):
-        counts = _from_readings(whole, file, layout)
+        meters = _meters(file, layout)[0]
+        counts = _from_readings(whole, file, layout, meters)
+        gates = " and ".join(map(repr, meters.columns)) or "station"
+        file.explain(f"meter readings, by {gates}", roles, [*headings, *meters.columns])
     else:
         counts = _counts(file, layout)
-        check_repeats(file, counts["entry"])
+        check_repeats(file, counts["entry"], used)
         _warn_of_overlaps(file, counts["entry"])
+        warn_of_missing_periods(file, counts["entry"])
+        file.explain(f"counts, with {layout.described()}", roles, headings)
     if counts["exit"] and not counts["entry"]:
-        raise file.error("has exits but no entries; `marks` says which values are entries")
+        raise no_entries(file)
     exits = PassengerCounts(file.table, counts["exit"]) if counts["exit"] else None
     return GateCounts(PassengerCounts(file.table, counts["entry"]), exits)
+
+
+def no_entries(file: DemandFile) -> InputError:
+    """The error for a file whose rows were all taken for exits."""
+    if file.options.marks:
+        return file.error("has exits but no entries: no row has a value that `marks` gives for one")
+    return file.error(
+        'has exits but no entries; give the values with `marks = { entry = ["..."] }`'
+    )
 
 
 def period_columns(file: DemandFile) -> list[CountColumn]:
@@ -98,6 +133,13 @@ def station_columns(file: DemandFile) -> list[CountColumn]:
         CountColumn(h, station=h) if file.lookup.on_line(h) else CountColumn(h, side, station=rest)
         for h, side, rest in split
         if rest and not file.is_total(rest)
+    ]
+    columns = [
+        column
+        for column in columns
+        if not (
+            file.lookup.is_unknown(column.station or "") and file.holds_no_counts(column.heading)
+        )
     ]
     return columns if any(file.lookup.on_line(c.station or "") for c in columns) else []
 
@@ -124,6 +166,20 @@ def _layout(file: DemandFile) -> EntryLayout:
     return EntryLayout(station, columns)
 
 
+def _roles(file: DemandFile, layout: EntryLayout) -> dict[str, str | None]:
+    roles = {"station": layout.station, "date": file.day_column}
+    if layout.columns[0].span is None:
+        roles["start"], roles["end"] = _time_columns(file)
+    if layout.is_long:
+        for column in layout.columns:
+            roles["exits" if column.side == "exit" else "count"] = column.heading
+    return roles | {"direction": file.direction_column()}
+
+
+def _time_columns(file: DemandFile) -> tuple[str, str | None]:
+    return file.require("start", "from"), file.column("end") or file.table.find("to")
+
+
 def _count_columns(file: DemandFile) -> tuple[str | None, str | None]:
     """Those of entries and exits. Beside a plain count, a lone `entry` or `exit` names a door."""
     plain, exits = file.column("count"), file.column("exits")
@@ -138,7 +194,7 @@ def _named_station(file: DemandFile) -> str | None:
 
 
 def _is_known(file: DemandFile, heading: str) -> bool:
-    return heading in map(file.column, HEADINGS) or bool(file.options.where.get(heading))
+    return heading in map(file.column, HEADINGS) or heading in file.where_columns()
 
 
 def _is_summary(file: DemandFile, text: str) -> bool:
@@ -163,49 +219,45 @@ def _sample(file: DemandFile, layout: EntryLayout) -> DemandFile:
 
 def _meters(file: DemandFile, layout: EntryLayout) -> tuple[MeterColumns, list[PassengerCount]]:
     """The numbers as they would be if they were readings, each taken at the start of its period."""
-    quiet = evolve(file.quiet(), options=evolve(file.options, interval=1))
+    quiet = evolve(file.quiet(), are_moments=True)
     used = [layout.station or "", *(column.heading for column in layout.columns)]
     entries = _counts(quiet, layout, as_readings=True)["entry"]
     return meter_columns(file, entries, used), entries
 
 
-def _from_readings(whole: DemandFile, file: DemandFile, layout: EntryLayout) -> CountsBySide:
+def _from_readings(
+    whole: DemandFile, file: DemandFile, layout: EntryLayout, meters: MeterColumns
+) -> CountsBySide:
     """The day's last interval ends with the first reading of the next day."""
-    days, options = [file], evolve(file.options, interval=1)
-    if options.date and whole.date_column():
-        tomorrow = evolve(options, date=options.date + datetime.timedelta(days=1))
+    days = [file]
+    if file.options.date and file.day_column:
+        tomorrow = evolve(file.options, date=file.options.date + datetime.timedelta(days=1))
         with suppress(InputError):
-            days.append(evolve(whole.quiet(), options=tomorrow).chosen_rows([layout.station or ""]))
-    meters = _meters(file, layout)[0]
-    read = [(day, _counts(evolve(day, options=options), layout, as_readings=True)) for day in days]
-    sides: tuple[GateSide, ...] = "entry", "exit"
-    return {
-        side: counts_between_readings(
-            file,
-            [
-                (meter, record, at * DAY)
-                for at, (day, counts) in enumerate(read)
-                for meter, record in meters.of(day.table, counts[side])
-            ],
-            side,
-        )
-        for side in sides
-    }
+            days.append(
+                chosen_rows(evolve(whole.quiet(), options=tomorrow), [layout.station or ""])
+            )
+    readings: dict[GateSide, list[tuple[Meter, PassengerCount, int]]] = {"entry": [], "exit": []}
+    for at, day in enumerate(days):
+        shown = _counts(evolve(day, are_moments=True), layout, as_readings=True)
+        for side, own in readings.items():
+            own += [(meter, one, at * DAY) for meter, one in meters.of(day.table, shown[side])]
+    counts = {side: counts_between_readings(file, own, side) for side, own in readings.items()}
+    warn_of_silent_meters(whole, layout.station, meters, readings["entry"])
+    return counts
 
 
 def _counts(file: DemandFile, layout: EntryLayout, as_readings: bool = False) -> CountsBySide:
     table = file.table
     counts: CountsBySide = {"entry": [], "exit": []}
     labels = table.texts(layout.station, required=True) if layout.station else [""] * len(table)
-    is_long = layout.station is not None and layout.columns[0].span is None
     sides = _row_sides(file)
     for column, periods in _periods(file, layout.columns):
-        required = is_long and column.side != "exit"
+        required = layout.is_long and column.side != "exit"
         amounts = _amounts(file, column.heading, required, as_readings)
         rows = enumerate(zip(labels, periods, sides, amounts, strict=True))
         for row, (label, period, side, amount) in rows:
             label, side = column.station or label, column.side or side
-            if amount is None and (is_long or as_readings):
+            if amount is None and (layout.is_long or as_readings):
                 continue  # Only in a wide table of counts is a blank a zero.
             if label and period and side:
                 counts[side].append(PassengerCount(label, "", period, amount or 0.0, row))
@@ -232,9 +284,10 @@ def _row_sides(file: DemandFile) -> Sequence[GateSide | None]:
     cells = file.table.texts(column)
     sides = {cell: side_of(cell, file.options.marks) for cell in dict.fromkeys(cells)}
     if others := [cell for cell, side in sides.items() if not side and not file.is_total(cell)]:
+        advice = "; `marks` says which values are"
         file.warn(
             f"rows with {some(map(repr, others))} under {column!r} are neither entries nor exits, "
-            "and were left out; `marks` says which values are"
+            f"and were left out{'' if file.options.marks else advice}"
         )
     return [sides[cell] for cell in cells]
 
@@ -244,8 +297,7 @@ def _periods(
 ) -> Iterator[tuple[CountColumn, Sequence[TimeBand | None]]]:
     """Each column, with the period of each of its rows."""
     if columns[0].span is None:
-        end = file.column("end") or file.table.find("to")
-        periods = file.periods(file.require("start", "from"), end)
+        periods = row_periods(file, *_time_columns(file))
         yield from ((column, periods) for column in columns)
         return
     for is_exit in False, True:
@@ -257,7 +309,7 @@ def _periods(
 def _heading_periods(
     file: DemandFile, columns: list[CountColumn]
 ) -> Iterator[tuple[CountColumn, TimeBand]]:
-    periods = file.with_ends(past_midnight(column.span for column in columns if column.span))
+    periods = with_ends(file, past_midnight(column.span for column in columns if column.span))
     for column, period in zip(columns, periods, strict=True):
         if periods.count(period) > 1:
             raise file.error(f"header: the period {column.heading!r} has more than one column")
@@ -274,7 +326,11 @@ def _check_other_columns(file: DemandFile, used: list[str]) -> None:
     """A column of counts whose heading is not a period must not be dropped unnoticed."""
     table = file.table
     known = {*used, file.column("date"), *map(table.find, HEADINGS["station"])}
-    known |= {file.direction_column(), *(column.heading for column in period_columns(file))}
+    known |= {
+        file.direction_column(),
+        *file.where_columns(),
+        *(column.heading for column in period_columns(file)),
+    }
     unread = [
         heading
         for heading in table.header
@@ -285,7 +341,10 @@ def _check_other_columns(file: DemandFile, used: list[str]) -> None:
     first, last = table.header.index(used[1]), table.header.index(used[-1])
     for heading in unread:
         if first < table.header.index(heading) < last or heading[0].isdecimal():
-            raise file.error(f"header: {heading!r} is not a period such as 07:00-08:00")
+            raise file.error(
+                f"header: {heading!r} is not a period such as 07:00-08:00. If it holds no "
+                f"counts, set {file.options.ignore_advice(heading)}"
+            )
     if unread:
         file.warn(f"these columns are not periods, and were not used: {some(unread)}")
 

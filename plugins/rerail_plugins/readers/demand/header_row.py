@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
-from attrs import astuple
+from attrs import evolve
 
 from rerail import Reading, Table, TableFile, open_table
 from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.entry_or_exit import side_of
 from rerail_plugins.readers.demand.headings import HEADINGS
-from rerail_plugins.readers.demand.options import DemandOptions
+from rerail_plugins.readers.demand.option_use import OptionUse
 from rerail_plugins.readers.demand.periods import parse_span
 from rerail_plugins.readers.demand.station_lookup import StationLookup
 
@@ -18,33 +18,38 @@ _LAST_HOUR = 30  # A later one allows for longer nights, but takes more small co
 
 
 def open_demand_file(
-    path: Path, sheet: str | None, options: DemandOptions, lookup: StationLookup, reading: Reading
+    path: Path, key: str, lookup: StationLookup, reading: Reading, use: OptionUse
 ) -> tuple[TableFile, DemandFile]:
-    """The file, and its first rows."""
-    given = [name for name in astuple(options.columns) if name]
+    """The file that `key` names, which is "entries" or "destinations", and its first rows."""
+    options = use.options
+    given = [name for _, name in options.columns.given()]
     named = [name for name in given if isinstance(name, str) and not name.isdecimal()]
     table_file = open_table(
         path,
         reading.findings,
         columns=[*named, *_KNOWN],
         names=lookup.labels,
-        part=sheet,
+        part=getattr(options.sheet, key),
         encoding=options.encoding,
         decimal=options.decimal,
         group=side_of,
+        part_option=f"sheet.{key}",
     )
-    head = DemandFile(table_file.head(), options, lookup, reading)
+    is_demand = key == "entries" or options.entries is None
+    head = DemandFile(table_file.head(), options, lookup, reading, use, is_demand)
+    if table_file.is_workbook or head.table.source != str(path):
+        use.applied.add(f"sheet.{key}")
     by_place = len(named) < len(given)
     if not len(head.table) and not any(map(_is_figure, head.table.header)):
         table_file.whole()  # Reports the rows that do not fit the header.
         raise head.error("has no rows")
     if _is_a_row(head, named, by_place):
         table_file = table_file.headed()
-        head = DemandFile(table_file.head(), options, lookup, reading)
         if not by_place:
-            table_file = table_file.renamed(_roles(head))
-            head = DemandFile(table_file.head(), options, lookup, reading)
-    return table_file, head
+            table_file = table_file.renamed(_roles(evolve(head, table=table_file.head())))
+        head = evolve(head, table=table_file.head())
+    use.tables.append(head.table)
+    return table_file, head.with_table(head.table)
 
 
 def _is_a_row(head: DemandFile, named: list[str], by_place: bool) -> bool:
@@ -92,7 +97,7 @@ def _roles(head: DemandFile) -> dict[str, str]:
     if not is_complete or "" in kinds or len(set(kinds)) < len(kinds):
         raise head.error(
             f"has no header row, and its {len(kinds)} columns cannot be told apart. Add a header, "
-            "or give their places with `columns`, such as { station = 1, start = 2, count = 3 }"
+            "or give their places, as in `columns = { station = 1, start = 2, count = 3 }`"
         )
     head.warn(
         f"has no header row; its columns were read as {', '.join(kinds)}. If that is wrong, give "

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from rerail import InputError, Table
 from rerail_plugins.readers.demand.headings import HEADINGS
+from rerail_plugins.readers.demand.options import DemandOptions
 from rerail_plugins.readers.demand.station_lookup import StationLookup, nearest
 from rerail_plugins.readers.wording import some
 
@@ -12,7 +13,12 @@ _ALIKE = 0.5
 
 
 def id_or_name(
-    table: Table, role: str, column: str, lookup: StationLookup, warn: Callable[[str], None]
+    table: Table,
+    role: str,
+    column: str,
+    lookup: StationLookup,
+    options: DemandOptions,
+    warn: Callable[[str], None],
 ) -> str:
     """`column`, or the one beside it that knows more of the line. Raises if the two disagree."""
     headings = [*HEADINGS[role], "name"] if role == "station" else HEADINGS[role]
@@ -21,7 +27,7 @@ def id_or_name(
     for other in others:
         pairs = dict.fromkeys(zip(table.texts(column), table.texts(other), strict=True))
         read = {pair: (lookup.on_line(pair[0]), lookup.on_line(pair[1])) for pair in pairs}
-        choice = " or ".join(f'`columns = {{ {role} = "{h}" }}`' for h in (other, column))
+        choice = " or ".join(options.column_advice(role, h) for h in (other, column))
         for (a, b), (one, two) in read.items():
             if one and two and one != two:
                 raise InputError(

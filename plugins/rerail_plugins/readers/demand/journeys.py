@@ -1,44 +1,66 @@
 """Journeys from their table: a list or a matrix."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from rerail import Table
-from rerail_plugins.readers.demand.counts import (
-    PassengerCount,
-    PassengerCounts,
-    check_repeats,
-    label_column,
-)
+from rerail_plugins.readers.demand.chosen_rows import check_other_dates, chosen_rows
+from rerail_plugins.readers.demand.counts import PassengerCount, PassengerCounts, label_column
 from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.headings import HEADINGS
+from rerail_plugins.readers.demand.matrix import matrix_columns, matrix_counts, matrix_rows
 from rerail_plugins.readers.demand.periods import TimeBand
+from rerail_plugins.readers.demand.repeats import check_repeats
+from rerail_plugins.readers.demand.row_periods import row_periods
 
-_SUMS = ("entries", "exits")
 # A wider margin allows for coarser rounding of shares, but takes more small counts for shares.
 _ROUNDING_MARGIN = 0.05
 
 
-def read_journeys(file: DemandFile) -> PassengerCounts:
-    """The journeys of the chosen rows, as counts or as shares."""
-    has_entries = file.options.entries is not None
-    header = file.table.header
-    stations = [heading for heading in header if not file.lookup.is_unknown(heading)]
+def read_journeys(file: DemandFile, titles: Mapping[str, Sequence[str]]) -> PassengerCounts:
+    """The chosen day's journeys, as counts or shares. `titles` stand above the headings."""
+    stations = [heading for heading in file.table.header if not file.lookup.is_unknown(heading)]
     is_list = file.column("destination") and (file.column("origin") or file.column("station"))
     if stations and not is_list:
-        label = label_column(file, stations)
-        file = file.chosen_rows([label], any_day=has_entries)
-        items = list(_matrix(file, label))
-        are_shares = _add_up_to(items, 1) or (has_entries and _add_up_to(items, 100))
-    else:
-        origin = file.station_column("origin", file.require("origin", *HEADINGS["station"]))
-        destination = file.station_column("destination", file.require("destination"))
-        amount = file.require("count", file.column("share") or "")
-        file = file.chosen_rows([origin, destination], any_day=has_entries)
-        items = list(_listed(file, origin, destination, amount))
-        are_shares = amount == file.column("share")
-    check_repeats(file, items)
+        return _read_matrix(file, label_column(file, stations), titles)
+    return _read_list(file)
+
+
+def _read_matrix(
+    file: DemandFile, label: str, titles: Mapping[str, Sequence[str]]
+) -> PassengerCounts:
+    file = chosen_rows(file, [label], any_day=not file.is_demand)
+    stations = matrix_columns(file, label)
+    roles = {"station": label, **_time_roles(file)}
+    used = [*roles.values(), *stations]
+    if not file.day_column:
+        check_other_dates(file, used, may_be_longer=False)
+    rows = matrix_rows(file, label, titles)
+    items = list(matrix_counts(file, label, stations, _periods(file), rows))
+    are_shares = _add_up_to(items, 1) or (not file.is_demand and _add_up_to(items, 100))
+    check_repeats(file, items, used)
+    file.explain(f"a matrix of {'shares' if are_shares else 'journeys'}", roles, stations)
     return PassengerCounts(file.table, items, are_shares)
+
+
+def _read_list(file: DemandFile) -> PassengerCounts:
+    origin = file.station_column("origin", file.require("origin", *HEADINGS["station"]))
+    destination = file.station_column("destination", file.require("destination"))
+    amount = file.named_column("count") or file.named_column("share")
+    amount = amount or file.require("count", file.column("share") or "")
+    are_shares = amount == file.column("share")
+    file = chosen_rows(file, [origin, destination], any_day=not file.is_demand)
+    roles = {"origin": origin, "destination": destination, **_time_roles(file)}
+    roles["share" if are_shares else "count"] = amount
+    if not file.day_column:
+        check_other_dates(file, roles.values(), may_be_longer=False)
+    items = list(_listed(file, origin, destination, amount))
+    check_repeats(file, items, roles.values())
+    file.explain(f"a list of {'shares' if are_shares else 'journeys'}", roles)
+    return PassengerCounts(file.table, items, are_shares)
+
+
+def _time_roles(file: DemandFile) -> dict[str, str | None]:
+    start = file.column("start")
+    return {"date": file.day_column, "start": start, "end": start and file.column("end")}
 
 
 def _listed(
@@ -48,7 +70,7 @@ def _listed(
     columns = (
         table.texts(origin, required=True),
         table.texts(destination, required=True),
-        _row_periods(file),
+        _periods(file),
         table.numbers(amount, required=True),
     )
     for row, (start, end, period, number) in enumerate(zip(*columns, strict=True)):
@@ -56,35 +78,9 @@ def _listed(
             yield PassengerCount(start, end, period, number, row)
 
 
-def _matrix(file: DemandFile, label: str) -> Iterator[PassengerCount]:
-    """Rows are origins, unless the corner cell says that they are destinations."""
-    table = file.table
-    is_transposed = re.match(r"(destination|dest|to|exit)(?![a-z])", label.casefold())
-    labels = table.texts(label, required=True)
-    periods = _row_periods(file)
-    aside = {label, *map(file.column, ("date", "start", "end")), *map(table.find, _SUMS)}
-    aside |= {table.find(name) for name in (*HEADINGS["origin"], *HEADINGS["station"], "name")}
-    for at, heading in enumerate(table.header):
-        is_other = heading in aside or file.is_total(heading) or _holds_text(table, heading)
-        if is_other and file.lookup.is_unknown(heading):
-            continue
-        if heading in table.header[:at]:
-            raise file.error(f"header: the column {heading!r} appears twice")
-        cells = zip(labels, periods, table.numbers(heading), strict=True)
-        for row, (own, period, amount) in enumerate(cells):
-            if own and own.casefold() not in _SUMS:
-                origin, destination = (heading, own) if is_transposed else (own, heading)
-                yield PassengerCount(origin, destination, period, amount or 0.0, row)
-
-
-def _holds_text(table: Table, column: str) -> bool:
-    starts = {cell[0] for cell in table.texts(column) if cell}
-    return any(map(str.isalpha, starts)) and not any(map(str.isdecimal, starts))
-
-
-def _row_periods(file: DemandFile) -> Sequence[TimeBand | None]:
+def _periods(file: DemandFile) -> Sequence[TimeBand | None]:
     start = file.column("start")
-    return file.periods(start, file.column("end")) if start else [None] * len(file.table)
+    return row_periods(file, start, file.column("end")) if start else [None] * len(file.table)
 
 
 def _add_up_to(items: list[PassengerCount], whole: float) -> bool:

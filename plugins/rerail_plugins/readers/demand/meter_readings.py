@@ -81,8 +81,8 @@ def are_readings(file: DemandFile, meters: MeterColumns, records: list[Passenger
     """They are if they hardly move, and stand too high to be counts. Mere doubt is a warning."""
     if file.options.rows:
         return file.options.rows == "readings"
-    series = _series((meter, record, 0) for meter, record in meters.of(file.table, records))
-    steps = [step for readings in series for step in pairwise(readings)]
+    series = meter_series((meter, record, 0) for meter, record in meters.of(file.table, records))
+    steps = [step for readings in series.values() for step in pairwise(readings)]
     changes = [later.shown.amount - earlier.shown.amount for earlier, later in steps]
     rises = [change for change in changes if change > 0]
     falls = sum(change < 0 for change in changes)
@@ -112,7 +112,7 @@ def counts_between_readings(
 ) -> list[PassengerCount]:
     """The counts between readings, each given with the seconds by which its day is later."""
     counts, faults = [], []
-    for series in _series(readings):
+    for series in meter_series(readings).values():
         steps = [(a, b) for a, b in pairwise(series) if a.time < DAY or not b.is_next_day]
         if len(series) == 1 and not series[0].is_next_day:
             faults.append(f"{series[0].shown.origin} at {format_clock(series[0].time)}")
@@ -125,9 +125,10 @@ def counts_between_readings(
             elif end > start:
                 counts.append(first._replace(period=(start, end), amount=rise))
     if side == "entry" and len(faults) >= len(counts):
+        advice = "" if file.options.rows else '. If the numbers are counts, set `rows = "counts"`'
         raise file.error(
             "its meter readings give no counts: each gate needs readings at two times or more, "
-            'that rise. If the numbers are counts, set `rows = "counts"`'
+            f"that rise{advice}"
         )
     if faults:
         file.warn(
@@ -137,10 +138,12 @@ def counts_between_readings(
     return counts
 
 
-def _series(readings: Iterable[tuple[Meter, PassengerCount, int]]) -> list[list[MeterReading]]:
+def meter_series(
+    readings: Iterable[tuple[Meter, PassengerCount, int]],
+) -> dict[Meter, list[MeterReading]]:
     """Each meter's readings, in order of time."""
     series = defaultdict(list)
     for meter, record, shift in readings:
         if record.period:
             series[meter].append(MeterReading(record.period[0] + shift, record, shift > 0))
-    return [sorted(own) for own in series.values()]
+    return {meter: sorted(own) for meter, own in series.items()}

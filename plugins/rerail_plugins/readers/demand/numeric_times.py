@@ -8,8 +8,6 @@ from rerail_plugins.readers.demand.periods import DAY
 _WHOLE = re.compile(r"(\d{1,6})(?:\.0+)?")
 _LATEST_HHMM = 4800
 
-TIME_UNIT_ADVICE = 'set `time_unit` to "seconds", "minutes" or "hhmmss"'
-
 
 def are_numbers(cells: Collection[str], above: int = _LATEST_HHMM) -> bool:
     """Whether most are whole numbers, and some `above` what hours and minutes can be."""

@@ -22,12 +22,14 @@ _MOMENT = re.compile(
     r"(?:from|hour|hr|h)?[ _]?(\d{1,2})(?:[:.h]?([0-5]\d)(?::([0-5]\d))?)?"
     r" ?(?:hours|hrs?\.?|h|uhr|[\u65f6\u6642\u70b9\uc2dc])? ?([ap]\.? ?m\.?)?"
 )
-_CLOSE = re.compile(r"last\b.*|close|end\b.*")
+_OPEN = r"open(?:ing)?|first(?: train)?|start(?: of service)?|첫차|首班车?|始発"
+_CLOSE = r"clos(?:e|ing)|(?:last|end)\b[a-z .]*|막차|末班车?|終電"
 _HOUR_SIGN = "[时時点點시]"
 _PLAINER = [
     (re.compile(pattern), plain)
     for pattern, plain in (
         (r"[至到\u301c\u2212]|부터|에서|から", "-"),
+        (r"(\d:\d\d) (?=\d\d?:\d\d)", r"\1-"),
         (r"시간대|時台|时段", "시"),
         (r"(?<![a-z])noon|midday", "12pm"),
         (r"midnight", "12am"),
@@ -39,7 +41,8 @@ _PLAINER = [
 ]
 _TIME = rf"\d{{1,2}}(?:[:.h]?\d\d(?::\d\d)?)? ?(?:hours|hrs?|h|uhr|{_HOUR_SIGN}|[ap]\.? ?m\.?)?"
 _NAMED = re.compile(
-    rf"(?:\D*|.*[(\[【]\D*)(?<![a-z])({_TIME}{_RANGE.pattern}{_TIME})(?![a-z])\D*"
+    rf"(?:\D*|.*[(\[【]\D*)(?<![a-z])"
+    rf"((?:{_TIME}|{_OPEN}){_RANGE.pattern}(?:{_TIME}|{_CLOSE}))(?![a-z])\D*"
     rf"|[^(\[【]*[(\[【] ?({_TIME}) ?[)\]】]"
 )
 _BEFORE = re.compile(rf"(?:before|until|~) ?({_TIME})|({_TIME}) ?(?:이전|以前|之前|前)")
@@ -47,11 +50,16 @@ _AFTER = re.compile(rf"after ?({_TIME})|({_TIME}) ?(?:이후|以后|以後|以�
 
 
 class WrittenPeriod(NamedTuple):
-    """A period as written. `end` may be unsaid, and `hourly` marks a bare hour."""
+    """A period as written. `end` may be unsaid, and `hourly` marks a bare hour.
+
+    A period may run `from_open`, which is from the first train, or `to_close`.
+    """
 
     start: int
     end: int | None = None
     hourly: bool = False
+    from_open: bool = False
+    to_close: bool = False
 
 
 def parse_span(text: str) -> WrittenPeriod | None:
@@ -70,6 +78,13 @@ def parse_span(text: str) -> WrittenPeriod | None:
     return _within(_AFTER, text) or _within(_NAMED, text)
 
 
+def open_end(text: str) -> WrittenPeriod | None:
+    """What a cell such as `Open` or `Last train` says in place of a time."""
+    if re.fullmatch(_OPEN, text.lower()):
+        return WrittenPeriod(0, from_open=True)
+    return WrittenPeriod(0, to_close=True) if re.fullmatch(_CLOSE, text.lower()) else None
+
+
 def _within(pattern: re.Pattern[str], text: str) -> WrittenPeriod | None:
     """The span inside a longer text. A bare number in brackets is more likely a footnote's."""
     if not (match := pattern.fullmatch(text)):
@@ -80,6 +95,8 @@ def _within(pattern: re.Pattern[str], text: str) -> WrittenPeriod | None:
 
 def _bare_span(text: str) -> WrittenPeriod | None:
     first, *rest = _RANGE.split(text)
+    if len(rest) == 1 and re.fullmatch(_OPEN, first):
+        return _from_open(first, rest[0])
     start = _moment(first)
     if start is None or len(rest) > 1:
         return None
@@ -87,8 +104,8 @@ def _bare_span(text: str) -> WrittenPeriod | None:
         return WrittenPeriod(
             start, hourly=start % HOUR == 0 and not re.search(r":|\d{3}|\.\d", first)
         )
-    if _CLOSE.fullmatch(rest[0]):
-        return WrittenPeriod(start)
+    if re.match(rf"(?:{_CLOSE})(?![a-z])", rest[0]):
+        return WrittenPeriod(start, to_close=True)
     end = _moment(rest[0])
     if end is None:
         return None
@@ -97,6 +114,15 @@ def _bare_span(text: str) -> WrittenPeriod | None:
         end = end or DAY
         start = (end - (end - start) % (12 * HOUR)) % DAY
     return WrittenPeriod(start, true_end(start, end))
+
+
+def _from_open(first: str, last: str) -> WrittenPeriod | None:
+    if first.startswith("open") and last.startswith("clos"):  # "Start-End" is a mere heading.
+        return WrittenPeriod(0, from_open=True, to_close=True)
+    if (end := _moment(last)) is None:
+        return None
+    end = end or DAY
+    return WrittenPeriod(max(end - HOUR, 0), end, from_open=True)
 
 
 def true_end(start: int, end: int) -> int:
@@ -117,8 +143,7 @@ def past_midnight(spans: Iterable[WrittenPeriod]) -> list[WrittenPeriod]:
     if night[-1].start >= spans[0].start:
         return spans
     later = [
-        WrittenPeriod(s.start + DAY, s.end if s.end is None else s.end + DAY, s.hourly)
-        for s in night
+        s._replace(start=s.start + DAY, end=None if s.end is None else s.end + DAY) for s in night
     ]
     return spans[: drops[0]] + later
 

@@ -12,6 +12,8 @@ from rerail_plugins.readers.demand.short_names import short_name
 _CODE = re.compile(r"\d+\s*[-\u2013:_]\s*(?=\D)")
 # The likeness of a name to one that contains it: enough to be suggested, too little for a typo.
 _CONTAINED = 0.7
+# A lower likeness finds more second spellings, but warns of more stations on other lines.
+_RESPELLED = 0.85
 
 
 def spelling(label: str) -> str:
@@ -51,6 +53,7 @@ class StationLookup:
         )
         named = (*options.station_names.items(), *((name, id) for id, name in self.line.items()))
         self._short = _by_spelling((short_name(text), id) for text, id in named)
+        self._aliases = {key for label in options.station_names for key in _forms(label)}
         self._rest = next((i.station for i in options.interchanges if i.reaches is None), None)
         self.reached: dict[str, str] = {}
         for interchange in options.interchanges:
@@ -92,6 +95,22 @@ class StationLookup:
     def is_named(self, label: str) -> bool:
         """Whether the label is an id, or the user has said which station it is."""
         return label in self._exact or spelling(_without_code(label)) in self._spellings[0]
+
+    def is_in_station_names(self, label: str) -> bool:
+        """Whether `station_names` has the label, in any form."""
+        return bool(self._aliases) and not self._aliases.isdisjoint(_forms(label))
+
+    def is_guessed(self, label: str) -> bool:
+        """Whether the label is on the line only once routes and the like are taken off."""
+        return bool(self.on_line(label)) and not self._by_full_name(label)
+
+    def resembled(self, label: str) -> str | None:
+        """The station of the line of which an unknown label may be another spelling."""
+        short = _key(short_name(_without_code(label)))
+        # "18 St" is no spelling of "14 St", nor "Jayanagar" of "Vijayanagar".
+        names = [n for n in self._short if n[:1] == short[:1] and _digits(n) == _digits(short)]
+        close = difflib.get_close_matches(short, names, n=1, cutoff=_RESPELLED)
+        return min(self._short[close[0]]) if close else None
 
     def _by_full_name(self, label: str) -> str | None:
         return self._exact.get(label) or self._spelled(label, str, self._spellings)
@@ -138,6 +157,15 @@ def _key(label: str) -> str:
     if label.isdecimal():
         return label.lstrip("0") or "0"
     return spelling(label)
+
+
+def _forms(label: str) -> set[str]:
+    texts = label, _without_code(label)
+    return {_key(form) for text in texts for form in (text, short_name(text))}
+
+
+def _digits(text: str) -> str:
+    return "".join(filter(str.isdecimal, text))
 
 
 def _without_code(label: str) -> str:

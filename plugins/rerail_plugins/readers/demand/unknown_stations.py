@@ -7,7 +7,7 @@ from attrs import frozen
 
 from rerail import Reading, did_you_mean
 from rerail_plugins.readers.demand.counts import NO_ROW, PassengerCounts
-from rerail_plugins.readers.demand.options import DemandOptions
+from rerail_plugins.readers.demand.options import DemandOptions, quoted
 from rerail_plugins.readers.demand.station_lookup import StationLookup, nearest, spelling
 from rerail_plugins.readers.wording import some
 
@@ -45,6 +45,7 @@ class StationCheck:
             else:
                 self._warn_of_other_lines(records, unknown)
                 self._warn_of_absent(records, unknown)
+                self._warn_of_second_spellings(records, unknown, labels)
                 self._warn_of_doubles(records, labels)
         self._warn_of_unused_reaches([label for role in roles for label in role])
 
@@ -73,10 +74,15 @@ class StationCheck:
     def _refuse(self, records: PassengerCounts, typos: list[str]) -> None:
         for label in typos[:10]:
             row = next(item.row for item in records.items if label in item[:2])
-            cause = (
-                f"unknown station {label!r}{did_you_mean(label, self.lookup.labels)} "
-                "(`station_names` maps other spellings; `network = true` allows other lines)"
-            )
+            close = nearest([label], self.lookup.labels, _WORTH_NAMING)
+            id = self.lookup.on_line(close[0]) if close else None
+            advice = [f"set {_mapping(label, id or '...')} if it is on the line"]
+            if self.options.network is None:
+                advice.append("`network = true` if it is on another")
+            if label in records.table.header:
+                advice.append(f"{self.options.ignore_advice(label)} if it is no station")
+            hint = did_you_mean(label, self.lookup.labels)
+            cause = f"unknown station {label!r}{hint} ({', or '.join(advice)})"
             if row == NO_ROW:
                 self.reading.findings.add(records.table.source, "", cause)
             else:
@@ -112,6 +118,19 @@ class StationCheck:
         described = [self._with_nearest(id, unknown) for id in absent]
         if described:
             self._warn(records, f"has no rows for {some(described, 40)}")
+
+    def _warn_of_second_spellings(
+        self, records: PassengerCounts, unknown: list[str], labels: Iterable[str]
+    ) -> None:
+        """A station with rows under one name is not missed when those under another are lost."""
+        present = set(map(self.lookup.on_line, labels))
+        for label in unknown:
+            if (id := self.lookup.resembled(label)) and id in present:
+                self._warn(
+                    records,
+                    f"{label!r} was taken to lie off the line. If it is {self.lookup.line[id]!r}, "
+                    f"set {_mapping(label, id)}",
+                )
 
     def _with_nearest(self, id: str, unknown: list[str]) -> str:
         name = self.lookup.line[id]
@@ -154,3 +173,7 @@ class StationCheck:
 
     def _warn(self, records: PassengerCounts, cause: str) -> None:
         self.reading.findings.warn(f"{records.table.source}: {cause}")
+
+
+def _mapping(label: str, id: str) -> str:
+    return f"`station_names = {{ {quoted(label)} = {quoted(id)} }}`"

@@ -3,9 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rerail import TableFile
+from rerail import RowFilter, TableFile
+from rerail_plugins.readers.demand.chosen_rows import check_other_dates
 from rerail_plugins.readers.demand.counts import NO_ROW, GateCounts, PassengerCount, PassengerCounts
 from rerail_plugins.readers.demand.demand_file import DemandFile
+from rerail_plugins.readers.demand.entries import no_entries
 from rerail_plugins.readers.demand.periods import HOUR
 from rerail_plugins.readers.demand.taps.cleaning import Taps, clean_taps
 from rerail_plugins.readers.demand.taps.columns import TapColumns, tap_columns
@@ -22,12 +24,19 @@ _NO_NUMBERS = [
 ]
 
 
-def read_taps(table_file: TableFile, head: DemandFile) -> GateCounts:
+def read_taps(table_file: TableFile, head: DemandFile, row_filter: RowFilter) -> GateCounts:
     """The day's taps, counted by station and period, and paired into journeys by their cards."""
     columns = tap_columns(head)
-    taps = clean_taps(scan(table_file, head, columns), head, columns)
+    taps = clean_taps(scan(table_file, head, columns, row_filter), head, columns)
+    if not taps.are_dated:
+        check_other_dates(head, columns, may_be_longer=True)
     if not taps.enters.any():
-        raise head.error("has exits but no entries; `marks` says which taps are entries")
+        raise no_entries(head)
+    roles = columns._asdict()
+    roles["date"] = columns.date or (columns.time if taps.are_dated else None)
+    names = {"time": "start", "station": "origin" if columns.destination else "station"}
+    head.explain("a row for each tap", {names.get(key, key): h for key, h in roles.items()})
+    head.use.applied.add("interval")
     destination = taps.destination if columns.destination else _exit_stations(taps)
     nowhere = np.full_like(destination, -1)
     # A card that leaves where it came in says nothing of where people go.
@@ -36,7 +45,7 @@ def read_taps(table_file: TableFile, head: DemandFile) -> GateCounts:
     entries = _count_taps(taps, taps.enters, nowhere, period)
     exits = _count_taps(taps, ~taps.enters, nowhere, HOUR)
     journeys = _count_taps(taps, rides, destination, max(period, JOURNEY_PERIOD))
-    head.warn(_summary(columns, int(taps.enters.sum()), int(rides.sum())))
+    head.warn(_summary(head, columns, int(taps.enters.sum()), int(rides.sum())))
     return GateCounts(
         PassengerCounts(head.table, entries),
         PassengerCounts(head.table, exits) if exits else None,
@@ -85,10 +94,11 @@ def _count_taps(
     ]
 
 
-def _summary(columns: TapColumns, entries: int, journeys: int) -> str:
+def _summary(head: DemandFile, columns: TapColumns, entries: int, journeys: int) -> str:
     account = f"each row was read as one tap: {entries:,} entries"
     if journeys:
         return f"{account}, of which {journeys:,} have an exit elsewhere and give the destinations"
-    if columns.direction or columns.destination:
+    if columns.direction or columns.destination or head.column("direction"):
         return account
-    return f"{account}. If some are exits, name the column that says so as `direction` in `columns`"
+    advice = head.options.column_advice("direction")
+    return f"{account}. If some are exits, name the column that says so with {advice}"

@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rerail import Table
+from rerail_plugins.readers.demand.chosen_rows import no_such_day
 from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.entry_or_exit import side_of
 from rerail_plugins.readers.demand.numeric_times import seconds_of
+from rerail_plugins.readers.demand.options import quoted
 from rerail_plugins.readers.demand.periods import DAY, HOUR, parse_span
+from rerail_plugins.readers.demand.row_periods import time_unit
 from rerail_plugins.readers.demand.taps.columns import TapColumns, card_column
 from rerail_plugins.readers.demand.taps.scanning import NO_CARD, CodedColumn, IntArray, ScannedTaps
 
@@ -25,6 +28,10 @@ NIGHT_ENDS = 3 * HOUR  # A later hour keeps more of the night, but takes the nex
 # An unknown name as rare as this is a slip. A higher share would drop quiet stations as slips too.
 _RARE_SHARE = 1e-5
 _MOST_LABELS = 20_000  # No network has more stations, and looking up each label takes time.
+# Taps with no station, such as those on buses, are plainly not the line's, so more may be left out.
+# A higher share would let a column pass that is seldom filled in.
+_BLANK_SHARE = 0.25
+_BLANK_STATION = "a blank station"
 _BAD = -1
 
 
@@ -37,6 +44,15 @@ class Taps(NamedTuple):
     time: IntArray
     enters: RowMask
     cards: NDArray[np.int64]
+    are_dated: bool
+
+
+class Fault(NamedTuple):
+    """The `rows` that cannot be used for one `cause`, and the settings that may mend them."""
+
+    cause: str
+    rows: RowMask
+    advice: list[str]
 
 
 def clean_taps(scan: ScannedTaps, head: DemandFile, columns: TapColumns) -> Taps:
@@ -53,12 +69,7 @@ def clean_taps(scan: ScannedTaps, head: DemandFile, columns: TapColumns) -> Taps
     time = _by_row(scan.time, _times(scan.time.texts, head, columns.time))
     side = _by_row(scan.direction, _sides(scan.direction.texts, head, columns))
     day = _by_row(scan.date, _days(scan.date, head))
-    faults = {
-        "no known station": station == _BAD,
-        "no time (or one with a time zone)": time == _BAD,
-        "no date (see `date_order`)": day == _BAD,
-        "neither entry nor exit (see `marks`)": side == _BAD,
-    }
+    faults = _faults(scan, head, columns, station, time, day, side)
     good = ~_unusable_rows(faults, scan.lines, head)
     later = day - _service_day(day[good], time[good], head)
     today = good & ((later == 0) | ((later == 1) & (time < NIGHT_ENDS)))
@@ -66,7 +77,13 @@ def clean_taps(scan: ScannedTaps, head: DemandFile, columns: TapColumns) -> Taps
         head.warn(f"{others:,} tap(s) of other days were left out")
     time = time[today] + DAY * later[today]
     return Taps(
-        labels, station[today], destination[today], time, side[today] == 1, scan.cards[today]
+        labels,
+        station[today],
+        destination[today],
+        time,
+        side[today] == 1,
+        scan.cards[today],
+        are_dated=bool(day[good].any()) if head.options.date else any(scan.date.texts),
     )
 
 
@@ -106,7 +123,7 @@ def _character_pattern(text: str) -> str:
 
 
 def _times(texts: list[str], head: DemandFile, column: str) -> list[int | None]:
-    if unit := head.time_unit(column, texts):
+    if unit := time_unit(head, column, texts):
         return [seconds_of(text, unit) for text in texts]
     times = Table.of("time", texts).times("time")
     spans = (
@@ -136,19 +153,55 @@ def _days(column: CodedColumn, head: DemandFile) -> list[int | None]:
     return [date.toordinal() if date else None for date in dates]
 
 
-def _unusable_rows(faults: dict[str, RowMask], lines: IntArray, head: DemandFile) -> RowMask:
+def _faults(
+    scan: ScannedTaps,
+    head: DemandFile,
+    columns: TapColumns,
+    station: IntArray,
+    time: IntArray,
+    day: IntArray,
+    side: IntArray,
+) -> list[Fault]:
+    options = head.options
+    is_blank = np.array([not text for text in scan.station.texts])[scan.station.codes]
+    no_blanks = f'`where = {{ {quoted(columns.station)} = {{ not = "" }} }}`'
+    orders = ['`date_order = "day-first"`', '`date_order = "month-first"`']
+    sides = []
+    if marked := [text for text in scan.direction.texts if side_of(text, options.marks)]:
+        sides.append(f"`where = {{ {quoted(columns.direction or '')} = {quoted(marked)} }}`")
+    if not options.marks:
+        sides.append("`marks`")
+
+    def another_column(role: str) -> list[str]:
+        return [] if head.named_column(role) else [options.column_advice(role)]
+
+    role = "origin" if columns.destination else "station"
+    return [
+        Fault(_BLANK_STATION, is_blank & (time != _BAD), [no_blanks]),
+        Fault("neither entry nor exit", (side == _BAD) & ~is_blank, sides),
+        Fault("no time (or one with a time zone)", time == _BAD, another_column("start")),
+        Fault("no known station", station == _BAD, another_column(role)),
+        Fault("no date", day == _BAD, [] if options.date_order else orders),
+    ]
+
+
+def _unusable_rows(faults: list[Fault], lines: IntArray, head: DemandFile) -> RowMask:
     """The rows with any fault. A few are left out, and many are an error."""
-    bad, causes = np.zeros(len(lines), dtype=bool), []
-    for cause, rows in faults.items():
-        if (new := rows & ~bad).any():
-            causes.append(f"{new.sum():,} with {cause}, the first on line {lines[new.argmax()]}")
-        bad |= rows
+    bad, blanks = np.zeros(len(lines), dtype=bool), 0
+    causes, advised = [], []
+    for fault in faults:
+        new = fault.rows & ~bad
+        bad |= new
+        if not new.any():
+            continue
+        cause = f"{new.sum():,} with {fault.cause}, the first on line {lines[new.argmax()]}"
+        causes.append(cause)
+        advised.append(f"{cause} (set {' or '.join(fault.advice)})" if fault.advice else cause)
+        if fault.cause == _BLANK_STATION and new.sum() <= _BLANK_SHARE * len(lines):
+            blanks = int(new.sum())
     count = f"{bad.sum():,} of {len(lines):,} rows"
-    if not _are_few(int(bad.sum()), len(lines)):
-        raise head.error(
-            f"{count} cannot be used: {'; '.join(causes)}. Check `columns` and `station_names`, or "
-            "leave such rows out with `where`"
-        )
+    if not _are_few(int(bad.sum()) - blanks, len(lines)):
+        raise head.error(f"{count} cannot be used: {'; '.join(advised)}")
     if causes:
         head.warn(f"{count} were left out: {'; '.join(causes)}")
     return bad
@@ -158,17 +211,15 @@ def _service_day(day: IntArray, time: IntArray, head: DemandFile) -> int:
     """The date asked for, or the only one, not counting a night's last taps or a few strays."""
     if not day.any():
         return 0
-    held = np.unique(day)
-    first, last = (datetime.date.fromordinal(int(each)) for each in (held[0], held[-1]))
-    span = f"{len(held)} dates from {first} to {last}" if first < last else f"only {first}"
+    held = [datetime.date.fromordinal(ordinal) for ordinal in np.unique(day).tolist()]
     if wanted := head.options.date:
-        if wanted.toordinal() not in held:
-            raise head.error(f"has no rows for the date {wanted}; it holds {span}")
+        if wanted not in held:
+            raise no_such_day(head, held)
         return wanted.toordinal()
     daytime = day[time >= NIGHT_ENDS]
     days, counts = np.unique(daytime if len(daytime) else day, return_counts=True)
     if not _are_few(int(counts.sum() - counts.max()), int(counts.sum())):
-        raise head.error(f"holds {span}; choose one with `date` under [demand]")
+        raise no_such_day(head, held)
     return int(days[counts.argmax()])
 
 

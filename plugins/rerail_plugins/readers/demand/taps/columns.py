@@ -32,9 +32,12 @@ def are_taps(head: DemandFile, holds_entries: bool) -> bool:
     """They are if no column may be a count, or the rows have cards or times to the second."""
     if not len(head.table):
         return False
-    if head.options.rows == "taps" and holds_entries:
+    has_counts = bool(head.column("count") or head.column("share"))
+    if holds_entries or not has_counts:
+        head.use.applied.add("rows")
+    if head.options.rows == "taps" and (holds_entries or (head.is_demand and not has_counts)):
         return True
-    if head.options.rows == "counts" or head.column("count") or head.column("share"):
+    if head.options.rows == "counts" or has_counts:
         return False
     if not (time := head.column("start")) or period_columns(head) or station_columns(head):
         return False
@@ -89,7 +92,7 @@ def _direction(head: DemandFile) -> str | None:
     values = Counter(head.table.texts(column))
     if head.options.marks or any(map(side_of, values)):
         return column
-    if column in map(head.table.find, head.options.where):
+    if column in head.where_columns():
         return None
     common = [repr(value) for value, _ in values.most_common(_MOST_MARKS) if len(value) < 6]
     raise head.error(

@@ -2,14 +2,12 @@
 
 import re
 from array import array
-from collections.abc import Iterator
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rerail import TableFile
+from rerail import RowFilter, TableFile
 from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.taps.columns import TapColumns
 
@@ -76,51 +74,29 @@ class _TimestampCoder(dict[str, int]):
         )
 
 
-def scan(table_file: TableFile, head: DemandFile, columns: TapColumns) -> ScannedTaps:
+def scan(
+    table_file: TableFile, head: DemandFile, columns: TapColumns, row_filter: RowFilter
+) -> ScannedTaps:
     """Read the whole file once, a few rows at a time."""
     labels = columns.station, columns.destination, columns.direction, columns.date
     coders, stamps = {name: _TextCoder() for name in labels if name}, _TimestampCoder()
     lines, cards = array("i"), array("q")
-    for numbers, cells in _chosen_rows(table_file, head, columns):
+    names = list(dict.fromkeys(filter(None, columns)))
+    for numbers, batch in row_filter.batches(table_file, names):
+        cells = dict(zip(names, batch, strict=True))
         for name, coder in coders.items():
             coder.codes.extend(map(coder.__getitem__, cells[name]))
         stamps.codes.extend(map(stamps.__getitem__, cells[columns.time]))
         cards.extend(map(hash, cells[columns.card]) if columns.card else [NO_CARD] * len(numbers))
         lines.extend(numbers)
     if not lines:
-        raise head.error("has no rows" + " that `where` keeps" * bool(head.options.where))
+        raise head.error("has no rows that `where` keeps" if head.options.where else "has no rows")
     blank = CodedColumn([""], np.zeros(len(lines), dtype=np.int32))
     station, destination, direction, date = (coders[n].coded() if n else blank for n in labels)
     own_date, time = stamps.coded()
     numbered, hashed = np.frombuffer(lines, dtype=np.int32), np.frombuffer(cards, dtype=np.int64)
     date = date if columns.date else own_date
     return ScannedTaps(numbered, station, destination, direction, date, time, hashed)
-
-
-def _chosen_rows(
-    table_file: TableFile, head: DemandFile, columns: TapColumns
-) -> Iterator[tuple[list[int], dict[str, list[str]]]]:
-    chosen = _conditions(head)
-    names = [*dict.fromkeys(filter(None, (*columns, *chosen)))]
-    for numbers, batch in table_file.batches(names):
-        cells = dict(zip(names, batch, strict=True))
-        for column, value in chosen.items():
-            rows = zip(cells[column], cells[columns.station], strict=True)
-            # A broken row comes as blanks, and stays to be counted.
-            kept = [cell.casefold() == value or not (cell or station) for cell, station in rows]
-            numbers = list(compress(numbers, kept))
-            cells = {name: list(compress(own, kept)) for name, own in cells.items()}
-        yield numbers, cells
-
-
-def _conditions(head: DemandFile) -> dict[str, str]:
-    chosen = {}
-    for name, value in head.options.where.items():
-        if column := head.table.find(name, f"column {name}"):
-            chosen[column] = value.casefold()
-        else:
-            head.warn(f"has no column {name!r}, so `where` leaves out none of its rows")
-    return chosen
 
 
 def _split(text: str) -> tuple[str, str]:
