@@ -185,6 +185,8 @@ def test_dates_that_one_file_hides_are_refused_though_the_other_has_its_own(load
     journeys = "date,origin,destination,count | 2026-03-04,A,C,1"
     with pytest.raises(InputError, match="'년월일' holds dates"):
         load(entries=TWO_DAYS.rpartition(" | ")[0], destinations=journeys, **DAY)
+    chosen = {"where": {"년월일": "2026-03-04"}}
+    assert load(entries=TWO_DAYS, destinations=journeys, **chosen, **DAY)[0].used == 150
 
 
 def test_days_are_not_added_up_in_silence(load):

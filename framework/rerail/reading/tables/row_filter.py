@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress
+from operator import and_, or_
 
 from attrs import define, field
 
@@ -26,7 +27,8 @@ class _Condition:
         matching = {cell for cell in set(cells) if _comparable(cell) in listed}
         self.found_column = True
         self.found_values.update(map(_comparable, matching))
-        return [(cell in matching) != self.excludes for cell in cells]
+        kept = set(cells) - matching if self.excludes else matching
+        return list(map(kept.__contains__, cells))
 
 
 class RowFilter:
@@ -46,23 +48,23 @@ class RowFilter:
 
     def select(self, table: Table) -> Table:
         """The rows that are kept. Raises if there are none."""
-        rows = set(range(len(table)))
+        kept = [True] * len(table)
         for condition in self._conditions:
-            if not (column := table.locate(condition.column)) or not rows:
+            if not len(table) or not (column := table.locate(condition.column)):
                 continue
             cells = table.texts(column)
-            kept = set(compress(range(len(table)), condition.keeps(cells)))
-            if not kept and not condition.excludes:
+            verdicts = condition.keeps(cells)
+            if not any(verdicts) and not condition.excludes:
                 values = " or ".join(map(repr, condition.values))
                 hint = did_you_mean(condition.values[0], sorted(set(cells)))
                 raise InputError(
                     f"{table.source}: no row has {values} in the column {column!r}{hint}"
                 )
-            rows &= kept
-            if not rows:
+            kept = list(map(and_, kept, verdicts))
+            if not any(kept):
                 raise InputError(f"{table.source}: has no rows that `where` keeps")
-        self.left_out = len(table) - len(rows)
-        return table if len(rows) == len(table) else table.select(sorted(rows))
+        self.left_out = kept.count(False)
+        return table.select(list(compress(range(len(table)), kept))) if self.left_out else table
 
     def batches(
         self, file: TableFile, columns: Sequence[str]
@@ -76,13 +78,17 @@ class RowFilter:
         if not conditions:
             yield from file.batches(columns)
             return
-        for lines, cells in file.batches([*columns, *(column for _, column in conditions)]):
-            tested = zip(conditions, cells[len(columns) :], strict=True)
-            verdicts = zip(*(condition.keeps(own) for (condition, _), own in tested), strict=True)
-            rows = zip(verdicts, zip(*cells, strict=True), strict=True)
-            kept = [all(verdict) or not any(row) for verdict, row in rows]
+        names = list(dict.fromkeys([*columns, *(column for _, column in conditions)]))
+        for lines, batch in file.batches(names):
+            cells = dict(zip(names, batch, strict=True))
+            kept = [True] * len(lines)
+            for condition, column in conditions:
+                kept = list(map(and_, kept, condition.keeps(cells[column])))
+            if all("" in own for own in batch):
+                are_blank = (not any(row) for row in zip(*batch, strict=True))
+                kept = list(map(or_, kept, are_blank))
             self.left_out += kept.count(False)
-            chosen = [list(compress(own, kept)) for own in cells[: len(columns)]]
+            chosen = [list(compress(cells[column], kept)) for column in columns]
             yield list(compress(lines, kept)), chosen
 
     def without_effect(self) -> Iterator[str]:

@@ -31,7 +31,7 @@ def check_other_dates(file: DemandFile, used: Collection[str | None], may_be_lon
     `may_be_longer` if only the file's first rows are at hand.
     """
     for heading in file.table.header:
-        if heading in used or not file.holds_dates(heading):
+        if heading in used or heading in file.where_columns() or not file.holds_dates(heading):
             continue
         has_several = may_be_longer or len(set(file.table.texts(heading))) > 1
         cause = (

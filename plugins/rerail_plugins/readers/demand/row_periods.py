@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import cache
 
 from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.headings import HOURS
@@ -30,7 +31,8 @@ def row_periods(file: DemandFile, start: str, end: str | None) -> list[TimeBand 
     spans = _spans(file, start, in_days, unit, is_paired=end is not None)
     if end:
         ends = _spans(file, end, in_days, unit, is_paired=True)
-        spans = [_from_to(a, b) if a and b else None for a, b in zip(spans, ends, strict=True)]
+        from_to = cache(_from_to)
+        spans = [from_to(a, b) if a and b else None for a, b in zip(spans, ends, strict=True)]
     distinct = [span for span in dict.fromkeys(spans) if span]
     hourly = start == file.table.find(*HOURS)
     periods = dict(zip(distinct, with_ends(file, distinct, hourly), strict=True))
