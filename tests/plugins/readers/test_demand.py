@@ -4,7 +4,7 @@ import pytest
 
 from rerail import Count, InputError, Shares, Stream
 from rerail_plugins.readers.demand import DemandReader
-from rerail_plugins.readers.demand.options import Columns, Interchange
+from rerail_plugins.readers.demand.options import ColumnRoles, Interchange
 from rerail_plugins.readers.gtfs import GtfsReader
 
 H = 3600
@@ -64,7 +64,8 @@ def test_plain_tables(read, findings):
     ],
 )
 def test_shapes_of_entries(read, entries):
-    assert counts(read(entries, date=DAY)) == [(7, 8, 100), (8, 9, 50)]
+    date = DAY if "2025" in entries else None
+    assert counts(read(entries, date=date)) == [(7, 8, 100), (8, 9, 50)]
 
 
 def test_a_short_fraction_of_a_day_is_not_minutes(read):
@@ -83,7 +84,7 @@ def test_the_length_of_a_period_is_shown_or_asked_for(read):
 
 
 def test_unknown_headings_can_be_named(read):
-    options = Columns(station="Gare", start="Heure", count="Validations")
+    options = ColumnRoles(station="Gare", start="Heure", count="Validations")
     assert counts(read("Gare;Heure;Validations\nA;7;5", columns=options)) == [(7, 8, 5)]
 
 

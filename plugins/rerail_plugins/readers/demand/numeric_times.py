@@ -8,8 +8,6 @@ from rerail_plugins.readers.demand.periods import DAY
 _WHOLE = re.compile(r"(\d{1,6})(?:\.0+)?")
 _LATEST_HHMM = 4800
 
-ASK = 'set `time_unit` to "seconds", "minutes" or "hhmmss"'
-
 
 def are_numbers(cells: Collection[str], above: int = _LATEST_HHMM) -> bool:
     """Whether most are whole numbers, and some `above` what hours and minutes can be."""
@@ -28,6 +26,7 @@ def unit_shown(heading: str, cells: Collection[str]) -> str | None:
 
 
 def seconds_of(cell: str, unit: str) -> int | None:
+    """The seconds after midnight, or None if the cell is no time in that unit."""
     if not (match := _WHOLE.fullmatch(cell)):
         return None
     number = int(match[1])
