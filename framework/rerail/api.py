@@ -35,7 +35,12 @@ Location = str | PathLike[str]
 
 
 def load(path: Location, plugins: Iterable[object] = ()) -> Scenario:
-    """Read a scenario file. `plugins` are modules, objects or paths, and stay with the scenario."""
+    """Read a scenario file and the tables that it names.
+
+    `plugins` are modules, objects or paths of Python files, in addition to the installed plugins.
+    They stay with the scenario, so `solve` and `verify` need not be given them again. Raises an
+    `InputError` that lists every problem in the input.
+    """
     return read_scenario(Path(path), plugins)
 
 
@@ -46,12 +51,16 @@ def build(
     plugins: Iterable[object] = (),
     **tables: Any,
 ) -> Scenario:
-    """A scenario with no files. The keywords are its tables, and `line` lists the stations."""
+    """Make a scenario with no files, and check it as a file is checked.
+
+    Each keyword is a table of the scenario file, such as `failures=[{...}]`. `line` must list the
+    stations. `plugins` are as for `load`.
+    """
     return build_scenario(trains, demand, plugins, tables)
 
 
 def load_plan(path: Location, scenario: Scenario, plugins: Iterable[object] = ()) -> Plan:
-    """Read a `plan.json` as a plan for `scenario`. It is not verified."""
+    """Read a `plan.json` as a plan for `scenario`, without verifying the plan."""
     return read_plan(Path(path), scenario, _registry(scenario, plugins))
 
 
@@ -70,10 +79,21 @@ def solve(
     progress: Callable[[str], None] | None = None,
     steps: Mapping[str, Any] | None = None,
 ) -> Plan:
-    """A verified plan. `strategy` defaults to the scenario's, and `solver` to its own or HiGHS.
+    """Plan the trains and the gates, and return the verified plan.
 
-    With `now` and `previous`, everything in the earlier plan up to then is kept. `steps` takes the
-    place of the same keys in the scenario's `[steps]`.
+    - `strategy` defaults to the scenario's, or else to `two-stage`.
+    - `solver` defaults to the one that the strategy runs on, or else to HiGHS.
+    - `time_limit` is in seconds. When time is up, the best plan so far is returned.
+    - `gap` is how far from its bound a plan may be for the search to stop: 0.001 is 0.1%.
+    - `threads` and `seed` are passed to the solver.
+    - `now` is the present, as `"08:05"` or in seconds of the service day.
+    - `previous` is an earlier plan, or the path of its `plan.json`. Everything in the earlier plan
+      up to `now` is kept.
+    - `plugins` are added to those of the scenario.
+    - `progress` is called with a line of text at each stage.
+    - `steps` takes the place of the same keys in the scenario's `[steps]`.
+
+    Raises `NoPlanError` if hard rules clash or the search finds no plan.
     """
     began = time.monotonic()
     _check_settings(time_limit, gap, threads, seed)
@@ -108,18 +128,27 @@ def solve(
 def verify(
     scenario: Scenario, plan: Plan | Location, plugins: Iterable[object] = ()
 ) -> list[Violation]:
-    """The rules that a plan breaks, less those with an excuse that it announces."""
+    """Check a plan, or the `plan.json` at a path, against every rule. No solver is needed.
+
+    Returns the violations, so an empty list means that the plan is sound. A violation is left out
+    if it is excused, as an unavoidable overflow is, and the plan itself announces it.
+    """
     registry = _registry(scenario, plugins)
     if not isinstance(plan, Plan):
         plan = read_plan(Path(plan), scenario, registry)
-    data = ProblemData(evolve(scenario, history=plan.scenario.history), registry)
-    problem = Problem(Instance(data, plan.scenario.service))
+    problem_data = ProblemData(evolve(scenario, history=plan.scenario.history), registry)
+    problem = Problem(Instance(problem_data, plan.scenario.service))
     return unannounced(check_plan(problem, plan), plan)
 
 
 def write(plan: Plan, folder: Location, formats: Iterable[str] | None = None) -> list[Path]:
-    """Write a plan's files, all or none, in every format by default. Returns their paths."""
-    plan, files = up_to_date(plan), dict[str, bytes | None]()
+    """Write a plan's output files into `folder`, and return their paths.
+
+    `formats` names the writers, such as `["json", "csv"]`. Without it, every writer that is on by
+    default is used. Either all the files are written, or none is.
+    """
+    plan = up_to_date(plan)
+    files: dict[str, bytes | None] = {}
     for writer in writers_for(plan.problem.instance.registry, formats):
         with blaming(writer):
             files |= writer.write(plan)
@@ -127,17 +156,20 @@ def write(plan: Plan, folder: Location, formats: Iterable[str] | None = None) ->
 
 
 def _registry(scenario: Scenario, plugins: Iterable[object]) -> Registry:
+    """The installed plugins, the scenario's and `plugins`. One that is given twice counts once."""
     given = {id(plugin): plugin for plugin in (*scenario.plugins, *plugins)}
     return Registry.load(given.values())
 
 
 def _check_settings(time_limit: float | None, gap: float, threads: int | None, seed: int) -> None:
-    checks = {
-        "the time limit must be more than 0 and at most 1e8 seconds": time_limit is None
-        or 0 < time_limit <= 1e8,
-        "the gap must be a share from 0 to 1": 0 <= gap <= 1,
-        "threads must be from 1 to 64": threads is None or 1 <= threads <= 64,
-        "the seed must be from 0 to 2,000,000,000": 0 <= seed <= 2_000_000_000,
-    }
-    if problems := [problem for problem, fine in checks.items() if not fine]:
+    problems = []
+    if time_limit is not None and not 0 < time_limit <= 1e8:
+        problems.append("the time limit must be more than 0 and at most 1e8 seconds")
+    if not 0 <= gap <= 1:
+        problems.append("the gap must be a share from 0 to 1")
+    if threads is not None and not 1 <= threads <= 64:
+        problems.append("threads must be from 1 to 64")
+    if not 0 <= seed <= 2_000_000_000:
+        problems.append("the seed must be from 0 to 2,000,000,000")
+    if problems:
         raise InputError(*problems)

@@ -7,20 +7,23 @@ from contextlib import contextmanager
 from attrs import define, field
 
 MOST_SHOWN = 60
+"""The most problems in one message. More would save a rerun, but scroll the first out of view."""
 
 
 class RerailError(Exception):
-    """An error with a message for the user. The command line exits with `exit_code`."""
+    """The base of every error that has a message for the user."""
 
     exit_code = 2
+    """The status with which the command line exits."""
 
 
 class InputError(RerailError):
-    """Bad input. Each of `problems` reads "file: place: cause"."""
+    """The input is bad."""
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
         self.problems = problems
+        """Everything that is wrong, each in the form "file: place: cause"."""
 
     def __str__(self) -> str:
         if len(self.problems) == 1:
@@ -33,7 +36,7 @@ class InputError(RerailError):
 
 
 class PluginError(RerailError):
-    """A plugin failed to load, raised, or clashes with another."""
+    """A plugin failed to load, raised an exception, or clashes with another."""
 
 
 class SolverUnavailableError(RerailError):
@@ -44,6 +47,7 @@ class NoPlanError(RerailError):
     """Hard rules clash, or the search ended with no plan."""
 
     exit_code = 1
+    """The status with which the command line exits."""
 
 
 @define
@@ -51,13 +55,18 @@ class Findings:
     """What is wrong with the input, gathered so that the user sees all of it at once."""
 
     problems: list[str] = field(factory=list)
+    """The reasons to refuse the input, each in the form "file: place: cause"."""
     warnings: list[str] = field(factory=list)
+    """Remarks for the user on input that is accepted."""
     guesses: list[str] = field(factory=list)
+    """How the files were understood, for `rerail check` to show."""
 
     def add(self, file: object, place: str, cause: str) -> None:
+        """Record a problem. `place` is a row or a key, or empty for the file as a whole."""
         self.problems.append(": ".join(part for part in (str(file), place, cause) if part))
 
     def warn(self, message: str) -> None:
+        """Record a warning, which does not stop the run."""
         self.warnings.append(message)
 
     def guess(self, message: str) -> None:
@@ -73,12 +82,16 @@ class Findings:
             self.problems += error.problems
 
     def raise_any(self) -> None:
+        """Raise an `InputError` that lists each problem once, if there is any problem."""
         if self.problems:
             raise InputError(*dict.fromkeys(self.problems))
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest choice, or a short list."""
+    """The end of a message about an unknown name, such as `; did you mean 'highs'?`.
+
+    If no choice is near `word`, the text lists the choices, or is empty if there are over 15.
+    """
     by_folded = {choice.casefold(): choice for choice in choices}
     if nearest := difflib.get_close_matches(word.casefold(), by_folded, n=1):
         return f"; did you mean {by_folded[nearest[0]]!r}?"

@@ -1,4 +1,4 @@
-"""The hooks. Each returns classes, and each class has a `name` that users choose it by."""
+"""The hooks. Each returns classes, and users choose a class by its `name`."""
 
 from collections.abc import Iterable
 
@@ -6,6 +6,7 @@ import pluggy
 
 hookspec = pluggy.HookspecMarker("rerail")
 hookimpl = pluggy.HookimplMarker("rerail")
+"""The decorator that marks a plugin's hook functions, such as `register_failures`."""
 
 
 @hookspec

@@ -34,43 +34,78 @@ def tiny_line(
     folder: Path | None = None,
     **tables: Any,
 ) -> Scenario:
-    """A line with evenly spaced trains T1, T2, ... and, `both_ways`, R1, R2, ... coming back.
+    """A scenario that is small enough to work out on paper.
 
-    T1 leaves the first station at `first`. `arrivals` are passengers a minute by station, all
-    day; they are bound for the last station unless `destinations` says otherwise. Other keywords
-    are tables of the scenario file, such as `failures=[{...}]` or `line={...}`. The files are
-    kept if a `folder` is given, with the scenario as `scenario.toml`.
+    By default there are stations A to D, 100 s apart, with 30 s stops. T1 leaves A at 08:00, and T2
+    and T3 follow at 300 s.
+
+    - `first` is when T1 leaves the first station. `headway`, `run` and `dwell` are in seconds.
+    - `both_ways` adds the trains R1, R2, ..., which leave the last station at the same times.
+    - `arrivals` gives the passengers a minute by station, all day.
+    - `destinations` gives the share of each destination, by origin. Without it, passengers are
+      bound for the last station, and those from the last station for the first.
+    - `folder` keeps the files, with the scenario as `scenario.toml`.
+    - Any other keyword is a table of the scenario file, such as `failures=[{...}]`.
     """
-    ids, stops = list(stations), []
-    for prefix, route in ("T", ids), ("R", ids[::-1] * both_ways):
-        for number in range(trains):
-            for at, station in enumerate(route):
-                leaves = parse_clock(first) + number * headway + at * (run + dwell)
-                stops.append(
-                    (f"{prefix}{number + 1}", station, *map(format_clock, (leaves - dwell, leaves)))
-                )
-    files = {"timetable.csv": csv_bytes(("train", "station", "arrival", "departure"), stops)}
+    station_ids = list(stations)
+    routes = {"T": station_ids}
+    if both_ways:
+        routes["R"] = station_ids[::-1]
+    starts = [parse_clock(first) + number * headway for number in range(trains)]
+    files = {"timetable.csv": _timetable_file(routes, starts, run, dwell)}
+
     document: dict[str, Any] = {"name": "Tiny line", **tables}
-    document["line"] = {"stations": [{"id": id} for id in ids], **tables.get("line", {})}
+    document["line"] = {"stations": [{"id": id} for id in station_ids], **tables.get("line", {})}
     document["timetable"] = {"file": "timetable.csv", **tables.get("timetable", {})}
     if arrivals:
-        counts = [(id, "00:00", "48:00", arrivals.get(id, 0) * 48 * 60) for id in ids]
-        ends = {id: {ids[0 if id == ids[-1] else -1]: 1.0} for id in arrivals} | dict(
-            destinations or {}
-        )
-        shares = [(origin, *share) for origin, row in ends.items() for share in row.items()]
-        files["entries.csv"] = csv_bytes(("station", "start", "end", "passengers"), counts)
-        files["destinations.csv"] = csv_bytes(("origin", "destination", "share"), shares)
-        names = {"entries": "entries.csv", "destinations": "destinations.csv"}
-        document["demand"] = names | tables.get("demand", {})
-    files["scenario.toml"] = "".join(
-        f"{key} = {_toml(value)}\n" for key, value in document.items()
-    ).encode()
+        files["entries.csv"] = _entries_file(station_ids, arrivals)
+        files["destinations.csv"] = _destinations_file(station_ids, arrivals, destinations or {})
+        file_names = {"entries": "entries.csv", "destinations": "destinations.csv"}
+        document["demand"] = file_names | tables.get("demand", {})
+    lines = [f"{key} = {_toml(value)}\n" for key, value in document.items()]
+    files["scenario.toml"] = "".join(lines).encode()
+
     with tempfile.TemporaryDirectory() as scratch:
-        (target := Path(folder or scratch)).mkdir(parents=True, exist_ok=True)
-        for name, data in files.items():
-            (target / name).write_bytes(data)
+        target = Path(folder or scratch)
+        target.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            (target / name).write_bytes(content)
         return load(target / "scenario.toml", plugins)
+
+
+def _timetable_file(
+    routes: Mapping[str, Sequence[str]], starts: Sequence[int], run: int, dwell: int
+) -> bytes:
+    """A train on each route at each start. The keys of `routes` begin the trains' ids."""
+    rows = []
+    for prefix, route in routes.items():
+        for number, start in enumerate(starts, start=1):
+            for position, station in enumerate(route):
+                departure = start + position * (run + dwell)
+                times = format_clock(departure - dwell), format_clock(departure)
+                rows.append((f"{prefix}{number}", station, *times))
+    return csv_bytes(("train", "station", "arrival", "departure"), rows)
+
+
+def _entries_file(stations: Sequence[str], arrivals: Mapping[str, float]) -> bytes:
+    rows = [(id, "00:00", "48:00", arrivals.get(id, 0) * 48 * 60) for id in stations]
+    return csv_bytes(("station", "start", "end", "passengers"), rows)
+
+
+def _destinations_file(
+    stations: Sequence[str], origins: Iterable[str], given: Mapping[str, Mapping[str, float]]
+) -> bytes:
+    shares: dict[str, Mapping[str, float]] = {}
+    for origin in origins:
+        terminus = stations[0] if origin == stations[-1] else stations[-1]
+        shares[origin] = {terminus: 1.0}
+    shares.update(given)
+    rows = [
+        (origin, destination, share)
+        for origin, by_destination in shares.items()
+        for destination, share in by_destination.items()
+    ]
+    return csv_bytes(("origin", "destination", "share"), rows)
 
 
 def _toml(value: Any) -> str:
@@ -84,68 +119,75 @@ def _toml(value: Any) -> str:
 def check_solver(name: str, plugins: Iterable[object] = ()) -> None:
     """Raise `AssertionError` unless the solver answers small models with known answers."""
     solver = Registry.load(plugins).create("solvers", name)
-    can = getattr(solver, "capabilities", ("continuous", "integer"))
-    request = Request(time_limit=30, gap=0, threads=1, seed=1)
+    capabilities = getattr(solver, "capabilities", ("continuous", "integer"))
     # With 6x + 4y <= 24 and 1 <= x + 2y <= 6, 5x + 4y reaches 21 at (3, 1.5), and 20 at (4, 0).
-    for kind, best, cost in ("continuous", [3, 1.5], -11), ("integer", [4, 0], -10):
-        if kind not in can:
-            continue
-        model = Model()
-        x, y = (model.add_variable(lb=0, ub=10, is_integer=kind == "integer") for _ in range(2))
-        model.add_linear_constraint(6 * x + 4 * y <= 24)
-        model.add_linear_constraint(expr=x + 2 * y, lb=1, ub=6)
-        model.minimize(10 - 5 * x - 4 * y)
-        found = solver.solve(model.export_model(), request)
-        _expect(found.status == Status.OPTIMAL, f"{kind}: expected an optimum, got {found.status}")
-        right = found.values is not None and all(
-            abs(a - b) < 1e-5 for a, b in zip(found.values, best, strict=True)
-        )
-        _expect(right, f"{kind}: expected the values {best}, got {found.values}")
-        bounded = kind == "continuous" if found.bound is None else abs(found.bound - cost) < 1e-3
-        _expect(bounded, f"{kind}: expected the bound {cost}, offset included, got {found.bound}")
-        model.add_linear_constraint(x + y >= 9)
-        found = solver.solve(model.export_model(), request)
-        _expect(
-            found.status == Status.INFEASIBLE, f"{kind}: expected infeasible, got {found.status}"
-        )
+    if "continuous" in capabilities:
+        _check_small_model(solver, "continuous", optimum=[3, 1.5], cost=10 - 21)
+    if "integer" in capabilities:
+        _check_small_model(solver, "integer", optimum=[4, 0], cost=10 - 20)
+
+
+def _check_small_model(solver: Any, kind: str, optimum: list[float], cost: float) -> None:
+    """Solve a model with two variables of one kind, then make it infeasible and solve again."""
+    request = Request(time_limit=30, gap=0, threads=1, seed=1)
+    model = Model()
+    x = model.add_variable(lb=0, ub=10, is_integer=kind == "integer")
+    y = model.add_variable(lb=0, ub=10, is_integer=kind == "integer")
+    model.add_linear_constraint(6 * x + 4 * y <= 24)
+    model.add_linear_constraint(expr=x + 2 * y, lb=1, ub=6)
+    model.minimize(10 - 5 * x - 4 * y)
+
+    solution = solver.solve(model.export_model(), request)
+    status, values, bound = solution.status, solution.values, solution.bound
+    _expect(status == Status.OPTIMAL, f"{kind}: expected an optimum, got {status}")
+    values_agree = values is not None and all(
+        abs(value - expected) < 1e-5 for value, expected in zip(values, optimum, strict=True)
+    )
+    _expect(values_agree, f"{kind}: expected the values {optimum}, got {values}")
+    # Only a linear program may come back with no bound.
+    bound_agrees = kind == "continuous" if bound is None else abs(bound - cost) < 1e-3
+    _expect(bound_agrees, f"{kind}: expected the bound {cost}, offset included, got {bound}")
+
+    model.add_linear_constraint(x + y >= 9)
+    status = solver.solve(model.export_model(), request).status
+    _expect(status == Status.INFEASIBLE, f"{kind}: expected infeasible, got {status}")
 
 
 def check_strategy(name: str, solver: str | None = None, plugins: Iterable[object] = ()) -> None:
-    """Raise unless the strategy's plans for small lines keep every rule, or say what they break."""
+    """Raise unless the strategy's plans for small lines keep every rule, or say what they break.
+
+    The lines have no failure, a failure, a crowd, and a fixed train that cannot keep its times.
+    """
     plugins = tuple(plugins)
     failures = [
         {"type": "restricted-manual", "stations": ["B", "C"], "start": "08:01", "duration": 480}
     ]
-    crowd = {"train_capacity": 300, "platform_capacity": 250}
     cases = {
         "no failure": tiny_line(),
         "a failure": tiny_line(failures=failures, both_ways=True),
         "a crowd": tiny_line(
             failures=failures,
             arrivals={"A": 60, "B": 40},
-            line=crowd,
+            line={"train_capacity": 300, "platform_capacity": 250},
             control={"fairness": [0.2], "warm_up": False},
         ),
     }
-    for what, scenario in cases.items():
+    for case, scenario in cases.items():
         plan = solve(scenario, name, solver, time_limit=20, plugins=plugins)
         unreported = set(verify(scenario, plan, plugins)) - set(plan.violations)
-        _expect(not unreported, f"{what}: the plan breaks rules without saying so: {unreported}")
+        _expect(not unreported, f"{case}: the plan breaks rules without saying so: {unreported}")
         _expect(
             bool(plan.total_delay) == bool(scenario.failures),
-            f"{what}: the delay is {plan.total_delay} s",
+            f"{case}: the delay is {plan.total_delay} s",
         )
         _expect(
-            all(0 < o.served <= o.bound for o in plan.options),
-            f"{what}: nobody is served, or more than the bound",
+            all(0 < option.served <= option.bound for option in plan.options),
+            f"{case}: nobody is served, or more than the bound",
         )
+
+    impossible = tiny_line(failures=failures, timetable={"fixed_trains": ["T1"]})
     try:
-        plan = solve(
-            tiny_line(failures=failures, timetable={"fixed_trains": ["T1"]}),
-            name,
-            solver,
-            plugins=plugins,
-        )
+        plan = solve(impossible, name, solver, plugins=plugins)
     except NoPlanError:
         return
     _expect(bool(plan.violations), "a fixed train must be late, yet a plan came with no violation")

@@ -10,15 +10,17 @@ from rerail.errors import Findings
 
 @frozen
 class Reading:
-    """The scenario file being read, the stations known so far, and a place for findings.
-
-    `stations` maps id to name, in line order. For a timetable reader it holds what
-    `[line] stations` lists, which may be nothing, or only the stations with overrides; for a
-    demand reader it holds the whole line. `service_hours` are the timetable's first and last
-    departures, where it has been read.
-    """
+    """What a reader's `read` is given while a scenario file is being read."""
 
     file: Path
+    """The scenario file."""
     stations: Mapping[str, str]
+    """The name of each station known so far, by id, in line order.
+
+    A demand reader gets the whole line. A timetable reader gets what `[line] stations` lists, which
+    may be nothing, or only the stations with overrides.
+    """
     findings: Findings
+    """Where the reader records problems and warnings."""
     service_hours: tuple[int, int] | None = None
+    """The timetable's first and last departures, once the timetable has been read."""
