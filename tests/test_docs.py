@@ -19,15 +19,15 @@ from rerail.registry import Registry
 from rerail.testing import check_solver, check_strategy, tiny_line
 from tiny import ROOT, SHANGHAI, arrives, crowded, failure, leaves, rules, trip
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-GUIDE = (ROOT / "docs" / "plugins.md").read_text()
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDE = "".join((ROOT / "docs" / page).read_text() for page in ("plugins.md", "plugin-recipes.md"))
 HOOKS = [name for name in vars(hooks) if name.startswith("register_")]
 OPTIMISING = ["two-stage", "monolithic", "cp-sat"]
 
 
 @pytest.fixture
 def recipes(tmp_path, monkeypatch):
-    """The files that the plugin guide shows, in the working folder."""
+    """The files that the tutorial and the recipes show, in the working folder."""
     for name, code in re.findall(r"<!-- file: (\S+) -->\n```\w+\n(.*?)```", GUIDE, re.S):
         (tmp_path / name).write_text(code)
     monkeypatch.chdir(tmp_path)
@@ -298,19 +298,19 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("hook", HOOKS)
 def test_every_hook_is_documented_and_tested(hook):
-    assert f"### `{hook}`" in GUIDE
+    assert f"### `{hook}`" in (ROOT / "docs" / "plugin-reference.md").read_text()
     assert f"def test_{hook}(" in (ROOT / "tests" / "test_hooks.py").read_text()
 
 
 def test_every_public_name_is_documented():
-    text = (ROOT / "docs" / "python.md").read_text()
-    assert [name for name in rerail.__all__ if not re.search(f"`{name}[`(]", text)] == []
-    assert sorted(rerail.__all__) == sorted(rerail._HOME)
+    text = (ROOT / "docs" / "api.md").read_text()
+    names = [*rerail.__all__, *rerail.testing.__all__]
+    assert [name for name in names if f"[`{name}`]" not in text] == []
     assert all(getattr(rerail, name) is not None for name in rerail.__all__)
 
 
 def test_every_key_and_built_in_is_documented():
-    text = "".join(page.read_text() for page in PAGES)
+    text = "".join(page.read_text() for page in PAGES if page.parent.name != "api")
     classes = [cls for kind in Registry.load().classes.values() for cls in kind.values()]
     names = [key for cls in (*classes, Control) for key in keys_of(cls)]
     names += [cls.name for cls in classes if not hasattr(cls, "read")]
@@ -323,9 +323,25 @@ def test_the_documented_line_defaults_are_the_real_ones():
         assert f"| `{field.name}` | {str(field.default).lower()} |" in text
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere_and_toml_parses(page):
     text = page.read_text()
     links = [link for link in re.findall(r"\]\(([^)#]+)", text) if "://" not in link]
     assert [link for link in links if not Path(page.parent, link).exists()] == []
     assert all(tomllib.loads(block) for block in re.findall(r"```toml\n(.*?)```", text, re.S))
+
+
+def anchors(page):
+    """As GitHub makes them of a page's headings."""
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_links_to_headings_lead_somewhere():
+    broken = []
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\(([^):#]*)#([^)]+)\)", page.read_text()):
+            target = page.parent / file if file else page
+            if anchor not in anchors(target):
+                broken.append(f"{page.name}: {file}#{anchor}")
+    assert broken == []

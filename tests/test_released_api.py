@@ -1,6 +1,6 @@
-"""Every public name of release 0.1.0 is still there, and takes the calls that it took.
+"""Every public name of each release is still there, and takes the calls that it took.
 
-The list leaves out the constructors of objects that only the framework makes, and has `...` for a
+The lists leave out some constructors of objects that only the framework makes, and have `...` for a
 default that is no plain value.
 """
 
@@ -11,25 +11,55 @@ import pytest
 
 import rerail
 import rerail.testing
-from tiny import ROOT, crowded
+from tiny import ROOT, crowded, plugin
 
-RELEASED = (ROOT / "tests" / "released" / "api-0.1.txt").read_text().splitlines()
-CALLS = dict(line[:-1].split("(", 1) for line in RELEASED if "(" in line)
+LISTS = [ROOT / "tests" / "released" / name for name in ("api-0.1.txt", "api-format-2.txt")]
+RELEASED = sorted({line for file in LISTS for line in file.read_text().splitlines()})
+CALLS = [line for line in RELEASED if "(" in line]
 DEFERRED = {("solve", "strategy"): None}
 """Defaults that the scenario may now give. A test below shows that they mean what they meant."""
 
 
 @pytest.fixture(scope="module")
 def find():
+    """Looks up a path such as `Problem.notes`, on an object where the class alone may lack it."""
     plan = rerail.solve(crowded({"A": 10}))
-    made = {"Problem": plan.problem, "EventGraph": plan.problem.graph}
+    problem = plan.problem
+    draft = rerail.Draft.of(problem, plan.times)
+    objects = {
+        "Draft": draft,
+        "EventGraph": problem.graph,
+        "Fleet": problem.fleet,
+        "Flow": seen_flow(),
+        "InputError": rerail.InputError("a problem"),
+        "Model": problem.model(plan.times, 1.0),
+        "Problem": problem,
+        "Replay": plan.replay(plan.options[0]),
+        "Search": rerail.Search(draft, problem.objectives, problem.runner),
+    }
 
     def find(path):
         first, *members = path.split(".")
         owner = getattr(rerail if first in rerail.__all__ else rerail.testing, first)
-        return reduce(getattr, members, made.get(first, owner))
+        if members:
+            owner = objects.get(first, owner)
+        return reduce(getattr, members, owner)
 
     return find
+
+
+def seen_flow():
+    """A `Flow`, as a passenger rule is given one."""
+    flows = []
+
+    class Onlooker:
+        name = "onlooker"
+
+        def constrain(self, flow):
+            flows.append(flow)
+
+    rerail.solve(crowded({"A": 10}, plugins=[plugin("constraints", Onlooker)]))
+    return flows[0]
 
 
 def test_the_released_names_are_still_public():
@@ -47,9 +77,10 @@ def test_their_members_are_still_there(find):
     assert missing == []
 
 
-@pytest.mark.parametrize("path", CALLS)
-def test_a_released_call_means_what_it_meant(path, find):
-    then = inspect.signature(eval(f"lambda {CALLS[path]}: None"))
+@pytest.mark.parametrize("call", CALLS)
+def test_a_released_call_means_what_it_meant(call, find):
+    path, _, parameters = call.removesuffix(")").partition("(")
+    then = inspect.signature(eval(f"lambda {parameters}: None"))
     now = {k: p for k, p in inspect.signature(find(path)).parameters.items() if k != "self"}
     for place, (name, old) in enumerate(then.parameters.items()):
         assert now[name].kind == old.kind
