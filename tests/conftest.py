@@ -1,13 +1,74 @@
+import compileall
+import gc
 import os
 import shutil
 import subprocess
 import sys
+from functools import cache
+from unittest import mock
 
 import pytest
 
 import rerail
 from public_cases import DATA
-from tiny import SHANGHAI
+from rerail import cli, registry
+from tiny import ROOT, SHANGHAI
+
+FIRST = (
+    "tests/plugins/strategies/dispatch/test_properties.py",
+    "tests/plugins/solvers/",
+    "tests/end_to_end/test_properties.py",
+    "tests/plugins/constraints/test_platform_limit.py",
+    "tests/playbook/test_cluster.py",
+    "tests/end_to_end/",
+    "tests/playbook/",
+    "tests/plugins/writers/test_browser.py",
+    "tests/benchmarks/",
+    "tests/plugins/strategies/",
+)
+"""The slow tests, which start first so that no worker is left with one at the end.
+
+Each worker takes a file at a time. On a clean checkout the first file compiles the simulator, and
+the next four have no use for the simulator, so the other workers need not compile it as well.
+"""
+
+
+def pytest_sessionstart(session):
+    """Write bytecode for the programs that tests start, even if Python is set to write none."""
+    is_worker = hasattr(session.config, "workerinput")
+    if not is_worker:
+        for folder in "framework", "plugins", "scenarios", "benchmarks", "tests/support":
+            compileall.compile_dir(ROOT / folder, quiet=2)
+
+
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        matches = (place for place, path in enumerate(FIRST) if item.nodeid.startswith(path))
+        return next(matches, len(FIRST))
+
+    items.sort(key=rank)
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the loaded modules, and let it run less often."""
+    gc.freeze()
+    gc.set_threshold(100_000, 20, 20)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def installed_plugins_found_once():
+    """Finding the installed plugins afresh takes longer than solving a tiny line."""
+    offered = registry._offered
+    offered_once = cache(offered)
+
+    def offered_by(plugin):
+        is_built_in = getattr(plugin, "__name__", "").startswith("rerail_plugins.")
+        return offered_once(plugin) if is_built_in else offered(plugin)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(registry, "entry_points", cache(registry.entry_points))
+        patch.setattr(registry, "_offered", offered_by)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -37,6 +98,28 @@ def run(tmp_path):
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, **options)
 
     return run
+
+
+@pytest.fixture
+def run_here(tmp_path, monkeypatch, capfd):
+    """As `run`, but in this process, which saves a second of imports."""
+    monkeypatch.chdir(tmp_path)
+
+    def run_here(*arguments):
+        command = ["rerail", *map(str, arguments)]
+        capfd.readouterr()
+        # `main` sets up a process of its own, and those settings must not outlast the command.
+        with (
+            mock.patch.object(sys, "argv", command),
+            mock.patch.object(cli, "gc"),
+            mock.patch.object(cli, "signal"),
+            mock.patch.dict(os.environ),
+            pytest.raises(SystemExit) as ending,
+        ):
+            cli.main()
+        return subprocess.CompletedProcess(command, ending.value.code, *capfd.readouterr())
+
+    return run_here
 
 
 @pytest.fixture(scope="session")

@@ -74,16 +74,16 @@ def test_no_plan_exits_1_and_keeps_the_earlier_result(run, tmp_path):
         (["compare", SHANGHAI, "--pair", "cp-sat:highs"], "--solver cp-sat"),
     ],
 )
-def test_a_mistake_exits_2_with_no_traceback(run, arguments, message):
-    done = run(*arguments)
+def test_a_mistake_exits_2_with_no_traceback(run_here, arguments, message):
+    done = run_here(*arguments)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
 
 
-def test_compare_prints_a_row_for_each_pair(run, tmp_path):
+def test_compare_prints_a_row_for_each_pair(run_here, tmp_path):
     crowded({"A": 100}, platform_capacity=250, folder=tmp_path)
-    rows = [line.split() for line in run("compare", "scenario.toml").stdout.splitlines()]
+    rows = [line.split() for line in run_here("compare", "scenario.toml").stdout.splitlines()]
     assert rows[0][:7] == ["Strategy", "Solver", "Fairness", "Delay", "(s)", "Served", "Gap"]
     assert [row[:6] for row in rows[2:5]] == [
         ["two-stage", s, "100%", "0", "750", "0.00%"] for s in ("highs", "scip", "gurobi")
@@ -93,9 +93,9 @@ def test_compare_prints_a_row_for_each_pair(run, tmp_path):
     assert rows[-2][-2:] == ["breaks", "platform-capacity"]
 
 
-def test_compare_gives_no_fairness_where_none_was_asked(run, tmp_path):
+def test_compare_gives_no_fairness_where_none_was_asked(run_here, tmp_path):
     tiny_line(arrivals={"A": 10}, control={"orders": "crowd"}, folder=tmp_path)
-    row = run("compare", "scenario.toml", "--pair", "propagate").stdout.splitlines()[-1]
+    row = run_here("compare", "scenario.toml", "--pair", "propagate").stdout.splitlines()[-1]
     assert row.startswith("propagate")
     assert "100%" not in row
 
@@ -109,8 +109,8 @@ def test_the_order_sheet_comes_before_the_notes(capsys, monkeypatch):
     assert "Note: Mind the gap." in lines[3:]
 
 
-def test_plugins_lists_every_kind(run):
-    listing = run("plugins").stdout
+def test_plugins_lists_every_kind(run_here):
+    listing = run_here("plugins").stdout
     for name in "rm-spacing", "blockage", "queueing", "gurobi", "monolithic", "gtfs", "html":
         assert f" {name} " in listing
 
@@ -126,3 +126,26 @@ def test_names_stay_text_in_the_terminal(run, tmp_path):
 def test_help_loads_nothing_heavy():
     script = "import sys, rerail.cli; print({'numpy', 'networkx', 'cattrs'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_replanning_twice_from_files(run_here):
+    assert run_here("solve", SHANGHAI, "--out", "a", "--format", "json").returncode == 0
+    for now, previous, out in ("08:05", "a", "b"), ("08:12:30", "b", "c"):
+        done = run_here(
+            "solve",
+            SHANGHAI,
+            "--now",
+            now,
+            "--previous",
+            f"{previous}/plan.json",
+            "--out",
+            out,
+            "--format",
+            "json",
+        )
+        assert "Total delay 26,820 s" in done.stdout
+    assert run_here("verify", SHANGHAI, "c/plan.json").returncode == 0
+    assert (
+        "after now"
+        in run_here("solve", SHANGHAI, "--now", "08:00", "--previous", "c/plan.json").stderr
+    )

@@ -1,48 +1,15 @@
-"""Crowd orders, worked out on paper, and kept on random lines."""
+"""Crowd orders, worked out on paper."""
 
 import csv
-import json
 
 import pytest
 from attrs import evolve, frozen
-from hypothesis import given
-from hypothesis import strategies as st
 
 import rerail
-from random_lines import any_failures, seeded, with_passengers
-from rerail import Count, Order, Reduction, Shares, Stream, parse_clock
+from crowd_orders import by_call, late_train, order
+from rerail import Count, Reduction, Shares, Stream, parse_clock
 from rerail_plugins.writers.orders.gates import station_orders
-from shaped_lines import random_line
-from tiny import SHANGHAI, crowded, failure, plugin, rules, trip, with_timetable
-
-
-def order(start, end, crowd):
-    return Order(parse_clock(start), parse_clock(end), crowd=crowd)
-
-
-def late_train(seconds=240, control=(), arrivals=None, trains=6, **tables):
-    """20 come to A each minute, where 150 fit. T2 leaves at 08:09, not 08:05, and T3 at 08:11."""
-    delay = failure("train-delay", train="T2", station="A", duration=seconds)
-    return crowded(
-        arrivals or {"A": 20},
-        platform_capacity=150,
-        control={"orders": "crowd", **dict(control)},
-        line={"min_headway": 120, "min_platform_gap": 30},
-        trains=trains,
-        **{"failures": [delay], **tables},
-    )
-
-
-def by_call(plan, amount, station="A", direction=1, **replaying):
-    replay = plan.replay(plan.options[0], **replaying)
-    calls = (c for c in replay.calls if (c.station, c.direction) == (station, direction))
-    return pytest.approx([getattr(replay, amount)(call) for call in calls])
-
-
-def ordering(plan, **orders):
-    """The plan with other orders, and its figures stated truly."""
-    option = plan.problem.option(plan.times, plan.problem.following(orders), 1.0)
-    return evolve(plan, options=(option,))
+from tiny import crowded, failure, plugin, trip, with_timetable
 
 
 @pytest.fixture(scope="module")
@@ -254,84 +221,6 @@ def test_the_joint_strategies_refuse(strategy):
         rerail.solve(late_train(), strategy)
 
 
-@pytest.mark.parametrize(
-    ("orders", "rule", "words"),
-    [
-        ([], "platform-capacity", "is 180"),
-        ([order("08:00", "08:11", 170)], "platform-capacity", "is 170"),
-        ([order("08:08", "08:11", 150)], "platform-capacity", "is 160"),
-        ([order("08:00", "08:08", 150)], "platform-capacity", "is 180"),
-        ([order("07:00", "08:11", 150)], "gate-control", "starts before 07:55"),
-        ([order("08:00", "08:11", 150), order("08:10", "08:12", 150)], "gate-control", "before"),
-        ([order("08:00", "08:11", 149.5)], "gate-control", "no number of people"),
-        ([Order(parse_clock("08:06"), parse_clock("08:09"), 0)], "gate-control", "sets a rate"),
-    ],
-)
-def test_verify_names_a_bad_or_missing_order(plan, orders, rule, words):
-    (found,) = rerail.verify(late_train(), ordering(plan, A=orders))
-    assert (found.rule, found.station, words in found.detail) == (rule, "A", True)
-
-
-def test_verify_refuses_crowd_orders_that_the_scenario_does_not_ask_for(plan):
-    scenario = late_train()
-    scenario = evolve(scenario, control=evolve(scenario.control, orders=None))
-    assert rules(scenario, plan) == {"gate-control"}
-
-
-def test_a_plan_with_a_crowd_order_is_format_3_and_opens_whole(plan, tmp_path):
-    document = json.loads(plan.to_json())
-    assert document["format"] == 3
-    assert document["options"][0]["orders"] == {
-        "A": [{"start": "08:00:00", "end": "08:11:00", "crowd": 150}]
-    }
-    (file := tmp_path / "plan.json").write_text(plan.to_json())
-    stored = rerail.load_plan(file, late_train())
-    assert (json.loads(stored.to_json()), rerail.verify(late_train(), file)) == (document, [])
-    assert by_call(stored, "boarders") == [100, 150, 70, 80, 100, 100]
-
-    document["options"][0]["orders"]["A"][0]["limit"] = 25
-    file.write_text(json.dumps(document))
-    with pytest.raises(rerail.InputError, match="either 'limit' or 'crowd'"):
-        rerail.load_plan(file, late_train())
-
-
-@pytest.mark.parametrize("now", ["08:00", "08:05:30", "08:08", "08:10:30", "08:15"])
-def test_with_nothing_changed_a_re_plan_changes_no_order(plan, now):
-    again = rerail.solve(late_train(), now=now, previous=plan)
-    assert again.options[0].orders == plan.options[0].orders
-    assert again.options[0].lost_time == pytest.approx(plan.options[0].lost_time)
-
-
-@pytest.mark.parametrize(("seconds", "end"), [(420, "08:14"), (120, "08:06")])
-def test_an_order_in_force_is_extended_or_ended(plan, seconds, end):
-    again = rerail.solve(late_train(seconds), now="08:06", previous=plan)
-    assert again.options[0].orders == {"A": (order("08:00", end, 150),)}
-
-
-def test_a_re_plan_can_neither_drop_an_order_nor_backdate_one(plan):
-    again = rerail.solve(late_train(), now="08:06", previous=plan)
-    for other in order("08:06", "08:11", 150), order("07:58", "08:11", 150):
-        assert rules(late_train(), ordering(again, A=[other])) == {"past"}
-
-
-def test_a_re_plan_can_change_between_rate_orders_and_crowd_orders(plan):
-    scenario = late_train()
-    by_rate = evolve(scenario, control=evolve(scenario.control, orders=None, min_order=120))
-    rates = rerail.solve(by_rate, now="08:02", previous=plan)
-    (rate,) = rates.options[0].orders["A"]
-    assert rate.crowd is None
-    crowds = rerail.solve(scenario, now=rate.start + 30, previous=rates)
-    begun, new = crowds.options[0].orders["A"]
-    assert (begun, new.crowd) == (evolve(rate, end=rate.start + 60), 150)
-
-
-def test_a_re_plan_that_comes_too_late_announces_the_crowd():
-    unwatched = rerail.solve(late_train(), "propagate")
-    plan = rerail.solve(late_train(), now="08:08", previous=unwatched)
-    assert plan.options[0].orders == {"A": (order("08:08", "08:11", 150),)}
-    assert [(v.shortfall, v.unavoidable) for v in plan.violations] == [(pytest.approx(10), True)]
-
-
 def test_the_order_is_worded_for_the_station(plan, tmp_path):
     said = "et people in only while each platform holds fewer than 150; expect up to 30 outside"
     span = parse_clock("08:00"), parse_clock("08:11")
@@ -342,36 +231,3 @@ def test_the_order_is_worded_for_the_station(plan, tmp_path):
     assert (row["crowd"], row["largest_queue"]) == ("150", "30")
     assert row["instruction"] == f"08:00 to 08:11: l{said}"
     assert f"l{said}" in (tmp_path / "report.html").read_text(encoding="utf-8")
-
-
-def test_the_demo_gives_a_few_orders_and_carries_everyone():
-    plan = rerail.solve(rerail.load(SHANGHAI.with_name("orders.toml")), "two-stage")
-    option = plan.options[0]
-    assert {len(own) for own in option.orders.values()} == {1}
-    assert (option.stranded, plan.violations) == (0, ())
-    assert option.served == pytest.approx(option.demand, abs=8)
-
-
-def check_safe_and_steady(scenario, later):
-    plan = rerail.solve(scenario, "two-stage")
-    assert all(len(own) == 1 for own in plan.options[0].orders.values())
-    assert rerail.verify(scenario, plan) == []
-    # A crowd is too large only if it was there when control started, or comes after a given end.
-    firsts = {(c.station, c.direction): c for c in reversed(plan.replay(plan.options[0]).calls)}
-    for violation in (v for v in plan.violations if v.train and not v.after_control):
-        assert violation.time in {call.time for call in firsts.values()}
-    again = rerail.solve(scenario, "two-stage", now=scenario.now + later, previous=plan)
-    if again.times == plan.times:
-        assert again.options[0].orders == plan.options[0].orders
-
-
-@seeded(15, shrink=False)
-@given(with_passengers(any_failures()), st.integers(1, 600))
-def test_random_lines_are_kept_safe_by_orders_that_stay(scenario, later):
-    keys = {"max_change": None, "platform_limit": "peak", "fairness": None, "orders": "crowd"}
-    check_safe_and_steady(evolve(scenario, control=evolve(scenario.control, **keys)), later)
-
-
-@pytest.mark.parametrize("seed", [0, 3, 4])
-def test_branches_and_rings_are_kept_safe_by_orders_that_stay(seed, tmp_path):
-    check_safe_and_steady(random_line(tmp_path, seed, 'orders = "crowd"'), 300)

@@ -34,39 +34,39 @@ def test_it_is_recognised_until_its_inputs_change(folder):
 
 
 @pytest.mark.parametrize("case", DELAYS)
-def test_verify_and_report_use_the_stored_plan(folder, run, case):
+def test_verify_and_report_use_the_stored_plan(folder, run_here, case):
     stored = {path: path.read_bytes() for path in folder.glob("cases/*/*.json")}
-    done = run("playbook", "playbook.toml", "--out", ".", "--verify", case)
+    done = run_here("playbook", "playbook.toml", "--out", ".", "--verify", case)
     assert (done.returncode, done.stderr) == (0, "")
     assert "No violations" in done.stdout
-    done = run("playbook", "playbook.toml", "--out", ".", "--report", case)
+    done = run_here("playbook", "playbook.toml", "--out", ".", "--report", case)
     assert (done.returncode, "solved now" in done.stderr) == (0, False)
     assert (folder / "cases" / case / "report" / "report.html").is_file()
     assert {path: path.read_bytes() for path in stored} == stored
 
 
-def test_a_plan_that_breaks_a_rule_by_todays_counting_is_reported_as_such(tmp_path, run):
+def test_a_plan_that_breaks_a_rule_by_todays_counting_is_reported_as_such(tmp_path, run_here):
     shutil.copytree(ROOT / "tests/released/format-1/peak-study", tmp_path, dirs_exist_ok=True)
     [stored] = tmp_path.glob("cases/*/plan.json")
     before, command = stored.read_bytes(), ("playbook", "playbook.toml", "--out", ".")
-    done = run(*command, "--verify", "blockage")
+    done = run_here(*command, "--verify", "blockage")
     assert (done.returncode, "BROKEN: fairness" in done.stdout) == (1, True)
     assert "counted second by second: the served share at B" in done.stderr
-    done = run(*command, "--report", "blockage")
+    done = run_here(*command, "--report", "blockage")
     assert (done.returncode, "BROKEN: fairness" in done.stdout) == (0, True)
     assert "solved now" not in done.stderr
     assert "Rule fairness broken" in (stored.parent / "report" / "report.html").read_text("utf-8")
     assert stored.read_bytes() == before
 
 
-def test_verify_repeats_an_overflow_after_control(tmp_path, run):
+def test_verify_repeats_an_overflow_after_control(tmp_path, run_here):
     # Twice as many come as the trains take, so the queue floods A once the gates open.
     crowded({"A": 120}, trains=6, folder=tmp_path)
     case = 'type = "train-delay"\ntrain = "T1"\nstation = "B"\nduration = 60'
     book = f'scenario = "scenario.toml"\ncontrol_after = 300\n[[cases]]\n{case}'
     (tmp_path / "playbook.toml").write_text(book)
     for option in "--report", "--verify":
-        done = run("playbook", "playbook.toml", "--workers", 1, option, "train-delay")
+        done = run_here("playbook", "playbook.toml", "--workers", 1, option, "train-delay")
         assert (done.returncode, "After control has ended" in done.stdout) == (0, True)
     assert "No other violations." in done.stdout
 

@@ -1,5 +1,6 @@
 import errno
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -53,3 +54,34 @@ def test_files_are_staged_in_no_private_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "mkdir", lambda path, mode: modes.add(mode) or mkdir(path, mode))
     assert write_files(tmp_path / "out", OLD) == [tmp_path / "out" / name for name in OLD]
     assert modes == {0o777}
+
+
+def test_an_interruption_while_writing_spoils_nothing(tmp_path, monkeypatch):
+    write_files(tmp_path, {"a": b"old", "b": b"old"})
+    calls = iter([lambda: None, lambda: signal.raise_signal(signal.SIGINT)])
+    monkeypatch.setattr(os, "fsync", lambda _: next(calls)())
+    with pytest.raises(KeyboardInterrupt):
+        write_files(tmp_path, {"a": b"new", "b": b"new"})
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {
+        "a": b"old",
+        "b": b"old",
+    }
+
+
+def test_an_interruption_while_moving_waits_until_all_files_are_in_place(tmp_path, monkeypatch):
+    replace = Path.replace
+    monkeypatch.setattr(
+        Path, "replace", lambda *paths: signal.raise_signal(signal.SIGINT) or replace(*paths)
+    )
+    with pytest.raises(KeyboardInterrupt):
+        write_files(tmp_path, {"a": b"new", "b": b"new"})
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {
+        "a": b"new",
+        "b": b"new",
+    }
+
+
+def test_a_file_that_the_new_result_lacks_is_removed(tmp_path):
+    write_files(tmp_path, {"a": b"old", "mine": b"kept"})
+    write_files(tmp_path, {"a": None})
+    assert [path.name for path in tmp_path.iterdir()] == ["mine"]

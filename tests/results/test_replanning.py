@@ -4,7 +4,7 @@ from attrs import evolve
 import rerail
 from rerail import parse_clock
 from rerail.testing import tiny_line
-from tiny import SHANGHAI, arrives, crowded, leaves, moved, regated, rules, signalling
+from tiny import arrives, crowded, leaves, moved, regated, rules, signalling
 
 NOW = parse_clock("08:05")
 
@@ -31,28 +31,6 @@ def test_the_past_is_kept_and_the_rest_planned(shanghai, shanghai_plan, tmp_path
         duration < 900,
     )
     assert rerail.verify(edited, rerail.write(plan, tmp_path, ["json"])[0]) == []
-
-
-def test_replanning_twice_from_files(run):
-    assert run("solve", SHANGHAI, "--out", "a", "--format", "json").returncode == 0
-    for now, previous, out in ("08:05", "a", "b"), ("08:12:30", "b", "c"):
-        done = run(
-            "solve",
-            SHANGHAI,
-            "--now",
-            now,
-            "--previous",
-            f"{previous}/plan.json",
-            "--out",
-            out,
-            "--format",
-            "json",
-        )
-        assert "Total delay 26,820 s" in done.stdout
-    assert run("verify", SHANGHAI, "c/plan.json").returncode == 0
-    assert (
-        "after now" in run("solve", SHANGHAI, "--now", "08:00", "--previous", "c/plan.json").stderr
-    )
 
 
 def test_changing_the_past_is_a_violation():

@@ -1,17 +1,12 @@
-"""What each standing order does, worked out on paper.
+"""What each standing order does, worked out on paper on the line of `blocked_line`."""
 
-Stations A to D are 100 s apart, and trains stop for 30 s. T1 leaves A and R1 leaves D at 08:00, and
-the others follow every 600 s. Each Tn's vehicle runs R(n+1) next, and each Rn's runs T(n+1).
-B to C is blocked from 08:09 to 08:19. T2 is due to leave B, and R2 to leave C, at 08:12:10.
-"""
-
-import json
 from itertools import groupby
 
 import pytest
-from attrs import evolve, frozen
+from attrs import frozen
 
 import rerail
+from blocked_line import BLOCKAGE, TURNS, line
 from rerail import (
     Draft,
     HoldOrder,
@@ -21,24 +16,9 @@ from rerail import (
     SingleTrackOrder,
     SpareOrder,
     SwapOrder,
-    TurnOrder,
-    for_repair,
 )
 from rerail import parse_clock as at
-from rerail.testing import tiny_line
-from tiny import failure, leaves, plugin
-
-BLOCKAGE = failure("blockage", stations=["B", "C"], start="08:09", duration=600)
-MEASURES = dict.fromkeys(["hold", "short-turn", "cancel", "spare-train", "single-track"], True)
-TURNS = TurnOrder("B", 1, at("08:09"), at("08:19")), TurnOrder("C", -1, at("08:09"), at("08:19"))
-
-
-def line(trains=5, headway=600, **tables):
-    both = {"turnback": 1, "crossover": True}
-    stations = [{"id": "A", "spare_trains": 1}, {"id": "B", **both}, {"id": "C", **both}, "D"]
-    usual = {"failures": [BLOCKAGE], "measures": MEASURES, "line": {"stations": stations}}
-    tables = usual | {"strategy": "dispatch"} | tables
-    return tiny_line(trains=trains, headway=headway, both_ways=True, **tables)
+from tiny import leaves, plugin
 
 
 def start(**tables):
@@ -177,134 +157,6 @@ def test_a_search_is_told_why_orders_are_refused(orders, tables, reason):
     assert reason in search.refusal
     with pytest.raises(NoPlanError, match=reason):
         draft.following(orders)
-
-
-def test_max_orders_is_kept():
-    def sheet(**control):
-        plan = rerail.solve(line(control=control))
-        return sum(plan.tables()["orders"]["for"] == "control"), plan.total_delay
-
-    (free, least), (few, more) = sheet(), sheet(max_orders=3)
-    assert (free, least) == (2, 0)
-    assert few <= 3
-    assert more > 0
-
-
-def test_a_measure_that_cannot_be_used_says_why():
-    notes = rerail.solve(line(failures=[BLOCKAGE | {"direction": "up"}], line={})).notes
-    assert "The measure spare-train could not be used. No station has `spare_trains`." in notes
-
-
-def test_an_order_must_pay_its_price():
-    idle = rerail.solve(line(), "propagate").total_delay
-    assert rerail.solve(line(objectives={"orders": idle})).standing_orders == ()
-
-
-def test_standing_orders_are_stored_with_the_plan(tmp_path):
-    scenario = line()
-    (path := tmp_path / "plan.json").write_text(rerail.solve(scenario).to_json())
-    stored = rerail.load_plan(path, scenario).standing_orders
-    assert [(order.station, order.end) for order in stored] == [(id, at("08:19")) for id in "BC"]
-    document = json.loads(path.read_text())
-    document["standing_orders"][0]["order"] = "tunr"
-    path.write_text(json.dumps(document))
-    with pytest.raises(rerail.InputError, match="unknown order 'tunr'; did you mean 'turn'"):
-        rerail.load_plan(path, scenario)
-
-
-def test_times_from_a_repair_on_move_with_it():
-    later, sooner = {1000: 1600}, {1000: 700}
-    assert for_repair(TurnOrder("B", 1, 100, 1000), later) == TurnOrder("B", 1, 100, 1600)
-    assert for_repair(TurnOrder("B", 1, 100, 900), later) == TurnOrder("B", 1, 100, 900)
-    assert for_repair(TurnOrder("B", 1, 100, 900), sooner) == TurnOrder("B", 1, 100, 700)
-    assert for_repair(ReformOrder("A", 1500), sooner) == ReformOrder("A", 1200)
-    assert for_repair(HoldOrder("T1", "A", 1200), later) is None
-
-
-def queueing(**tables):
-    """T1 waits at C until 08:20. T2 stands behind it at B, and T3 at A."""
-    blockage = failure("blockage", stations=["C", "D"], start="08:01", duration=1140)
-    return tiny_line(failures=[blockage | tables.pop("keys", {})], **tables)
-
-
-def test_no_train_leaves_on_the_strength_of_a_repair():
-    # T2 could leave 40 s before T1 does, and T3 40 s before T2.
-    scenario = queueing()
-    assert leaves(rerail.solve(scenario), "T2", "B") == "08:19:20"
-    wary = rerail.solve(scenario, "dispatch")
-    assert (leaves(wary, "T2", "B"), leaves(wary, "T3", "A")) == ("08:20:00", "08:20:00")
-
-
-@pytest.mark.parametrize("strategy", ["two-stage", "propagate", "monolithic"])
-def test_nor_under_any_strategy_where_the_longest_is_given(strategy):
-    sure = queueing()
-    unsure = queueing(keys={"longest": 3600})
-    assert leaves(rerail.solve(unsure, strategy), "T2", "B") == "08:20:00"
-    found = rerail.verify(unsure, rerail.solve(sure, strategy))
-    assert {(v.rule, v.train) for v in found} == {("repair", "T2"), ("repair", "T3")}
-
-
-def test_a_trains_own_delay_is_taken_at_its_word_unless_it_has_a_longest():
-    def follower(**keys):
-        late = failure("train-delay", train="T1", station="C", duration=940, **keys)
-        return leaves(
-            rerail.solve(tiny_line(failures=[late], line={"min_headway": 60}), "dispatch"),
-            "T2",
-            "B",
-        )
-
-    assert (follower(), follower(longest=1200)) == ("08:19:20", "08:20:00")
-
-
-def test_orders_are_chosen_for_a_repair_that_may_come_late():
-    # Until 08:12:30 the blockage holds up T2 and R2 by 20 s, which is not worth turning them.
-    short = BLOCKAGE | {"duration": 210}
-    assert rerail.solve(line(failures=[short])).standing_orders == ()
-    plan = rerail.solve(line(failures=[short | {"longest": 1200}]))
-    turning = [order for order in plan.standing_orders if isinstance(order, TurnOrder)]
-    assert [(order.station, order.end) for order in turning] == [
-        (id, at("08:12:30")) for id in "BC"
-    ]
-    assert [(o.seconds, o.total_delay) for o in plan.overruns] == [(495, 0), (990, 0)]
-
-
-def test_a_strangers_failure_may_have_a_longest():
-    class Flood:
-        name = "flood"
-
-        def __init__(self, start, duration):
-            self.start, self.duration = start, duration
-
-        def restrict(self, graph):
-            for _, departure, _ in graph.runs_where(lambda *run: set(run) == {"B", "C"}):
-                end = self.start + self.duration
-                graph.not_before(departure, end, rerail.Window(departure, self.start, end))
-
-    scenario = evolve(line(), failures=(Flood(at("08:09"), 210),), longest={0: 1200})
-    plan = rerail.solve(scenario)
-    assert {order.station for order in plan.standing_orders} == {"B", "C"}
-    assert [overrun.seconds for overrun in plan.overruns] == [495, 990]
-
-
-@pytest.mark.parametrize(
-    ("longest", "message"), [(300, "must be from the duration, 600 s"), ("long", "longest")]
-)
-def test_a_bad_longest_is_refused(longest, message):
-    with pytest.raises(rerail.InputError, match=message):
-        line(failures=[BLOCKAGE | {"longest": longest}])
-
-
-def test_a_replan_keeps_the_orders_and_moves_them_with_the_repair():
-    first = rerail.solve(line())
-    same = rerail.solve(line(), now="08:14", previous=first)
-    assert (same.standing_orders, same.times) == (first.standing_orders, first.times)
-    longer = rerail.solve(
-        line(failures=[BLOCKAGE | {"duration": 1200}]), now="08:14", previous=first
-    )
-    assert longer.standing_orders == tuple(
-        evolve(o, end=at("08:29")) for o in first.standing_orders
-    )
-    assert longer.total_delay == 0
 
 
 @pytest.mark.parametrize(("room", "ends_at"), [(1000, "B"), (50, "D")])

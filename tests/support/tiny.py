@@ -10,7 +10,7 @@ from types import SimpleNamespace
 from attrs import evolve
 
 import rerail
-from rerail import Event, format_clock, parse_clock
+from rerail import Count, Event, Shares, Stream, format_clock, parse_clock
 from rerail.testing import tiny_line
 
 ROOT = Path(__file__).parents[2]
@@ -84,3 +84,12 @@ def trip(train, stations, first, run=100, dwell=30, extra=""):
         f"{train},{s},{format_clock(t - dwell)},{format_clock(t)}{extra}"
         for s, t in zip(stations, times, strict=True)
     ]
+
+
+def with_changers(scenario, station, per_minute):
+    stream = Stream(
+        station, (Count(0, 86_400, per_minute * 1440),), (Shares({"D": 1}),), gated=False
+    )
+    return evolve(
+        scenario, demand=evolve(scenario.demand, streams=(*scenario.demand.streams, stream))
+    )

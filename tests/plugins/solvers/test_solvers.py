@@ -1,5 +1,4 @@
 import os
-import random
 import signal
 import subprocess
 import sys
@@ -10,11 +9,9 @@ from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
-import numpy as np
 import psutil
 import pytest
 from attrs import evolve
-from ortools.math_opt.model_pb2 import ModelProto
 from ortools.math_opt.python.model import Model
 
 import rerail
@@ -23,23 +20,11 @@ from rerail.registry import Registry
 from rerail.testing import check_solver
 from rerail_plugins.solvers import gurobi, highs, mathopt, process
 from rerail_plugins.solvers.whole_numbers import WholeNumbers
+from solver_models import fixed_charges, market_split, singular_start
 from tiny import ROOT, SHANGHAI, crowded
 
+SUPPORT = str(ROOT / "tests" / "support")
 SOLVERS = ["highs", "gurobi", "scip", "cp-sat"]
-
-
-def market_split(slack):
-    """A small model that takes any solver hours. With `slack`, poor solutions are easy."""
-    draw, model = random.Random(1), Model()
-    xs, misses = [model.add_binary_variable() for _ in range(60)], []
-    for _ in range(7):
-        weights = [draw.randrange(100) for _ in xs]
-        misses.append(model.add_integer_variable(lb=0, ub=10_000 * slack))
-        model.add_linear_constraint(
-            sum(w * x for w, x in zip(weights, xs, strict=True)) + misses[-1] == sum(weights) // 2
-        )
-    model.minimize(sum(misses))
-    return model.export_model()
 
 
 @pytest.mark.parametrize("name", [*SOLVERS, "glop"])
@@ -142,9 +127,9 @@ def test_solvers_load_only_when_used():
 
 ENDLESS = """
 import sys
-sys.path.insert(0, {tests!r})
+sys.path.insert(0, {support!r})
 import rerail
-from test_solvers import market_split
+from solver_models import market_split
 
 class Endless:
     name = "endless"
@@ -162,11 +147,8 @@ def register_strategies():
 
 
 @pytest.mark.parametrize("name", SOLVERS)
-def test_ctrl_c_stops_a_solve_that_would_run_for_hours(name, tmp_path, request):
-    tests = request.path.parent
-    (tmp_path / "endless.py").write_text(
-        f"import sys; sys.path.insert(0, {str(tests.parent)!r})" + ENDLESS.format(tests=str(tests))
-    )
+def test_ctrl_c_stops_a_solve_that_would_run_for_hours(name, tmp_path):
+    (tmp_path / "endless.py").write_text(ENDLESS.format(support=SUPPORT))
     options = ["--plugin", "endless.py", "--strategy", "endless", "--solver", name]
     arguments = [sys.executable, "-m", "rerail", "solve", SHANGHAI, *options]
     with subprocess.Popen(
@@ -199,32 +181,20 @@ def test_whole_numbers_substitute_what_an_equation_defines():
     assert found.bound <= -4.5
 
 
-def singular_start():
-    """A gate model, cut down, and a hint from which HiGHS makes a basis that it cannot leave."""
-    with np.load(Path(__file__).with_name("singular_start.npz")) as stored:
-        return ModelProto.FromString(stored["model"].tobytes()), stored["hint"].tolist()
-
-
-def fixed_charges():
-    """With these large coefficients HiGHS repairs a solution, and prints that it does."""
-    draw, model = random.Random(4), Model()
-    opened = [model.add_binary_variable() for _ in range(6)]
-    xs = [model.add_variable(lb=0, ub=1e6) for _ in opened]
-    for x, is_open in zip(xs, opened, strict=True):
-        model.add_linear_constraint(x <= 1e6 * is_open)
-    for _ in xs:
-        model.add_linear_constraint(
-            sum(draw.randrange(1, 100) * x for x in xs) >= draw.randrange(1, 100)
-        )
-    model.minimize(sum(draw.randrange(1, 100) * x for x in opened + xs))
-    return model.export_model()
+HOST = f"""
+import signal, sys
+import psutil
+sys.path.insert(0, {SUPPORT!r})
+from rerail import Request
+from rerail.registry import Registry
+from rerail_plugins.solvers import highs
+from solver_models import fixed_charges, market_split, singular_start
+"""
 
 
 def host(script):
     """A program of its own that uses the solvers."""
-    here = Path(__file__).parent
-    start = f"import os, sys; sys.path[:0] = {[str(here), str(ROOT / 'tests' / 'support')]}\n"
-    return [sys.executable, "-c", f"{start}from test_solvers import *\n{script}"]
+    return [sys.executable, "-c", HOST + script]
 
 
 def run_host(script):
