@@ -42,7 +42,7 @@ class DemandData:
             _ = self._usual_day  # It is worked out before the copy, so that both have it.
             other = self._by_spells[spells] = copy.copy(self)
             other.spells, other._baselines = spells, {}  # noqa: SLF001
-            vars(other).pop("_sources", None)
+            vars(other).pop("_arrivals", None)
         return self._by_spells[spells]
 
     @cached_property
