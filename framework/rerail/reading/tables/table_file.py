@@ -42,7 +42,7 @@ class TableFile:
         return titles
 
     def head(self) -> Table:
-        """The first rows, as a table that reports nothing."""
+        """The first 1,000 rows, as a table that reports nothing."""
         first = list(islice(self._sheet.rows, _HEAD_ROWS))
         self._sheet = evolve(self._sheet, rows=chain(first, self._sheet.rows))
         quiet = evolve(self._origin, findings=Findings(), quiet=True)
@@ -66,9 +66,10 @@ class TableFile:
         return _table(self._sheet, self._origin)
 
     def batches(self, columns: Sequence[str]) -> Iterator[tuple[list[int], list[list[str]]]]:
-        """Line numbers and these columns' cells, for a few rows at a time. Nothing is reported.
+        """Line numbers and these columns' cells, for a few hundred rows at a time.
 
-        The columns are named as in `head().header`. A row with too many cells comes as blanks.
+        Nothing is reported. The columns are named as in `head().header`. A row with too many cells
+        comes as blanks.
         """
         header = _headings(list(map(_trimmed, self._sheet.header)))
         places, width = [header.index(column) for column in columns], len(header)
