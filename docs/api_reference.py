@@ -3,11 +3,12 @@
 Griffe reads the source, so the pages show annotations and defaults as they are written there.
 """
 
+import ast
 import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import griffe
 
@@ -55,10 +56,22 @@ Every name here is imported from `rerail`, except that those for testing come fr
 [The Python API](python.md) and [writing plugins](plugins.md) show them in use."""
 
 
+class UnpackedAttributes(griffe.Extension):
+    """Adds the attributes of a line such as `self.a, self.b = pair`, which Griffe passes over."""
+
+    def on_class_members(self, *, node: Any, cls: griffe.Class, **others: Any) -> None:
+        for part in ast.walk(node):
+            match part:
+                case ast.Attribute(value=ast.Name(id="self"), attr=name, ctx=ast.Store()):
+                    if name not in cls.members:
+                        cls.set_member(name, griffe.Attribute(name))
+
+
 @cache
 def public_objects() -> dict[str, griffe.Object]:
     """Each public name with its definition, and each of `HELD` with the class of what it holds."""
-    package = griffe.load("rerail", search_paths=[DOCS.parent / "framework"])
+    extensions = griffe.load_extensions(UnpackedAttributes)
+    package = griffe.load("rerail", search_paths=[DOCS.parent / "framework"], extensions=extensions)
     objects = {name: _definition(package[name]) for name in rerail.__all__}
     objects |= {name: package["testing"][name] for name in rerail.testing.__all__}
     for path in HELD:

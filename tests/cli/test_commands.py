@@ -131,21 +131,9 @@ def test_help_loads_nothing_heavy():
 def test_replanning_twice_from_files(run_here):
     assert run_here("solve", SHANGHAI, "--out", "a", "--format", "json").returncode == 0
     for now, previous, out in ("08:05", "a", "b"), ("08:12:30", "b", "c"):
-        done = run_here(
-            "solve",
-            SHANGHAI,
-            "--now",
-            now,
-            "--previous",
-            f"{previous}/plan.json",
-            "--out",
-            out,
-            "--format",
-            "json",
-        )
+        replanning = "--now", now, "--previous", f"{previous}/plan.json"
+        done = run_here("solve", SHANGHAI, *replanning, "--out", out, "--format", "json")
         assert "Total delay 26,820 s" in done.stdout
     assert run_here("verify", SHANGHAI, "c/plan.json").returncode == 0
-    assert (
-        "after now"
-        in run_here("solve", SHANGHAI, "--now", "08:00", "--previous", "c/plan.json").stderr
-    )
+    done = run_here("solve", SHANGHAI, "--now", "08:00", "--previous", "c/plan.json")
+    assert "after now" in done.stderr
