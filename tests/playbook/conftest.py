@@ -21,7 +21,7 @@ duration = 480
 """
 
 MISHAP = '''
-import os, re, signal, time
+import ctypes, os, signal, time
 from pathlib import Path
 
 from attrs import frozen
@@ -64,7 +64,8 @@ class Mishap:
             time.sleep(0.05)
 
     def hang(self):
-        re.fullmatch("(a+)+b", "a" * 99)  # This never lets another thread run.
+        while True:
+            ctypes.PyDLL(None).sleep(3600)  # This keeps the GIL, so no other thread runs.
 
     def check_threads(self):
         assert os.environ["OPENBLAS_NUM_THREADS"] == os.environ["OMP_NUM_THREADS"] == "1"

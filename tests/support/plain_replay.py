@@ -98,12 +98,18 @@ class _Replay:
     def _coming(self, place, gated):
         """How many have come by each second, by destination, less those who go another way."""
         come = np.zeros((len(self.clock), len(self.ids)))
-        for stream in self.scenario.demand.streams:
-            if (stream.station, stream.gated) == (self.ids[place], gated):
-                rate = np.zeros(len(self.clock))
-                for count in stream.counts:
-                    rate[_during(count)] += count.passengers / (count.end - count.start)
-                come += self.scenario.demand.scale * rate[:, None] * self._mix(stream)
+        streams = [
+            stream
+            for stream in self.scenario.demand.streams
+            if (stream.station, stream.gated) == (self.ids[place], gated)
+        ]
+        if not streams:
+            return come
+        for stream in streams:
+            rate = np.zeros(len(self.clock))
+            for count in stream.counts:
+                rate[_during(count)] += count.passengers / (count.end - count.start)
+            come += self.scenario.demand.scale * rate[:, None] * self._mix(stream)
         come *= self._in_service(place, gated) & ~self._run_through(place)
         for start, end, across in self.diversions[place]:
             self.day.diverted += (come * self._is_owed(place))[start + 1 : end + 1, across].sum()
@@ -138,8 +144,10 @@ class _Replay:
             weights = [shares.weights.get(id, 0) for id in self.ids]
             mix[_during(shares)] += weights
             whole_day += weights
-        mix[~mix.any(axis=1)] = whole_day
-        return mix / np.maximum(mix.sum(axis=1, keepdims=True), 1e-12)
+        totals = np.einsum("ij->i", mix)  # Far quicker than `sum` over short rows.
+        is_missing = totals == 0
+        mix[is_missing], totals[is_missing] = whole_day, whole_day.sum()
+        return mix / np.maximum(totals, 1e-12)[:, None]
 
     def _in_service(self, place, gated):
         """When people come for each destination: throughout control, and while trains run.
@@ -224,8 +232,11 @@ class _Replay:
             rate[span], owed[span] = even, True
             rate[span.stop :] = 0 if for_the_day else np.inf
         rate[self._is_closed(place)] = 0
-        entered, allowed = [], 0.0
-        for here, more, carried in zip(come.tolist(), rate.tolist(), owed.tolist(), strict=True):
+        # Nothing happens in the hours before the first person comes or is owed an entry.
+        first = int(np.argmax((come > 0) | owed))
+        entered, allowed = [0.0] * first, 0.0
+        by_second = (array[first:].tolist() for array in (come, rate, owed))
+        for here, more, carried in zip(*by_second, strict=True):
             allowed = allowed + more if carried else min(allowed + more, here)
             entered.append(min(allowed, here))
         return np.array(entered)
