@@ -72,15 +72,22 @@ def public_objects() -> dict[str, griffe.Object]:
     """Each public name with its definition, and each of `HELD` with the class of what it holds."""
     extensions = griffe.load_extensions(UnpackedAttributes)
     package = griffe.load("rerail", search_paths=[DOCS.parent / "framework"], extensions=extensions)
-    objects = {name: _definition(package[name]) for name in rerail.__all__}
+    objects = {name: _definition(package[name]) for name in dir(rerail)}
     objects |= {name: package["testing"][name] for name in rerail.testing.__all__}
     for path in HELD:
         owner, member = path.split(".")
-        annotation = objects[owner].all_members[member].annotation
-        if isinstance(annotation, griffe.ExprBinOp):  # Such as `History | None`.
-            annotation = annotation.left
-        objects[path] = _definition(package[annotation.canonical_path.removeprefix("rerail.")])
+        class_path = _class_held_by(_definition(objects[owner].all_members[member]))
+        objects[path] = _definition(package[class_path.removeprefix("rerail.")])
     return objects
+
+
+def _class_held_by(member: griffe.Object) -> str:
+    assert isinstance(member, griffe.Attribute)
+    annotation = member.annotation
+    if isinstance(annotation, griffe.ExprBinOp):  # Such as `History | None`.
+        annotation = annotation.left
+    assert isinstance(annotation, griffe.Expr), f"{member.path} has no annotation"
+    return annotation.canonical_path
 
 
 def _definition(member: griffe.Object | griffe.Alias) -> griffe.Object:
