@@ -1,10 +1,10 @@
 """Putting stations in line order, from the stopping patterns of trains in both directions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-Pattern = tuple[str, ...]
+StoppingPattern = tuple[str, ...]
 """The stations at which a train stops, in running order."""
 
 
@@ -16,36 +16,50 @@ class NotALineError(Exception):
         self.stations = stations
 
 
-def line_order(patterns: Iterable[Pattern]) -> list[str]:
+def line_order(patterns: Iterable[StoppingPattern]) -> list[str]:
     """The one order that every pattern follows, forwards or backwards.
 
     It runs the way of the first of the longest patterns.
     """
     waiting = sorted(dict.fromkeys(patterns), key=len, reverse=True)
-    for pattern in waiting:
-        if len(set(pattern)) < len(pattern):
-            twice = max(pattern, key=pattern.count)
-            raise NotALineError(f"the line loops or turns back: a train passes {twice} twice")
-    earlier: dict[str, dict[str, None]] = {}
+    refuse_loops(waiting)
+    predecessors: dict[str, list[str]] = {}
     order: list[str] = []
     while waiting:
-        # Two stations in common with the line so far show which way a pattern runs.
-        linked = (p for least in (2, 1, 0) for p in waiting if len(earlier.keys() & p) >= least)
-        waiting.remove(pattern := next(linked))
-        steps = pairwise(_forwards(pattern, order))
-        new = [(one, other) for one, other in steps if one not in earlier.get(other, ())]
-        for one, other in new:
-            earlier.setdefault(one, {})
-            earlier.setdefault(other, {})[one] = None
-        order = _sorted(earlier) if new else order
+        pattern = _best_connected(waiting, predecessors.keys())
+        waiting.remove(pattern)
+        runs = pairwise(_forwards(pattern, order))
+        new_runs = [(one, other) for one, other in runs if one not in predecessors.get(other, ())]
+        for one, other in new_runs:
+            predecessors.setdefault(one, [])
+            predecessors.setdefault(other, []).append(one)
+        if new_runs:
+            order = _topological_order(predecessors)
     for one, other in pairwise(order):
-        if one not in earlier[other]:
+        if one not in predecessors[other]:
             cause = f"the line branches: no train runs between {one} and {other}"
             raise NotALineError(cause, one, other)
     return order
 
 
-def _forwards(pattern: Pattern, order: list[str]) -> Pattern:
+def refuse_loops(patterns: Iterable[StoppingPattern]) -> None:
+    """Raise if a pattern has a station twice."""
+    for pattern in patterns:
+        if len(set(pattern)) < len(pattern):
+            twice = max(pattern, key=pattern.count)
+            raise NotALineError(f"the line loops or turns back: a train passes {twice} twice")
+
+
+def _best_connected(patterns: list[StoppingPattern], placed: Set[str]) -> StoppingPattern:
+    """Two stations in common with the line so far show which way a pattern runs."""
+    for least_in_common in 2, 1:
+        for pattern in patterns:
+            if len(placed & set(pattern)) >= least_in_common:
+                return pattern
+    return patterns[0]
+
+
+def _forwards(pattern: StoppingPattern, order: list[str]) -> StoppingPattern:
     """The pattern, turned to run the way of the order so far."""
     if not order:
         return pattern
@@ -55,13 +69,14 @@ def _forwards(pattern: Pattern, order: list[str]) -> Pattern:
     if len(known) > 1:
         agrees = order.index(known[0]) < order.index(known[-1])
     else:  # It can only carry on from one end.
-        agrees = (known[0] == pattern[0]) == (known[0] == order[-1])
+        starts_there, is_far_end = known[0] == pattern[0], known[0] == order[-1]
+        agrees = starts_there == is_far_end
     return pattern if agrees else pattern[::-1]
 
 
-def _sorted(earlier: dict[str, dict[str, None]]) -> list[str]:
+def _topological_order(predecessors: dict[str, list[str]]) -> list[str]:
     try:
-        return list(TopologicalSorter(earlier).static_order())
+        return list(TopologicalSorter(predecessors).static_order())
     except CycleError as error:
         one, other = error.args[1][:2]
         cause = f"the line loops, or trains disagree on the order of {one} and {other}"

@@ -1,29 +1,44 @@
 """The timetable from a GTFS feed."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import ClassVar, Literal, NamedTuple
 
 from attrs import frozen
 
 from rerail import LIMITS, Feed, InputError, Reading, Schedule, Train, did_you_mean
-from rerail_plugins.readers.duplicates import without_duplicates
-from rerail_plugins.readers.gtfs.calendar import describe, read_services
-from rerail_plugins.readers.gtfs.files import Files
+from rerail_plugins.readers.duplicate_trips import without_duplicates
+from rerail_plugins.readers.gtfs.calendar import describe_days, read_services
+from rerail_plugins.readers.gtfs.feed_files import FeedFiles
 from rerail_plugins.readers.gtfs.for_realtime import left_out, with_stations
-from rerail_plugins.readers.gtfs.frequencies import Start, read_starts
-from rerail_plugins.readers.gtfs.layout import Layout
-from rerail_plugins.readers.gtfs.links import Link, between_trains, read_links, with_links
+from rerail_plugins.readers.gtfs.frequencies import FrequencyDeparture, read_frequencies
+from rerail_plugins.readers.gtfs.line_finding import LineFinder
+from rerail_plugins.readers.gtfs.linked_trips import (
+    TripLink,
+    links_between_trains,
+    read_links,
+    with_links,
+)
 from rerail_plugins.readers.gtfs.routes import read_routes, read_timezone, route_ids
-from rerail_plugins.readers.gtfs.stations import read_places, stations_of
-from rerail_plugins.readers.gtfs.trains import at_stations, copies, one_sided, pattern_of, trains_of
-from rerail_plugins.readers.gtfs.trips import Run, Trip, read_runs, read_trips
-from rerail_plugins.readers.shape import Shape
+from rerail_plugins.readers.gtfs.stations import stations_of
+from rerail_plugins.readers.gtfs.stop_times import TimedTrip, read_stop_times
+from rerail_plugins.readers.gtfs.stops import read_stops
+from rerail_plugins.readers.gtfs.trains import (
+    at_stations,
+    one_sided_stop_notes,
+    trains_of,
+    trains_of_template,
+)
+from rerail_plugins.readers.gtfs.trips import FeedTrip, read_trips
+from rerail_plugins.readers.topology import Topology
 from rerail_plugins.readers.wording import some
 
+# Several routes may fan out far beyond the stretch that is cut from them.
+_MOST_STOP_IDS = 10 * LIMITS.stations
 
-class Listing(NamedTuple):
+
+class RouteListing(NamedTuple):
     """A route, as `rerail init` shows it."""
 
     id: str
@@ -52,58 +67,63 @@ class GtfsReader:
             raise ValueError("routes is empty; `rerail init --gtfs FEED` lists them")
 
     @classmethod
-    def survey(cls, gtfs: Path, reading: Reading, encoding: str | None = None) -> list[Listing]:
+    def survey(
+        cls, gtfs: Path, reading: Reading, encoding: str | None = None
+    ) -> list[RouteListing]:
         """The feed's rail routes, or all its routes if none is marked as rail."""
-        files = Files(gtfs, reading, encoding)
-        known = read_routes(files)
-        routes = [route for route in known.values() if route.kind] or list(known.values())
-        trips, _ = read_trips(files, {route.id for route in routes}, known)
+        files = FeedFiles(gtfs, reading, encoding)
+        all_routes = read_routes(files)
+        routes = [route for route in all_routes.values() if route.kind] or list(all_routes.values())
+        trips, _ = read_trips(files, {route.id for route in routes}, all_routes)
         used = {(trip.route, trip.service) for trip in trips}
         services = read_services(files, {service for _, service in used}, None)
         return [
-            Listing(
+            RouteListing(
                 route.id,
                 " ".join(dict.fromkeys(filter(None, (route.short_name, route.long_name)))),
                 route.kind or "not rail",
-                describe([services[service] for id, service in used if id == route.id]),
+                describe_days([services[service] for id, service in used if id == route.id]),
             )
             for route in routes
         ]
 
     def read(self, reading: Reading) -> Schedule:
-        files = Files(self.gtfs, reading, self.encoding)
-        known_problems = len(reading.findings.problems)
-        trips, known = self._trips(files)
-        places = read_places(files)
-        runs = read_runs(files, trips, known, places)
-        starts = read_starts(files, {run.trip.id for run in runs}, known)
-        if len(reading.findings.problems) > known_problems:
+        """The day's stations and trains. Faults in single rows go to the findings."""
+        files = FeedFiles(self.gtfs, reading, self.encoding)
+        earlier_problems = len(reading.findings.problems)
+        trips, all_trips = self._trips(files)
+        stops = read_stops(files)
+        timed = read_stop_times(files, trips, all_trips, stops)
+        departures = read_frequencies(files, {each.trip.id for each in timed}, all_trips)
+        if len(reading.findings.problems) > earlier_problems:
             raise InputError  # A line drawn from the remaining trips would only mislead.
-        patterns = set(map(pattern_of, runs))
-        # Several routes may fan out far beyond the stretch that is cut from them.
-        _check_limit(files, len({s for p in patterns for s in p}), 10 * LIMITS.stations, "stops")
-        stations = stations_of(patterns, places, files)
-        stop_times = {run.trip.id: with_stations(run.stops, stations) for run in runs}
-        runs = [at_stations(run, stations) for run in runs]
-        homes = {id: places.get(id, places[stop]) for stop, id in stations.items()}
-        names = {id: place.name for id, place in homes.items()}
-        layout = Layout.of(runs, {id: len(own) for id, own in starts.items()}, homes, files)
-        shape, strays = self._order(layout, names, stations, files)
-        listed = self._trains(runs, shape, strays, starts, files)
-        trains, aliases = _vehicles(listed, read_links(files, known), files)
-        for note in one_sided(trains):
+
+        patterns = {each.pattern for each in timed}
+        _check_limit(files, len(set().union(*patterns)), _MOST_STOP_IDS, "stops")
+        station_of = stations_of(patterns, stops, files)
+        stop_times = {each.trip.id: with_stations(each.stops, station_of) for each in timed}
+        timed = [at_stations(each, station_of) for each in timed]
+        stations = {id: stops.get(id, stops[stop]) for stop, id in station_of.items()}
+        names = {id: station.name for id, station in stations.items()}
+        counts = {id: len(times) for id, times in departures.items()}
+        finder = LineFinder.of(timed, counts, stations, files)
+        line, cut_trips = self._line(finder, names, station_of, files)
+
+        listed = _trains(timed, line, cut_trips, departures, files)
+        trains, aliases = _distinct_and_linked(listed, read_links(files, all_trips), files)
+        for note in one_sided_stop_notes(trains):
             files.warn(note)
         repeats = left_out(listed, trains, aliases)
-        feed = Feed(self.date, read_timezone(files), frozenset(known), stop_times, names, repeats)
-        return Schedule(
-            {id: names[id] for id in shape.order}, tuple(trains), feed, aliases, shape.links
-        )
+        timezone = read_timezone(files)
+        feed = Feed(self.date, timezone, frozenset(all_trips), stop_times, names, repeats)
+        in_order = {id: names[id] for id in line.order}
+        return Schedule(in_order, tuple(trains), feed, aliases, line.links)
 
-    def _trips(self, files: Files) -> tuple[list[Trip], set[str]]:
+    def _trips(self, files: FeedFiles) -> tuple[list[FeedTrip], set[str]]:
         """The day's trips on the routes, and the ids of all the feed's trips."""
         all_routes = read_routes(files)
         routes = route_ids(self.routes, all_routes, files)
-        trips, known = read_trips(files, routes, all_routes)
+        trips, all_trips = read_trips(files, routes, all_routes)
         services = read_services(files, {trip.service for trip in trips}, self.date_order)
         running = {id for id, service in services.items() if service.runs_on(self.date)}
         today = [trip for trip in trips if trip.service in running]
@@ -111,72 +131,83 @@ class GtfsReader:
         if not today:
             raise files.error(
                 f"date: no trip of {some(routes)} runs on {self.date:%A} {self.date}; "
-                f"the days of service are {describe(services.values())}"
+                f"the days of service are {describe_days(services.values())}"
             )
         if idle:
             files.warn(f"no trip of {some(idle)} runs on {self.date}")
         _check_limit(files, len(today), LIMITS.trains, "trips")
-        return today, known
+        return today, all_trips
 
-    def _order(
-        self, layout: Layout, names: Mapping[str, str], stations: Mapping[str, str], files: Files
-    ) -> tuple[Shape, set[str]]:
-        """The stations in line order, and the trips that may run beyond them."""
-        if not layout.trips:
+    def _line(
+        self,
+        finder: LineFinder,
+        names: Mapping[str, str],
+        station_of: Mapping[str, str],
+        files: FeedFiles,
+    ) -> tuple[Topology, set[str]]:
+        """The line, and the trips that may run beyond it."""
+        if not finder.trips:
             raise files.error(f"no trip on {self.date} runs between two stations")
         if not self.between:
             _check_limit(files, len(names), LIMITS.stations, "stations")
-            return layout.whole()
-        first, last = (_station(text, names, stations, files) for text in self.between)
+            return finder.whole()
+        first, last = (_end_of_stretch(text, names, station_of, files) for text in self.between)
         if first == last:
             raise files.error("between: give two different stations")
-        return Shape(layout.stretch(first, last)), {
-            id for ids in layout.trips.values() for id in ids
-        }
-
-    def _trains(
-        self,
-        runs: list[Run],
-        shape: Shape,
-        cut: set[str],
-        starts: Mapping[str, list[Start]],
-        files: Files,
-    ) -> list[Train]:
-        made = [(run, t) for run in runs for t in trains_of(run, shape, run.trip.id in cut)]
-        size = sum(len(t.stops) * len(starts.get(run.trip.id, [0])) for run, t in made)
-        _check_limit(files, size, LIMITS.stops, "stops")
-        trains = [
-            copy
-            for run, train in made
-            for copy in (
-                copies(train, run.start, starts[run.trip.id]) if run.trip.id in starts else [train]
-            )
-        ]
-        return sorted(trains, key=lambda train: (train.stops[0].departure, train.id))
+        return finder.between(first, last), set().union(*finder.trips.values())
 
 
-def _vehicles(
-    trains: list[Train], links: list[Link], files: Files
+def _trains(
+    timed_trips: list[TimedTrip],
+    line: Topology,
+    cut_trips: Collection[str],
+    departures: Mapping[str, list[FrequencyDeparture]],
+    files: FeedFiles,
+) -> list[Train]:
+    """In the order in which they set out."""
+    trains, templates = [], []
+    for timed in timed_trips:
+        id = timed.trip.id
+        for train in trains_of(timed, line, is_cut=id in cut_trips):
+            if id in departures:
+                templates.append((train, timed.start, departures[id]))
+            else:
+                trains.append(train)
+    stop_count = sum(len(train.stops) for train in trains)
+    stop_count += sum(len(template.stops) * len(times) for template, _, times in templates)
+    _check_limit(files, stop_count, LIMITS.stops, "stops")
+    for template, start, times in templates:
+        trains += trains_of_template(template, start, times)
+    return sorted(trains, key=lambda train: (train.stops[0].departure, train.id))
+
+
+def _distinct_and_linked(
+    trains: list[Train], links: list[TripLink], files: FeedFiles
 ) -> tuple[list[Train], dict[str, str]]:
     """The trains, each once and with its links, and the other ids that each goes by."""
-    kept, copied = without_duplicates(trains, files.warn)
-    joints = dict.fromkeys(
-        Link(copied.get(before, before), copied.get(after, after), in_seat)
-        for before, after, in_seat in between_trains(links, trains, files)
+    distinct, originals = without_duplicates(trains, files.warn)
+    distinct_links = dict.fromkeys(
+        TripLink(originals.get(before, before), originals.get(after, after), in_seat)
+        for before, after, in_seat in links_between_trains(links, trains, files)
     )
-    kept, legs = with_links(kept, joints, files)
-    return kept, legs | {id: legs.get(original, original) for id, original in copied.items()}
+    linked, first_legs = with_links(distinct, distinct_links, files)
+    duplicates = {id: first_legs.get(original, original) for id, original in originals.items()}
+    return linked, first_legs | duplicates
 
 
-def _check_limit(files: Files, count: int, limit: int, what: str) -> None:
+def _check_limit(files: FeedFiles, count: int, limit: int, what: str) -> None:
     if count > limit:
         raise files.error(f"the routes have {count:,} {what} that day; the limit is {limit:,}")
 
 
-def _station(text: str, names: Mapping[str, str], stations: Mapping[str, str], files: Files) -> str:
-    """An end of the stretch, by the id of a station or a platform, or by name."""
-    if text in names or text in stations:
-        return text if text in names else stations[text]
+def _end_of_stretch(
+    text: str, names: Mapping[str, str], station_of: Mapping[str, str], files: FeedFiles
+) -> str:
+    """The station that is given by its id, by that of a platform, or by its name."""
+    if text in names:
+        return text
+    if text in station_of:
+        return station_of[text]
     named = [id for id, name in names.items() if name.casefold() == text.casefold()]
     if len(named) != 1:
         hint = did_you_mean(text, named or [*names, *names.values()])

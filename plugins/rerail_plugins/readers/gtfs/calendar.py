@@ -3,13 +3,13 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from attrs import define, field
 
 from rerail import Table
-from rerail_plugins.readers.gtfs.files import Files, having
-from rerail_plugins.readers.gtfs.references import mended, respelled
+from rerail_plugins.readers.gtfs.feed_files import FeedFiles, rows_with
+from rerail_plugins.readers.gtfs.foreign_keys import original_ids, with_original_ids
 from rerail_plugins.readers.wording import some
 
 DateOrder = Literal["day-first", "month-first"] | None
@@ -18,25 +18,41 @@ _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
 _LONGEST_LISTED = 20 * 366  # Feeds that never expire end in the year 9999.
 
 
-@define
-class Service:
-    """Weekly patterns (first day, last day, weekdays from Monday as 0) and their exceptions."""
+class _WeeklyPattern(NamedTuple):
+    """A row of calendar.txt. `weekdays` count from Monday as 0."""
 
-    weeks: list[tuple[datetime.date, datetime.date, set[int]]] = field(factory=list)
+    first: datetime.date
+    last: datetime.date
+    weekdays: set[int]
+
+    def includes(self, date: datetime.date) -> bool:
+        return self.first <= date <= self.last and date.weekday() in self.weekdays
+
+
+@define
+class ServiceCalendar:
+    """A service's weekly patterns, and the dates that are added to them or removed."""
+
+    weeks: list[_WeeklyPattern] = field(factory=list)
     exceptions: dict[datetime.date, bool] = field(factory=dict)
 
     def runs_on(self, date: datetime.date) -> bool:
-        usually = any(a <= date <= b and date.weekday() in days for a, b, days in self.weeks)
+        """Whether the service runs on that day."""
+        usually = any(week.includes(date) for week in self.weeks)
         return self.exceptions.get(date, usually)
 
     def dates(self) -> Iterator[datetime.date]:
+        """The days on which it runs, in no order, and some of them twice."""
         yield from (date for date, runs in self.exceptions.items() if runs)
         for first, last, _ in self.weeks:
             days = range(min((last - first).days, _LONGEST_LISTED) + 1)
             yield from filter(self.runs_on, (first + datetime.timedelta(day) for day in days))
 
 
-def read_services(files: Files, ids: Collection[str], order: DateOrder) -> dict[str, Service]:
+def read_services(
+    files: FeedFiles, ids: Collection[str], order: DateOrder
+) -> dict[str, ServiceCalendar]:
+    """The calendar of each of the services `ids`."""
     weekly = files.read(
         "calendar.txt", "service_id", "start_date", "end_date", *_WEEKDAYS, optional=True
     )
@@ -46,14 +62,14 @@ def read_services(files: Files, ids: Collection[str], order: DateOrder) -> dict[
     defined = set(weekly.texts("service_id"))
     # The service 07 may exist beside 7, so only an id that no whole number spells is mended.
     plain = filter(str.isdecimal, dated.texts("service_id"))
-    dated = mended(files, dated, "service_id", defined.union(plain))
-    meant = respelled(ids, defined.union(dated.texts("service_id")))
+    dated = with_original_ids(files, dated, "service_id", defined.union(plain))
+    meant = original_ids(ids, defined.union(dated.texts("service_id")))
     if meant:
         files.warn(f"trips.txt: read the service_id {some(map(' as '.join, meant.items()), 3)}")
     wanted = {meant.get(id, id) for id in ids}
-    services: dict[str, Service] = defaultdict(Service)
-    _add_weeks(services, having(weekly, "service_id", wanted), order)
-    _add_exceptions(services, having(dated, "service_id", wanted), order)
+    services: dict[str, ServiceCalendar] = defaultdict(ServiceCalendar)
+    _add_weeks(services, rows_with(weekly, "service_id", wanted), order)
+    _add_exceptions(services, rows_with(dated, "service_id", wanted), order)
     if undefined := sorted(wanted - set(services)):
         files.warn(
             f"no calendar has the service {some(map(repr, undefined))}, so its trips never run"
@@ -61,20 +77,26 @@ def read_services(files: Files, ids: Collection[str], order: DateOrder) -> dict[
     return {id: services[meant.get(id, id)] for id in ids}
 
 
-def describe(services: Collection[Service]) -> str:
+def describe_days(services: Collection[ServiceCalendar]) -> str:
     """When any of the services runs: `2026-01-03 to 2030-01-01 (Mon, Tue)`, or a few dates."""
     dates = sorted({date for service in services for date in service.dates()})
     if len(dates) <= 4:
         return ", ".join(map(str, dates)) or "never"
-    dates = _without_stale(dates, [week[0] for service in services for week in service.weeks])
+    dates = _without_past_holidays(
+        dates, [week.first for service in services for week in service.weeks]
+    )
     weekdays = sorted({date.weekday() for date in dates})
     span = range((dates[-1] - dates[0]).days + 1)
     missing = sum((dates[0].weekday() + day) % 7 in weekdays for day in span) - len(dates)
-    days = "daily" if len(weekdays) == 7 else ", ".join(_WEEKDAYS[d][:3].title() for d in weekdays)
-    return f"{dates[0]} to {dates[-1]} ({days}{f'; except {missing:,}' if missing else ''})"
+    names = [_WEEKDAYS[day][:3].title() for day in weekdays]
+    days = "daily" if len(weekdays) == 7 else ", ".join(names)
+    exceptions = f"; except {missing:,}" if missing else ""
+    return f"{dates[0]} to {dates[-1]} ({days}{exceptions})"
 
 
-def _without_stale(dates: list[datetime.date], starts: list[datetime.date]) -> list[datetime.date]:
+def _without_past_holidays(
+    dates: list[datetime.date], starts: list[datetime.date]
+) -> list[datetime.date]:
     """Past years' holidays linger in many feeds, long before the weekly timetable starts."""
     start = min(starts, default=dates[0])
     current = [date for date in dates if date >= start]
@@ -82,7 +104,7 @@ def _without_stale(dates: list[datetime.date], starts: list[datetime.date]) -> l
     return current if current and scattered else dates
 
 
-def _add_weeks(services: dict[str, Service], table: Table, order: DateOrder) -> None:
+def _add_weeks(services: dict[str, ServiceCalendar], table: Table, order: DateOrder) -> None:
     flags = [_flags(table, day, yes=1, no=0) for day in _WEEKDAYS]
     columns = (
         table.texts("service_id"),
@@ -91,10 +113,11 @@ def _add_weeks(services: dict[str, Service], table: Table, order: DateOrder) -> 
     )
     for row, (id, first, last) in enumerate(zip(*columns, strict=True)):
         if first and last:
-            services[id].weeks.append((first, last, {d for d in range(7) if flags[d][row]}))
+            weekdays = {day for day in range(7) if flags[day][row]}
+            services[id].weeks.append(_WeeklyPattern(first, last, weekdays))
 
 
-def _add_exceptions(services: dict[str, Service], table: Table, order: DateOrder) -> None:
+def _add_exceptions(services: dict[str, ServiceCalendar], table: Table, order: DateOrder) -> None:
     added = _flags(table, "exception_type", yes=1, no=2)
     columns = (table.texts("service_id"), table.dates("date", order), added)
     for row, (id, date, runs) in enumerate(zip(*columns, strict=True)):

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from rerail import InputError, did_you_mean
-from rerail_plugins.readers.gtfs.files import Files
-from rerail_plugins.readers.gtfs.references import respelled
+from rerail_plugins.readers.gtfs.feed_files import FeedFiles
+from rerail_plugins.readers.gtfs.foreign_keys import original_ids
 
 _RAIL = {0: "tram", 1: "metro", 2: "rail", 5: "cable tram", 7: "funicular", 12: "monorail"}
 _EXTENDED_RAIL = {1: "rail", 3: "rail", 4: "metro", 5: "metro", 6: "metro", 9: "tram"}
 
 
-class Route(NamedTuple):
+class FeedRoute(NamedTuple):
     """`kind` is the kind of railway, and None for buses, ferries and the like."""
 
     id: str
@@ -20,24 +20,31 @@ class Route(NamedTuple):
     kind: str | None
 
 
-def read_routes(files: Files) -> dict[str, Route]:
+def read_routes(files: FeedFiles) -> dict[str, FeedRoute]:
+    """All the feed's routes, by id."""
     table = files.read("routes.txt", "route_id")
     columns = ("route_id", "route_short_name", "route_long_name", "route_type")
     rows = zip(*map(table.texts, columns), strict=True)
-    return {id: Route(id, short, long, _kind(type_)) for id, short, long, type_ in rows if id}
+    return {
+        id: FeedRoute(id, short, long, _rail_kind(type_)) for id, short, long, type_ in rows if id
+    }
 
 
-def route_ids(wanted: Sequence[str], routes: Mapping[str, Route], files: Files) -> list[str]:
+def route_ids(
+    wanted: Sequence[str], routes: Mapping[str, FeedRoute], files: FeedFiles
+) -> list[str]:
     """The routes meant, each by its id or else by a name that no other route has."""
     ids, problems = [], []
     for text in wanted:
         named = [r.id for r in routes.values() if text and text in (r.short_name, r.long_name)]
-        if text in routes or len(named) == 1:
-            ids.append(text if text in routes else named[0])
-        elif not named and (meant := respelled([text], routes)):
-            ids.append(meant[text])
+        if text in routes:
+            ids.append(text)
+        elif len(named) == 1:
+            ids.append(named[0])
         elif named:
             problems.append(f"the route {text!r} may be {' or '.join(named)}; give the id")
+        elif meant := original_ids([text], routes):
+            ids.append(meant[text])
         else:
             rail = [route.id for route in routes.values() if route.kind]
             hint = did_you_mean(text, rail or routes) or "; `rerail init --gtfs` lists them"
@@ -47,7 +54,7 @@ def route_ids(wanted: Sequence[str], routes: Mapping[str, Route], files: Files) 
     return list(dict.fromkeys(ids))
 
 
-def read_timezone(files: Files) -> str:
+def read_timezone(files: FeedFiles) -> str:
     """All agencies of a feed share one time zone."""
     from zoneinfo import ZoneInfo
 
@@ -61,7 +68,7 @@ def read_timezone(files: Files) -> str:
         return "UTC"
 
 
-def _kind(route_type: str) -> str | None:
+def _rail_kind(route_type: str) -> str | None:
     code = route_type.removesuffix(".0")
     if not code.isdecimal() or len(code) > 4:
         return None

@@ -1,19 +1,18 @@
 """Which station each of a feed's stops belongs to."""
 
-import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 from itertools import combinations
-from typing import NamedTuple
 
-from rerail_plugins.readers.gtfs.files import Files
-from rerail_plugins.readers.gtfs.references import mended
-from rerail_plugins.readers.line_order import Pattern
+from rerail_plugins.readers.gtfs.feed_files import FeedFiles
+from rerail_plugins.readers.gtfs.stops import FeedStop, metres
+from rerail_plugins.readers.line_order import StoppingPattern
 from rerail_plugins.readers.wording import some
 
-_SAME_STATION_METRES = 400
-_SAME_PLACE_METRES, _FAR_METRES = 100, 1000
+_SAME_NAME_METRES = 400  # Stops of one name are one station within this distance.
+_SAME_PARENT_METRES = 1000  # So are stops of any names whose parent station has a row,
+_MISSING_PARENT_METRES = 100  # and those whose parent station has none.
 _NO_PARENT = re.compile(r"0(\.0)?|-1?|n/?a|nan|null|none|#n/a|\\n", re.IGNORECASE)
 _PLATFORM_WORDS = re.compile(
     r"\b(?:(?:north|south|east|west|in|out)bound|[nsew]b)\b(?: platform)?"
@@ -23,134 +22,116 @@ _PLATFORM_WORDS = re.compile(
 )
 
 
-class Place(NamedTuple):
-    """A row of stops.txt. `point` is latitude and longitude."""
-
-    name: str
-    parent: str
-    point: tuple[float, float] | None
-
-
-def read_places(files: Files) -> dict[str, Place]:
-    table = files.read("stops.txt", "stop_id")
-    table = mended(files, table, "parent_station", set(table.texts("stop_id")))
-    columns = ("stop_id", "stop_name", "parent_station", "stop_lat", "stop_lon")
-    places: dict[str, Place] = {}
-    for row, (id, name, parent, *point) in enumerate(zip(*map(table.texts, columns), strict=True)):
-        place = Place(name or id, parent, _point(*point))
-        if id and places.setdefault(id, place).parent != parent:
-            table.report(row, f"the stop {id!r} is given twice, with different parents")
-    return places
-
-
-def metres(one: Place, other: Place) -> float | None:
-    if one.point is None or other.point is None:
-        return None
-    north, east = (math.radians(a - b) for a, b in zip(one.point, other.point, strict=True))
-    return 6_371_000 * math.hypot(north, east * math.cos(math.radians(one.point[0])))
-
-
 def stations_of(
-    patterns: Collection[Pattern], places: Mapping[str, Place], files: Files
+    patterns: Collection[StoppingPattern], stops: Mapping[str, FeedStop], files: FeedFiles
 ) -> dict[str, str]:
     """The station of each stop: its parent, or else a stop that is evidently the same place."""
-    places = _without_false_parents({s for pattern in patterns for s in pattern}, places, files)
-    parents = {stop: _top(stop, places) for pattern in patterns for stop in pattern}
-    known = {top: places.get(top, places[stop]) for stop, top in parents.items()}
-    true_parents = {top for stop, top in parents.items() if top != stop}
+    served = {id for pattern in patterns for id in pattern}
+    stops = _without_false_parents(served, stops, files)
+    outermost = {id: _outermost(id, stops) for pattern in patterns for id in pattern}
+    parents = {outer for id, outer in outermost.items() if outer != id}
+    candidates = {outer: stops.get(outer, stops[id]) for id, outer in outermost.items()}
     # MCAR_S belongs to MCAR even on a day when no train calls at MCAR itself.
-    stems = {id[:end] for id in known for end in range(1, len(id))} & places.keys()
-    known |= {id: places[id] for id in stems if not places[id].parent}
-    visits = {tuple(parents[stop] for stop in pattern) for pattern in patterns}
-    groups: dict[str, list[str]] = {}
-    for id in sorted(known, key=lambda id: (id not in true_parents, len(id), id)):
-        homes = (
-            home
-            for home, members in groups.items()
-            if _look_alike(known[id], known[home]) and not _told_apart(id, members, visits, known)
-        )
-        groups.setdefault(id if id in true_parents else next(homes, id), []).append(id)
-    home_of = {id: home for home, members in groups.items() for id in members}
-    moved = sorted({top for top in parents.values() if home_of[top] != top})
-    if moved:
+    prefixes = {id[:end] for id in candidates for end in range(1, len(id))} & stops.keys()
+    candidates |= {id: stops[id] for id in prefixes if not stops[id].parent}
+    outer_patterns = {tuple(outermost[id] for id in pattern) for pattern in patterns}
+    station_of = _joined_by_name(candidates, parents, outer_patterns)
+    if joined := sorted({id for id in outermost.values() if station_of[id] != id}):
         files.warn(
             "stops with no parent station were joined to a station of the same name and place: "
-            + some(f"{id} to {home_of[id]}" for id in moved)
+            + some(f"{id} to {station_of[id]}" for id in joined)
         )
-    return {stop: home_of[top] for stop, top in parents.items()}
+    return {id: station_of[outer] for id, outer in outermost.items()}
+
+
+def _joined_by_name(
+    stops: Mapping[str, FeedStop], parents: Collection[str], patterns: Collection[StoppingPattern]
+) -> dict[str, str]:
+    """For each stop, the id that stands for it: one of `parents`, or else the shortest."""
+    members: dict[str, list[str]] = {}
+    for id in sorted(stops, key=lambda id: (id not in parents, len(id), id)):
+        fitting = (
+            station
+            for station, others in members.items()
+            if _look_alike(stops[id], stops[station])
+            and not _called_at_in_passing(id, others, patterns, stops)
+        )
+        station = id if id in parents else next(fitting, id)
+        members.setdefault(station, []).append(id)
+    return {id: station for station, ids in members.items() for id in ids}
 
 
 def _without_false_parents(
-    stops: Collection[str], places: Mapping[str, Place], files: Files
-) -> dict[str, Place]:
+    served: Collection[str], stops: Mapping[str, FeedStop], files: FeedFiles
+) -> dict[str, FeedStop]:
     """A parent joins its stops only if nothing says that they are different stations."""
-    families: dict[str, list[str]] = {}
-    for stop in sorted(stop for stop in stops if places[stop].parent):
-        families.setdefault(places[stop].parent, []).append(stop)
-    false = [
+    children: dict[str, list[str]] = {}
+    for id in sorted(served):
+        if stops[id].parent:
+            children.setdefault(stops[id].parent, []).append(id)
+    false_parents = [
         parent
-        for parent, members in families.items()
-        if not _is_one_station(parent, [places[stop] for stop in members], parent in places)
+        for parent, ids in children.items()
+        if not _is_one_station(parent, [stops[id] for id in ids], has_row=parent in stops)
     ]
-    if kept := [parent for parent in families if parent not in places and parent not in false]:
-        files.warn(f"stops.txt has no row for the parent_station {some(map(repr, kept))}")
-    for parent in false:
-        fault = "joins stops that lie far apart" if parent in places else "is unknown"
+    if missing := [id for id in children if id not in stops and id not in false_parents]:
+        files.warn(f"stops.txt has no row for the parent_station {some(map(repr, missing))}")
+    corrected = dict(stops)
+    for parent in false_parents:
+        fault = "joins stops that lie far apart" if parent in stops else "is unknown"
         files.warn(
             f"stops.txt: the parent_station {parent!r} {fault}, and was ignored for "
-            + some(families[parent])
+            + some(children[parent])
         )
-    orphans = {s: places[s]._replace(parent="") for parent in false for s in families[parent]}
-    return {**places, **orphans}
+        for id in children[parent]:
+            corrected[id] = stops[id]._replace(parent="")
+    return corrected
 
 
-def _is_one_station(parent: str, members: list[Place], is_listed: bool) -> bool:
-    pairs = [(a, b) for a, b in combinations(members, 2) if not _look_alike(a, b)]
-    if is_listed:
-        named_apart = ((a, b) for a, b in pairs if _core_name(a.name) != _core_name(b.name))
-        return all((metres(a, b) or 0) <= _FAR_METRES for a, b in named_apart)
-    apart = [metres(a, b) for a, b in pairs]
-    near = all(gap is not None and gap <= _SAME_PLACE_METRES for gap in apart)
-    return near and not _NO_PARENT.fullmatch(parent)
+def _is_one_station(parent: str, children: list[FeedStop], has_row: bool) -> bool:
+    unlike = [(a, b) for a, b in combinations(children, 2) if not _look_alike(a, b)]
+    if has_row:
+        named_apart = [(a, b) for a, b in unlike if _station_name(a.name) != _station_name(b.name)]
+        return all((metres(a, b) or 0) <= _SAME_PARENT_METRES for a, b in named_apart)
+    gaps = [metres(a, b) for a, b in unlike]
+    are_near = all(gap is not None and gap <= _MISSING_PARENT_METRES for gap in gaps)
+    return are_near and not _NO_PARENT.fullmatch(parent)
 
 
-def _point(latitude: str, longitude: str) -> tuple[float, float] | None:
-    try:
-        point = float(latitude.replace(",", ".")), float(longitude.replace(",", "."))
-    except ValueError:
-        return None  # Coordinates only lend support to names, so a line loads without them.
-    return point if abs(point[0]) <= 90 and abs(point[1]) <= 180 else None
-
-
-def _top(stop: str, places: Mapping[str, Place]) -> str:
+def _outermost(id: str, stops: Mapping[str, FeedStop]) -> str:
     """A boarding area lies in a platform, and a platform in a station."""
     for _ in range(2):
-        stop = (places[stop].parent if stop in places else "") or stop
-    return stop
+        if id in stops and stops[id].parent:
+            id = stops[id].parent
+    return id
 
 
-def _look_alike(one: Place, other: Place) -> bool:
-    same_name = _core_name(one.name) == _core_name(other.name)
-    return same_name and (metres(one, other) or 0) <= _SAME_STATION_METRES
+def _look_alike(one: FeedStop, other: FeedStop) -> bool:
+    same_name = _station_name(one.name) == _station_name(other.name)
+    return same_name and (metres(one, other) or 0) <= _SAME_NAME_METRES
 
 
 @lru_cache(maxsize=4096)
-def _core_name(name: str) -> str:
-    return re.sub(r"[\s\-_,.()/]", "", _PLATFORM_WORDS.sub("", name.casefold())) or name
+def _station_name(stop_name: str) -> str:
+    """Without case, punctuation, and the words that name a platform."""
+    return re.sub(r"[\s\-_,.()/]", "", _PLATFORM_WORDS.sub("", stop_name.casefold())) or stop_name
 
 
-def _told_apart(
-    id: str, members: list[str], visits: Iterable[Pattern], places: Mapping[str, Place]
+def _called_at_in_passing(
+    id: str, others: list[str], patterns: Iterable[StoppingPattern], stops: Mapping[str, FeedStop]
 ) -> bool:
-    """Whether a train calls at both in passing, as it would at two stations.
+    """Whether a train calls at this stop and one of the others, as it would at two stations.
 
     A train that runs out and back also calls at both platforms, but retraces its path.
     """
-    for visit in visits:
-        for member in (m for m in members if m in visit and id in visit):
-            first, last = sorted((visit.index(id), visit.index(member)))
-            between = [_core_name(places[stop].name) for stop in visit[first + 1 : last]]
-            at_end = first == 0 or last == len(visit) - 1
-            if between != between[::-1] or not (between or at_end):
+    for pattern in patterns:
+        for other in others:
+            if id not in pattern or other not in pattern:
+                continue
+            first, last = sorted((pattern.index(id), pattern.index(other)))
+            between = [_station_name(stops[stop].name) for stop in pattern[first + 1 : last]]
+            at_end = first == 0 or last == len(pattern) - 1
+            turns_back = between == between[::-1] if between else at_end
+            if not turns_back:
                 return True
     return False

@@ -4,16 +4,19 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import pairwise
 
-from rerail_plugins.readers.line_order import Pattern, line_order
+from rerail_plugins.readers.line_order import StoppingPattern, line_order
+
+_TRUNK_SHARE = 0.8  # A station is on the trunk with this share of the busiest station's trains.
 
 
-def stretch(patterns: Collection[Pattern], first: str, last: str) -> list[str]:
+def stretch(patterns: Collection[StoppingPattern], first: str, last: str) -> list[str]:
     """The stations from `first` to `last`, in that order."""
-    through = [way for pattern in patterns if (way := _way(pattern, first, last))]
+    ways = (_way_between(first, last, pattern) for pattern in patterns)
+    through = [way for way in ways if way]
     if through:
         inside = {station for way in through for station in way}
         # A stopping train may serve stations that every through train passes.
-        local = [_within(pattern, inside) for pattern in patterns]
+        local = [_part_within(inside, pattern) for pattern in patterns]
         order = line_order([*through, *(way for way in local if len(way) > 1)])
     else:
         order = line_order(patterns)
@@ -22,19 +25,21 @@ def stretch(patterns: Collection[Pattern], first: str, last: str) -> list[str]:
     return order[order.index(first) : order.index(last) + 1]
 
 
-def trunk(journeys: Collection[Pattern]) -> tuple[str, str]:
-    """The ends of the stretch that most of the trains share, to suggest to the user."""
-    calls = Counter(station for pattern in journeys for station in set(pattern))
-    busy = {station for station, count in calls.items() if count >= 0.8 * max(calls.values())}
-    best = max(sorted(set(journeys)), key=lambda pattern: len(busy.intersection(pattern)))
+def trunk(trips: Collection[StoppingPattern]) -> tuple[str, str]:
+    """The ends of the stretch that most of the trips share, to suggest to the user."""
+    calls = Counter(station for pattern in trips for station in set(pattern))
+    least_calls = _TRUNK_SHARE * max(calls.values())
+    busy = {station for station, count in calls.items() if count >= least_calls}
+    best = max(sorted(set(trips)), key=lambda pattern: len(busy.intersection(pattern)))
     shared = [station for station in dict.fromkeys(best) if station in busy]
     if len(shared) < 2:
         return best[0], best[1]
-    # Half a loop, since its two ends lie side by side.
-    return shared[0], shared[len(shared) // 2 if best[0] == best[-1] else -1]
+    if best[0] == best[-1]:  # Half a loop, since its two ends lie side by side.
+        return shared[0], shared[len(shared) // 2]
+    return shared[0], shared[-1]
 
 
-def _way(pattern: Pattern, first: str, last: str) -> Pattern:
+def _way_between(first: str, last: str, pattern: StoppingPattern) -> StoppingPattern:
     """The train's way between the two, the shorter one if it goes round a loop."""
     ends = [at for at, station in enumerate(pattern) if station in (first, last)]
     ways = [pattern[a : b + 1] for a, b in pairwise(ends) if pattern[a] != pattern[b]]
@@ -42,7 +47,8 @@ def _way(pattern: Pattern, first: str, last: str) -> Pattern:
     return min(forwards, key=lambda way: (len(way), way), default=())
 
 
-def _within(pattern: Pattern, stations: Collection[str]) -> Pattern:
+def _part_within(stations: Collection[str], pattern: StoppingPattern) -> StoppingPattern:
+    """From its first call at any of the stations to its last. A loop has no such part."""
     if len(set(pattern)) < len(pattern):
         return ()
     inside = [at for at, station in enumerate(pattern) if station in stations]

@@ -9,7 +9,7 @@ from rerail import InputError, Reading, Table, read_table
 
 
 @frozen
-class Files:
+class FeedFiles:
     """A zip or a folder."""
 
     path: Path
@@ -35,12 +35,14 @@ class Files:
         return table
 
     def error(self, cause: str) -> InputError:
+        """An error that names the feed."""
         return InputError(f"{self.path}: {cause}")
 
     def warn(self, cause: str) -> None:
+        """Leave a note that names the feed."""
         self.reading.findings.warn(f"{self.path}: {cause}")
 
 
-def having(table: Table, column: str, values: Collection[str]) -> Table:
+def rows_with(table: Table, column: str, values: Collection[str]) -> Table:
     """The rows with one of these values. Faults in other rows then trouble nobody."""
     return table.select([row for row, cell in enumerate(table.texts(column)) if cell in values])

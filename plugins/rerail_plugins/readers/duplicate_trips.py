@@ -1,13 +1,14 @@
 """Trains that a timetable lists more than once."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
-from rerail import Stop, Train
+from rerail import Train
 from rerail_plugins.readers.wording import some
 
-Run = tuple[str, int, str, int]
+TrainPath = tuple[tuple[str, int, str, int], ...]
+"""For each of a train's runs: the station that it leaves and when, and the next one and when."""
 
 
 def without_duplicates(
@@ -17,25 +18,26 @@ def without_duplicates(
 
     Two trains cannot make the same runs at the same times, unless they use other platforms.
     """
-    alike: dict[tuple[Run, ...], list[Train]] = defaultdict(list)
+    by_path: dict[TrainPath, list[Train]] = defaultdict(list)
     aliases = {}
     # A listed trip says more than one made from a template, and so does one with a vehicle.
     for train in sorted(trains, key=lambda t: (t.start_time is not None, t.block is None)):
-        same = alike[tuple(_run(*ends) for ends in pairwise(train.stops))]
-        if original := next((t for t in same if _share_a_platform(t, train)), None):
-            aliases[train.id] = original.id
+        on_same_path = by_path[_path(train)]
+        originals = [other for other in on_same_path if _share_a_platform(other, train)]
+        if originals:
+            aliases[train.id] = originals[0].id
         else:
-            same.append(train)
+            on_same_path.append(train)
     if aliases:
         pairs = some(f"{id} repeats {original}" for id, original in aliases.items())
         warn(f"{len(aliases):,} duplicate trip(s) were left out: {pairs}")
-    if pairs := some(_overlapping(alike)):
+    if pairs := some(_overlapping(by_path)):
         warn(f"trips that run part of the way at the very same times stay two trains: {pairs}")
     return [train for train in trains if train.id not in aliases], aliases
 
 
-def _run(stop: Stop, following: Stop) -> Run:
-    return stop.station, stop.departure, following.station, following.arrival
+def _path(train: Train) -> TrainPath:
+    return tuple((a.station, a.departure, b.station, b.arrival) for a, b in pairwise(train.stops))
 
 
 def _share_a_platform(one: Train, other: Train) -> bool:
@@ -43,13 +45,13 @@ def _share_a_platform(one: Train, other: Train) -> bool:
     return any((stop.station, stop.stop_id) in platforms for stop in other.stops)
 
 
-def _overlapping(alike: dict[tuple[Run, ...], list[Train]]) -> list[str]:
+def _overlapping(by_path: Mapping[TrainPath, list[Train]]) -> list[str]:
     """Pairs of which one makes the first two runs of the other."""
-    starts = {runs[:2]: trains[0] for runs, trains in alike.items()}
-    pairs = (
-        " and ".join(sorted((train.id, other.id)))
-        for runs, (train, *_) in alike.items()
-        for both in pairwise(runs)
-        if (other := starts.get(both, train)) is not train and _share_a_platform(train, other)
-    )
+    by_first_runs = {path[:2]: trains[0] for path, trains in by_path.items()}
+    pairs = []
+    for path, (train, *_) in by_path.items():
+        for two_runs in pairwise(path):
+            other = by_first_runs.get(two_runs, train)
+            if other is not train and _share_a_platform(train, other):
+                pairs.append(" and ".join(sorted((train.id, other.id))))
     return list(dict.fromkeys(pairs))
