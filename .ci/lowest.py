@@ -6,5 +6,6 @@ from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
 for requirement in project["dependencies"]:
-    if bounded := re.match(r"([\w.-]+)>=([\w.]+)", requirement):
-        print(f"{bounded[1]}=={bounded[2]}")
+    versions, separator, marker = requirement.partition(";")
+    if bounded := re.match(r"([\w.-]+).*?>=\s*([\w.]+)", versions):
+        print(f"{bounded[1]}=={bounded[2]}{separator}{marker}")
