@@ -252,15 +252,11 @@ def test_register_writers(tmp_path):
     assert [path.read_text() for path in rerail.write(plan, tmp_path, ["delay"])] == ["0"]
 
 
-def test_a_clash_of_names_is_an_error():
-    class Dwell:
-        name = "dwell"
-        restrict = print
-
-    with pytest.raises(
-        rerail.PluginError, match=r"'dwell' is registered twice, by rerail_plugins\.constraints"
-    ):
-        tiny_line(plugins=[plugin("constraints", Dwell)])
+def test_two_plugins_of_one_name_are_an_error():
+    for name in "mine", "dwell":
+        first, second = (type("Rule", (), {"name": name, "restrict": print}) for _ in range(2))
+        with pytest.raises(rerail.PluginError, match=f"'{name}' is registered twice"):
+            tiny_line(plugins=[plugin("constraints", first), plugin("constraints", second)])
 
 
 @pytest.mark.parametrize("method", ["restrict", "constrain"])

@@ -37,19 +37,24 @@ class Registry:
     """The classes of all loaded plugins, by kind and name. Each run makes its own.
 
     An installed plugin that fails to load is noted in `broken` and the rest go on. A plugin
-    that was asked for by name must load.
+    that was asked for by name must load. A user's class takes the place of a built-in of the
+    same kind and name, which is noted in `replaced`, so that no new built-in can break a plugin.
     """
 
     classes: dict[str, dict[str, Any]] = field(factory=lambda: {kind: {} for kind in KINDS})
     origins: dict[tuple[str, str], str] = field(factory=dict)
     broken: list[str] = field(factory=list)
+    replaced: list[str] = field(factory=list)
     built_in: set[type] = field(factory=set)
 
     @classmethod
     def load(cls, plugins: Iterable[object] = ()) -> "Registry":
         """The installed plugins, and `plugins`: modules, objects or paths of Python files."""
         registry, name_of = cls(), cache(lambda dist: getattr(dist, "name", None))
-        for point in entry_points(group="rerail"):
+        built_in_first = sorted(
+            entry_points(group="rerail"), key=lambda point: name_of(point.dist) != "rerail"
+        )
+        for point in built_in_first:
             try:
                 with _loading(point.value):
                     offered = _offered(point.load())
@@ -66,6 +71,11 @@ class Registry:
                 offered = _offered(import_file(Path(origin)) if is_file else plugin)
             registry.add(origin, offered)
         return registry
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should be told about the loading."""
+        return [*self.broken, *self.replaced]
 
     @property
     def readers(self) -> Mapping[str, Any]:
@@ -87,12 +97,18 @@ class Registry:
 
     def add(self, origin: str, offered: list[tuple[str, Any]]) -> None:
         for kind, cls in offered:
-            if self.classes[kind].setdefault(cls.name, cls) is not cls:
+            earlier, what = self.classes[kind].get(cls.name), f"{KINDS[kind][0]} {cls.name!r}"
+            if earlier is cls or (earlier and cls in self.built_in):
+                continue  # A plugin may offer a built-in again, and that changes nothing.
+            if earlier in self.built_in:
+                self.replaced.append(f"The {what} of {origin} takes the place of the built-in one.")
+            elif earlier:
                 raise PluginError(
-                    f"the {KINDS[kind][0]} {cls.name!r} is registered twice, "
+                    f"the {what} is registered twice, "
                     f"by {self.origins[kind, cls.name]} and by {origin}"
                 )
-            self.origins.setdefault((kind, cls.name), origin)
+            self.classes[kind][cls.name] = cls
+            self.origins[kind, cls.name] = origin
 
 
 @contextmanager

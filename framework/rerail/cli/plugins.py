@@ -20,7 +20,7 @@ def plugins(files: arguments.Plugins = None) -> None:
             about = f"Not available: {reason}" if reason else _first_line(cls)
             rows.append((KINDS[kind][0], name, "built in" if built_in else origin, about))
     terminal.print_table(("Kind", "Name", "From", "What it does"), rows)
-    terminal.warn(registry.broken)
+    terminal.warn(registry.notes)
 
 
 def _first_line(cls: Any) -> str:

@@ -137,7 +137,7 @@ def _scenario(
         feed=schedule.feed,
         file=path.absolute(),
         plugins=plugins,
-        warnings=(*registry.broken, *findings.warnings),
+        warnings=(*registry.notes, *findings.warnings),
         guesses=tuple(findings.guesses),
         **running,
         **rules,

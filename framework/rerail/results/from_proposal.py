@@ -68,7 +68,7 @@ def conclude(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
 
 def _assumptions(problem: Problem, plan: Plan) -> Iterator[str]:
     scenario, instance = problem.scenario, problem.instance
-    yield from (*scenario.warnings, *instance.registry.broken, *instance.data.graph.notes)
+    yield from (*scenario.warnings, *instance.registry.notes, *instance.data.graph.notes)
     for first in plan.options[:1]:
         yield from instance.demand_data.profile(instance.demand_data.end_of(first.gates)).notes()
         for closure in scenario.closures if first.orders is not None else ():
