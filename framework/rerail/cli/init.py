@@ -28,6 +28,12 @@ def init(
     encoding: Annotated[
         str | None, typer.Option(help="The code page of a feed that is not UTF-8.")
     ] = None,
+    date_order: Annotated[
+        str | None,
+        typer.Option(
+            metavar="day-first|month-first", help="For a feed with dates like 06/08/2025."
+        ),
+    ] = None,
 ) -> None:
     """List a GTFS feed's rail routes and dates, or write a scenario for a route and a date."""
     from rerail.cli import terminal
@@ -37,15 +43,17 @@ def init(
 
     if not gtfs.exists():
         raise InputError(f"{gtfs}: no such file or folder")
-    reader = Registry.load().find("readers", "gtfs")
-    findings = Findings()
+    if date_order not in (None, "day-first", "month-first"):
+        raise InputError(f"--date-order: expected day-first or month-first, found {date_order!r}")
+    registry = Registry.load()
+    reader, findings = registry.find("readers", "gtfs"), Findings(warnings=registry.notes)
     reading = Reading(out, {}, findings)
     with blaming(reader), findings.collecting():
         if route and date:
-            options = reader(gtfs, tuple(route), _date(date), between, encoding)
+            options = reader(gtfs, tuple(route), _date(date), between, encoding, date_order)
             result = _write(options, reading, force)
         else:
-            result = _listing(reader.survey(gtfs, reading, encoding))
+            result = _listing(reader.survey(gtfs, reading, encoding, date_order))
             if route or date or between:
                 raise InputError(f"give both --route and --date to write a scenario\n{result}")
     findings.raise_any()

@@ -100,6 +100,8 @@ def _timetable(options: Any, ids: list[str], file: Path) -> Iterable[str]:
         yield f"between = {_array([ids[0], ids[-1]])}"
     if options.encoding:
         yield f"encoding = {_string(options.encoding)}"
+    if options.date_order:
+        yield f"date_order = {_string(options.date_order)}"
 
 
 def _seen_from(file: Path, feed: Path) -> str:

@@ -14,10 +14,12 @@ from rerail.data.clock import Clock
 from rerail.data.demand import Demand
 from rerail.data.events import Events
 from rerail.data.laps import Lap, laps_in, laps_of
+from rerail.data.limits import LIMITS
 from rerail.data.line import Line
 from rerail.data.option_types import Seconds
 from rerail.data.order import Orders
 from rerail.data.other_track import Crossing, crossings
+from rerail.data.portions import coupled_events
 from rerail.data.service import Service
 from rerail.data.standing_orders import StandingOrder
 from rerail.data.stops import Platform, Stops
@@ -33,6 +35,9 @@ Span = tuple[int, int]
 def _shares(_instance: object, _field: object, values: tuple[float, ...] | None) -> None:
     if values is not None and not values:
         raise ValueError("list at least one value, or leave it out for a sweep")
+    if values and len(values) > LIMITS.fairness_values:
+        limit = LIMITS.fairness_values
+        raise ValueError(f"{len(values):,} values are more than the limit of {limit:,}")
     if values and max(values) > 1:
         raise ValueError(f"values are shares from 0 to 1 (0.15 for 15%), found {max(values):g}")
 
@@ -297,6 +302,15 @@ class Scenario:
         """The number of each stop that another follows on its track, and that of the other."""
         queues = [np.zeros(0, np.int64), *chain(*self.queues.values())]
         return np.concatenate([q[:-1] for q in queues]), np.concatenate([q[1:] for q in queues])
+
+    @cached_property
+    def coupled_events(self) -> Mapping[Event, list[Event]]:
+        """For each event of a portion of a coupled train, the same event of the other portions."""
+        if self.timetable:
+            return self.timetable.coupled_events
+        if self.constraints.get("coupled-portions") is False:
+            return {}
+        return coupled_events(self.stops, self.events, self.following)
 
     @cached_property
     def calls(self) -> Mapping[Platform, Indices]:

@@ -69,7 +69,8 @@ class Train:
     a frequency template, with `exact_times` if that is a schedule. `continues_as` names the trains
     that the vehicle runs next, whatever the blocks say. A train that runs through as several of a
     feed's trips, with its passengers aboard, has those as its `legs`. `short_name` is the number
-    by which staff and passengers know the trip.
+    by which staff and passengers know the trip. With `all_alight`, nobody stays aboard when the
+    vehicle goes on round a ring.
     """
 
     id: str
@@ -85,6 +86,7 @@ class Train:
     continues_as: tuple[str, ...] = ()
     legs: tuple["Train", ...] = ()
     short_name: str | None = None
+    all_alight: bool = False
 
     @cached_property
     def events(self) -> tuple[Event, ...]:

@@ -81,7 +81,7 @@ class _Calls:
 
     def __init__(self, scenario: Scenario, journeys: Journeys) -> None:
         position, events = scenario.line.position, scenario.events
-        laps = {before.events[-1]: after for before, after in scenario.laps}
+        laps = {one.events[-1]: other for one, other in scenario.laps if not one.all_alight}
         stops = scenario.stops
         self.station, self.is_first = stops.station, stops.is_first
         self.time, self._journeys = events.planned[1::2], journeys

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 from attrs import frozen
 
+from rerail.data.limits import LIMITS
 from rerail.data.scenario import Scenario
 from rerail.errors import InputError, did_you_mean
 from rerail.playbook.case import Case
@@ -99,8 +100,12 @@ def _types(
 
 
 def _demand_scales(given: object, place: str, reader: OptionReader) -> list[float]:
-    scales = alternatives(float, given, place, reader)
-    return [reader.value(float, scale, place) for scale in scales]
+    listed = alternatives(float, given, place, reader)
+    scales = [reader.value(float, scale, place) for scale in listed]
+    if (largest := max(filter(None, scales), default=0)) > LIMITS.factor:
+        cause = f"must be at most {LIMITS.factor:,}, found {largest:,.0f}"
+        reader.findings.add(reader.file, place, cause)
+    return scales
 
 
 def _values(

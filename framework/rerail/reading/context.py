@@ -15,10 +15,11 @@ class Reading:
     `stations` maps id to name, in line order. For a timetable reader it holds what
     `[line] stations` lists, which may be nothing, or only the stations with overrides; for a
     demand reader it holds the whole line. `service_hours` are the timetable's first and last
-    departures, where it has been read.
+    departures, where it has been read. `has_links` says that `[line] links` gives the track.
     """
 
     file: Path
     stations: Mapping[str, str]
     findings: Findings
     service_hours: tuple[int, int] | None = None
+    has_links: bool = False

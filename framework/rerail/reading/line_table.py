@@ -1,6 +1,6 @@
 """The `[line]` table, and the line that it makes together with a timetable."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -12,6 +12,7 @@ from rerail.data.timetable import Schedule
 from rerail.errors import did_you_mean
 from rerail.reading.least_runs import least_runs, odd_runs_note
 from rerail.reading.options import OptionReader
+from rerail.reading.spelling import as_known
 from rerail.reading.track_check import check_links, check_runs
 
 _positive = validators.optional(validators.gt(0))
@@ -83,6 +84,23 @@ class LineTable:
     @property
     def names(self) -> dict[str, str]:
         return {id: row.get("name", id) for id, (_, row) in self.stations.items()}
+
+    def spelled_as(self, known: Collection[str]) -> "LineTable":
+        """With its stations' ids as the timetable stores them."""
+
+        def respelled(row: dict[str, Any]) -> dict[str, Any]:
+            ids = row.keys() & {"id", "from_", "to"}
+            return row | {key: as_known(row[key], known) for key in ids}
+
+        stations = {
+            as_known(id, known): (place, respelled(row))
+            for id, (place, row) in self.stations.items()
+        }
+        sections = [(place, respelled(row)) for place, row in self.sections]
+        links = self.links and tuple(
+            (as_known(a, known), as_known(b, known)) for a, b in self.links
+        )
+        return LineTable(self.values, stations, sections, links)
 
     def line(self, schedule: Schedule, reader: OptionReader) -> Line:
         for id, (place, _) in self.stations.items():

@@ -17,6 +17,7 @@ from rerail.data.limits import LIMITS
 from rerail.data.line import Line
 from rerail.data.option_types import Direction, Seconds, StationId, TrainId, Zone
 from rerail.errors import Findings, did_you_mean
+from rerail.reading.spelling import as_known
 from rerail.reading.tables.table import ColumnName
 
 T = TypeVar("T")
@@ -148,7 +149,7 @@ class OptionReader:
         return _known(_text(value), self.stations, "station")
 
     def _train(self, value: object) -> str:
-        id = _text(value)
+        id = as_known(_text(value), self.aliases)
         return _known(self.aliases.get(id, id), self.trains, "train")
 
     def _direction(self, value: object) -> int:
@@ -169,6 +170,7 @@ class OptionReader:
         if self.stations is None:
             return tuple(ids)
         position = self.stations
+        ids = [as_known(id, position) for id in ids]
         if unknown := [_unknown(id, position, "station") for id in ids if id not in position]:
             raise ValueError(" and ".join(unknown))
         ids.sort(key=position.__getitem__)
@@ -211,7 +213,10 @@ def _unknown(id: str, known: Collection[str], what: str) -> str:
 
 
 def _known(id: str, known: Collection[str] | None, what: str) -> str:
-    if known is not None and id not in known:
+    if known is None:
+        return id
+    id = as_known(id, known)
+    if id not in known:
         raise ValueError(_unknown(id, known, what))
     return id
 

@@ -13,6 +13,7 @@ from rerail.data.scenario import Control, Scenario
 from rerail.data.timetable import Schedule, Train
 from rerail.errors import Findings, InputError
 from rerail.reading.context import Reading
+from rerail.reading.limit_check import check_limits
 from rerail.reading.line_table import LineTable
 from rerail.reading.options import OptionReader, keys_of
 from rerail.reading.overload import overload
@@ -47,6 +48,7 @@ class _TimetableKeys:
     fixed_trains: tuple[TrainId, ...] = ()
     hold_at_platforms: bool = True
     observed: Path | None = None
+    observed_sheet: str | None = None
 
 
 @frozen
@@ -88,14 +90,14 @@ def _scenario(
     line_table = LineTable.read(document.get("line", {}), reader)
     if "timetable" in given:
         given = {**given, "timetable": Schedule(line_table.names, given["timetable"])}
-    tables = _Tables(document, reader, registry, given)
+    tables = _Tables(document, reader, registry, given, has_links=line_table.links is not None)
 
     before = len(findings.problems)
     schedule: Schedule | None = tables.read("timetable", _TimetableKeys, line_table.names)
     # A train that could not be read must not also be reported as unknown wherever it is named.
     line, all_read = None, len(findings.problems) == before
     if schedule and _check_schedule(schedule, reader):
-        line = line_table.line(schedule, reader)
+        line = line_table.spelled_as(schedule.stations).line(schedule, reader)
         reader.stations, reader.line = line.position, line
         reader.trains = {train.id for train in schedule.trains} if all_read else None
         reader.aliases = schedule.aliases
@@ -103,6 +105,9 @@ def _scenario(
         reader.stations = {id: at for at, id in enumerate(line_table.stations)}
     names = {s.id: s.name for s in line.stations} if line else line_table.names
     running = tables.own_keys("timetable", _TimetableKeys)
+    observed_sheet = running.pop("observed_sheet", None)
+    if observed_sheet is not None and "observed" not in document["timetable"]:
+        findings.add(path, "timetable.observed_sheet", "has no effect without `observed`")
     known_stations = names if reader.stations else None
     hours = _service_hours(schedule.trains) if schedule and line else None
     demand: Demand | None = tables.read("demand", _DemandKeys, known_stations, hours)
@@ -118,10 +123,15 @@ def _scenario(
         raise InputError(f"{path}: timetable: it could not be read")
 
     if "observed" in running:
-        with findings.collecting():
-            running["observed"] = read_observed(
-                running["observed"], schedule.trains, names, findings, schedule.aliases
-            )
+        running["observed"] = read_observed(
+            running["observed"],
+            schedule.trains,
+            names,
+            findings,
+            schedule.aliases,
+            sheet=observed_sheet,
+            encoding=document["timetable"].get("encoding"),
+        )
     if demand:
         findings.warnings += overload(line, schedule.trains, evolve(demand, **demand_keys))
     scenario = Scenario(
@@ -142,6 +152,8 @@ def _scenario(
         **running,
         **rules,
     )
+    for place, cause in check_limits(scenario):
+        findings.add(path, place, cause)
     check_times(scenario, reader)
     findings.raise_any()
     return scenario
@@ -181,6 +193,7 @@ class _Tables:
     registry: Registry
     given: Mapping[str, Any]
     """What needs no reading, by the name of its table."""
+    has_links: bool
 
     def own_keys(self, name: str, own: type) -> dict[str, Any]:
         given = {k: v for k, v in self.document.get(name, {}).items() if k in keys_of(own)}
@@ -206,7 +219,7 @@ class _Tables:
         with blaming(cls), findings.collecting():
             plugin = reader.fill(cls, table, name, others=keys_of(own))
             if plugin is not None and stations is not None:
-                return plugin.read(Reading(reader.file, stations, findings, hours))
+                return plugin.read(Reading(reader.file, stations, findings, hours, self.has_links))
         return None
 
     def _reader_for(self, name: str, table: Mapping[str, Any]) -> Any:

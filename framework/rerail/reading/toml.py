@@ -1,6 +1,7 @@
 """Reading a TOML file as editors save it."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -25,12 +26,22 @@ def read_text(path: Path) -> str:
 
 def read_toml(path: Path, newest: int) -> dict[str, Any]:
     """The file's tables, less its `format`, which must be one that this release knows."""
+    text = re.sub(r"\r\n?", "\n", read_text(path))
     try:
-        document = tomllib.loads(read_text(path))
+        document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: TOML syntax: {error}") from None
+        raise InputError(f"{path}: TOML syntax: {error}{_faulty_line(error, text)}") from None
     check_format(path, document.pop("format", 1), newest)
     return document
+
+
+def _faulty_line(error: Exception, text: str) -> str:
+    """The line that an error names, so that a no-break space or the like can be seen."""
+    found = re.search(r"at line (\d+)", str(error))
+    if not found:
+        return ""
+    line = text.split("\n")[int(found[1]) - 1]
+    return f": {line[:80]!r}"
 
 
 def check_format(path: Path, version: object, newest: int) -> None:

@@ -17,6 +17,7 @@ from rerail.data.option_types import Direction, Seconds, StationId, TrainId, Zon
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Train
 from rerail.errors import InputError, did_you_mean
+from rerail.reading.limit_check import check_limits
 from rerail.reading.options import OptionReader
 from rerail.reading.track_check import check_links, check_runs
 from rerail.registry import blaming
@@ -36,6 +37,8 @@ def validate(scenario: Scenario, reader: OptionReader) -> None:
     ):
         reader.findings.add(reader.file, place, cause)
     reader.findings.raise_any()
+    for place, cause in check_limits(scenario):
+        reader.findings.add(reader.file, place, cause)
     _check_options(scenario.control, "control", reader, signed=False)
     for number, failure in enumerate(scenario.failures, start=1):
         if isinstance(getattr(failure, "name", None), str):

@@ -7,6 +7,7 @@ the stop numbered s has the arrival 2s and the departure 2s + 1.
 
 from rerail import hookimpl
 from rerail_plugins.constraints.boarding import Boarding
+from rerail_plugins.constraints.coupled_portions import CoupledPortions
 from rerail_plugins.constraints.dwell import Dwell
 from rerail_plugins.constraints.fairness import Fairness
 from rerail_plugins.constraints.gate_control import GateControl
@@ -32,6 +33,7 @@ def register_constraints() -> list[type]:
         Turnaround,
         SingleTrackSection,
         SingleTrackWorking,
+        CoupledPortions,
         HoldAtPlatforms,
         Boarding,
         PlatformCapacity,

@@ -23,7 +23,8 @@ class RmSpacing:
                 continue
             for station, track, leader, train in _leaving_in_turn(scenario, zone):
                 departure = train.departure(station)
-                if zone.strikes(train, track) and departure not in next_lap:
+                is_coupled = leader.departure(station) in scenario.coupled_events.get(departure, ())
+                if zone.strikes(train, track) and departure not in next_lap and not is_coupled:
                     clear = _two_stations_on(scenario.line, next_lap, leader, station)
                     during = Window(departure, zone.start + 1, zone.end)
                     graph.add_arc(clear, departure, zone.clearance, during)

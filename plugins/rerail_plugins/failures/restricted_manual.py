@@ -1,6 +1,6 @@
 from attrs import asdict, field, frozen, validators
 
-from rerail import Clock, Direction, EventGraph, Restriction, Seconds, Zone
+from rerail import LIMITS, Clock, Direction, EventGraph, Restriction, Seconds, Zone
 
 
 @frozen
@@ -13,7 +13,9 @@ class RestrictedManual:
     start: Clock
     duration: Seconds
     direction: Direction | None = None
-    run_factor: float = field(default=2.0, validator=validators.ge(1))
+    run_factor: float = field(
+        default=2.0, validator=[validators.ge(1), validators.le(LIMITS.factor)]
+    )
     min_dwell: Seconds = 30
     clearance: Seconds = 30
     switch_in_section: Seconds = 30

@@ -1,6 +1,6 @@
 from attrs import field, frozen, validators
 
-from rerail import Clock, EventGraph, Restriction, Seconds, TrainId
+from rerail import LIMITS, Clock, EventGraph, Restriction, Seconds, TrainId
 
 
 @frozen
@@ -12,7 +12,9 @@ class SlowTrain:
     train: TrainId
     start: Clock
     duration: Seconds
-    run_factor: float = field(default=2.0, validator=validators.ge(1))
+    run_factor: float = field(
+        default=2.0, validator=[validators.ge(1), validators.le(LIMITS.factor)]
+    )
     min_dwell: Seconds | None = None
     clearance: Seconds | None = None
     slow_remainder: bool = True

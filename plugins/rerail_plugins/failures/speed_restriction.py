@@ -1,6 +1,6 @@
 from attrs import field, frozen, validators
 
-from rerail import Clock, Direction, EventGraph, Restriction, Seconds, Zone
+from rerail import LIMITS, Clock, Direction, EventGraph, Restriction, Seconds, Zone
 
 
 @frozen
@@ -12,7 +12,9 @@ class SpeedRestriction:
     stations: Zone = field(validator=validators.min_len(2))
     start: Clock
     duration: Seconds
-    run_factor: float = field(default=2.0, validator=validators.ge(1))
+    run_factor: float = field(
+        default=2.0, validator=[validators.ge(1), validators.le(LIMITS.factor)]
+    )
     direction: Direction | None = None
     slow_remainder: bool = True
 

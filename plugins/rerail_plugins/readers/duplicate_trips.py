@@ -1,7 +1,7 @@
 """Trains that a timetable lists more than once."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from rerail import Train
@@ -31,8 +31,6 @@ def without_duplicates(
     if aliases:
         pairs = some(f"{id} repeats {original}" for id, original in aliases.items())
         warn(f"{len(aliases):,} duplicate trip(s) were left out: {pairs}")
-    if pairs := some(_overlapping(by_path)):
-        warn(f"trips that run part of the way at the very same times stay two trains: {pairs}")
     return [train for train in trains if train.id not in aliases], aliases
 
 
@@ -43,15 +41,3 @@ def _path(train: Train) -> TrainPath:
 def _share_a_platform(one: Train, other: Train) -> bool:
     platforms = {(stop.station, stop.stop_id) for stop in one.stops}
     return any((stop.station, stop.stop_id) in platforms for stop in other.stops)
-
-
-def _overlapping(by_path: Mapping[TrainPath, list[Train]]) -> list[str]:
-    """Pairs of which one makes the first two runs of the other."""
-    by_first_runs = {path[:2]: trains[0] for path, trains in by_path.items()}
-    pairs = []
-    for path, (train, *_) in by_path.items():
-        for two_runs in pairwise(path):
-            other = by_first_runs.get(two_runs, train)
-            if other is not train and _share_a_platform(train, other):
-                pairs.append(" and ".join(sorted((train.id, other.id))))
-    return list(dict.fromkeys(pairs))

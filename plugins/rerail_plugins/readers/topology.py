@@ -1,7 +1,7 @@
 """How a line's stations are joined: as a plain line, with branches, or in a ring."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -18,6 +18,13 @@ class Topology(NamedTuple):
 
     order: tuple[str, ...]
     links: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def of(cls, order: Sequence[str], links: Iterable[tuple[str, str]]) -> "Topology":
+        """With its links in line order, or with none if they make a plain line."""
+        in_order = sorted(links, key=lambda link: [order.index(id) for id in link])
+        is_plain = in_order == list(pairwise(order))
+        return cls(tuple(order), () if is_plain else tuple(in_order))
 
     @classmethod
     def ring(cls, order: tuple[str, ...]) -> "Topology":
@@ -131,10 +138,7 @@ def _in_line_order(track: Any) -> Topology:
     rooted: Any = nx.DiGraph(sorted(neighbours.edges, reverse=True))
     rooted.add_edges_from((root, id) for id in starts)
     walk: list[Any] = [id for id in nx.dfs_postorder_nodes(rooted, root) if id is not root]
-    order = tuple(reversed(walk))
-    links = sorted(neighbours.edges, key=lambda link: [order.index(id) for id in link])
-    is_plain = links == list(pairwise(order))
-    return Topology(order, () if is_plain else tuple(links))
+    return Topology.of(walk[::-1], neighbours.edges)
 
 
 def _ring_cut_at(station: str, patterns: Collection[StoppingPattern]) -> Topology | None:

@@ -50,6 +50,7 @@ def noted(scenario, text):
 @pytest.fixture
 def load(tmp_path):
     def load(calls, tables="", stops=STOPS, trips=None, date="2026-01-07", route="7", **files):
+        trip_columns = files.pop("trip_columns", "block_id")
         ids = dict.fromkeys(row.split(",")[0] for row in calls)
         header = "trip_id,stop_sequence,stop_id,arrival_time,departure_time"
         feed = {
@@ -58,7 +59,7 @@ def load(tmp_path):
             "calendar": [WEEK, "1,1,1,1,1,1,1,1,20260101,20261231"],
             "stops": ["stop_id,stop_name,stop_lat,stop_lon,parent_station", *stops],
             "trips": [
-                "route_id,service_id,trip_id,block_id",
+                f"route_id,service_id,trip_id,{trip_columns}",
                 *(trips or (f"7,1,{id}," for id in ids)),
             ],
             "stop_times": [f"{header},pickup_type,drop_off_type", *calls],
@@ -141,7 +142,163 @@ def test_a_band_does_not_make_a_listed_trip_again(load):
 
 
 def test_a_trip_that_repeats_part_of_another_is_named(load):
-    assert "long and short" in load(trip("long", "ABCD") + trip("short", "ABC")).warnings[0]
+    assert noted(load(trip("long", "ABCD") + trip("short", "ABC")), "long and short")
+
+
+def portions(one, other):
+    """Two coupled trains, a quarter of an hour apart."""
+    return every(15, 2, one, "e") + every(15, 2, other, "g")
+
+
+def delay(plan, train, station, kind="arrival"):
+    return plan.delays.get(Event(train, station, kind), 0)
+
+
+@pytest.mark.parametrize(("struck", "other"), [("g0", "e0"), ("e0", "g0")])
+def test_coupled_portions_are_late_together(load, struck, other):
+    scenario = load(portions("ABCD", "ABCE"), late(struck, "A", 240))
+    plan = rerail.solve(scenario)
+    # The dwell at B shrinks from 30 s to 20 s.
+    assert [delay(plan, other, id) for id in "BC"] == [240, 230]
+    assert (delay(plan, "e1", "C"), rerail.verify(scenario, plan)) == (0, [])
+
+
+def test_portions_that_have_parted_run_on_their_own(load):
+    plan = rerail.solve(load(portions("ABCD", "ABCE"), late("g0", "C", 240)))
+    assert (delay(plan, "g0", "E"), delay(plan, "e0", "D")) == (240, 0)
+
+
+def test_a_portion_waits_for_the_one_that_joins_it(load):
+    plan = rerail.solve(load(portions("ACDE", "BCDE"), late("g0", "B", 240)))
+    assert [delay(plan, "e0", id) for id in "CD"] == [0, 230]
+
+
+def test_three_portions_are_one_train(load):
+    calls = trip("e", "ABC") + trip("f", "ABD") + trip("g", "ABE")
+    plan = rerail.solve(load(calls, late("g", "A", 240)))
+    assert [delay(plan, id, "B") for id in "efg"] == [240, 240, 240]
+
+
+@pytest.mark.parametrize(
+    "slow",
+    [
+        failure("slow-train", train="g0", start="08:00", duration=600, min_dwell=60, clearance=30),
+        failure(
+            "restricted-manual", stations=list("ABC"), start="07:59", duration=660, min_dwell=60
+        ),
+    ],
+)
+def test_coupled_portions_crawl_together_and_keep_no_distance(load, slow):
+    plan = rerail.solve(load(portions("ABCD", "ABCE"), slow), "propagate")
+    # Each of two stops takes 30 s longer, and each of two runs 120 s.
+    assert [delay(plan, id, "C") for id in ("e0", "g0")] == [300, 300]
+
+
+def test_the_note_on_coupled_portions_says_how_to_part_them(load):
+    calls, tables = portions("ABCD", "ABCE"), late("g0", "A", 240)
+    [note] = (note for note in rerail.solve(load(calls, tables)).notes if "e0 and g0" in note)
+    option, table = re.search(r"set `(.*)` under (\[\w+\])", note).groups()
+    plan = rerail.solve(load(calls, f"{tables}{table}\n{option}"))
+    assert (delay(plan, "e0", "B"), note in plan.notes) == (0, False)
+
+
+def test_times_that_coincide_in_mid_trip_couple_nothing(load):
+    calls = trip("e", "ABCDE") + trip("g", "ABCDE", "08:01", runs=[60, 120, 120, 180])
+    assert load(calls).coupled_events == {}
+
+
+@pytest.mark.parametrize("column", ["trip_route_type", "route_type"])
+def test_replacement_buses_are_left_out(load, column):
+    types = {"u0": "", "u1": "1", "u2": "401", "bus0": "3", "bus1": "714"}
+    rows = [f"7,1,{id},{type_}" for id, type_ in types.items()]
+    calls = every(10, 3, "ABCD") + every(10, 2, "BF", "bus", runs=420)
+    scenario = load(calls, trips=rows, trip_columns=column)
+    assert [train.id for train in scenario.trains] == ["u0", "u1", "u2"]
+    assert "".join(scenario.line.position) == "ABCD"
+    assert re.search("2 trip.* replacement buses .*: bus0, bus1", scenario.warnings[0])
+
+
+def test_a_day_of_buses_alone_has_no_train(load):
+    with pytest.raises(InputError, match="no train of 7 runs on Wednesday"):
+        load(trip("bus", "AB"), trips=["7,1,bus,3"], trip_columns="trip_route_type")
+
+
+def test_a_bus_route_that_is_asked_for_runs_with_a_note(load):
+    routes = ["route_id,route_type", "7,3"]
+    scenario = load(trip("u", "AB"), trips=["7,1,u,3"], trip_columns="route_type", routes=routes)
+    assert len(scenario.trains) == 1
+    assert "the route 7 is no railway (route_type 3)" in scenario.warnings[0]
+
+
+@pytest.mark.parametrize(("transfer_type", "changing"), [(4, 0), (5, 1)])
+def test_on_a_ring_a_link_says_whether_passengers_stay_aboard(
+    load, demand, transfer_type, changing
+):
+    links = [LINKS, *(f"u{n},u{n + 1},{transfer_type}" for n in range(4))]
+    tables = demand(("D", "B", 300))
+    scenario = load(every(11, 5, "ABCDA"), tables, transfers=links)
+    plan = rerail.solve(scenario)
+    replay = plan.replay(plan.options[0])
+    boarding = {id: sum(replay.boarders(c) for c in replay.calls if c.station == id) for id in "AD"}
+    assert boarding == pytest.approx({"D": 300, "A": 300 * changing})
+    assert (len(scenario.laps), rerail.verify(scenario, plan)) == (4, [])
+
+
+@pytest.mark.parametrize("ends", ["AF", "FA"])
+def test_between_the_ends_of_a_skip_stop_line(load, ends):
+    calls = trip("a", "ABDF") + trip("b", "ACDEF", "08:10")
+    calls += trip("c", "FDBA") + trip("d", "FEDCA", "08:10")
+    whole, cut = load(calls), load(calls, f"between = {list(ends)}")
+    order = list(cut.line.position)
+    assert (order[0] + order[-1], len(order)) == (ends, 6)
+    assert [train.stops for train in cut.trains] == [train.stops for train in whole.trains]
+    assert set(map(frozenset, cut.line.links)) == set(map(frozenset, whole.line.links))
+    assert cut.train("a").direction == (1 if ends == "AF" else -1)
+
+
+def test_between_cuts_a_skip_stop_line(load):
+    scenario = load(trip("a", "ABDEF") + trip("b", "ACDEF", "08:10"), "between = ['A', 'E']")
+    assert set(scenario.line.links) == {tuple(link) for link in ("AB", "AC", "BD", "CD", "DE")}
+    assert scenario.train("a").run_after == 120
+
+
+def test_between_takes_one_branch_where_no_train_runs_through(load):
+    calls = trip("a", "ABC") + trip("b", "BCD", "08:10") + trip("c", "BCE", "08:20")
+    line = load(calls, "between = ['A', 'D']").line
+    assert ("".join(line.position), line.is_plain) == ("ABCD", True)
+    with pytest.raises(InputError, match="D and E lie on two branches"):
+        load(calls, "between = ['D', 'E']")
+
+
+def test_a_name_is_found_however_its_accents_are_stored(load):
+    stops = ["A,Gare E\u0301lyse\u0301e,,,", *STOPS[1:]]
+    scenario = load(trip("u", "ABC"), 'between = ["B", "Gare \\u00c9lys\\u00e9e"]', stops)
+    assert "".join(scenario.line.position) == "BA"
+
+
+def test_numbers_that_a_spreadsheet_changed_are_read_unless_digits_are_lost(load):
+    def running_on(date):
+        return {"calendar": [WEEK], "calendar_dates": ["service_id,date,exception_type", date]}
+
+    names = {"trips": ["7,1,u0,101.0", "7,1,u1,1.02E+02", "7,1,u2,1.10"]}
+    calls, names["trip_columns"] = every(5, 3, "AB"), "trip_short_name"
+    scenario = load(calls, **names, **running_on("1,2.0260107E+07,1"))
+    assert [train.short_name for train in scenario.trains] == ["101", "102", "1.10"]
+    with pytest.raises(InputError, match="is not a date"):
+        load(calls, date="2026-01-10", **running_on("1,2.026011E+07,1"))
+
+
+def test_the_advice_on_the_order_of_dates_works_in_a_scenario_and_in_init(load, tmp_path):
+    calendar = [WEEK, "1,1,1,1,1,1,1,1,05/01/2026,09/01/2026"]
+    with pytest.raises(InputError) as error:
+        load(trip("u", "ABC"), calendar=calendar)
+    option = re.search("`(date_order = .*?)`", str(error.value))[1]
+    assert len(load(trip("u", "ABC"), option, calendar=calendar).trains) == 1
+    command = f"init --gtfs {tmp_path / 'feed'} --date-order day-first"
+    assert "2026-01-05 to 2026-01-09" in CliRunner().invoke(app, command.split()).stdout
+    out = tmp_path / "first.toml"
+    CliRunner().invoke(app, f"{command} --route 7 --date 2026-01-07 --out {out}".split())
+    assert len(rerail.load(out).trains) == 1
 
 
 def test_ids_that_a_spreadsheet_changed_are_followed(load):

@@ -7,7 +7,7 @@ from pathlib import Path
 from rerail.data.clock import DAY, format_clock
 from rerail.data.timetable import Event, Train
 from rerail.errors import Findings, InputError
-from rerail.reading.tables.loading import read_table
+from rerail.reading.tables.loading import open_table
 from rerail.reading.tables.table import Table
 
 _TRAIN = ("train", "train id", "trip", "trip id")
@@ -22,15 +22,13 @@ def read_observed(
     stations: Mapping[str, str],
     findings: Findings,
     aliases: Mapping[str, str] | None = None,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> dict[Event, int]:
     """Actual times by event. `stations` maps id to name. Every problem goes to `findings`."""
     with findings.collecting():
-        table = read_table(
-            path,
-            findings,
-            columns=(*_TRAIN, *_STATION, *_ARRIVAL, *_DEPARTURE),
-            names=[*stations, *stations.values()],
-        )
+        table = _table(path, stations, findings, sheet, encoding)
         by_id = {train.id: train for train in trains}
         by_id |= {alias: by_id[id] for alias, id in (aliases or {}).items()}
         times, rows = _observations(table, by_id, stations)
@@ -38,6 +36,27 @@ def read_observed(
             _check_order(table, train, times, rows)
         return times
     return {}
+
+
+def _table(
+    path: Path,
+    stations: Mapping[str, str],
+    findings: Findings,
+    sheet: str | None,
+    encoding: str | None,
+) -> Table:
+    table = open_table(
+        path,
+        findings,
+        columns=(*_TRAIN, *_STATION, *_ARRIVAL, *_DEPARTURE),
+        names=[*stations, *stations.values()],
+        part=sheet,
+        encoding=encoding,
+        part_option="observed_sheet",
+    ).whole()
+    if sheet is not None and table.is_plain_text(path):
+        raise InputError(f"{path}: has no sheets, so `observed_sheet` has no effect; leave it out")
+    return table
 
 
 def _observations(

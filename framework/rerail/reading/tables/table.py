@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Literal, TypeVar
 
 from attrs import define, evolve, field
@@ -83,6 +84,10 @@ class Table:
     def source(self) -> str:
         """The file, as messages name it."""
         return self._origin.source
+
+    def is_plain_text(self, path: Path) -> bool:
+        """Whether it is all of the text file at `path`, and not a sheet or a file in a zip."""
+        return self._origin.form != "workbook" and Path(self.source) == path
 
     def find(self, *names: str) -> str | None:
         """The heading of the first of these columns that the table has."""

@@ -3,13 +3,13 @@
 import datetime
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import ClassVar, Literal, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from attrs import frozen
 
 from rerail import LIMITS, Feed, InputError, Reading, Schedule, Train, did_you_mean
 from rerail_plugins.readers.duplicate_trips import without_duplicates
-from rerail_plugins.readers.gtfs.calendar import describe_days, read_services
+from rerail_plugins.readers.gtfs.calendar import DateOrder, describe_days, read_services
 from rerail_plugins.readers.gtfs.feed_files import FeedFiles
 from rerail_plugins.readers.gtfs.for_realtime import left_out, with_stations
 from rerail_plugins.readers.gtfs.frequencies import FrequencyDeparture, read_frequencies
@@ -31,6 +31,7 @@ from rerail_plugins.readers.gtfs.trains import (
     trains_of_template,
 )
 from rerail_plugins.readers.gtfs.trips import FeedTrip, read_trips
+from rerail_plugins.readers.spelling import folded
 from rerail_plugins.readers.topology import Topology
 from rerail_plugins.readers.wording import some
 
@@ -60,7 +61,7 @@ class GtfsReader:
     date: datetime.date
     between: tuple[str, str] | None = None
     encoding: str | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
+    date_order: DateOrder = None
 
     def __attrs_post_init__(self) -> None:
         if not self.routes:
@@ -68,15 +69,15 @@ class GtfsReader:
 
     @classmethod
     def survey(
-        cls, gtfs: Path, reading: Reading, encoding: str | None = None
+        cls, gtfs: Path, reading: Reading, encoding: str | None = None, date_order: DateOrder = None
     ) -> list[RouteListing]:
         """The feed's rail routes, or all its routes if none is marked as rail."""
         files = FeedFiles(gtfs, reading, encoding)
         all_routes = read_routes(files)
         routes = [route for route in all_routes.values() if route.kind] or list(all_routes.values())
         trips, _ = read_trips(files, {route.id for route in routes}, all_routes)
-        used = {(trip.route, trip.service) for trip in trips}
-        services = read_services(files, {service for _, service in used}, None)
+        used = {(trip.route, trip.service) for trip in trips if not trip.is_replacement}
+        services = read_services(files, {service for _, service in used}, date_order)
         return [
             RouteListing(
                 route.id,
@@ -126,15 +127,31 @@ class GtfsReader:
         trips, all_trips = read_trips(files, routes, all_routes)
         services = read_services(files, {trip.service for trip in trips}, self.date_order)
         running = {id for id, service in services.items() if service.runs_on(self.date)}
-        today = [trip for trip in trips if trip.service in running]
-        idle = [route for route in routes if all(trip.route != route for trip in today)]
+        today = [trip for trip in trips if trip.service in running and not trip.is_replacement]
+        replacements = [
+            trip.id for trip in trips if trip.service in running and trip.is_replacement
+        ]
         if not today:
+            with_trains = {trip.service for trip in trips if not trip.is_replacement}
             raise files.error(
-                f"date: no trip of {some(routes)} runs on {self.date:%A} {self.date}; "
-                f"the days of service are {describe_days(services.values())}"
+                f"date: no {'train' if replacements else 'trip'} of {some(routes)} runs on "
+                f"{self.date:%A} {self.date}; "
+                f"the days of service are {describe_days([services[id] for id in with_trains])}"
             )
-        if idle:
+        if replacements:
+            files.warn(
+                f"{len(replacements):,} trip(s) that trips.txt marks as replacement buses or the "
+                f"like were left out: {some(replacements, 3)}"
+            )
+        in_use = {trip.route for trip in today}
+        if idle := [id for id in routes if id not in in_use]:
             files.warn(f"no trip of {some(idle)} runs on {self.date}")
+        for route in (all_routes[id] for id in routes if id in in_use):
+            if route.type is not None and not route.kind:
+                files.warn(
+                    f"the route {route.id} is no railway (route_type {route.type}), but is among "
+                    "`routes`, so its trips run as trains"
+                )
         _check_limit(files, len(today), LIMITS.trains, "trips")
         return today, all_trips
 
@@ -208,7 +225,7 @@ def _end_of_stretch(
         return text
     if text in station_of:
         return station_of[text]
-    named = [id for id, name in names.items() if name.casefold() == text.casefold()]
+    named = [id for id, name in names.items() if folded(name) == folded(text)]
     if len(named) != 1:
         hint = did_you_mean(text, named or [*names, *names.values()])
         raise files.error(f"between: unknown station {text!r} on these routes{hint}")

@@ -10,6 +10,7 @@ from attrs import define, field
 from rerail import Table
 from rerail_plugins.readers.gtfs.feed_files import FeedFiles, rows_with
 from rerail_plugins.readers.gtfs.foreign_keys import original_ids, with_original_ids
+from rerail_plugins.readers.spelling import plain_digits
 from rerail_plugins.readers.wording import some
 
 DateOrder = Literal["day-first", "month-first"] | None
@@ -108,8 +109,8 @@ def _add_weeks(services: dict[str, ServiceCalendar], table: Table, order: DateOr
     flags = [_flags(table, day, yes=1, no=0) for day in _WEEKDAYS]
     columns = (
         table.texts("service_id"),
-        table.dates("start_date", order),
-        table.dates("end_date", order),
+        _dates(table, "start_date", order),
+        _dates(table, "end_date", order),
     )
     for row, (id, first, last) in enumerate(zip(*columns, strict=True)):
         if first and last:
@@ -119,10 +120,16 @@ def _add_weeks(services: dict[str, ServiceCalendar], table: Table, order: DateOr
 
 def _add_exceptions(services: dict[str, ServiceCalendar], table: Table, order: DateOrder) -> None:
     added = _flags(table, "exception_type", yes=1, no=2)
-    columns = (table.texts("service_id"), table.dates("date", order), added)
+    columns = (table.texts("service_id"), _dates(table, "date", order), added)
     for row, (id, date, runs) in enumerate(zip(*columns, strict=True)):
         if date and services[id].exceptions.setdefault(date, runs) != runs:
             table.report(row, f"service {id} is both added and removed on {date}")
+
+
+def _dates(table: Table, column: str, order: DateOrder) -> list[datetime.date | None]:
+    """A spreadsheet takes 20260304 for a number, and may save it as one."""
+    cells = [plain_digits(cell) for cell in table.texts(column)]
+    return table.with_column(column, cells).dates(column, order)
 
 
 def _flags(table: Table, column: str, yes: int, no: int) -> list[bool]:

@@ -11,7 +11,7 @@ from rerail import InputError
 from rerail_plugins.readers.gtfs.feed_files import FeedFiles
 from rerail_plugins.readers.gtfs.stop_times import TimedTrip
 from rerail_plugins.readers.gtfs.stops import FeedStop, metres
-from rerail_plugins.readers.gtfs.stretch import stretch, trunk
+from rerail_plugins.readers.gtfs.stretch import divided_stretch, plain_stretch, trunk
 from rerail_plugins.readers.line_order import NotALineError, StoppingPattern, line_order
 from rerail_plugins.readers.one_way_stations import (
     PatternTimes,
@@ -101,7 +101,12 @@ class LineFinder:
         return _FoundLine(branches_or_ring(sorted(patterns)))
 
     def _stretch(self, first: str, last: str) -> _FoundLine:
-        order, one_way_pairs = self._in_order(lambda known: stretch(known, first, last), self.trips)
+        try:
+            order, one_way_pairs = self._in_order(
+                lambda patterns: plain_stretch(patterns, first, last), self.trips
+            )
+        except NotALineError:
+            return _FoundLine(divided_stretch(self.trips, first, last))
         return _FoundLine(Topology(tuple(order)), one_way_pairs)
 
     def _in_order(

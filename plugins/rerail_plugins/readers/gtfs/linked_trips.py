@@ -74,7 +74,7 @@ def with_links(
     following = defaultdict(list)
     for link in links:
         if link.before not in next_leg:
-            following[link.before].append(link.after)
+            following[link.before].append(link)
     later_legs = set(next_leg.values())
     joined, aliases = [], {}
     for train in trains:
@@ -84,7 +84,7 @@ def with_links(
         while legs[-1].id in next_leg:
             legs.append(by_id[next_leg[legs[-1].id]])
             aliases[legs[-1].id] = train.id
-        joined.append(_one_train(legs, following[legs[-1].id]))
+        joined.append(_with_onward_links(_one_train(legs), following[legs[-1].id], by_id))
     if aliases:
         pairs = some((f"{id} as part of {first}" for id, first in aliases.items()), 3)
         files.warn(
@@ -131,10 +131,18 @@ def _runs_on(before: Train, after: Train) -> bool:
     return meet and len(set(stations)) == len(stations)
 
 
-def _one_train(legs: list[Train], following: list[str]) -> Train:
+def _with_onward_links(train: Train, links: list[TripLink], trains: Mapping[str, Train]) -> Train:
+    if not links:
+        return train
+    onward = [link for link in links if trains[link.after].direction == train.direction]
+    all_alight = bool(onward) and not any(link.in_seat for link in onward)
+    return evolve(train, continues_as=tuple(link.after for link in links), all_alight=all_alight)
+
+
+def _one_train(legs: list[Train]) -> Train:
     first, *rest = legs
     if not rest:
-        return evolve(first, continues_as=tuple(following)) if following else first
+        return first
     stops = list(first.stops)
     for leg in rest:
         stops[-1] = evolve(stops[-1], departure=leg.stops[0].departure, pickup=leg.stops[0].pickup)
@@ -144,6 +152,6 @@ def _one_train(legs: list[Train], following: list[str]) -> Train:
         stops=tuple(stops),
         block=next((leg.block for leg in legs if leg.block), None),
         run_after=rest[-1].run_after,
-        continues_as=tuple(following),
+        continues_as=(),
         legs=tuple(legs),
     )

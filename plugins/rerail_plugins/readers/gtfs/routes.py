@@ -6,18 +6,24 @@ from typing import NamedTuple
 from rerail import InputError, did_you_mean
 from rerail_plugins.readers.gtfs.feed_files import FeedFiles
 from rerail_plugins.readers.gtfs.foreign_keys import original_ids
+from rerail_plugins.readers.spelling import folded, plain_digits
 
 _RAIL = {0: "tram", 1: "metro", 2: "rail", 5: "cable tram", 7: "funicular", 12: "monorail"}
 _EXTENDED_RAIL = {1: "rail", 3: "rail", 4: "metro", 5: "metro", 6: "metro", 9: "tram"}
 
 
 class FeedRoute(NamedTuple):
-    """`kind` is the kind of railway, and None for buses, ferries and the like."""
+    """A row of routes.txt. `type` is its route_type, if that is a number."""
 
     id: str
     short_name: str
     long_name: str
-    kind: str | None
+    type: int | None
+
+    @property
+    def kind(self) -> str | None:
+        """The kind of railway, or None for buses, ferries and the like."""
+        return None if self.type is None else rail_kind(self.type)
 
 
 def read_routes(files: FeedFiles) -> dict[str, FeedRoute]:
@@ -26,7 +32,7 @@ def read_routes(files: FeedFiles) -> dict[str, FeedRoute]:
     columns = ("route_id", "route_short_name", "route_long_name", "route_type")
     rows = zip(*map(table.texts, columns), strict=True)
     return {
-        id: FeedRoute(id, short, long, _rail_kind(type_)) for id, short, long, type_ in rows if id
+        id: FeedRoute(id, short, long, route_type(type_)) for id, short, long, type_ in rows if id
     }
 
 
@@ -36,7 +42,7 @@ def route_ids(
     """The routes meant, each by its id or else by a name that no other route has."""
     ids, problems = [], []
     for text in wanted:
-        named = [r.id for r in routes.values() if text and text in (r.short_name, r.long_name)]
+        named = _routes_named(text, routes)
         if text in routes:
             ids.append(text)
         elif len(named) == 1:
@@ -68,8 +74,21 @@ def read_timezone(files: FeedFiles) -> str:
         return "UTC"
 
 
-def _rail_kind(route_type: str) -> str | None:
-    code = route_type.removesuffix(".0")
-    if not code.isdecimal() or len(code) > 4:
-        return None
-    return _RAIL.get(int(code)) or _EXTENDED_RAIL.get(int(code) // 100)
+def _routes_named(name: str, routes: Mapping[str, FeedRoute]) -> list[str]:
+    """Those with exactly that name, or else those whose name differs only in how it is typed."""
+    if not name:
+        return []
+    names = {id: (route.short_name, route.long_name) for id, route in routes.items()}
+    exact = [id for id in names if name in names[id]]
+    return exact or [id for id in names if folded(name) in map(folded, names[id])]
+
+
+def route_type(cell: str) -> int | None:
+    """The code in a cell that gives a type of route, if it holds one."""
+    code = plain_digits(cell)
+    return int(code) if code.isdecimal() and len(code) <= 4 else None
+
+
+def rail_kind(code: int) -> str | None:
+    """The kind of railway that a type of route stands for, if it is one."""
+    return _RAIL.get(code) or _EXTENDED_RAIL.get(code // 100)

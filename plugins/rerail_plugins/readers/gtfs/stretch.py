@@ -4,25 +4,39 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import pairwise
 
-from rerail_plugins.readers.line_order import StoppingPattern, line_order
+from rerail_plugins.readers.line_order import NotALineError, StoppingPattern, line_order
+from rerail_plugins.readers.topology import Topology, branches_or_ring
 
 _TRUNK_SHARE = 0.8  # A station is on the trunk with this share of the busiest station's trains.
 
 
-def stretch(patterns: Collection[StoppingPattern], first: str, last: str) -> list[str]:
+def plain_stretch(patterns: Collection[StoppingPattern], first: str, last: str) -> list[str]:
     """The stations from `first` to `last`, in that order."""
-    ways = (_way_between(first, last, pattern) for pattern in patterns)
-    through = [way for way in ways if way]
-    if through:
-        inside = {station for way in through for station in way}
-        # A stopping train may serve stations that every through train passes.
-        local = [_part_within(inside, pattern) for pattern in patterns]
-        order = line_order([*through, *(way for way in local if len(way) > 1)])
-    else:
-        order = line_order(patterns)
+    order = line_order(_parts_between(first, last, patterns))
     if order.index(first) > order.index(last):
         order.reverse()
     return order[order.index(first) : order.index(last) + 1]
+
+
+def divided_stretch(patterns: Collection[StoppingPattern], first: str, last: str) -> Topology:
+    """All ways from `first` to `last`, as where two services skip each other's stations."""
+    import networkx as nx
+
+    whole = branches_or_ring(sorted(_parts_between(first, last, patterns)))
+    if whole.is_ring:
+        raise NotALineError(f"the line is a ring, and no train calls at both {first} and {last}")
+    order, links = list(whole.order), whole.links or tuple(pairwise(whole.order))
+    if order.index(first) > order.index(last):
+        order.reverse()
+        links = tuple((other, one) for one, other in reversed(links))
+    track = nx.DiGraph(links)
+    on_the_way = nx.descendants(track, first) & nx.ancestors(track, last) | {first, last}
+    if not nx.has_path(track, first, last):
+        raise NotALineError(f"{first} and {last} lie on two branches")
+    return Topology.of(
+        [id for id in order if id in on_the_way],
+        [link for link in links if on_the_way.issuperset(link)],
+    )
 
 
 def trunk(trips: Collection[StoppingPattern]) -> tuple[str, str]:
@@ -37,6 +51,20 @@ def trunk(trips: Collection[StoppingPattern]) -> tuple[str, str]:
     if best[0] == best[-1]:  # Half a loop, since its two ends lie side by side.
         return shared[0], shared[len(shared) // 2]
     return shared[0], shared[-1]
+
+
+def _parts_between(
+    first: str, last: str, patterns: Collection[StoppingPattern]
+) -> list[StoppingPattern]:
+    """The parts of the patterns that may lie on the stretch: all, if no train has both ends."""
+    ways = (_way_between(first, last, pattern) for pattern in patterns)
+    through = [way for way in ways if way]
+    if not through:
+        return list(patterns)
+    inside = {station for way in through for station in way}
+    # A stopping train may serve stations that every through train passes.
+    local = [_part_within(inside, pattern) for pattern in patterns]
+    return [*through, *(way for way in local if len(way) > 1)]
 
 
 def _way_between(first: str, last: str, pattern: StoppingPattern) -> StoppingPattern:

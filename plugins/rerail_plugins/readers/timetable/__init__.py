@@ -47,7 +47,7 @@ class TimetableReader:
         listed = reading.stations if len(reading.stations) > 1 else {}
         stop_rows = in_running_order(rows_by_train(table, listed, warn), warn)
         try:
-            line = find_line(stop_rows, list(listed), warn)
+            line = find_line(stop_rows, list(listed), reading.has_links, warn)
         except NotALineError as error:
             for id, rows in stop_rows.items():
                 check_times(id, rows, table)  # A mistyped time may be the cause.

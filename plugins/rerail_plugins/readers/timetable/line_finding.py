@@ -13,15 +13,27 @@ from rerail_plugins.readers.topology import Topology, branches_or_ring
 from rerail_plugins.readers.wording import some
 
 
-def find_line(trains: RowsByTrain, listed: Sequence[str], warn: Callable[[str], None]) -> Topology:
-    """The line, in the order of the `listed` stations if there are any."""
+def find_line(
+    trains: RowsByTrain, listed: Sequence[str], has_links: bool, warn: Callable[[str], None]
+) -> Topology:
+    """The line, in the order of the `listed` stations if there are any.
+
+    Where the scenario `has_links`, they settle the track, and no guess about it is worth a note.
+    """
     times = {
         pattern_of(rows): [(row.arrival + row.departure) / 2 for row in rows]
         for rows in trains.values()
     }
-    line = _from_list(tuple(listed), times, warn) if listed else _from_trains(trains, times, warn)
+    line = _from_list(tuple(listed), times) if listed else _from_trains(trains, times, warn)
+    if has_links:
+        return line
     if line.links:
         warn(f"{line.description()}. `links` under [line] gives another track")
+    elif listed and (termini := _passed_termini(listed, times)) and _runs_along(line, times):
+        warn(
+            f"trains only start or end at {some(termini)}, and others were taken to run through "
+            "without a stop. If the line divides there, give `links` under [line]"
+        )
     return line
 
 
@@ -40,25 +52,21 @@ def _from_trains(trains: RowsByTrain, times: PatternTimes, warn: Callable[[str],
     return Topology(tuple(order))
 
 
-def _from_list(
-    listed: tuple[str, ...], times: PatternTimes, warn: Callable[[str], None]
-) -> Topology:
+def _from_list(listed: tuple[str, ...], times: PatternTimes) -> Topology:
     """A plain line in that order, unless the trains cannot be running on one."""
     plain, ring = Topology(listed), Topology.ring(listed)
-    if not all(map(plain.runs_one_way, times)):
-        if len(listed) > 2 and all(map(ring.runs_one_way, times)):
+    if not _runs_along(plain, times):
+        if len(listed) > 2 and _runs_along(ring, times):
             return ring
         return _not_plain(listed, times) or plain
-    termini = _passed_termini(listed, times)
-    if any(termini.values()) and (branched := _not_plain(listed, times)):
+    if any(_passed_termini(listed, times).values()) and (branched := _not_plain(listed, times)):
         upwards = (sorted(link, key=listed.index) for link in branched.links)
         return Topology(listed, tuple((one, other) for one, other in upwards))
-    if termini:
-        warn(
-            f"trains only start or end at {some(termini)}, and others were taken to run through "
-            "without a stop. If the line divides there, give `links` under [line]"
-        )
     return plain
+
+
+def _runs_along(line: Topology, times: PatternTimes) -> bool:
+    return all(map(line.runs_one_way, times))
 
 
 def _not_plain(listed: Sequence[str], times: PatternTimes) -> Topology | None:

@@ -1,12 +1,12 @@
 """The rows of a timetable table, gathered by train."""
 
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from rerail import LIMITS, InputError, Reading, Table, read_table
 from rerail_plugins.readers.line_order import StoppingPattern
+from rerail_plugins.readers.spelling import folded
 from rerail_plugins.readers.wording import some
 
 _COLUMNS = (
@@ -46,6 +46,8 @@ def open_timetable(file: Path, sheet: str | None, encoding: str | None, reading:
         part=sheet,
         encoding=encoding,
     )
+    if sheet is not None and table.is_plain_text(file):
+        raise InputError(f"{file}: has no sheets, so `sheet` has no effect; leave it out")
     table.require(*_COLUMNS)
     if not len(table):
         raise InputError(f"{table.source}: has no trains")
@@ -120,10 +122,10 @@ def _check_names(
     listed: Mapping[str, str],
 ) -> None:
     """A name beside an id must not be that of another station."""
-    known = {name.casefold() for name in listed.values()}
+    known = {folded(name) for name in listed.values()}
     last_row = {pair: row for row, pair in enumerate(zip(stations, names, strict=True))}
     for (id, name), row in last_row.items():
-        if id and name.casefold() in known and name.casefold() != listed[id].casefold():
+        if id and folded(name) in known and folded(name) != folded(listed[id]):
             table.report(row, f"{column} {id!r} is {listed[id]!r} under [line], but {name!r} here")
 
 
@@ -133,8 +135,7 @@ def _first_spellings(table: Table, column: str) -> list[str]:
     first: dict[str, str] = {}
     spelling = {}
     for cell in dict.fromkeys(cells):
-        folded = unicodedata.normalize("NFKC", cell).casefold()
-        spelling[cell] = first.setdefault(folded, cell)
+        spelling[cell] = first.setdefault(folded(cell), cell)
     return [spelling[cell] for cell in cells]
 
 
