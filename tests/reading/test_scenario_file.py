@@ -1,3 +1,4 @@
+import gc
 import shutil
 
 import pytest
@@ -135,3 +136,15 @@ def test_a_blockage_needs_two_stations():
 def test_too_many_gate_periods_are_refused():
     with pytest.raises(rerail.InputError, match="limit of 5,000"):
         rerail.solve(tiny_line(trains=30, arrivals={"A": 1}, control={"period": 1}))
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_loading_leaves_the_garbage_collector_as_it_was(tmp_path, enabled):
+    was_enabled = gc.isenabled()
+    gc.enable() if enabled else gc.disable()
+    try:
+        with pytest.raises(rerail.InputError):
+            rerail.load(tmp_path / "absent.toml")
+        assert gc.isenabled() == enabled
+    finally:
+        gc.enable() if was_enabled else gc.disable()

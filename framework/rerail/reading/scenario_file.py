@@ -1,6 +1,8 @@
 """Reading a scenario file and the tables that it names."""
 
-from collections.abc import Iterable, Mapping
+import gc
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +68,20 @@ class _FailureKeys:
 
 def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
     """The scenario, or an `InputError` that lists every problem found."""
-    return _scenario(read_toml(path, FORMAT), path, tuple(plugins), {})
+    with _garbage_collection_paused():
+        return _scenario(read_toml(path, FORMAT), path, tuple(plugins), {})
+
+
+@contextmanager
+def _garbage_collection_paused() -> Iterator[None]:
+    """Reading makes a record for every row and no cycles, so searching for those is wasted time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def build_scenario(
