@@ -11,7 +11,7 @@ from rerail import LIMITS, Feed, InputError, Reading, Schedule, Train, did_you_m
 from rerail_plugins.readers.duplicate_trips import without_duplicates
 from rerail_plugins.readers.gtfs.calendar import DateOrder, describe_days, read_services
 from rerail_plugins.readers.gtfs.feed_files import FeedFiles
-from rerail_plugins.readers.gtfs.for_realtime import left_out, with_stations
+from rerail_plugins.readers.gtfs.for_realtime import left_out
 from rerail_plugins.readers.gtfs.frequencies import FrequencyDeparture, read_frequencies
 from rerail_plugins.readers.gtfs.line_finding import LineFinder
 from rerail_plugins.readers.gtfs.linked_trips import (
@@ -29,6 +29,7 @@ from rerail_plugins.readers.gtfs.trains import (
     one_sided_stop_notes,
     trains_of,
     trains_of_template,
+    with_one_stop_a_station,
 )
 from rerail_plugins.readers.gtfs.trips import FeedTrip, read_trips
 from rerail_plugins.readers.spelling import folded
@@ -102,8 +103,9 @@ class GtfsReader:
         patterns = {each.pattern for each in timed}
         _check_limit(files, len(set().union(*patterns)), _MOST_STOP_IDS, "stops")
         station_of = stations_of(patterns, stops, files)
-        stop_times = {each.trip.id: with_stations(each.stops, station_of) for each in timed}
         timed = [at_stations(each, station_of) for each in timed]
+        stop_times = {each.trip.id: tuple(each.stops) for each in timed}
+        timed = [with_one_stop_a_station(each) for each in timed]
         stations = {id: stops.get(id, stops[stop]) for stop, id in station_of.items()}
         names = {id: station.name for id, station in stations.items()}
         counts = {id: len(times) for id, times in departures.items()}

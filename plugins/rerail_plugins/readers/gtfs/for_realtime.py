@@ -2,14 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from attrs import evolve
-
-from rerail import Stop, Train
-
-
-def with_stations(stops: Iterable[Stop], stations: Mapping[str, str]) -> tuple[Stop, ...]:
-    """A trip's rows of stop_times.txt, each with its platform's station."""
-    return tuple(evolve(stop, station=stations[stop.station]) for stop in stops)
+from rerail import Train
 
 
 def left_out(

@@ -15,16 +15,24 @@ from rerail_plugins.readers.wording import some
 
 
 def at_stations(timed: TimedTrip, station_of: Mapping[str, str]) -> TimedTrip:
-    """The trip by station. Calls at two of a station's platforms in a row are one stop."""
-    stops: list[Stop] = []
+    """The trip with the station of each of its stops."""
+    stops = []
     for stop in timed.stops:
         station = station_of[stop.station]
-        if stops and stops[-1].station == station:
+        stops.append(stop if station == stop.station else _moved(stop, station, 0))
+    return timed._replace(stops=stops)
+
+
+def with_one_stop_a_station(timed: TimedTrip) -> TimedTrip:
+    """Calls at two of a station's platforms in a row are one stop."""
+    stops: list[Stop] = []
+    for stop in timed.stops:
+        if stops and stops[-1].station == stop.station:
             last = stops[-1]
             pickup, drop_off = last.pickup or stop.pickup, last.drop_off or stop.drop_off
             stops[-1] = evolve(last, departure=stop.departure, pickup=pickup, drop_off=drop_off)
         else:
-            stops.append(stop if station == stop.station else _moved(stop, station, 0))
+            stops.append(stop)
     return timed._replace(stops=stops)
 
 
