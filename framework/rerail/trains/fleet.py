@@ -39,8 +39,9 @@ def passings(scenario: Scenario) -> Iterator[Passing]:
             for at in np.flatnonzero(places < np.maximum.accumulate(places)):
                 left, reached = scenario.events.listed[2 * stops[at] - 1 : 2 * stops[at] + 1]
                 for passed in stops[:at][places[:at] > places[at]]:
-                    leader = scenario.events.listed[2 * passed].train
-                    yield leader, left.train, left.station, reached.station
+                    leader = scenario.events.listed[2 * passed]
+                    if leader not in scenario.coupled_events.get(reached, ()):
+                        yield leader.train, left.train, left.station, reached.station
 
 
 def turns(service: Service, laps: Iterable[Lap]) -> Iterator[tuple[Train, Train]]:

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 import rerail
 from rerail import Event, InputError, format_clock, parse_clock
 from rerail.cli import app
+from services import shifted, solve_with
 
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date"
 STOPS = [f"{id},Stop {id},{50 + at / 100},8," for at, id in enumerate("ABCDEF")]
@@ -192,6 +193,13 @@ def test_coupled_portions_crawl_together_and_keep_no_distance(load, slow):
     plan = rerail.solve(load(portions("ABCD", "ABCE"), slow), "propagate")
     # Each of two stops takes 30 s longer, and each of two runs 120 s.
     assert [delay(plan, id, "C") for id in ("e0", "g0")] == [300, 300]
+
+
+def test_in_a_changed_service_either_portion_may_be_taken_for_the_leader(load):
+    scenario = load(portions("ABCD", "ABCE"), late("g0", "A", 240) + "[measures]\ncancel = true")
+    plan = solve_with(scenario, lambda service: shifted(service, "e0", "B", 1))
+    assert [delay(plan, id, "C") for id in ("e0", "g0")] == [230, 230]
+    assert rerail.verify(scenario, plan) == []
 
 
 def test_the_note_on_coupled_portions_says_how_to_part_them(load):
