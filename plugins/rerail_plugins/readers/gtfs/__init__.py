@@ -20,7 +20,7 @@ from rerail_plugins.readers.gtfs.linked_trips import (
     read_links,
     with_links,
 )
-from rerail_plugins.readers.gtfs.routes import read_routes, read_timezone, route_ids
+from rerail_plugins.readers.gtfs.routes import FeedRoute, read_routes, read_timezone, route_ids
 from rerail_plugins.readers.gtfs.stations import stations_of
 from rerail_plugins.readers.gtfs.stop_times import TimedTrip, read_stop_times
 from rerail_plugins.readers.gtfs.stops import read_stops
@@ -129,10 +129,9 @@ class GtfsReader:
         trips, all_trips = read_trips(files, routes, all_routes)
         services = read_services(files, {trip.service for trip in trips}, self.date_order)
         running = {id for id, service in services.items() if service.runs_on(self.date)}
-        today = [trip for trip in trips if trip.service in running and not trip.is_replacement]
-        replacements = [
-            trip.id for trip in trips if trip.service in running and trip.is_replacement
-        ]
+        that_day = [trip for trip in trips if trip.service in running]
+        today = [trip for trip in that_day if not trip.is_replacement]
+        replacements = [trip.id for trip in that_day if trip.is_replacement]
         if not today:
             with_trains = {trip.service for trip in trips if not trip.is_replacement}
             raise files.error(
@@ -148,12 +147,7 @@ class GtfsReader:
         in_use = {trip.route for trip in today}
         if idle := [id for id in routes if id not in in_use]:
             files.warn(f"no trip of {some(idle)} runs on {self.date}")
-        for route in (all_routes[id] for id in routes if id in in_use):
-            if route.type is not None and not route.kind:
-                files.warn(
-                    f"the route {route.id} is no railway (route_type {route.type}), but is among "
-                    "`routes`, so its trips run as trains"
-                )
+        _warn_unless_rail([all_routes[id] for id in routes if id in in_use], files)
         _check_limit(files, len(today), LIMITS.trains, "trips")
         return today, all_trips
 
@@ -174,6 +168,15 @@ class GtfsReader:
         if first == last:
             raise files.error("between: give two different stations")
         return finder.between(first, last), set().union(*finder.trips.values())
+
+
+def _warn_unless_rail(routes: list[FeedRoute], files: FeedFiles) -> None:
+    for route in routes:
+        if route.type is not None and not route.kind:
+            files.warn(
+                f"the route {route.id} is no railway (route_type {route.type}), but is among "
+                "`routes`, so its trips run as trains"
+            )
 
 
 def _trains(

@@ -9,7 +9,15 @@ from rerail_plugins.readers.gtfs.foreign_keys import original_ids
 from rerail_plugins.readers.spelling import folded, plain_digits
 
 _RAIL = {0: "tram", 1: "metro", 2: "rail", 5: "cable tram", 7: "funicular", 12: "monorail"}
-_EXTENDED_RAIL = {1: "rail", 3: "rail", 4: "metro", 5: "metro", 6: "metro", 9: "tram"}
+_EXTENDED_RAIL = {
+    1: "rail",
+    3: "rail",
+    4: "metro",
+    5: "metro",
+    6: "metro",
+    9: "tram",
+    14: "funicular",
+}
 
 
 class FeedRoute(NamedTuple):

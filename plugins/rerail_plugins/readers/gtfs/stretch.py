@@ -30,9 +30,9 @@ def divided_stretch(patterns: Collection[StoppingPattern], first: str, last: str
         order.reverse()
         links = tuple((other, one) for one, other in reversed(links))
     track = nx.DiGraph(links)
-    on_the_way = nx.descendants(track, first) & nx.ancestors(track, last) | {first, last}
     if not nx.has_path(track, first, last):
         raise NotALineError(f"{first} and {last} lie on two branches")
+    on_the_way = {first, last} | (nx.descendants(track, first) & nx.ancestors(track, last))
     return Topology.of(
         [id for id in order if id in on_the_way],
         [link for link in links if on_the_way.issuperset(link)],
