@@ -8,6 +8,7 @@ from rerail import Arc, Event, Plan
 
 REASONS = {
     "blockage": "The line ahead is blocked",
+    "coupled-portions": "It is coupled to a portion that must wait",
     "dwell": "It arrives late and needs its time at the platform",
     "mode-switch": "It must change to restricted driving",
     "rm-spacing": "Train {other} must be two stations ahead first",
