@@ -24,3 +24,5 @@ class Reading:
     """Where the reader records problems and warnings."""
     service_hours: tuple[int, int] | None = None
     """The timetable's first and last departures, once the timetable has been read."""
+    has_links: bool = False
+    """Whether `[line] links` gives the track, so that the reader need not find it."""
