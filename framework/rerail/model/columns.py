@@ -8,42 +8,63 @@ from rerail.passengers.loading import Loading
 
 
 class Columns:
-    """`entered` has a row of running totals for each station, and `served` one column for each.
+    """The numbers of a model's variables. All variables but the first two are in passengers.
 
-    The other arrays go by a call's `index`. `more_entries` and `more_changers` are those who reach
-    a platform in time only if its train leaves later. While the timetable is fixed they are 0,
-    except that `more_entries` is negative where even entries would run ahead of arrivals.
+    The arrays that are (calls,) are indexed by `Call.index`, and named as the amounts of `Flow`.
     """
 
-    one, fairness = 0, 1
+    one = 0
+    """The variable that is fixed at 1, and so carries constants."""
+    fairness = 1
+    """The option's fairness value."""
 
     def __init__(self, checkpoints: Checkpoints) -> None:
+        profile, routing, visits = checkpoints.profile, checkpoints.routing, checkpoints.visits
+        count = len(checkpoints)
         self.size = 2
-        profile, routing, count = checkpoints.profile, checkpoints.routing, len(checkpoints.time)
-        self.served = self._take(len(profile.lengths))
-        self.entered = self._take(profile.come.size).reshape(profile.come.shape)
-        self.waiting, self.boarders, self.left_behind, self.load = self._take(4 * count).reshape(
-            4, -1
-        )
-        self.more_entries, self.more_changers = self._take(2 * count).reshape(2, -1)
-        # Where all who wait want the train, those refused are those left behind.
+        """How many variables there are."""
+        self.served = self._take(len(profile.demand))
+        """(stations,)."""
+        self.entered = self._take(profile.arrived.size).reshape(profile.arrived.shape)
+        """(stations, periods + 1): running totals of entries."""
+        self.waiting = self._take(count)
+        """(calls,), as are `boarders`, `left_behind` and `load`."""
+        self.boarders = self._take(count)
+        self.left_behind = self._take(count)
+        self.load = self._take(count)
+        self.more_entries = self._take(count)
+        """(calls,): entrants who reach the platform in time only if the train leaves later.
+
+        While the timetable is fixed it is 0, or negative where even entries would run ahead of
+        arrivals.
+        """
+        self.more_changers = self._take(count)
+        """(calls,): the same for those who change from another line."""
+        lets_train_go = routing.bound_for[visits.platform] & ~routing.takes[visits.pattern]
+        self.selective = lets_train_go.any(axis=1) | ~visits.can_board
+        """(calls,): whether some of those who wait may not want the train."""
         self.refused = self.left_behind.copy()
-        passed_over = (
-            routing.bound_for[checkpoints.platform] & ~routing.takes[checkpoints.row]
-        ).any(axis=1)
-        self.selective = passed_over | ~checkpoints.boards
+        """(calls,). Unless a call is `selective`, it is the same variable as `left_behind`."""
         self.refused[self.selective] = self._take(int(self.selective.sum()))
 
     @property
     def by_call(self) -> Indices:
-        """A row for each amount that a call has."""
+        """(5, calls): `waiting`, `boarders`, `left_behind`, `refused` and `load`."""
         return np.array([self.waiting, self.boarders, self.left_behind, self.refused, self.load])
 
-    def values(self, run: Loading, served: Floats, size: int) -> Floats:
+    def values(self, loading: Loading, served: Floats, size: int) -> Floats:
+        """The variables' values in a loading, padded with zeros to `size`."""
+        counts = loading.counts
         x = np.zeros(size)
-        x[self.one], x[self.served], x[self.entered] = 1, served, run.entered
-        x[self.by_call] = run.waiting, run.boarders, run.left_behind, run.refused, run.load
-        x[self.more_entries] = -run.to_come
+        x[self.one] = 1
+        x[self.served] = served
+        x[self.entered] = loading.entered
+        x[self.waiting] = counts.waiting
+        x[self.boarders] = counts.boarders
+        x[self.left_behind] = counts.left_behind
+        x[self.refused] = counts.refused
+        x[self.load] = counts.load
+        x[self.more_entries] = -loading.overdue
         return x
 
     def _take(self, count: int) -> Indices:

@@ -1,116 +1,119 @@
-"""The rows by which no passenger appears or vanishes (10, 13, 18, 24).
+"""The rows by which no passenger appears or vanishes (the paper's 10, 13, 18 and 24).
 
 waiting   = left behind by the last train + those who have come since + those set down
 waiting   = boarders + left behind
 wanting   = boarders + refused
 load      = those who have boarded and are bound further
+
+`Model` adds the last of them:
+
 served    = those who come in - those of them who are still there at the end
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from attrs import field, frozen
 
 from rerail.data.arrays import Floats, Indices
 from rerail.model.columns import Columns
+from rerail.model.equations import Equations
 from rerail.model.links import Links
-from rerail.model.program import Program
-from rerail.model.shares import MixBounds, admitted_before
+from rerail.model.shares import ShareRanges, admitted_before
 from rerail.passengers.arrival_curves import CHANGING, GATED
 from rerail.passengers.demand_profile import DemandProfile
 from rerail.passengers.loading import Loading
 
 
-class Equations:
-    """Each says that a variable is a sum of terms. With ranges for weights, it lies between two."""
-
-    def __init__(self) -> None:
-        self._defined: list[Indices] = []
-        self._terms: list[list[NDArray[Any]]] = []
-
-    def define(self, columns: Indices) -> Indices:
-        """Begin an equation for each of these variables, and return their numbers."""
-        self._defined.append(columns)
-        return sum(map(len, self._defined[:-1])) + np.arange(len(columns))
-
-    def add(self, equations: ArrayLike, columns: ArrayLike, weights: ArrayLike) -> None:
-        """`weights` may have a row for the least and one for the most."""
-        least, most = np.atleast_2d(weights)[[0, -1]]
-        self._terms.append(list(np.broadcast_arrays(equations, columns, least, most)))
-
-    def added_to(self, program: Program) -> Program:
-        defined = np.concatenate(self._defined)
-        rows, columns, least, most = map(np.concatenate, zip(*self._terms, strict=True))
-        rows, columns = np.r_[np.arange(len(defined)), rows], np.r_[defined, columns]
-        least, most = (np.r_[np.ones(len(defined)), -weights] for weights in (least, most))
-        ranged = np.bincount(rows, np.abs(most - least) > 1e-9) > 0
-        program = program.with_rows(rows, columns, least, 0, np.where(ranged, np.inf, 0))
-        again = ranged[rows]
-        rows = (np.cumsum(ranged) - 1)[rows[again]]
-        return program.with_rows(rows, columns[again], most[again], -np.inf, np.zeros(ranged.sum()))
-
-
-def between_totals(
+def period_and_fraction(
     profile: DemandProfile, times: Indices, periods: Indices
 ) -> tuple[Indices, Floats]:
-    """The running total before each time, of so many periods, and the share of the next step."""
-    along = np.clip((times - profile.start) / profile.period, 0, periods)
-    before = np.floor(along).astype(np.int64)
-    return before, along - before
+    """The whole periods before each time, up to `periods`, and the fraction of the next one."""
+    passed = np.clip((times - profile.start) / profile.period, 0, periods)
+    whole = np.floor(passed).astype(np.int64)
+    return whole, passed - whole
 
 
-def conservation(
-    columns: Columns,
-    run: Loading,
-    links: Links,
-    shares: MixBounds,
-    periods: int,
-    relaxed: bool,
-    movable: bool,
-) -> Equations:
-    """The equations of the calls. Nobody enters after so many `periods`.
+@frozen(eq=False, kw_only=True)
+class Conservation:
+    """The equations of the calls in `links`, near a `loading`. Nobody enters after `periods`.
 
-    Where the run's entries are ahead of arrivals, a call finds all who have come, whatever the
-    gates. If `relaxed`, it may find any number fewer than are due.
+    Where the loading's entries are ahead of arrivals, a call finds all who have come, whatever the
+    gates. If `relaxed`, it may find any number fewer than are due. If `movable`, trains may leave
+    at other times.
     """
-    checkpoints, calls, equations = run.checkpoints, links.calls, Equations()
-    waiting, follows = equations.define(columns.waiting[calls]), links.previous >= 0
-    equations.add(waiting[follows], columns.left_behind[links.previous[follows]], 1.0)
 
-    come = run.admitted[:, calls] - admitted_before(run, links)
-    for these, checkpoint, sign in (follows | True, calls, 1), (follows, links.previous, -1):
-        checkpoint, station = checkpoint[these], checkpoints.station[checkpoint[these]]
-        last = np.minimum(checkpoints.profile.lengths[station], periods)
-        before, part = between_totals(checkpoints.profile, checkpoints.reached[checkpoint], last)
-        gated = relaxed | (run.to_come[checkpoint] == 0)
-        for total, near in (before, 1 - part), (np.minimum(before + 1, last), part):
-            weight = near * gated
-            weights = sign * weight * shares.of_entries[:, these]
-            equations.add(waiting[these], columns.entered[station, total], weights)
-            come[GATED, these] -= sign * weight * run.entered[station, total]
-        equations.add(
-            waiting[these], columns.more_entries[checkpoint], sign * shares.of_entries[:, these]
-        )
-        come[GATED, these] += sign * run.to_come[checkpoint] * gated
-        if movable:
-            weights = sign * shares.of_changers[:, these]
-            equations.add(waiting[these], columns.more_changers[checkpoint], weights)
-    # What remains of `come` does not depend on the gates: those who entered before control.
-    equations.add(waiting, columns.one, shares.of_entries * come[GATED])
-    changers = shares.of_changers * come[CHANGING] if movable else run.joined[CHANGING, calls]
-    equations.add(waiting, columns.one, changers)
+    columns: Columns
+    loading: Loading
+    links: Links
+    shares: ShareRanges
+    periods: int
+    relaxed: bool
+    movable: bool
+    _equations: Equations = field(factory=Equations, init=False)
 
-    left = equations.define(columns.left_behind[calls])
-    equations.add(left, columns.waiting[calls], 1.0)
-    equations.add(left, columns.boarders[calls], -1.0)
+    def equations(self) -> Equations:
+        """It is called once."""
+        columns, links, equations = self.columns, self.links, self._equations
+        calls = links.calls
 
-    some = columns.selective[calls]
-    refused = equations.define(columns.refused[calls[some]])
-    equations.add(refused, columns.waiting[calls[some]], shares.wanting[:, some])
-    equations.add(refused, columns.boarders[calls[some]], -1.0)
+        waiting = equations.define(columns.waiting[calls])
+        has_previous = links.previous >= 0
+        equations.add(waiting[has_previous], columns.left_behind[links.previous[has_previous]], 1.0)
+        self._add_those_who_come(waiting)
 
-    load = equations.define(columns.load[calls])
-    targets = np.where(links.set_down, waiting[links.target], load[links.target])
-    equations.add(targets, columns.boarders[links.origin], shares.riding)
-    return equations
+        left_behind = equations.define(columns.left_behind[calls])
+        equations.add(left_behind, columns.waiting[calls], 1.0)
+        equations.add(left_behind, columns.boarders[calls], -1.0)
+
+        is_selective = columns.selective[calls]
+        selective = calls[is_selective]
+        refused = equations.define(columns.refused[selective])
+        equations.add(refused, columns.waiting[selective], self.shares.wanting[:, is_selective])
+        equations.add(refused, columns.boarders[selective], -1.0)
+
+        load = equations.define(columns.load[calls])
+        targets = np.where(links.set_down, waiting[links.target], load[links.target])
+        equations.add(targets, columns.boarders[links.origin], self.shares.riding)
+        return equations
+
+    def _add_those_who_come(self, waiting: Indices) -> None:
+        """They are those inside by a call, less those inside by the platform's previous call."""
+        loading, links, shares = self.loading, self.links, self.shares
+        come = loading.admitted[:, links.calls] - admitted_before(loading, links)
+        # What the variables leave of this does not depend on the gates: entries before control.
+        entrants = come[GATED]
+        everywhere = np.arange(len(links.calls))
+        self._add_inside(waiting, everywhere, links.calls, 1, entrants)
+        following = np.flatnonzero(links.previous >= 0)
+        self._add_inside(waiting, following, links.previous[following], -1, entrants)
+        self._equations.add(waiting, self.columns.one, shares.of_entries * entrants)
+        if self.movable:
+            self._equations.add(waiting, self.columns.one, shares.of_changers * come[CHANGING])
+        else:
+            self._equations.add(waiting, self.columns.one, loading.counts.changers[links.calls])
+
+    def _add_inside(
+        self, waiting: Indices, places: Indices, counted_at: Indices, sign: int, entrants: Floats
+    ) -> None:
+        """To the calls at these `places`, add `sign` times those inside by other checkpoints.
+
+        What the new terms come to in the loading is taken off `entrants`.
+        """
+        columns, loading, equations = self.columns, self.loading, self._equations
+        checkpoints, profile = loading.checkpoints, loading.checkpoints.profile
+        rows, share = waiting[places], self.shares.of_entries[:, places]
+        station = checkpoints.station[counted_at]
+        last = np.minimum(profile.period_counts[station], self.periods)
+        period, fraction = period_and_fraction(profile, checkpoints.counted_until[counted_at], last)
+        overdue = loading.overdue[counted_at]
+        gates_matter = self.relaxed | (overdue == 0)
+
+        # The entries by then lie between the running totals at the two ends of the period.
+        for boundary, nearness in (period, 1 - fraction), (np.minimum(period + 1, last), fraction):
+            weight = sign * np.where(gates_matter, nearness, 0)
+            equations.add(rows, columns.entered[station, boundary], weight * share)
+            entrants[places] -= weight * loading.entered[station, boundary]
+        equations.add(rows, columns.more_entries[counted_at], sign * share)
+        entrants[places] += sign * np.where(gates_matter, overdue, 0)
+        if self.movable:
+            weights = sign * self.shares.of_changers[:, places]
+            equations.add(rows, columns.more_changers[counted_at], weights)

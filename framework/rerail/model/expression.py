@@ -14,11 +14,17 @@ class Expression:
     __array_ufunc__ = None  # NumPy's numbers then leave the arithmetic to this class.
 
     def __init__(self, columns: tuple[int, ...], weights: tuple[float, ...], offset: float) -> None:
-        self.columns, self.weights, self.offset = columns, weights, offset
+        self.columns = columns
+        self.weights = weights
+        self.offset = offset
 
     @classmethod
     def of(cls, amount: Any) -> "Expression":
         return amount if type(amount) is cls else cls((), (), float(amount))
+
+    @classmethod
+    def variable(cls, column: int) -> "Expression":
+        return cls((column,), (1.0,), 0.0)
 
     @classmethod
     def total(cls, amounts: Iterable[Any]) -> "Expression":
@@ -32,7 +38,8 @@ class Expression:
     def __add__(self, other: Any) -> "Expression":
         if type(other) is not Expression:
             return Expression(self.columns, self.weights, self.offset + other)
-        columns, weights = self.columns + other.columns, self.weights + other.weights
+        columns = self.columns + other.columns
+        weights = self.weights + other.weights
         return Expression(columns, weights, self.offset + other.offset)
 
     def __mul__(self, factor: Any) -> "Expression":
@@ -70,5 +77,5 @@ class Variables:
     def __init__(self, columns: Sequence[int]) -> None:
         self._columns = columns
 
-    def __getitem__(self, at: int) -> Expression:
-        return Expression((self._columns[at],), (1.0,), 0.0)
+    def __getitem__(self, index: int) -> Expression:
+        return Expression((self._columns[index],), (1.0,), 0.0)

@@ -6,40 +6,50 @@ from attrs import evolve
 from rerail.data.arrays import Floats
 from rerail.model.requirements import Requirements
 from rerail.passengers.baseline_gates import BaselineGates
-from rerail.passengers.replay import Loader
+from rerail.passengers.loader import Loader
 
 
 def least_shortfalls(
-    flow: Requirements, loader: Loader, baseline: BaselineGates
+    requirements: Requirements, loader: Loader, baseline: BaselineGates
 ) -> tuple[Floats, Floats]:
-    """For each row, the least by which it is below its lower bound, and above its upper one.
+    """For each row, the least by which it is below its lower bound, and above its upper one."""
+    program = requirements.program
+    lower, upper = _ranges(requirements, loader, baseline)
+    least, most = evolve(program, lower=lower, upper=upper).span()
+    return np.maximum(program.row_lower - most, 0), np.maximum(least - program.row_upper, 0)
 
-    Every amount is given the range that all gates keep it in. Entries lie between those of shut
-    gates and the widest. Crowds and loads are least with the gates shut, and grow by no more than
-    the further entries. Only entries elsewhere can take a station's places on a train.
+
+def _ranges(
+    requirements: Requirements, loader: Loader, baseline: BaselineGates
+) -> tuple[Floats, Floats]:
+    """For each variable, the range that all gates keep it in.
+
+    Entries lie between those of shut gates and the widest. Crowds and loads are least with the
+    gates shut, and grow by no more than the further entries. Only entries elsewhere can take a
+    station's places on a train.
     """
-    checkpoints, columns, program = loader.checkpoints, flow.columns, flow.program
-    shut, profile = loader.run(baseline.shut), baseline.profile
+    checkpoints, columns, profile = loader.checkpoints, requirements.columns, baseline.profile
+    shut = loader.run(baseline.shut)
     widest = np.maximum(profile.entered(baseline.widest), shut.entered)
     further = widest - shut.entered
-    by = np.minimum(np.searchsorted(profile.moments, checkpoints.time), len(profile.moments) - 1)
-    anywhere = further.sum(axis=0)[by]
-    elsewhere = anywhere - further[checkpoints.station, by]
+    next_boundary = np.searchsorted(profile.boundaries, checkpoints.time)
+    next_boundary = np.minimum(next_boundary, len(profile.boundaries) - 1)
+    further_anywhere = further.sum(axis=0)[next_boundary]
+    further_elsewhere = further_anywhere - further[checkpoints.station, next_boundary]
 
-    lower = columns.values(shut, loader.served(shut), flow.size)
+    lower = columns.values(shut, loader.served(shut), requirements.size)
     upper = lower.copy()
     upper[columns.entered] = widest
-    upper[columns.by_call] += anywhere
+    upper[columns.by_call] += further_anywhere
+    capacity = checkpoints.visits.capacity
     for aboard in columns.boarders, columns.load:
-        upper[aboard] = np.minimum(upper[aboard], np.maximum(checkpoints.capacity, lower[aboard]))
-    room = checkpoints.capacity - (shut.load - shut.boarders) - elsewhere
-    lower[columns.boarders] = np.clip(room, 0, shut.boarders)
+        upper[aboard] = np.minimum(upper[aboard], np.maximum(capacity, lower[aboard]))
+    least_room = capacity - shut.counts.staying_aboard - further_elsewhere
+    lower[columns.boarders] = np.clip(least_room, 0, shut.counts.boarders)
     upper[columns.served] += further[:, -1]
     lower[columns.served] -= further[:, -1].sum() - further[:, -1]
     upper[columns.fairness] = 1
-    lower[columns.size :], upper[columns.size :] = (
-        b[columns.size :] for b in (program.lower, program.upper)
-    )
-
-    least, most = evolve(program, lower=lower, upper=upper).span()
-    return np.maximum(program.row_lower - most, 0), np.maximum(least - program.row_upper, 0)
+    of_spreads = slice(columns.size, None)
+    lower[of_spreads] = requirements.program.lower[of_spreads]
+    upper[of_spreads] = requirements.program.upper[of_spreads]
+    return lower, upper

@@ -15,15 +15,18 @@ from rerail.model.requirements import Requirements
 from rerail.passengers.baseline_gates import BaselinesByOption
 from rerail.passengers.checkpoints import Call
 from rerail.passengers.flow import Amount, Flow
-from rerail.passengers.replay import Loader
+from rerail.passengers.loader import Loader
 from rerail.passengers.rule_check import TOLERANCE
 from rerail.passengers.train_choice import IS_SET_DOWN
 
 ROUNDING = 0.25
-"""The part of a passenger by which whole entries elsewhere may move a crowd."""
+"""The part of a passenger by which whole entries elsewhere may move a crowd. An eased limit
+has this much to spare: less can leave no whole solution, and more loosens the limit for nothing."""
 
 
 class PassengerRules(Protocol):
+    """What a formulation needs of the rulebook."""
+
     @property
     def passenger_rules(self) -> Sequence[Any]: ...
 
@@ -33,100 +36,121 @@ class PassengerRules(Protocol):
 
 
 class Formulation:
+    """Each part is worked out when a model first needs it."""
+
     def __init__(self, loader: Loader, baselines: BaselinesByOption, rules: PassengerRules) -> None:
-        self.loader, self.baselines, self._rules = loader, baselines, rules
-        self.periods = len(loader.checkpoints.profile.moments) - 1
+        self.loader = loader
+        self.baselines = baselines
+        self._rules = rules
+        self._checkpoints = loader.checkpoints
+        self.periods = len(loader.checkpoints.profile.boundaries) - 1
         self._limits: dict[float | None, Program] = {}
-        self._links: tuple[object, Links] | None = None
-        self.last_flow: tuple[object, Program] | None = None
-        """The rows of the last relaxation, and what they were made for."""
+        self._last_links: tuple[object, Links] | None = None
+        self.last_relaxed_flow: tuple[object, Program] | None = None
+        """What the last relaxation's conservation rows were made for, and those rows."""
 
     def links(self, since: float, until: float) -> Links:
-        if self._links is None or self._links[0] != (since, until):
-            checkpoints = self.loader.checkpoints
-            self._links = (
-                (since, until),
-                Links(checkpoints, (checkpoints.time >= since) & (checkpoints.time <= until)),
-            )
-        return self._links[1]
+        """Those of the calls between these times."""
+        if self._last_links is None or self._last_links[0] != (since, until):
+            time = self._checkpoints.time
+            links = Links(self._checkpoints, (since <= time) & (time <= until))
+            self._last_links = (since, until), links
+        return self._last_links[1]
 
     @cached_property
-    def flow(self) -> Requirements:
-        return Requirements(self.loader.checkpoints, self._rules.passenger_rules)
+    def requirements(self) -> Requirements:
+        return Requirements(self._checkpoints, self._rules.passenger_rules)
 
     @cached_property
     def cost(self) -> Floats:
-        return self.flow.weights(self._rules.passenger_cost(self.flow))
+        return self.requirements.weights(self._rules.passenger_cost(self.requirements))
 
     @cached_property
     def tie(self) -> Floats:
-        return self.flow.weights(self._rules.tie_cost(self.flow))
+        return self.requirements.weights(self._rules.tie_cost(self.requirements))
 
     @cached_property
     def everyone(self) -> float:
         """No fewer than all who are on the line during control."""
         shut = self.loader.run({})
-        return float(shut.joined.sum() + self.loader.checkpoints.profile.demand.sum())
+        return float(shut.counts.joined.sum() + self._checkpoints.profile.demand.sum())
 
     def limits(self, asked: float) -> Program:
-        """The rows as they bind an option.
-
-        Those that are past do not. Those that may yield, and in a re-plan all, are
-        eased by as much as all gates pass them, and what rounding adds.
-        """
-        history, flow = self.loader.checkpoints.profile.scenario.history, self.flow
-        if (key := asked if history else None) not in self._limits:
-            below, above = least_shortfalls(flow, self.loader, self.baselines[asked])
-            eased, program = flow.yielding | bool(history), self._bounded(flow.program)
-            spare = ROUNDING * program.units()
-            self._limits[key] = evolve(
-                program,
-                row_lower=program.row_lower - (below + spare * (below > TOLERANCE)) * eased,
-                row_upper=program.row_upper + (above + spare * (above > TOLERANCE)) * eased,
-            ).without(flow.moments <= (history.now if history else -np.inf))
+        """The rules' rows as they bind the option for which this fairness was `asked`."""
+        # Options differ only in their past.
+        key = asked if self._checkpoints.profile.scenario.history else None
+        if key not in self._limits:
+            self._limits[key] = self._eased_limits(asked)
         return self._limits[key]
 
     @cached_property
     def depends_on_times(self) -> bool:
         """Whether the rules read a call's time, or change with the order of unrelated calls."""
-        checkpoints, reads = self.loader.checkpoints, list[str]()
+        checkpoints, usual = self._checkpoints, self.requirements
+        read: set[str] = set()
 
         class SpiedCall(Call):
             def __getattribute__(self, name: str) -> Any:
-                reads.extend([name] * (name == "time"))
+                read.add(name)
                 return super().__getattribute__(name)
 
-        along = checkpoints.routing.in_turn[
-            np.isin(checkpoints.routing.in_turn, checkpoints.leaving)
-        ]
-        flow = Requirements(
-            checkpoints, self._rules.passenger_rules, checkpoints.as_calls(along, SpiedCall)
+        stops = checkpoints.routing.tie_order
+        along_the_line = stops[np.isin(stops, checkpoints.departures)]
+        calls = checkpoints.as_calls(along_the_line, SpiedCall)
+        reordered = Requirements(checkpoints, self._rules.passenger_rules, calls)
+        cost = reordered.weights(self._rules.passenger_cost(reordered))
+        if "time" in read or reordered.size != usual.size or not np.allclose(cost, self.cost):
+            return True
+        return _digest(reordered.program) != _digest(usual.program)
+
+    def _eased_limits(self, asked: float) -> Program:
+        """Rows that are past do not bind.
+
+        Those that may yield, and in a re-plan all, are eased by as much as all gates pass them.
+        """
+        history, requirements = self._checkpoints.profile.scenario.history, self.requirements
+        program = self._bounded(requirements.program)
+        may_yield = requirements.yielding | bool(history)
+        spare = ROUNDING * program.units()
+
+        def easing(shortfall: Floats) -> Floats:
+            return np.where(may_yield, shortfall + np.where(shortfall > TOLERANCE, spare, 0), 0)
+
+        below, above = least_shortfalls(requirements, self.loader, self.baselines[asked])
+        eased = evolve(
+            program,
+            row_lower=program.row_lower - easing(below),
+            row_upper=program.row_upper + easing(above),
         )
-        cost = flow.weights(self._rules.passenger_cost(flow))
-        same = flow.size == self.flow.size and np.allclose(cost, self.cost)
-        return bool(reads) or not same or _digest(flow.program) != _digest(self.flow.program)
+        return eased.without(requirements.moments <= history.now) if history else eased
 
     def _bounded(self, program: Program) -> Program:
         """With bounds that no gates and no other times of the same trains can pass."""
-        checkpoints, columns = self.loader.checkpoints, self.flow.columns
-        profile, shut = checkpoints.profile, self.loader.run({})
-        sets_down = (checkpoints.routing.leaving == IS_SET_DOWN).any(axis=1)[checkpoints.row]
-        joining = shut.joined.sum(axis=0) + sets_down * self.everyone
-        joining += self.everyone * (not checkpoints.scenario.line.is_plain)
-        crowd = (np.bincount(checkpoints.platform, joining) + profile.demand.repeat(2))[
-            checkpoints.platform
-        ]
+        columns, visits = self.requirements.columns, self._checkpoints.visits
+        profile = self._checkpoints.profile
         upper, whole = program.upper.copy(), program.whole.copy()
-        upper[columns.by_call] = np.minimum(crowd, self.everyone) * ~checkpoints.is_last
-        upper[columns.boarders] = np.minimum(
-            upper[columns.boarders], checkpoints.capacity * checkpoints.boards
-        )
-        upper[columns.load] = np.maximum(
-            checkpoints.capacity, self.everyone * bool(profile.scenario.reductions)
-        )
-        upper[columns.entered], whole[columns.entered] = profile.whole, True
+        upper[columns.by_call] = np.where(visits.alight_only, 0, self._largest_crowds())
+        most_boarders = np.where(visits.can_board, visits.capacity, 0)
+        upper[columns.boarders] = np.minimum(upper[columns.boarders], most_boarders)
+        # A train whose capacity is reduced keeps those who are aboard.
+        overfull = self.everyone if profile.scenario.reductions else 0
+        upper[columns.load] = np.maximum(visits.capacity, overfull)
+        upper[columns.entered] = profile.whole_arrived
+        whole[columns.entered] = True
         program = evolve(program, upper=upper, whole=whole)
         return program.bounded(columns.served, -self.everyone, 2 * self.everyone)
+
+    def _largest_crowds(self) -> Floats:
+        """(checkpoints,): all who ever come to the platform. Anyone may be set down there."""
+        checkpoints = self._checkpoints
+        if not checkpoints.scenario.line.is_plain:
+            return np.full(len(checkpoints), self.everyone)
+        by_pattern = (checkpoints.routing.alighting == IS_SET_DOWN).any(axis=1)
+        set_down = np.where(by_pattern[checkpoints.visits.pattern], self.everyone, 0)
+        with_gates_shut = self.loader.run({}).counts.joined.sum(axis=0) + set_down
+        by_platform = np.bincount(checkpoints.platform, with_gates_shut)
+        by_platform = by_platform + checkpoints.profile.demand.repeat(2)
+        return np.minimum(by_platform[checkpoints.platform], self.everyone)
 
 
 def _digest(program: Program) -> list[tuple[float, ...]]:

@@ -10,22 +10,26 @@ from rerail.data.arrays import Floats, Indices, Mask
 from rerail.data.order import Orders
 from rerail.data.scenario import Gates, Scenario
 from rerail.model.columns import Columns
-from rerail.model.conservation import between_totals, conservation
+from rerail.model.conservation import Conservation, period_and_fraction
+from rerail.model.equations import Equations
 from rerail.model.formulation import Formulation
+from rerail.model.links import Links
 from rerail.model.program import Program
-from rerail.model.shares import as_replayed, under_any_gates
+from rerail.model.shares import ShareRanges, as_loaded, under_any_gates
 from rerail.passengers.arrival_curves import CHANGING
 from rerail.passengers.baseline_gates import BaselineGates, earlier_gates, earlier_orders
 from rerail.passengers.checkpoints import Call, Checkpoints
 from rerail.passengers.demand_profile import Period
 from rerail.passengers.loading import Loading
-
-ZERO = 1e-6
+from rerail.passengers.rule_check import TOLERANCE
 
 
 @define(eq=False)
 class Model:
-    """The gates of the periods after those `kept`, and before the one numbered `until`.
+    """The passengers of one timetable, with the gates' entries as variables.
+
+    `Problem.model` makes one. The entries of the periods after those `kept`, and before the one
+    numbered `until`, are free.
 
     All its programs begin with the rows of `limits`, and have the same columns. They follow the
     calls only as far as it matters: until everyone let in has met a train, and past any limit that
@@ -36,15 +40,19 @@ class Model:
     _baseline: BaselineGates = field(repr=False)
     _asked: float
     fairness: float
+    """The most by which the stations' served shares may differ."""
     until: int
+    """The number of the first gate period that is left out."""
     _horizon: float = field(default=0, init=False)
+    """In seconds: calls after this are left out. It only grows."""
 
     def given(self, fairness: float) -> "Model":
         """The same model for another fairness value."""
         return evolve(self, fairness=fairness)
 
     def stage(self, kept: Gates, until: int) -> "Model":
-        """A stretch of the window. It counts all who come after it as served."""
+        """The model of the periods between those `kept` and `until`. All who come later count as
+        served."""
         return evolve(
             self,
             baseline=BaselineGates(self._checkpoints.profile, kept),
@@ -53,28 +61,38 @@ class Model:
 
     @property
     def scenario(self) -> Scenario:
+        """The scenario, with the trains of the service that is run."""
         return self._checkpoints.scenario
 
     @property
     def kept(self) -> Gates:
+        """The entries of the first periods, which cannot change."""
         return self._baseline.kept
 
     @property
     def columns(self) -> Columns:
-        return self._formulation.flow.columns
+        """The variables' numbers, as arrays.
+
+        `waiting`, `boarders`, `left_behind`, `refused`, `load`, `more_entries` and `more_changers`
+        are by `Call.index`. `served` is by station, and `entered` by station and period boundary.
+        """
+        return self._formulation.requirements.columns
 
     @property
     def calls(self) -> Sequence[Call]:
+        """Every departure from the start of control, as in `Flow.calls`."""
         return self._checkpoints.calls
 
     @property
     def stranded(self) -> Sequence[Call]:
-        return self._checkpoints.stranded
+        """The looks at a platform when no train leaves, as in `Flow.stranded`."""
+        return self._checkpoints.calls_without_train
 
     @cached_property
     def periods(self) -> Mapping[str, Sequence[Period]]:
         """Each station's gate periods, from the start of control to the end of this model."""
-        return {id: own[: self.until] for id, own in self._checkpoints.profile.periods.items()}
+        by_station = self._checkpoints.profile.periods
+        return {id: periods[: self.until] for id, periods in by_station.items()}
 
     @cached_property
     def entries(self) -> Mapping[str, Indices]:
@@ -84,23 +102,23 @@ class Model:
 
     @property
     def cost(self) -> Floats:
-        """The weighted passenger objectives."""
+        """The weighted passenger objectives, as a weight for each variable."""
         return self._formulation.cost
 
     @property
     def tie(self) -> Floats:
-        """What chooses among plans of equal cost."""
+        """What chooses among plans of equal cost, as a weight for each variable."""
         return self._formulation.tie
 
     @property
     def pairs(self) -> Indices:
         """Two lists of rows. In each pair, at least one must be at its lower bound."""
-        return self._formulation.flow.pairs
+        return self._formulation.requirements.pairs
 
     @property
     def rules(self) -> Sequence[str]:
         """The name of the rule that each row of `limits` comes from."""
-        return self._formulation.flow.names
+        return self._formulation.requirements.names
 
     @property
     def depends_on_times(self) -> bool:
@@ -110,22 +128,26 @@ class Model:
     @cached_property
     def limits(self) -> Program:
         """The passenger rules alone, eased where no gates can keep them."""
-        flow, profile, columns = self._formulation.flow, self._checkpoints.profile, self.columns
+        profile, columns = self._checkpoints.profile, self.columns
         program = self._formulation.limits(self._asked)
         program = program.bounded([columns.fairness], self.fairness, self.fairness)
-        kept, later = columns.entered[:, : self._first + 1], columns.entered[:, self.until + 1 :]
-        totals = profile.entered(self.kept)[:, : self._first + 1]
-        program = program.bounded(kept, totals, totals).bounded(
-            later, program.upper[later], program.upper[later]
+        kept_totals = profile.entered(self.kept)[:, : self._kept_periods + 1]
+        program = program.bounded(
+            columns.entered[:, : self._kept_periods + 1], kept_totals, kept_totals
         )
-        settled = (flow.moments < self._since) & (self._first > profile.past)
-        return program.without(settled | (program.by_row(np.isin(program.columns, later)) > 0))
+        later = columns.entered[:, self.until + 1 :]
+        program = program.bounded(later, program.upper[later], program.upper[later])
+        is_idle = program.by_row(np.isin(program.columns, later)) > 0
+        if self._kept_periods > profile.past_periods:  # An earlier stage has seen to these rows.
+            is_idle |= self._formulation.requirements.moments < self._since
+        return program.without(is_idle)
 
     def open_gates(self) -> Gates:
+        """The entries if, after those `kept`, everyone enters on arrival."""
         return self._cut(self._baseline.left_open)
 
     def shut_gates(self) -> Gates:
-        """Closing as fast as `max_change` allows."""
+        """The entries if the gates close as fast as `max_change` allows."""
         return self._cut(self._baseline.shut)
 
     def earlier_gates(self) -> Gates | None:
@@ -140,7 +162,7 @@ class Model:
 
     def shuts_for_the_day(self, station: str) -> bool:
         """Whether its periods last until the timetable ends, so that a queue is never let in."""
-        return not self._checkpoints.profile.released[self.scenario.line.position[station]]
+        return not self._checkpoints.profile.reopens[self.scenario.line.position[station]]
 
     def following(self, orders: Orders) -> Gates:
         """The entries that result from orders. They are replayed as those orders."""
@@ -148,35 +170,32 @@ class Model:
 
     def point(self, gates: Gates) -> Floats:
         """The values that the variables have when these gates are replayed."""
-        flow, run = self._formulation.flow, self._formulation.loader.run(gates)
-        x = self.columns.values(run, self._served(run), flow.size)
-        x[self.columns.fairness], later = self.fairness, np.s_[:, self.until + 1 :]
-        x[self.columns.entered[later]] = self._checkpoints.profile.whole[later]
-        return flow.completed(x)
+        requirements, loading = self._formulation.requirements, self._formulation.loader.run(gates)
+        x = self.columns.values(loading, self._served(loading), requirements.size)
+        x[self.columns.fairness] = self.fairness
+        later = slice(self.until + 1, None)
+        x[self.columns.entered[:, later]] = self._checkpoints.profile.whole_arrived[:, later]
+        return requirements.completed(x)
 
     def program(self, near: Gates) -> Program:
-        """The limits and the flow, true for these gates and close to it for others.
+        """The limits and the flow of passengers, true for these gates and close to it for others.
 
         Nothing in it says that everyone who fits gets on: that is what `pairs` are for.
         """
-        x, early, late = self._modelled(near)
-        made_for, flow = self._formulation.last_flow or (None, self.limits)
-        exact = np.array_equal(flow.row_lower, flow.row_upper)
-        exact &= not x[self.columns.more_entries].any()
-        if not exact or made_for != (self.kept, self.until, self._horizon, False):
-            flow = self._flow(near, x, relaxed=False)
-        fixed = self.columns.by_call[:, early | late]
-        return _joined(self._leaving_out(late).bounded(fixed, x[fixed], x[fixed]), flow)
+        x, is_settled, is_left_out = self._modelled(near)
+        flow = self._exact_relaxed_flow(x) or self._flow(near, x, relaxed=False)
+        fixed = self.columns.by_call[:, is_settled | is_left_out]
+        return _joined(self._leaving_out(is_left_out).bounded(fixed, x[fixed], x[fixed]), flow)
 
     def relaxation(self, near: Gates, movable: bool = False) -> Program:
         """A program that all gates which keep the rules satisfy, so that it gives bounds.
 
         With `movable` that holds for other times too, given `more_entries` and `more_changers`.
         """
-        x, early, late = self._modelled(near)
+        x, is_settled, is_left_out = self._modelled(near)
         more = self.columns.more_entries
-        fixed = np.append(self.columns.by_call[:, early], more[early])
-        limits = self._leaving_out(late).bounded(more, -self._most_to_come(movable), 0)
+        fixed = np.append(self.columns.by_call[:, is_settled], more[is_settled])
+        limits = self._leaving_out(is_left_out).bounded(more, -self._most_overdue(movable), 0)
         limits = limits.bounded(fixed, x[fixed], x[fixed])
         return _joined(limits, self._relaxed_flow(near, x, movable))
 
@@ -189,152 +208,199 @@ class Model:
 
         and where only those left behind are limited to P, refused <= P / C * load.
         """
-        columns, checkpoints, upper = self.columns, self._checkpoints, program.tightened().upper
-        calls = checkpoints.leaving[checkpoints.capacity[checkpoints.leaving] > 0]
-        calls = calls[
-            (checkpoints.time[calls] >= self._since) & (checkpoints.time[calls] <= self._horizon)
-        ]
-        for crowd, credited in (columns.waiting, 1), (columns.left_behind, 0):
-            at = calls[upper[crowd[calls]] < program.upper[crowd[calls]]]
-            ratio = upper[crowd[at]] / checkpoints.capacity[at]
+        columns, checkpoints = self.columns, self._checkpoints
+        capacity, time = checkpoints.visits.capacity, checkpoints.time
+        is_modelled = (capacity > 0) & (self._since <= time) & (time <= self._horizon)
+        departures = checkpoints.departures[is_modelled[checkpoints.departures]]
+        upper = program.tightened().upper
+        for crowd, includes_boarders in (columns.waiting, True), (columns.left_behind, False):
+            is_limited = upper[crowd[departures]] < program.upper[crowd[departures]]
+            calls = departures[is_limited]
+            ratio = upper[crowd[calls]] / capacity[calls]
+            of_boarders = np.minimum(ratio, 1) if includes_boarders else np.zeros(len(calls))
             program = program.with_rows(
-                np.arange(len(at)),
-                [columns.refused[at], columns.boarders[at], columns.load[at]],
-                [np.ones(len(at)), credited * np.minimum(ratio, 1), -ratio],
-                -np.inf,
-                np.zeros(len(at)),
+                rows=np.arange(len(calls)),
+                columns=[columns.refused[calls], columns.boarders[calls], columns.load[calls]],
+                weights=[np.ones(len(calls)), of_boarders, -ratio],
+                lower=-np.inf,
+                upper=np.zeros(len(calls)),
             )
         return program
 
     def admitted(self, call: Call, time: int) -> tuple[dict[int, float], float]:
-        """Those inside a call's station by a time: entries, as weights, and changers."""
+        """Those who have come into a call's station by a time.
+
+        First come the entries since the start of control, as a weight for each column, and then
+        the number who have changed from another line.
+        """
         profile, station = self._checkpoints.profile, self._checkpoints.station[call.index]
-        time = min(
-            time if profile.evenly else time - (time - profile.start) % profile.period,
-            profile.ends[station],
-        )
-        before, part = between_totals(profile, np.array(time), profile.lengths[station])
-        totals = self.columns.entered[station, before : before + 2].tolist()
-        weights = dict(zip(totals, [1 - float(part), float(part)], strict=False))
-        return weights, float(profile.arrivals.come[CHANGING].at(station, time))
+        if not profile.is_continuous:
+            time -= (time - profile.start) % profile.period
+        time = min(time, profile.control_ends[station])
+        periods = profile.period_counts[station]
+        period, fraction = period_and_fraction(profile, np.array(time), periods)
+        totals = self.columns.entered[station, period : period + 2].tolist()
+        weights = dict(zip(totals, [1 - float(fraction), float(fraction)], strict=False))
+        return weights, float(profile.arrivals.by_station[CHANGING].at(station, time))
 
     @property
     def _checkpoints(self) -> Checkpoints:
         return self._formulation.loader.checkpoints
 
     @property
-    def _first(self) -> int:
+    def _kept_periods(self) -> int:
         return max(map(len, self.kept.values()), default=0)
 
     @property
     def _since(self) -> int:
-        """The calls before this are settled."""
+        """In seconds: the calls before this are settled."""
         profile = self._checkpoints.profile
-        if self._first > profile.past:
-            return int(profile.moments[self._first])
-        return (
-            max(profile.start, profile.scenario.now + 1)
-            if profile.scenario.history
-            else profile.start
-        )
+        if self._kept_periods > profile.past_periods:
+            return int(profile.boundaries[self._kept_periods])
+        if profile.scenario.history:
+            return max(profile.start, profile.scenario.now + 1)
+        return profile.start
 
     @property
-    def _is_last(self) -> bool:
+    def _is_last_stage(self) -> bool:
         return self.until == self._formulation.periods
 
     def _cut(self, gates: Gates) -> Gates:
         return {station: entries[: self.until] for station, entries in gates.items()}
 
-    def _served(self, run: Loading, with_leftovers: bool = True) -> Floats:
-        profile, loader = self._checkpoints.profile, self._formulation.loader
-        if self._is_last and with_leftovers:
-            return loader.served(run)
-        later = profile.whole[:, -1] - profile.whole[:, self.until]
-        come = run.entered[:, self.until] + later + profile.changed[:, -1]
-        return np.asarray(come + loader.credit * self._is_last)
+    def _served(self, loading: Loading) -> Floats:
+        if self._is_last_stage:
+            return self._formulation.loader.served(loading)
+        return self._served_if_all_board(loading)
+
+    def _served_if_all_board(self, loading: Loading) -> Floats:
+        """(stations,): those let in by `until`, all who come later, and all who change."""
+        profile = self._checkpoints.profile
+        later = profile.whole_arrived[:, -1] - profile.whole_arrived[:, self.until]
+        served: Floats = loading.entered[:, self.until] + later + profile.changers[:, -1]
+        if self._is_last_stage:
+            served += self._formulation.loader.stuck_from_the_start
+        return served
 
     def _modelled(self, near: Gates) -> tuple[Floats, Mask, Mask]:
-        """The point of these gates, the steps that are settled, and those that are left out."""
-        x, checkpoints = self.point(near), self._checkpoints
-        self._reach(self._formulation.loader.run(near), x)
-        return x, checkpoints.time < self._since, checkpoints.time > self._horizon
+        """The point of these gates, the checkpoints that are settled, and those left out."""
+        x, time = self.point(near), self._checkpoints.time
+        self._extend_horizon(self._formulation.loader.run(near), x)
+        return x, time < self._since, time > self._horizon
 
-    def _most_to_come(self, movable: bool) -> Floats:
-        """How far even entries can be ahead of arrivals at each step, or at its station ever."""
-        checkpoints, profile, totals = (
-            self._checkpoints,
-            self._checkpoints.profile,
-            self._baseline.open_totals,
-        )
-        if not (movable and profile.evenly):
-            return profile.passing(totals, checkpoints.station, checkpoints.reached)[1]
-        seconds = np.arange(profile.start, profile.moments[-1] + 1)
-        most = [
-            profile.passing(totals, np.array(at), seconds)[1].max() for at in range(len(totals))
-        ]
+    def _most_overdue(self, movable: bool) -> Floats:
+        """(checkpoints,): how far even entries can be ahead of arrivals; if `movable`, ever."""
+        checkpoints, profile = self._checkpoints, self._checkpoints.profile
+
+        def overdue(stations: Indices, times: Indices) -> Floats:
+            return profile.passed_by(self._baseline.open_totals, stations, times)[1]
+
+        if not (movable and profile.is_continuous):
+            return overdue(checkpoints.station, checkpoints.counted_until)
+        seconds = np.arange(profile.start, profile.boundaries[-1] + 1)
+        most = [overdue(np.array(station), seconds).max() for station in range(len(profile.demand))]
         return np.array(most)[checkpoints.station]
 
     def _relaxed_flow(self, near: Gates, x: Floats, movable: bool) -> Program:
         """It does not depend on `near`, so the options of a plan share it."""
         key = self.kept, self.until, self._horizon, movable
-        if (last := self._formulation.last_flow) is None or last[0] != key:
-            last = self._formulation.last_flow = (
-                key,
-                self._flow(near, x, relaxed=True, movable=movable),
-            )
+        last = self._formulation.last_relaxed_flow
+        if last is None or last[0] != key:
+            last = key, self._flow(near, x, relaxed=True, movable=movable)
+            self._formulation.last_relaxed_flow = last
         return last[1]
 
-    def _flow(self, near: Gates, x: Floats, relaxed: bool, movable: bool = False) -> Program:
-        checkpoints, columns = self._checkpoints, self.columns
-        run = Loading(checkpoints, checkpoints.profile.entered(near), by_destination=True)
-        links = self._formulation.links(self._since, self._horizon)
-        shares = (under_any_gates if relaxed else as_replayed)(run, links)
-        equations = conservation(columns, run, links, shares, self.until, relaxed, movable)
+    def _exact_relaxed_flow(self, x: Floats) -> Program | None:
+        """The last relaxation's rows, if they are for this model and nothing in them is relaxed."""
+        if self._formulation.last_relaxed_flow is None:
+            return None
+        key, flow = self._formulation.last_relaxed_flow
+        is_for_this = key == (self.kept, self.until, self._horizon, False)
+        has_no_ranges = np.array_equal(flow.row_lower, flow.row_upper)
+        is_any_overdue = x[self.columns.more_entries].any()
+        return flow if is_for_this and has_no_ranges and not is_any_overdue else None
 
-        served, stations = equations.define(columns.served), np.arange(len(columns.served))
-        last = np.minimum(checkpoints.profile.lengths, self.until)
-        closing = np.isin(links.calls, checkpoints.closes) & self._is_last
-        closes = links.calls[closing]
-        most = self._served(run, with_leftovers=False) - run.entered[stations, last]
-        # Some of those at a platform whose last calls are left out may never get a train.
-        unknown = (checkpoints.time[checkpoints.closes] > self._horizon).reshape(-1, 2).any(axis=1)
-        least = most - (relaxed & self._is_last) * unknown * self._formulation.everyone
-        equations.add(served, columns.entered[stations, last], 1.0)
-        equations.add(served, columns.one, [least, most])
-        equations.add(
-            served[checkpoints.station[closes]],
-            columns.left_behind[closes],
-            -shares.own[::-1, closing],
-        )
+    def _flow(self, near: Gates, x: Floats, relaxed: bool, movable: bool = False) -> Program:
+        """The rows by which passengers move."""
+        checkpoints = self._checkpoints
+        loading = Loading(checkpoints, checkpoints.profile.entered(near), by_destination=True)
+        links = self._formulation.links(self._since, self._horizon)
+        shares = under_any_gates(loading, links) if relaxed else as_loaded(loading, links)
+        equations = Conservation(
+            columns=self.columns,
+            loading=loading,
+            links=links,
+            shares=shares,
+            periods=self.until,
+            relaxed=relaxed,
+            movable=movable,
+        ).equations()
+        self._define_served(equations, loading, links, shares, relaxed)
         return equations.added_to(Program.empty().with_columns(x[1:], x[1:]))
 
-    def _reach(self, run: Loading, x: Floats) -> None:
-        """Move the horizon past all that these gates give reason to look at."""
-        checkpoints, end = self._checkpoints, self._checkpoints.profile.moments[self.until]
-        after = checkpoints.leaving[checkpoints.time[checkpoints.leaving] >= end]
-        following = checkpoints.time[
-            after[np.unique(checkpoints.platform[after], return_index=True)[1]]
-        ]
-        broken = self._formulation.flow.moments[self.limits.excess(x) > ZERO]
-        unserved = checkpoints.time[checkpoints.closes][
-            (run.own_left[checkpoints.closes] > ZERO) & self._is_last
-        ]
-        self._horizon = max(
-            [self._horizon, end, *following, *broken[np.isfinite(broken)], *unserved]
-        )
+    def _define_served(
+        self,
+        equations: Equations,
+        loading: Loading,
+        links: Links,
+        shares: ShareRanges,
+        relaxed: bool,
+    ) -> None:
+        """served = entries + those whom the gates do not decide on - locals left at the end."""
+        checkpoints, columns = self._checkpoints, self.columns
+        served = equations.define(columns.served)
+        stations = np.arange(len(served))
+        last = np.minimum(checkpoints.profile.period_counts, self.until)
+        equations.add(served, columns.entered[stations, last], 1.0)
 
-    def _leaving_out(self, late: Mask) -> Program:
-        """The limits, less those on late calls alone."""
-        program, matters = self.limits, self.limits.lower < self.limits.upper
-        is_late = np.zeros(len(matters), dtype=bool)
-        is_late[self.columns.by_call[:, late]] = True
-        others = program.by_row((matters & ~is_late)[program.columns])
-        return program.without((program.by_row(is_late[program.columns]) > 0) & (others == 0))
+        least = most = self._served_if_all_board(loading) - loading.entered[stations, last]
+        if relaxed and self._is_last_stage:
+            # Some of those at a platform whose last calls are left out may never get a train.
+            is_left_out = checkpoints.time[checkpoints.closings] > self._horizon
+            is_unknown = is_left_out.reshape(-1, 2).any(axis=1)
+            least = most - np.where(is_unknown, self._formulation.everyone, 0)
+        equations.add(served, columns.one, [least, most])
+
+        if self._is_last_stage:
+            is_closing = np.isin(links.calls, checkpoints.closings)
+            closings = links.calls[is_closing]
+            fewest_locals, most_locals = shares.local[:, is_closing]
+            rows = served[checkpoints.station[closings]]
+            equations.add(rows, columns.left_behind[closings], [-most_locals, -fewest_locals])
+
+    def _extend_horizon(self, loading: Loading, x: Floats) -> None:
+        """Move the horizon past all that these gates give reason to look at."""
+        checkpoints = self._checkpoints
+        end = checkpoints.profile.boundaries[self.until]
+        later = checkpoints.departures[checkpoints.time[checkpoints.departures] >= end]
+        _, first_at_each_platform = np.unique(checkpoints.platform[later], return_index=True)
+        moments = [self._horizon, end, *checkpoints.time[later[first_at_each_platform]]]
+
+        broken_at = self._formulation.requirements.moments[self.limits.excess(x) > TOLERANCE]
+        moments.extend(broken_at[np.isfinite(broken_at)])
+        if self._is_last_stage:
+            leaves_people = loading.counts.locals_left[checkpoints.closings] > TOLERANCE
+            moments.extend(checkpoints.time[checkpoints.closings[leaves_people]])
+        self._horizon = max(moments)
+
+    def _leaving_out(self, is_left_out: Mask) -> Program:
+        """The limits, less those on these checkpoints alone."""
+        program = self.limits
+        is_late = np.zeros(len(program.lower), dtype=bool)
+        is_late[self.columns.by_call[:, is_left_out]] = True
+        is_modelled = (program.lower < program.upper) & ~is_late
+        has_late = program.by_row(is_late[program.columns]) > 0
+        has_modelled = program.by_row(is_modelled[program.columns]) > 0
+        return program.without(has_late & ~has_modelled)
 
 
 def _joined(program: Program, flow: Program) -> Program:
-    lists = ("row_lower", "row_upper", "columns", "weights")
-    joined = {name: np.append(getattr(program, name), getattr(flow, name)) for name in lists}
+    """`program`, with the rows of `flow` after its own."""
     return evolve(
-        program, rows=np.append(program.rows, len(program.row_lower) + flow.rows), **joined
+        program,
+        row_lower=np.append(program.row_lower, flow.row_lower),
+        row_upper=np.append(program.row_upper, flow.row_upper),
+        rows=np.append(program.rows, len(program.row_lower) + flow.rows),
+        columns=np.append(program.columns, flow.columns),
+        weights=np.append(program.weights, flow.weights),
     )

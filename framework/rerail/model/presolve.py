@@ -22,31 +22,51 @@ def reduce(program: Program, cost: Floats) -> Reduced | None:
 
     The smaller model is quicker to hand over, and fits smaller licences.
     """
-    binding = (np.isfinite(program.row_lower) | np.isfinite(program.row_upper))[program.rows]
-    rows, columns = program.rows[binding], program.columns[binding]
-    weights = program.weights[binding]
-    before = evolve(program, rows=rows, columns=columns, weights=weights).tightened()
-    settled = before.by_row((before.lower < before.upper)[columns]) <= 1
-    program = before.tightened()
+    program = _without_idle_rows(program).tightened()
+    # The second tightening turns these rows into bounds, so that they can go.
+    is_settled = program.by_row((program.lower < program.upper)[program.columns]) <= 1
+    program = program.tightened()
     if (program.lower > program.upper + SLACK).any():
         return None
-    free = np.zeros(len(cost), dtype=bool)
-    free[columns[~settled[rows]]] = True
-    free &= program.lower < program.upper
-    values = np.where(free, 0, np.where(cost < 0, program.upper, program.lower))
-    shift, live = program.activity(values), free[columns] & ~settled[rows]
-    lower, upper = program.row_lower - shift, program.row_upper - shift
-    empty = program.by_row(free[columns]) == 0
-    if (lower[empty] > 10 * SLACK).any() or (upper[empty] < -10 * SLACK).any():
+
+    rows, columns = program.rows, program.columns
+    is_free = np.zeros(len(cost), dtype=bool)
+    is_free[columns[~is_settled[rows]]] = True
+    is_free &= program.lower < program.upper
+    cheapest = np.where(cost < 0, program.upper, program.lower)
+    values = np.where(is_free, 0, cheapest)
+    fixed_part = program.activity(values)
+    row_lower, row_upper = program.row_lower - fixed_part, program.row_upper - fixed_part
+    is_empty = program.by_row(is_free[columns]) == 0
+    if (row_lower[is_empty] > 10 * SLACK).any() or (row_upper[is_empty] < -10 * SLACK).any():
         return None
-    kept = program.by_row(live) > 0
+
+    keeps_entry = is_free[columns] & ~is_settled[rows]
+    keeps_row = program.by_row(keeps_entry) > 0
+    new_row, new_column = np.cumsum(keeps_row) - 1, np.cumsum(is_free) - 1
     small = Program(
-        *(program.lower[free], program.upper[free], program.whole[free], lower[kept], upper[kept]),
-        (np.cumsum(kept) - 1)[rows[live]],
-        (np.cumsum(free) - 1)[columns[live]],
-        weights[live],
+        lower=program.lower[is_free],
+        upper=program.upper[is_free],
+        whole=program.whole[is_free],
+        row_lower=row_lower[keeps_row],
+        row_upper=row_upper[keeps_row],
+        rows=new_row[rows[keeps_entry]],
+        columns=new_column[columns[keeps_entry]],
+        weights=program.weights[keeps_entry],
     )
-    return Reduced(small, np.flatnonzero(free), values)
+    return Reduced(small, np.flatnonzero(is_free), values)
+
+
+def _without_idle_rows(program: Program) -> Program:
+    """Without the matrix entries of rows that have no bounds."""
+    has_bound = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
+    kept = has_bound[program.rows]
+    return evolve(
+        program,
+        rows=program.rows[kept],
+        columns=program.columns[kept],
+        weights=program.weights[kept],
+    )
 
 
 def proto(program: Program, cost: Floats, offset: float) -> Any:

@@ -1,4 +1,4 @@
-"""How many people a train or a platform holds, at given times. Stations are their places."""
+"""How many people a train or a platform holds at given times. Trains and stations are numbers."""
 
 import numpy as np
 
@@ -7,23 +7,24 @@ from rerail.data.scenario import Scenario
 
 
 def train_capacities(scenario: Scenario, train: Indices, origin: Indices, time: Indices) -> Floats:
-    """Each `train`, by its place in the scenario, has the capacity of its `origin` station."""
+    """A train has the `train_capacity` of its `origin` station, unless a failure reduces it."""
     usual = np.array([station.train_capacity for station in scenario.line.stations], dtype=float)
-    capacities = usual[origin]
-    for r in scenario.reductions:
-        if r.train and r.train_capacity is not None:
-            is_struck = np.array([own.id == r.train for own in scenario.trains])
-            aboard = is_struck[train] & (r.start <= time) & (time < r.end)
-            capacities[aboard] = np.minimum(capacities[aboard], r.train_capacity)
-    return np.asarray(capacities)
+    capacities: Floats = usual[origin]
+    for reduction in scenario.reductions:
+        if reduction.train and reduction.train_capacity is not None:
+            is_struck = np.array([other.id == reduction.train for other in scenario.trains])
+            reduced = is_struck[train] & (reduction.start <= time) & (time < reduction.end)
+            capacities[reduced] = np.minimum(capacities[reduced], reduction.train_capacity)
+    return capacities
 
 
 def platform_capacities(scenario: Scenario, station: Indices, time: Indices) -> Floats:
-    usual = np.array([own.platform_capacity for own in scenario.line.stations], dtype=float)
-    capacities = usual[station]
-    for r in scenario.reductions:
-        if r.station and r.platform_capacity is not None:
-            here = station == scenario.line.position[r.station]
-            here &= (r.start < time) & (time <= r.end)
-            capacities[here] = np.minimum(capacities[here], r.platform_capacity)
-    return np.asarray(capacities)
+    """A reduction still counts at the second at which it ends, when the crowd is at its largest."""
+    usual = np.array([each.platform_capacity for each in scenario.line.stations], dtype=float)
+    capacities: Floats = usual[station]
+    for reduction in scenario.reductions:
+        if reduction.station and reduction.platform_capacity is not None:
+            is_here = station == scenario.line.position[reduction.station]
+            reduced = is_here & (reduction.start < time) & (time <= reduction.end)
+            capacities[reduced] = np.minimum(capacities[reduced], reduction.platform_capacity)
+    return capacities

@@ -1,4 +1,4 @@
-"""A timetable as a series of steps, at each of which a platform's crowd is counted."""
+"""A timetable as a series of checkpoints: the moments at which passengers are moved and counted."""
 
 from functools import cached_property
 
@@ -8,141 +8,195 @@ from attrs import field, frozen
 from rerail.data.arrays import Floats, Indices
 from rerail.passengers.capacities import platform_capacities, train_capacities
 from rerail.passengers.demand_profile import DemandProfile
-from rerail.passengers.doors import doors
-from rerail.passengers.loading_loop import Visits
+from rerail.passengers.doors import open_doors
+from rerail.passengers.loading_arrays import Visits
 from rerail.passengers.routing import Routing
+
+NO_TRAIN = -1
 
 
 @frozen(eq=False)
 class Call:
-    """A train leaving a platform; or with no `train`, a platform at a moment when none leaves.
-
-    `capacity` is the train's and `platform_capacity` the platform's, at that time.
-    """
+    """A train leaving a platform, or a look at a platform's crowd when no train leaves."""
 
     train: str | None
+    """The train's id, or None if no train leaves."""
     station: str
+    """The station's id."""
     direction: int
+    """The platform: 1 for up the line, and -1 for down it."""
     time: int
+    """In seconds from midnight."""
     capacity: float
+    """How many passengers the train holds at that time."""
     platform_capacity: float = 0.0
+    """How many passengers the platform holds at that time."""
     index: int = field(default=-1, repr=False)
+    """The call's place in the arrays of `Model.columns`."""
 
 
 class Checkpoints:
-    """Every array has an entry for each step, and `order` lists those that take place, in turn.
+    """The checkpoints of one timetable. They are numbered in four blocks:
 
-    First come the stops of its `routing`: a departure, or an arrival at which people only get off.
-    Then comes each platform's close, after all its trains, and last the moments at which a platform
-    that has held fewer than usual is back to normal.
+    1. Each stop, at its departure. A trip's last stop is at its arrival.
+    2. The arrival at each stop where people change trains while their train stands.
+    3. Each platform's *closing*, after all its trains, to count who is left.
+    4. Each moment at which a platform that has held fewer than usual is back to normal.
+
+    The first two blocks are the stops of `routing`.
     """
 
     def __init__(self, routing: Routing, profile: DemandProfile, times: Indices) -> None:
+        """`times` has the time of each event."""
         arrival, departure = times[:-1:2], times[1::2]
         changing = np.flatnonzero(routing.sets_down & ~routing.is_last & (arrival < departure))
-        routing = routing.diverting(arrival, profile.arrivals.diversions)
-        self.routing = routing = routing.with_arrivals(changing)
-        self.arrival: Indices = np.r_[arrival, arrival[changing]]
-        self.departure: Indices = np.r_[departure, departure[changing]]
-        self.profile, self.scenario = profile, (scenario := routing.scenario)
-        stops = np.asarray(np.where(routing.is_last, self.arrival, self.departure))
+        routing = routing.diverting(arrival, profile.arrivals.diversions).with_arrivals(changing)
+        self.routing = routing
+        self.profile = profile
+        self.scenario = routing.scenario
+        self.arrival: Indices = np.concatenate([arrival, arrival[changing]])
+        """(stops of `routing`,), in seconds, as is `departure`."""
+        self.departure: Indices = np.concatenate([departure, departure[changing]])
+        stop_times = np.where(routing.is_last, self.arrival, self.departure)
+
         platforms = np.arange(len(routing.bound_for))
-        checks = [
-            (2 * scenario.line.position[r.station] + way, r.end)
-            for r in scenario.reductions
-            if r.station and r.platform_capacity is not None and r.end > max(r.start, profile.start)
-            for way in (0, 1)
-        ]
-        checked, moments = np.array(checks, dtype=np.int64).reshape(-1, 2).T
-        closes = profile.ends[platforms // 2]
-        np.maximum.at(closes, routing.platform, stops)
-        np.maximum.at(closes, checked, moments)
+        reduced_platforms, reduced_until = self._platform_reductions()
+        closing_times = profile.control_ends.repeat(2)
+        np.maximum.at(closing_times, routing.platform, stop_times)
+        np.maximum.at(closing_times, reduced_platforms, reduced_until)
+        self.closings = len(stop_times) + platforms
+        """(platforms,): the checkpoints of block 3."""
+        self._reduction_ends = len(stop_times) + len(platforms) + np.arange(len(reduced_until))
 
-        self.closes = len(stops) + platforms
-        self.checks = len(stops) + len(platforms) + np.arange(len(checks))
-        extra = np.zeros(len(platforms) + len(checks), dtype=np.int64)
-        self.time = np.concatenate([stops, closes, moments])
-        self.platform = np.concatenate([routing.platform, platforms, checked])
+        no_train = Visits.without_train(np.concatenate([platforms, reduced_platforms]))
+        self.visits = self._train_visits(stop_times, len(arrival)).followed_by(no_train)
+        self.time = np.concatenate([stop_times, closing_times, reduced_until])
+        """(checkpoints,), in seconds."""
+        self.platform = self.visits.platform
+        """(checkpoints,), as is `station`."""
         self.station = self.platform // 2
-        self.train = np.concatenate([routing.train, extra - 1])
-        self.vehicle = np.concatenate([routing.vehicle, extra - 1])
-        self.row = np.concatenate([routing.row, extra])
-        self.is_last = np.concatenate([routing.is_last, extra > 0])
-        ends_trip = routing.is_last & (np.arange(len(stops)) < len(arrival))
-        by_stop = doors(scenario, routing.platform // 2, self.arrival, self.departure, ends_trip)
-        self.boards, self.alights = (np.concatenate([own, extra > 0]) for own in by_stop)
-        origin = scenario.stops.station[scenario.stops.is_first][routing.train]
-        self.capacity = np.r_[train_capacities(scenario, routing.train, origin, stops), extra]
+        self.train = np.concatenate([routing.train, np.full(len(no_train.platform), NO_TRAIN)])
+        """(checkpoints,): the train's place in the scenario, or `NO_TRAIN`."""
+        self.order = self._in_time_order()
+        """The checkpoints that take place, in turn."""
 
-        in_turn = np.concatenate([self.checks, routing.in_turn])
-        if not scenario.control.warm_up:
-            in_turn = in_turn[self.time[in_turn] >= profile.start]
-        in_turn = in_turn[np.argsort(self.time[in_turn], kind="stable")]
-        self.order = np.concatenate([in_turn, self.closes])
-        self.opens, self.last_trains = routing.service_hours(self.departure)
-        self.reached = self.reaching(self.platform, self.time)
+        opening_times, last_trains = routing.service_hours(self.departure)
+        self.opening_times = opening_times
+        """(platforms,), in seconds: when people begin to come."""
+        self.last_trains = last_trains
+        """(platforms,), in seconds: when the last train leaves."""
+        self.counted_until = self.counting_until(self.platform, self.time)
+        """(checkpoints,), in seconds: those who have come by then are on the platform."""
 
-    def reaching(self, platforms: Indices, times: Indices) -> Indices:
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def counting_until(self, platforms: Indices, times: Indices) -> Indices:
         """Until when people have come for these platforms, at these times."""
         profile = self.profile
         # Nobody comes after control for a platform whose last train has gone.
-        shuts = np.maximum((profile.ends * (profile.lengths > 0)).repeat(2), self.last_trains)
-        reached = np.minimum(times, shuts[platforms])
-        if not profile.evenly:
-            reached -= (reached - profile.start) % profile.period
-        return np.asarray(np.maximum(reached, self.opens[platforms]))
-
-    @property
-    def stops(self) -> Visits:
-        doors = self.is_last, self.boards, self.alights
-        return Visits(self.platform, self.vehicle, self.row, *doors, self.capacity)
+        control_ends = np.where(profile.period_counts > 0, profile.control_ends, 0)
+        last_come = np.maximum(control_ends.repeat(2), self.last_trains)
+        until = np.minimum(times, last_come[platforms])
+        if not profile.is_continuous:
+            until -= (until - profile.start) % profile.period
+        return np.asarray(np.maximum(until, self.opening_times[platforms]))
 
     @cached_property
-    def leaving(self) -> Indices:
-        """The departures from the start of control, in turn."""
-        order = self.order
-        going = (self.train[order] >= 0) & ~self.is_last[order]
-        return np.asarray(order[going & (self.time[order] >= self.profile.start)])
+    def departures(self) -> Indices:
+        """The checkpoints at which a train leaves, from the start of control, in turn."""
+        stops = self._stops_from_start_of_control()
+        return np.asarray(stops[~self.visits.alight_only[stops]])
 
     @cached_property
-    def unserved(self) -> Indices:
-        """The steps with no train at which a platform can be at its fullest."""
+    def without_train(self) -> Indices:
+        """The checkpoints with no train at which a platform can be at its fullest.
+
+        A closing is not among them if the platform's last departure has counted everyone.
+        """
         routing, profile = self.routing, self.profile
-        planned = routing.planned[1]
-        last = np.full(len(self.closes), -1)
-        during = self.order[
-            (self.train[self.order] >= 0) & (self.time[self.order] >= profile.start)
-        ]
-        last[self.platform[during]] = during
-        stations = np.arange(len(last)) // 2
+        platforms = np.arange(len(self.closings))
+        stations = platforms // 2
+        stops = self._stops_from_start_of_control()
+        last_stop = np.full(len(platforms), -1)
+        last_stop[self.platform[stops]] = stops
+
+        ends_with_departure = (last_stop >= 0) & ~routing.is_last[last_stop]
         # By the planned time, so that it holds for every timetable that a joint model may choose.
-        cleared = ~routing.is_last[last] & (planned[last] >= profile.ends[stations])
-        cleared |= ~routing.is_last[last] & (profile.lengths[stations] == 0)
+        is_after_control = routing.planned_departure[last_stop] >= profile.control_ends[stations]
+        is_after_control |= profile.period_counts[stations] == 0
         # Under crowd orders a queue may still go in after the last train.
-        cleared &= (last >= 0) & (not profile.by_crowd)
-        in_use = routing.bound_for.any(axis=1) & np.isin(np.arange(len(last)), routing.platform)
-        return np.concatenate([self.checks, self.closes[~cleared & in_use]])
+        is_counted = ends_with_departure & is_after_control & (not profile.under_crowd_orders)
+        is_in_use = routing.bound_for.any(axis=1) & np.isin(platforms, routing.platform)
+        return np.concatenate([self._reduction_ends, self.closings[is_in_use & ~is_counted]])
 
     @cached_property
     def platform_capacity(self) -> Floats:
+        """(checkpoints,), in passengers."""
         return platform_capacities(self.scenario, self.station, self.time)
 
     @cached_property
     def calls(self) -> list[Call]:
-        return self.as_calls(self.leaving)
+        return self.as_calls(self.departures)
 
     @cached_property
-    def stranded(self) -> list[Call]:
-        return self.as_calls(self.unserved)
+    def calls_without_train(self) -> list[Call]:
+        return self.as_calls(self.without_train)
 
     def as_calls(self, checkpoints: Indices, kind: type[Call] = Call) -> list[Call]:
-        scenario = self.scenario
-        trains, stations = [*(t.id for t in scenario.trains), None], list(scenario.line.position)
+        """These checkpoints as a rule sees them."""
+        train_ids = {place: train.id for place, train in enumerate(self.scenario.trains)}
+        station_ids = list(self.scenario.line.position)
         columns = (
-            [trains[train] for train in self.train[checkpoints].tolist()],
-            [stations[station] for station in self.station[checkpoints].tolist()],
-            (1 - 2 * (self.platform[checkpoints] % 2)).tolist(),
-            *(a[checkpoints].tolist() for a in (self.time, self.capacity, self.platform_capacity)),
+            map(train_ids.get, self.train[checkpoints].tolist()),
+            [station_ids[station] for station in self.station[checkpoints].tolist()],
+            np.where(self.platform[checkpoints] % 2 == 0, 1, -1).tolist(),
+            self.time[checkpoints].tolist(),
+            self.visits.capacity[checkpoints].tolist(),
+            self.platform_capacity[checkpoints].tolist(),
             checkpoints.tolist(),
         )
         return list(map(kind, *columns))
+
+    def _train_visits(self, stop_times: Indices, timetabled_stops: int) -> Visits:
+        """Blocks 1 and 2, of which the first has so many `timetabled_stops`."""
+        routing, scenario = self.routing, self.scenario
+        ends_trip = routing.is_last.copy()
+        ends_trip[timetabled_stops:] = False
+        can_board, can_alight = open_doors(
+            scenario, routing.platform // 2, self.arrival, self.departure, ends_trip
+        )
+        origins = scenario.stops.station[scenario.stops.is_first]
+        return Visits(
+            platform=routing.platform,
+            vehicle=routing.vehicle,
+            pattern=routing.pattern,
+            alight_only=routing.is_last,
+            can_board=can_board,
+            can_alight=can_alight,
+            capacity=train_capacities(scenario, routing.train, origins[routing.train], stop_times),
+        )
+
+    def _platform_reductions(self) -> tuple[Indices, Indices]:
+        """The platforms and the times of block 4."""
+        platforms, ends = [], []
+        for reduction in self.scenario.reductions:
+            matters = reduction.end > max(reduction.start, self.profile.start)
+            if reduction.station and reduction.platform_capacity is not None and matters:
+                station = self.scenario.line.position[reduction.station]
+                platforms += [2 * station, 2 * station + 1]
+                ends += [reduction.end, reduction.end]
+        return np.array(platforms, dtype=np.int64), np.array(ends, dtype=np.int64)
+
+    def _in_time_order(self) -> Indices:
+        """A reduction ends before a train of the same second leaves. The closings come last."""
+        order = np.concatenate([self._reduction_ends, self.routing.tie_order])
+        if not self.scenario.control.warm_up:
+            order = order[self.time[order] >= self.profile.start]
+        order = order[np.argsort(self.time[order], kind="stable")]
+        return np.concatenate([order, self.closings])
+
+    def _stops_from_start_of_control(self) -> Indices:
+        order = self.order
+        is_wanted = (self.train[order] != NO_TRAIN) & (self.time[order] >= self.profile.start)
+        return np.asarray(order[is_wanted])

@@ -1,4 +1,4 @@
-"""Running totals over time, one for each station."""
+"""Running totals of passengers over time."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -11,85 +11,104 @@ from rerail.compiling.loops import Loop
 from rerail.data.arrays import Floats, Indices
 
 SPAN = 2**21
-"""Longer than any timetable. The stations' curves lie this far apart on one time axis."""
+"""More seconds than any timetable lasts. `place * SPAN + time` sorts by place, then by time."""
 
 
 @frozen(eq=False)
 class Curves:
-    """Each curve is straight between its points, and level before and after them."""
+    """A curve for each *place*, which is a station or a platform.
+
+    Each curve is straight between its points, and level before and after them. The curves lie
+    `SPAN` apart on one time axis, so that one look-up serves any number of places.
+    """
 
     _moments: Floats
+    """(points,), in seconds on the shared axis."""
     _totals: Floats
+    """(points,), in passengers."""
 
     @classmethod
     def of(cls, curves: Iterable[tuple[Floats, Floats]]) -> "Curves":
-        """From each station's moments, and its totals at them."""
-        moments, totals = list[ArrayLike](), list[Floats]()
-        for station, (own_moments, own_totals) in enumerate(curves):
-            moments += [
-                [station * SPAN - 0.5],
-                station * SPAN + own_moments,
-                [(station + 1) * SPAN - 1],
-            ]
-            totals += [own_totals[:1], own_totals, own_totals[-1:]]
-        return cls(np.concatenate(moments), np.concatenate(totals))
+        """From each place's moments, and its totals at those moments."""
+        all_moments: list[ArrayLike] = []
+        all_totals: list[Floats] = []
+        for place, (moments, totals) in enumerate(curves):
+            midnight = place * SPAN
+            all_moments += [[midnight - 0.5], midnight + moments, [midnight + SPAN - 1]]
+            all_totals += [totals[:1], totals, totals[-1:]]
+        return cls(np.concatenate(all_moments), np.concatenate(all_totals))
 
-    def at(self, stations: ArrayLike, times: ArrayLike) -> Floats:
-        return np.asarray(np.interp(_on_axis(stations, times), self._moments, self._totals))
+    def at(self, places: ArrayLike, times: ArrayLike) -> Floats:
+        """The totals at these places and times."""
+        return np.asarray(np.interp(_on_axis(places, times), self._moments, self._totals))
 
-    def in_turn(self, stations: Indices, times: Indices) -> Floats:
-        """The same as `at`, and far quicker where each station's times are nearly in order."""
-        totals, places = np.empty(len(times)), self._starts.copy()
-        moments = _on_axis(stations, times)
-        _follow(
+    def at_rising(self, places: Indices, times: Indices) -> Floats:
+        """The same as `at`, and far quicker where each place's times are nearly in order."""
+        totals = np.empty(len(times))
+        _interpolate_rising(
             self._moments,
             self._totals,
+            self._first_points.copy(),
             places,
-            stations,
-            moments,
+            _on_axis(places, times),
             totals,
             seconds=1e-6 * len(times),
         )
         return totals
 
-    def area(self, stations: ArrayLike, times: ArrayLike) -> Floats:
-        """The area under the curves up to these times. Only one station's differences count."""
-        moments = _on_axis(stations, times)
-        before = np.searchsorted(self._moments, moments, side="right") - 1
-        mean = (self._totals[before] + self.at(stations, times)) / 2
-        return np.asarray(self._areas[before] + mean * (moments - self._moments[before]))
+    def seconds_waited(self, since: Indices, last_come: Indices, until: Indices) -> float:
+        """The person-seconds if all who come from `since` to `last_come` wait `until` then.
+
+        Each argument is (places,).
+        """
+        moments = _on_axis(np.arange(len(since)), [since, last_come])
+        totals = np.interp(moments, self._moments, self._totals)
+        point = np.searchsorted(self._moments, moments, side="right") - 1
+        mean = (self._totals[point] + totals) / 2
+        area_before, area_after = self._areas[point] + mean * (moments - self._moments[point])
+        too_early, in_all = totals
+        area = area_after - area_before + in_all * (until - last_come)
+        return float((area - too_early * (until - since)).sum())
 
     @cached_property
-    def _starts(self) -> Indices:
-        """By station: the place of its curve's first point."""
+    def _first_points(self) -> Indices:
+        """(places,): the point at which each curve begins."""
         return np.flatnonzero(self._moments % SPAN == SPAN - 0.5)
 
     @cached_property
     def _areas(self) -> Floats:
+        """(points,), in person-seconds: the area under all the curves up to each point."""
         means = (self._totals[1:] + self._totals[:-1]) / 2
-        return np.append(0, np.cumsum(means * np.diff(self._moments)))
+        return running_total(means * np.diff(self._moments))
 
 
-def _on_axis(stations: ArrayLike, times: ArrayLike) -> Floats:
-    return np.asarray(np.multiply(stations, SPAN) + np.minimum(np.maximum(times, 0), SPAN - 1))
+def running_total(amounts: Floats) -> Floats:
+    """The totals before each amount, and after the last: [2, 3] gives [0, 2, 5]."""
+    totals = np.zeros(len(amounts) + 1)
+    np.cumsum(amounts, out=totals[1:])
+    return totals
+
+
+def _on_axis(places: ArrayLike, times: ArrayLike) -> Floats:
+    return np.asarray(np.multiply(places, SPAN) + np.minimum(np.maximum(times, 0), SPAN - 1))
 
 
 @Loop
-def _follow(
+def _interpolate_rising(
     moments: Floats,
     totals: Floats,
+    last_points: Indices,
     places: Indices,
-    stations: Indices,
     wanted: Indices,
-    found: Floats,
+    results: Floats,
 ) -> None:
-    """Each search starts from its station's last, which is kept in `places`."""
-    for number, moment in enumerate(wanted):
-        at = places[stations[number]]
-        while moments[at + 1] < moment:
-            at += 1
-        while moments[at] > moment:
-            at -= 1
-        slope = (totals[at + 1] - totals[at]) / (moments[at + 1] - moments[at])
-        found[number] = totals[at] + slope * (moment - moments[at])
-        places[stations[number]] = at
+    """Each search starts at the point where the place's previous search ended."""
+    for index, moment in enumerate(wanted):
+        point = last_points[places[index]]
+        while moments[point + 1] < moment:
+            point += 1
+        while moments[point] > moment:
+            point -= 1
+        slope = (totals[point + 1] - totals[point]) / (moments[point + 1] - moments[point])
+        results[index] = totals[point] + slope * (moment - moments[point])
+        last_points[places[index]] = point

@@ -1,37 +1,38 @@
 """When people who are bound across a barrier go another way.
 
-They do so while both the repair, and the next train that takes the other track past the barrier,
-are more than their patience away. A re-plan keeps the spells of the plan before it, up to now.
+Say their patience is 20 minutes, and the repair is at 09:00. Then they go another way until 08:40,
+but not in the 20 minutes before a train takes the other track past the barrier. A re-plan keeps
+the spells of the plan before it, up to now.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 from rerail.data.arrays import Mask
 from rerail.data.clock import LATEST
 from rerail.data.scenario import Barrier, Scenario, Span
 from rerail.data.timetable import Times
-from rerail.passengers.journeys import Journeys, Section
+from rerail.passengers.journeys import Journeys, StationPair
 
 Spells = tuple[tuple[Barrier, tuple[Span, ...]], ...]
 """Each barrier, with the spans of time in which people give up on crossing it."""
 
 
 class Diversion(NamedTuple):
-    """From `start` until `end`, people at a station give up on the destinations in its row."""
+    """From `start` until `end`, people give up on the journeys that lead `across` a barrier."""
 
     start: int
     end: int
     across: Mask
+    """(origins, destinations)."""
 
 
 def diversions(journeys: Journeys, spells: Spells) -> list[Diversion]:
-    found = []
+    listed = []
     for barrier, spans in spells:
         across = journeys.across(barrier.stations, barrier.direction)
-        found += [Diversion(start, end, across) for start, end in spans]
-    return found
+        listed += [Diversion(start, end, across) for start, end in spans]
+    return listed
 
 
 def spells_of(scenario: Scenario, passing: Mapping[Barrier, Sequence[Span]]) -> Spells:
@@ -39,32 +40,39 @@ def spells_of(scenario: Scenario, passing: Mapping[Barrier, Sequence[Span]]) -> 
     patience = scenario.demand.patience if scenario.demand else None
     past = scenario.history.diversions if scenario.history else {}
     spells = list(past.items())
-    for barrier in scenario.barriers if patience is not None else ():
+    if patience is None:
+        return tuple(spells)
+    for barrier in scenario.barriers:
         chances = [*passing.get(barrier, ()), (barrier.end, LATEST)]
-        waiting = [(first - (patience or 0), last) for first, last in chances]
+        worth_waiting = [(first - patience, last) for first, last in chances]
         if any(_is_the_same(barrier, earlier) for earlier in past):
-            waiting.append((0, scenario.now))
-        spells.append((barrier, tuple(_gaps(barrier.start, waiting))))
+            worth_waiting.append((0, scenario.now))  # The earlier plan's spells cover this time.
+        spells.append((barrier, tuple(_gaps(barrier.start, worth_waiting))))
     return tuple(spells)
 
 
 def trains_past(scenario: Scenario, times: Times) -> Mapping[Barrier, Sequence[Span]]:
     """For each barrier, when trains of its direction cross over to pass it."""
+    if not scenario.barriers:
+        return {}
     passing: dict[Barrier, list[Span]] = {}
-    for crossing in scenario.crossings if scenario.barriers else ():
-        leaves, direction = times[crossing[0]], scenario.train(crossing[0].train).direction
-        runs = zip(crossing[::2], crossing[1::2], strict=True)
-        ends = ((a.station, b.station) for a, b in runs if a.station != b.station)
-        sections = list(chain(*(scenario.line.path(*run) for run in ends)))
+    for events in scenario.crossings:
+        leaves = times[events[0]]
+        direction = scenario.train(events[0].train).direction
+        sections: list[StationPair] = []
+        for departure, arrival in zip(events[::2], events[1::2], strict=True):
+            if departure.station != arrival.station:
+                sections += scenario.line.path(departure.station, arrival.station)
         for barrier in scenario.barriers:
             if is_passed(barrier, sections, direction):
                 passing.setdefault(barrier, []).append((leaves, leaves))
     return passing
 
 
-def is_passed(barrier: Barrier, sections: Iterable[Section], direction: int) -> bool:
+def is_passed(barrier: Barrier, sections: Iterable[StationPair], direction: int) -> bool:
     """Whether a train gets past a barrier by taking the other track over these sections."""
-    return barrier.direction == direction and any(map(set(barrier.stations).issuperset, sections))
+    blocked = set(barrier.stations)
+    return barrier.direction == direction and any(blocked.issuperset(pair) for pair in sections)
 
 
 def spells_until(spells: Spells, now: int) -> Mapping[Barrier, tuple[Span, ...]]:

@@ -6,42 +6,51 @@ from rerail.data.arrays import Indices, Mask
 from rerail.data.scenario import Scenario
 
 
-def doors(
-    scenario: Scenario, station: Indices, arrival: Indices, departure: Indices, is_last: Mask
+def open_doors(
+    scenario: Scenario, station: Indices, arrival: Indices, departure: Indices, ends_trip: Mask
 ) -> tuple[Mask, Mask]:
-    """Whether people can board, and whether they can alight.
+    """For each of these stops, whether people can board, and whether they can alight.
 
-    Nobody boards at a closed station, nor alights if it is closed throughout the stop.
+    Nobody boards at a closed station. Nobody alights if the station is closed throughout the stop,
+    unless the trip ends there.
     """
-    on_arrival, on_leaving = np.zeros((2, len(station)), dtype=bool)
+    closed_on_arrival = np.zeros(len(station), dtype=bool)
+    closed_on_departure = np.zeros(len(station), dtype=bool)
     for closure in scenario.closures:
-        here = station == scenario.line.position[closure.station]
-        for closed, times in (on_arrival, arrival), (on_leaving, departure):
-            closed |= here & (closure.start <= times) & (times < closure.end)
-    return ~on_leaving, is_last | ~(on_arrival & on_leaving)
+        is_here = station == scenario.line.position[closure.station]
+        closed_on_arrival |= is_here & (closure.start <= arrival) & (arrival < closure.end)
+        closed_on_departure |= is_here & (closure.start <= departure) & (departure < closure.end)
+    return ~closed_on_departure, ends_trip | ~(closed_on_arrival & closed_on_departure)
 
 
-def barred(scenario: Scenario, bound_for: Mask) -> Mask:
-    """By origin and destination: trains run that way, but none lets people on, or none off."""
-    line, position, stops = scenario.line, scenario.line.position, scenario.stops
-    passes, pickup, drop_off = np.zeros((3, 2, len(position)), dtype=bool)
-    leaving = stops.going_on
-    way = (stops.direction[leaving] < 0).astype(np.int64)
-    here, there = stops.station[leaving], stops.station[leaving + 1]
-    picks_up, sets_down = served(scenario)
-    np.logical_or.at(pickup, (way, here), picks_up[leaving])
-    np.logical_or.at(drop_off, (way, there), sets_down[leaving + 1])
-    runs = np.zeros((2, len(position), len(position)), dtype=bool)
-    runs[way, here, there] = True
-    ids = list(position)
-    for side, one, other in np.argwhere(runs).tolist():
-        passes[side, [position[id] for _, id in line.path(ids[one], ids[other])]] = True
-    up, down = (passes & ~pickup)[:, :, None] | (passes & ~drop_off)[:, None]
-    return np.asarray((up & bound_for[::2]) | (down & bound_for[1::2]))
-
-
-def served(scenario: Scenario) -> tuple[Mask, Mask]:
-    """By stop: whether its train picks up there, and whether it sets down."""
+def pickup_and_drop_off(scenario: Scenario) -> tuple[Mask, Mask]:
+    """Both (stops,): whether the timetable lets people on, and whether it lets them off."""
     stops = [stop for train in scenario.trains for stop in train.stops]
     pickup = np.array([stop.pickup for stop in stops], dtype=bool)
-    return pickup, np.array([stop.drop_off for stop in stops], dtype=bool)
+    drop_off = np.array([stop.drop_off for stop in stops], dtype=bool)
+    return pickup, drop_off
+
+
+def barred_journeys(scenario: Scenario, bound_for: Mask) -> Mask:
+    """(origins, destinations): trains run that way, but none lets people on, or none off."""
+    line, stops = scenario.line, scenario.stops
+    ids = list(line.position)
+    leaving = stops.going_on
+    side = (stops.direction[leaving] < 0).astype(np.int64)
+    here, there = stops.station[leaving], stops.station[leaving + 1]
+
+    # Each of these is (sides, stations), and is true if it holds for any train.
+    is_passed, has_pickup, has_drop_off = np.zeros((3, 2, len(ids)), dtype=bool)
+    pickup, drop_off = pickup_and_drop_off(scenario)
+    np.logical_or.at(has_pickup, (side, here), pickup[leaving])
+    np.logical_or.at(has_drop_off, (side, there), drop_off[leaving + 1])
+    is_run = np.zeros((2, len(ids), len(ids)), dtype=bool)
+    is_run[side, here, there] = True
+    for run_side, start, end in np.argwhere(is_run).tolist():
+        reached = [line.position[id] for _, id in line.path(ids[start], ids[end])]
+        is_passed[run_side, reached] = True
+
+    no_way_on = is_passed & ~has_pickup
+    no_way_off = is_passed & ~has_drop_off
+    barred_up, barred_down = no_way_on[:, :, None] | no_way_off[:, None]
+    return np.asarray((barred_up & bound_for[::2]) | (barred_down & bound_for[1::2]))

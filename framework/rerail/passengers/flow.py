@@ -15,11 +15,14 @@ Amount: TypeAlias = Any
 
 Add and subtract amounts and multiply them by numbers, but never compare them or branch on them.
 """
-Place = Call | Period | str | None
+Where = Call | Period | str | None
+"""What a requirement is about: a call, a gate period, a station's id, or nothing in particular."""
+RequirementKey = tuple[int, int]
+"""A rule's number, and a requirement's number within it. It is the same in every kind of flow."""
 
 
 class Amounts(NamedTuple):
-    """The first five are by step. `entered`, a running total, and `led_off` are by station."""
+    """The first five are by checkpoint. The last two are by station and period boundary."""
 
     waiting: Any
     boarders: Any
@@ -34,11 +37,13 @@ class Passengers(ABC):
     """Passengers from the start of control, as amounts at each call and gate period."""
 
     def __init__(self, checkpoints: Checkpoints) -> None:
-        self._checkpoints, self._profile = checkpoints, checkpoints.profile
+        self._checkpoints = checkpoints
+        self._profile = checkpoints.profile
         self._position = self.scenario.line.position
 
     @property
     def scenario(self) -> Scenario:
+        """The scenario, with the trains of the service that is run."""
         return self._checkpoints.scenario
 
     @property
@@ -48,8 +53,13 @@ class Passengers(ABC):
 
     @property
     def stranded(self) -> Sequence[Call]:
-        """Calls with no train: a platform after its last one, or as a `Reduction` of it ends."""
-        return self._checkpoints.stranded
+        """The looks at a platform when no train leaves: calls whose `train` is None.
+
+        There is one after a platform's last train, and one as a `Reduction` of the platform ends.
+        A limit on crowds should cover these as well as `calls`. They are not the passengers who
+        are left for good, whom `Option.stranded` counts.
+        """
+        return self._checkpoints.calls_without_train
 
     @property
     def stations(self) -> Sequence[str]:
@@ -57,6 +67,7 @@ class Passengers(ABC):
         return self._profile.stations
 
     def periods(self, station: str) -> Sequence[Period]:
+        """A station's gate periods, in order. They end with control, or with its last train."""
         return self._profile.periods[station]
 
     def demand(self, station: str) -> float:
@@ -65,8 +76,8 @@ class Passengers(ABC):
 
     def arrivals(self, period: Period) -> float:
         """Those who come to the gates in a period."""
-        come, at = self._profile.come, self._position[period.station]
-        return come.item(at, period.index + 1) - come.item(at, period.index)
+        arrived, station = self._profile.arrived, self._position[period.station]
+        return arrived.item(station, period.index + 1) - arrived.item(station, period.index)
 
     def entries(self, period: Period) -> Amount:
         """Those whom the gates let in during a period."""
@@ -75,10 +86,10 @@ class Passengers(ABC):
 
     def queue(self, period: Period) -> Amount:
         """The whole passengers still outside when a period ends, and any led off a platform."""
-        at, end = self._position[period.station], period.index + 1
+        station, end = self._position[period.station], period.index + 1
         amounts = self._amounts
-        queue = self._profile.whole.item(at, end) - amounts.entered[at][end]
-        return queue + amounts.led_off[at][end] if amounts.led_off else queue
+        queue = self._profile.whole_arrived.item(station, end) - amounts.entered[station][end]
+        return queue + amounts.led_off[station][end] if amounts.led_off else queue
 
     def waiting(self, call: Call) -> Amount:
         """Those on the platform just before the train takes any."""
@@ -105,7 +116,7 @@ class Passengers(ABC):
         """Those of a station's demand who are let in during control, and board a train."""
 
     def total(self, amounts: Iterable[Amount]) -> Amount:
-        """The sum; quicker than `sum` in a model."""
+        """The sum of these amounts. In a model it is far quicker than `sum`."""
         return sum(amounts, 0.0)
 
     @cached_property
@@ -117,29 +128,37 @@ class Passengers(ABC):
 
 
 class Flow(Passengers):
-    """Passengers, the `fairness` of the option at hand, and the ways to limit amounts."""
+    """What a passenger rule or objective is given: amounts, and the ways to limit them.
+
+    In a model each amount is a linear expression, and each requirement becomes a row. In a check
+    each amount is a number, and each requirement that fails becomes a violation.
+    """
 
     fairness: Amount
+    """The fairness value of the option at hand: the most by which served shares may differ."""
     _rule: Any = None
-    _number = _count = 0
-    """The number of the rule at hand, and of its last requirement; the same in every flow."""
+    _rule_number = 0
+    _requirement_count = 0
+    """How many requirements the rule at hand has stated so far."""
 
     def _apply(self, rules: Iterable[Any]) -> None:
         """A rule that is None is passed over, and keeps its number."""
         for number, rule in enumerate(rules):
             if rule is None:
                 continue
-            self._rule, self._number, self._count = rule, number, 0
+            self._rule = rule
+            self._rule_number = number
+            self._requirement_count = 0
             with blaming(rule):
                 result = rule.constrain(self)
-            acted = self._count > 0 or result is self
+            acted = self._requirement_count > 0 or result is self
             refuse_if_idle(
                 rule, "constrain", result, acted, "call flow.require(...) for each limit"
             )
 
-    def _next_key(self) -> tuple[int, int]:
-        self._count += 1
-        return self._number, self._count
+    def _next_key(self) -> RequirementKey:
+        self._requirement_count += 1
+        return self._rule_number, self._requirement_count
 
     @abstractmethod
     def require(
@@ -148,7 +167,7 @@ class Flow(Passengers):
         *,
         at_least: float | None = None,
         at_most: float | None = None,
-        at: Place = None,
+        at: Where = None,
         what: str = "the amount",
         unit: str = "passengers",
         unless_unavoidable: bool = False,
@@ -160,7 +179,7 @@ class Flow(Passengers):
         """
 
     @abstractmethod
-    def require_either_zero(self, one: Amount, other: Amount, *, at: Place = None) -> None:
+    def require_either_zero(self, one: Amount, other: Amount, *, at: Where = None) -> None:
         """Of two amounts that cannot be negative, at least one is zero."""
 
     @abstractmethod

@@ -7,55 +7,62 @@ import numpy as np
 from rerail.data.arrays import Floats, Mask
 from rerail.data.line import Line
 
-Section = tuple[str, str]
+StationPair = tuple[str, str]
+UP, DOWN, EITHER_WAY = (1,), (-1,), (1, -1)
 
 
 class Journeys:
-    """`seconds` has the least running time from each station to each, by the way that people go.
+    """People go the way of a direct train where there can be one, and the shorter way round a ring.
 
-    That is the way of a direct train where there can be one, and the shorter way round a ring.
+    From one branch to another they reverse on the way.
     """
 
     def __init__(self, line: Line) -> None:
-        self._line, ups = line, set(line.links)
-        self._directions = {ends: 1 if ends in ups else -1 for ends in line.sections}
-        up, down = self._times((1,)), self._times((-1,))
+        self._line = line
+        up_links = set(line.links)
+        self._directions = {pair: 1 if pair in up_links else -1 for pair in line.sections}
+        up, down = self._least_seconds(UP), self._least_seconds(DOWN)
         self.seconds = np.minimum(up, down)
-        self._going_up = up <= down
-        self._changing = np.isinf(self.seconds) & (not line.is_ring)
-        if self._changing.any():
-            anyhow = self._times((1, -1))
-            self.seconds = np.where(self._changing, anyhow, self.seconds)
-            first_run = np.where(up > 0, up, np.inf)[:, :, None]
-            begins_up = (first_run + anyhow).min(axis=1) <= anyhow
-            self._going_up = np.where(self._changing, begins_up, self._going_up)
-        going = np.isfinite(self.seconds) & (self.seconds > 0)
-        by_side = np.stack([going & self._going_up, going & ~self._going_up], axis=1)
-        self.bound_for: Mask = by_side.reshape(-1, len(up))
+        """(origins, destinations): the least running time by the way that people go."""
+        self._sets_out_up = up <= down
+        self._reverses = np.isinf(self.seconds) & (not line.is_ring)
+        if self._reverses.any():
+            either_way = self._least_seconds(EITHER_WAY)
+            self.seconds = np.where(self._reverses, either_way, self.seconds)
+            up_to_via = np.where(up > 0, up, np.inf)[:, :, None]
+            up_first_is_best = (up_to_via + either_way).min(axis=1) <= either_way
+            self._sets_out_up = np.where(self._reverses, up_first_is_best, self._sets_out_up)
+        is_journey = np.isfinite(self.seconds) & (self.seconds > 0)
+        sides = [is_journey & self._sets_out_up, is_journey & ~self._sets_out_up]
+        self.bound_for: Mask = np.stack(sides, axis=1).reshape(-1, len(up))
+        """(platforms, destinations): people for the destination wait on this platform."""
 
     def across(self, stations: Sequence[str], direction: int | None) -> Mask:
-        """By origin and destination, whether the way leads between any two of these stations."""
+        """(origins, destinations): whether the way leads between any two of these stations."""
         if self._line.is_plain:
             zone = [self._line.position[id] for id in stations]
-            places = np.clip(np.arange(len(self.seconds)), min(zone), max(zone))
-            ways = np.sign(places - places[:, None])
-            return np.asarray(ways == direction if direction else ways != 0)
+            nearest_in_zone = np.clip(np.arange(len(self.seconds)), min(zone), max(zone))
+            way_through = np.sign(nearest_in_zone - nearest_in_zone[:, None])
+            return np.asarray(way_through == direction if direction else way_through != 0)
         blocked = {
-            ends
-            for ends, way in self._directions.items()
-            if set(ends) <= set(stations) and direction in (None, way)
+            pair
+            for pair, way in self._directions.items()
+            if set(pair) <= set(stations) and direction in (None, way)
         }
-        up, down, anyhow = (self._times(ways, blocked) for ways in ((1,), (-1,), (1, -1)))
-        seconds = np.where(self._changing, anyhow, np.where(self._going_up, up, down))
-        return np.asarray(seconds > self.seconds)
+        up, down = self._least_seconds(UP, blocked), self._least_seconds(DOWN, blocked)
+        either_way = self._least_seconds(EITHER_WAY, blocked)
+        avoiding = np.where(self._reverses, either_way, np.where(self._sets_out_up, up, down))
+        return np.asarray(avoiding > self.seconds)
 
-    def _times(self, directions: Collection[int], blocked: Collection[Section] = ()) -> Floats:
+    def _least_seconds(
+        self, directions: Collection[int], blocked: Collection[StationPair] = ()
+    ) -> Floats:
         """The least running times over the open sections of these directions (Floyd-Warshall)."""
         position = self._line.position
         seconds = np.where(np.eye(len(position)), 0, np.inf)
-        for (a, b), section in self._line.sections.items():
-            if self._directions[a, b] in directions and (a, b) not in blocked:
-                seconds[position[a], position[b]] = max(section.min_run, 1)
+        for (start, end), section in self._line.sections.items():
+            if self._directions[start, end] in directions and (start, end) not in blocked:
+                seconds[position[start], position[end]] = max(section.min_run, 1)
         for via in range(len(position)):
             seconds = np.minimum(seconds, seconds[:, via, None] + seconds[via])
         return seconds

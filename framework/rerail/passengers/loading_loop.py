@@ -1,264 +1,349 @@
-"""The inner loop of the replay: people pass the gates, join platforms, board and alight.
+"""The loop that moves passengers. At each checkpoint, in time order, four things happen.
 
-Amounts are in passengers. A stream's passengers are numbered as they come, and go in in that
-order. Platform 2s serves station s up the line, and 2s + 1 down it.
+1. The gates let in those who have come, as far as the gate plan and any crowd limit allow.
+2. People get off the train. Those who need another train stay in the station.
+3. Those who have come in since the platform's previous checkpoint join its crowd.
+4. Those who want the train board it. If not all fit, each has the same odds.
+
+The arrays, and the numbering of passengers, are described in `loading_arrays`. These functions
+are compiled, so they keep to the part of Python that Numba knows.
 """
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from rerail.compiling.loops import Loop
-from rerail.data.arrays import Floats, Indices, Mask
-from rerail.passengers.arrival_curves import CHANGING, GATED, ArrivalCurves
-from rerail.passengers.routing import Routing
+from rerail.compiling.loops import Loop, hot_part
+from rerail.data.arrays import Floats, Indices
+from rerail.passengers.arrival_curves import CHANGING, GATED
+from rerail.passengers.loading_arrays import (
+    NO_VEHICLE,
+    Admission,
+    Destinations,
+    Headcounts,
+    Visits,
+    Whereabouts,
+)
 from rerail.passengers.train_choice import IS_DIVERTED, IS_SET_DOWN, STAYS
 
-WAITING, BOARDERS, REFUSED, LOAD, SET_DOWN, CROSSING, DIVERTED, OWN_LEFT = range(8)
-PASSED, LED_OFF, KEPT_OFF, JOINED = range(8, 12)
-COLUMNS = JOINED + 2
-"""The columns of the results, which have a row for each step.
-
-`WAITING` are on the platform before the train takes any. Those `CROSSING` are set down too, but
-go on from the other platform. `PASSED` is the number of the last to have passed the station's
-gates. `LED_OFF` are inside them, but have no room on this platform. `KEPT_OFF` adds those whom the
-crowd limit holds at the gates, so it is zero wherever the limit does nothing. `JOINED` is the
-first of two, one for each stream.
-"""
-
-
-class Visits(NamedTuple):
-    """Each array is by step. A step with no train has the `vehicle` -1, and the `row` 0."""
-
-    platform: Indices
-    vehicle: Indices
-    row: Indices
-    is_last: Mask
-    boards: Mask
-    alights: Mask
-    capacity: Floats
-
-
-class Admission(NamedTuple):
-    """Who may come in."""
-
-    admitted: Floats
-    """By stream and step: the number of the last who would be in, but for the next two."""
-    limit: Floats
-    """By step: the crowd limit in force at its station, or infinity."""
-    allowance: Floats
-    """By step: the most who can pass the gates since the station's step before, or infinity."""
-    last: Floats
-    """By stream and platform: the number after which nobody comes for that platform."""
-
-
-class Destinations(NamedTuple):
-    """Where people are bound, as in `Routing` and `ArrivalCurves`."""
-
-    bound_for: Mask
-    """By platform and destination."""
-    spans: Indices
-    """By platform: its first destination, and the one after its last."""
-    takes: Mask
-    """By row and destination, as is `leaving`."""
-    leaving: Indices
-    edges: Floats
-    """By segment, which is a run of passengers with one mix: the number of its last."""
-    mixes: Floats
-    """By segment and destination: shares that add up to 1."""
-    ways: Floats
-    """By segment: the shares that go up the line, and down it."""
-
-    @classmethod
-    def of(cls, routing: Routing, arrivals: ArrivalCurves) -> "Destinations":
-        riding = routing.bound_for, routing.spans, routing.takes, routing.leaving
-        return cls(*riding, arrivals.edges, arrivals.mixes, arrivals.ways)
-
-
-class Whereabouts(NamedTuple):
-    """Where everyone is. It is all that `load_passengers` remembers from one call to the next."""
-
-    counted: Floats
-    """By stream and platform: the number of the last who has been put in `waiting`."""
-    segments: Indices
-    """By stream and platform: the segment of whoever is next, or an earlier one."""
-    passed: Floats
-    """By station: the number of the last to have passed the gates."""
-    allowed: Floats
-    """By station: the number up to which the allowances so far let people pass."""
-    seen: Floats
-    """By stream and station: the number of the last to have come when `passed` was settled."""
-    held: Floats
-    """By platform: the sum of those `waiting` for it."""
-    waiting: Floats
-    """By station and destination: those inside the gates, on a platform or led off it."""
-    own: Floats
-    """Those of `waiting` who began their journey there. With no rows, they are not followed."""
-    aboard: Floats
-    """By vehicle and destination."""
-
-    @classmethod
-    def empty(
-        cls, arrivals: ArrivalCurves, first: Floats, vehicles: int, own: bool = True
-    ) -> "Whereabouts":
-        """Nobody is on the line. `first`, by stream and platform, have come and gone."""
-        size = arrivals.first.shape[1]
-        passed = first[GATED].reshape(size, 2).min(axis=1)
-        return cls(
-            counted=first.copy(),
-            segments=arrivals.first.repeat(2, axis=1),
-            passed=passed,
-            allowed=passed.copy(),
-            seen=first.reshape(2, size, 2).min(axis=2),
-            held=np.zeros(2 * size),
-            waiting=np.zeros((size, size)),
-            own=np.zeros((size if own else 0, size)),
-            aboard=np.zeros((vehicles, size)),
-        )
-
-    def copy(self) -> "Whereabouts":
-        return Whereabouts._make(array.copy() for array in self)
+PLAIN_SECONDS = 1e-6
+"""About what the loop takes in plain Python, for each checkpoint and destination."""
 
 
 @Loop
 def load_passengers(
     order: Indices,
-    stops: Visits,
+    visits: Visits,
     admission: Admission,
     destinations: Destinations,
     state: Whereabouts,
-    results: Floats,
+    counts: Headcounts,
     crowds: Floats,
 ) -> None:
-    """Take the steps in `order`, change the `state`, and write their rows of the `results`.
+    """Take the checkpoints in `order`, change the `state`, and fill in `counts`, which are zero.
 
-    Everyone who fits gets on. Where not all do, each who wants the train has equal odds. Under a
-    crowd limit the gates let people in only while both platforms hold fewer. Those who are set down
-    or change onto the line go ahead of that queue, and wait off a platform that has no room.
-    `crowds` takes down each step's crowd by destination, if it has more than one row.
+    `crowds` is (checkpoints, destinations), and takes down who waits before each train takes any.
+    Give it no rows if that is not wanted.
     """
-    platforms, vehicles, rows, is_last, boards, alights, capacity = stops
-    admitted, limits, allowance, last = admission
-    bound_for, spans, takes, leaving, edges, mixes, ways = destinations
-    counted, segments, passed, allowed, seen, held, waiting, own, aboard = state
-    size, follows_own, records = waiting.shape[1], own.shape[0] > 0, crowds.shape[0] > 1
     for checkpoint in order:
-        platform, vehicle, row, limit = (
-            platforms[checkpoint],
-            vehicles[checkpoint],
-            rows[checkpoint],
-            limits[checkpoint],
-        )
+        platform = visits.platform[checkpoint]
         station = platform // 2
-
-        # The gates: people pass until the first of the two platforms is full.
-        allowed[station] += allowance[checkpoint]
-        come = gate = min(admitted[GATED, checkpoint], allowed[station])
-        # The queue goes in at once, if it may. The others come evenly, beside those who change.
-        queue = min(
-            seen[GATED, station] if allowance[checkpoint] == math.inf else passed[station], come
+        last_in = _last_through_the_gates(
+            checkpoint, station, admission, destinations, state, counts
         )
-        for side in range(2 * station, 2 * station + 2 if limit < math.inf else 0):
-            room, changers = limit - held[side], 0.0
-            number, segment = counted[CHANGING, side], segments[CHANGING, side]
-            latest = min(admitted[CHANGING, checkpoint], last[CHANGING, side])
-            while number < latest:
-                until, share = min(latest, edges[segment]), ways[segment, side % 2]
-                here = min(max(seen[CHANGING, station], number), max(until, number))
-                room -= (here - number) * share
-                changers += max(until - here, 0.0) * share
-                number, segment = max(until, number), segment + 1
-            number, segment = counted[GATED, side], segments[GATED, side]
-            latest = min(come, last[GATED, side])
-            while number < latest:
-                until, share = min(latest, edges[segment]), ways[segment, side % 2]
-                if changers > 0 and number < queue:
-                    until = min(until, queue)
-                elif changers > 0:
-                    share += changers / (come - queue)
-                people = max(until - number, 0.0) * share
-                if people > room:
-                    gate = min(gate, number + room / share if room > 0 else number)
-                    break
-                room -= people
-                number = max(until, number)
-                segment += until == edges[segment]
-        gate = max(gate, passed[station])
 
-        # Alighting.
-        load = set_down = crossing = diverted = 0.0
-        for end in range(size if vehicle >= 0 else 0):
-            riders = aboard[vehicle, end]
-            if riders == 0 or leaving[row, end] == STAYS or not alights[checkpoint]:
-                load += riders
-                continue
-            aboard[vehicle, end] = 0.0
-            if leaving[row, end] == IS_DIVERTED:
-                diverted += riders
-            elif leaving[row, end] == IS_SET_DOWN:
-                waiting[station, end] += riders
-                if bound_for[platform, end]:
-                    set_down += riders
-                else:
-                    crossing += riders
-        held[platform] += set_down
-        held[platform ^ 1] += crossing
-        for column in range(COLUMNS):
-            results[checkpoint, column] = 0.0
-        results[checkpoint, SET_DOWN], results[checkpoint, CROSSING] = set_down, crossing
-        results[checkpoint, DIVERTED], results[checkpoint, PASSED] = diverted, gate
-        results[checkpoint, KEPT_OFF] = max(come - gate, 0.0)
-        if is_last[checkpoint] and set_down + crossing == 0:
-            continue
-        passed[station] = allowed[station] = gate
-        for stream in (GATED, CHANGING):
-            seen[stream, station] = max(seen[stream, station], admitted[stream, checkpoint])
-        if is_last[checkpoint]:
+        staying = 0.0
+        if visits.vehicle[checkpoint] != NO_VEHICLE:
+            staying = _alight(checkpoint, visits, destinations, state, counts)
+
+        if visits.alight_only[checkpoint]:
+            # Those set down take room, but not from anyone who passed the gates before they came.
+            if counts.set_down[checkpoint] + counts.crossing[checkpoint] != 0:
+                _let_in(checkpoint, station, last_in, admission, state)
             continue
 
-        # Joining this platform. An index that cannot be negative makes for quicker machine code.
-        first, beyond = max(spans[platform, 0], 0), spans[platform, 1]
-        for stream in (GATED, CHANGING):
-            latest = min(admitted[stream, checkpoint], gate if stream == GATED else math.inf)
-            while counted[stream, platform] < latest:
-                segment = segments[stream, platform]
-                until = min(latest, edges[segment])
-                count = max(until - counted[stream, platform], 0.0)
-                for end in range(first, beyond):
-                    waiting[station, end] += count * mixes[segment, end] * bound_for[platform, end]
-                for end in range(first, beyond if follows_own else 0):
-                    own[station, end] += count * mixes[segment, end] * bound_for[platform, end]
-                results[checkpoint, JOINED + stream] += count * ways[segment, platform % 2]
-                counted[stream, platform] = max(until, counted[stream, platform])
-                if until == edges[segment]:
-                    segments[stream, platform] += 1
+        _let_in(checkpoint, station, last_in, admission, state)
+        last_entrant = min(admission.admitted[GATED, checkpoint], last_in)
+        last_changer = admission.admitted[CHANGING, checkpoint]
+        counts.entrants[checkpoint] = _join(platform, GATED, last_entrant, destinations, state)
+        counts.changers[checkpoint] = _join(platform, CHANGING, last_changer, destinations, state)
 
-        # Boarding.
-        crowd = wanting = own_left = 0.0
-        for end in range(first, beyond):
-            people = waiting[station, end] * bound_for[platform, end]
-            crowd += people
-            wanting += people * takes[row, end]
-        for end in range(first, beyond if records else 0):
-            crowds[checkpoint, end] = waiting[station, end] * bound_for[platform, end]
-        wanting *= boards[checkpoint]
-        at_the_doors = wanting * (limit / crowd) if crowd > limit else wanting
-        boarders = min(at_the_doors, max(capacity[checkpoint] - load, 0.0))
-        share = boarders / wanting if boarders > 0 else 0.0
-        for end in range(first, beyond if boarders > 0 else 0):
-            odds = share * takes[row, end]
-            aboard[vehicle, end] += odds * waiting[station, end]
-            waiting[station, end] *= 1 - odds
-        for end in range(first, beyond if follows_own else 0):
-            own[station, end] *= 1 - share * takes[row, end]
-            own_left += own[station, end] * bound_for[platform, end]
-        held[platform] = crowd - boarders
-        led_off = max(crowd - limit, 0.0)
-        results[checkpoint, WAITING], results[checkpoint, BOARDERS] = min(crowd, limit), boarders
-        results[checkpoint, REFUSED], results[checkpoint, LOAD] = (
-            at_the_doors - boarders,
-            load + boarders,
-        )
-        results[checkpoint, OWN_LEFT], results[checkpoint, LED_OFF] = own_left, led_off
-        results[checkpoint, KEPT_OFF] += led_off
+        if crowds.shape[0] > 0:
+            _record_crowd(checkpoint, platform, destinations, state, crowds)
+        crowd_limit = admission.crowd_limit[checkpoint]
+        _board(checkpoint, staying, crowd_limit, visits, destinations, state, counts)
+
+
+@hot_part
+def _last_through_the_gates(
+    checkpoint: int,
+    station: int,
+    admission: Admission,
+    destinations: Destinations,
+    state: Whereabouts,
+    counts: Headcounts,
+) -> float:
+    """The last number to pass the gates by this checkpoint.
+
+    Both platforms share the gates, so under a crowd limit people pass until either one is full.
+    """
+    state.allowed_up_to[station] += admission.allowance[checkpoint]
+    last_offered = min(admission.admitted[GATED, checkpoint], state.allowed_up_to[station])
+    last_in: float = last_offered
+    if admission.crowd_limit[checkpoint] < math.inf:
+        for platform in range(2 * station, 2 * station + 2):
+            fits = _last_to_fit(checkpoint, platform, last_offered, admission, destinations, state)
+            last_in = min(last_in, fits)
+    last_in = max(last_in, state.passed_up_to[station])
+    counts.passed_up_to[checkpoint] = last_in
+    counts.kept_off[checkpoint] = max(last_offered - last_in, 0.0)
+    return last_in
+
+
+@hot_part
+def _last_to_fit(
+    checkpoint: int,
+    platform: int,
+    last_offered: float,
+    admission: Admission,
+    destinations: Destinations,
+    state: Whereabouts,
+) -> float:
+    """The last number at the gates, up to `last_offered`, before this platform is at its limit.
+
+    A queue at the gates goes in at once, unless an allowance slows it. Those behind the queue come
+    evenly, and share the room with those who change from another line meanwhile.
+    """
+    station = platform // 2
+    if admission.allowance[checkpoint] == math.inf:
+        last_queued = min(state.admitted_up_to[GATED, station], last_offered)
+    else:
+        last_queued = min(state.passed_up_to[station], last_offered)
+    room, changers = _room_and_changers(checkpoint, platform, admission, destinations, state)
+
+    number: float = state.joined_up_to[GATED, platform]
+    segment = state.next_segment[GATED, platform]
+    last = min(last_offered, admission.last_number[GATED, platform])
+    while number < last:
+        segment_end = destinations.segment_ends[segment]
+        until = min(last, segment_end)
+        # The room on this platform that goes for each person who passes the gates.
+        room_each: float = destinations.direction_shares[segment, platform % 2]
+        if changers > 0 and number < last_queued:
+            until = min(until, last_queued)
+        elif changers > 0:
+            room_each += changers / (last_offered - last_queued)
+        room_needed = max(until - number, 0.0) * room_each
+        if room_needed > room:
+            return number + room / room_each if room > 0 else number
+        room -= room_needed
+        number = max(until, number)
+        if until == segment_end:
+            segment += 1
+    return last_offered
+
+
+@hot_part
+def _room_and_changers(
+    checkpoint: int,
+    platform: int,
+    admission: Admission,
+    destinations: Destinations,
+    state: Whereabouts,
+) -> tuple[float, float]:
+    """The room on a platform when the gates last let people in, and who has changed onto it since.
+
+    No gate holds back those who change from another line.
+    """
+    room = admission.crowd_limit[checkpoint] - state.crowd[platform]
+    changers = 0.0
+    last_earlier = state.admitted_up_to[CHANGING, platform // 2]
+    number = state.joined_up_to[CHANGING, platform]
+    segment = state.next_segment[CHANGING, platform]
+    last = min(admission.admitted[CHANGING, checkpoint], admission.last_number[CHANGING, platform])
+    while number < last:
+        until = min(last, destinations.segment_ends[segment])
+        share = destinations.direction_shares[segment, platform % 2]
+        earlier_until = min(max(last_earlier, number), max(until, number))
+        room -= (earlier_until - number) * share
+        changers += max(until - earlier_until, 0.0) * share
+        number = max(until, number)
+        segment += 1
+    return room, changers
+
+
+@hot_part
+def _let_in(
+    checkpoint: int, station: int, last_in: float, admission: Admission, state: Whereabouts
+) -> None:
+    """All up to `last_in` are now inside the gates. Any allowance that is left over lapses."""
+    state.passed_up_to[station] = last_in
+    state.allowed_up_to[station] = last_in
+    admitted_up_to = state.admitted_up_to
+    for stream in (GATED, CHANGING):
+        admitted = admission.admitted[stream, checkpoint]
+        admitted_up_to[stream, station] = max(admitted_up_to[stream, station], admitted)
+
+
+@hot_part
+def _alight(
+    checkpoint: int,
+    visits: Visits,
+    destinations: Destinations,
+    state: Whereabouts,
+    counts: Headcounts,
+) -> float:
+    """Let people off the train, and return how many stay aboard."""
+    platform = visits.platform[checkpoint]
+    vehicle = visits.vehicle[checkpoint]
+    pattern = visits.pattern[checkpoint]
+    can_alight = visits.can_alight[checkpoint]
+    aboard = state.aboard
+    alighting = destinations.alighting
+
+    staying = set_down = crossing = diverted = 0.0
+    for destination in range(aboard.shape[1]):
+        riders = aboard[vehicle, destination]
+        if riders == 0 or alighting[pattern, destination] == STAYS or not can_alight:
+            staying += riders
+            continue
+        # Those who have arrived need no more than this.
+        aboard[vehicle, destination] = 0.0
+        if alighting[pattern, destination] == IS_DIVERTED:
+            diverted += riders
+        elif alighting[pattern, destination] == IS_SET_DOWN:
+            state.waiting[platform // 2, destination] += riders
+            if destinations.bound_for[platform, destination]:
+                set_down += riders
+            else:
+                crossing += riders
+
+    other_platform = platform ^ 1
+    state.crowd[platform] += set_down
+    state.crowd[other_platform] += crossing
+    counts.set_down[checkpoint] = set_down
+    counts.crossing[checkpoint] = crossing
+    counts.diverted[checkpoint] = diverted
+    return staying
+
+
+@hot_part
+def _join(
+    platform: int, stream: int, last: float, destinations: Destinations, state: Whereabouts
+) -> float:
+    """Add a stream's passengers for this platform, up to number `last`, and return how many."""
+    joined = 0.0
+    while state.joined_up_to[stream, platform] < last:
+        number = state.joined_up_to[stream, platform]
+        segment = state.next_segment[stream, platform]
+        segment_end = destinations.segment_ends[segment]
+        until = min(last, segment_end)
+        people = max(until - number, 0.0)
+        _add_by_destination(state.waiting, people, segment, platform, destinations)
+        if state.locals_waiting.shape[0] > 0:
+            _add_by_destination(state.locals_waiting, people, segment, platform, destinations)
+        joined += people * destinations.direction_shares[segment, platform % 2]
+        state.joined_up_to[stream, platform] = max(until, number)
+        if until == segment_end:
+            state.next_segment[stream, platform] += 1
+    return joined
+
+
+@hot_part
+def _add_by_destination(
+    waiting: Floats, people: float, segment: int, platform: int, destinations: Destinations
+) -> None:
+    """Of so many `people` with a segment's mix, add those who want this platform to `waiting`."""
+    station = platform // 2
+    mixes, bound_for = destinations.mixes, destinations.bound_for
+    first, beyond = _span(platform, destinations)
+    for destination in range(first, beyond):
+        going_there = people * mixes[segment, destination]
+        waiting[station, destination] += going_there * bound_for[platform, destination]
+
+
+@hot_part
+def _board(
+    checkpoint: int,
+    staying: float,
+    crowd_limit: float,
+    visits: Visits,
+    destinations: Destinations,
+    state: Whereabouts,
+    counts: Headcounts,
+) -> None:
+    """Fill the train, on which so many are `staying`, from the platform.
+
+    Say 300 want the train and it has room for 200. Then two thirds of those for each destination
+    board, however long they have waited.
+    """
+    platform = visits.platform[checkpoint]
+    vehicle = visits.vehicle[checkpoint]
+    pattern = visits.pattern[checkpoint]
+    station = platform // 2
+    waiting, aboard = state.waiting, state.aboard
+    bound_for, takes = destinations.bound_for, destinations.takes
+    first, beyond = _span(platform, destinations)
+
+    crowd = wanting = 0.0
+    for destination in range(first, beyond):
+        people = waiting[station, destination] * bound_for[platform, destination]
+        crowd += people
+        wanting += people * takes[pattern, destination]
+    if not visits.can_board[checkpoint]:
+        wanting = 0.0
+
+    # Those above the crowd limit have been led off the platform, and miss this train.
+    led_off = max(crowd - crowd_limit, 0.0)
+    at_the_doors = wanting * (crowd_limit / crowd) if crowd > crowd_limit else wanting
+    room = max(visits.capacity[checkpoint] - staying, 0.0)
+    boarders = min(at_the_doors, room)
+
+    odds = 0.0
+    if boarders > 0:
+        odds = boarders / wanting
+        for destination in range(first, beyond):
+            share = odds * takes[pattern, destination]
+            aboard[vehicle, destination] += share * waiting[station, destination]
+            waiting[station, destination] *= 1 - share
+    state.crowd[platform] = crowd - boarders
+    if state.locals_waiting.shape[0] > 0:
+        counts.locals_left[checkpoint] = _board_locals(platform, pattern, odds, destinations, state)
+
+    counts.waiting[checkpoint] = min(crowd, crowd_limit)
+    counts.boarders[checkpoint] = boarders
+    counts.refused[checkpoint] = at_the_doors - boarders
+    counts.load[checkpoint] = staying + boarders
+    counts.led_off[checkpoint] = led_off
+    counts.kept_off[checkpoint] += led_off
+
+
+@hot_part
+def _board_locals(
+    platform: int, pattern: int, odds: float, destinations: Destinations, state: Whereabouts
+) -> float:
+    """Locals board with the same `odds` as those who were set down. Return how many are left."""
+    station = platform // 2
+    locals_waiting = state.locals_waiting
+    bound_for, takes = destinations.bound_for, destinations.takes
+    first, beyond = _span(platform, destinations)
+    left = 0.0
+    for destination in range(first, beyond):
+        locals_waiting[station, destination] *= 1 - odds * takes[pattern, destination]
+        left += locals_waiting[station, destination] * bound_for[platform, destination]
+    return left
+
+
+@hot_part
+def _record_crowd(
+    checkpoint: int, platform: int, destinations: Destinations, state: Whereabouts, crowds: Floats
+) -> None:
+    first, beyond = _span(platform, destinations)
+    for destination in range(first, beyond):
+        if destinations.bound_for[platform, destination]:
+            crowds[checkpoint, destination] = state.waiting[platform // 2, destination]
+
+
+@hot_part
+def _span(platform: int, destinations: Destinations) -> tuple[int, int]:
+    """The range in which a platform's destinations lie."""
+    # An index that the compiler knows is not negative makes for quicker machine code.
+    return max(destinations.spans[platform, 0], 0), destinations.spans[platform, 1]

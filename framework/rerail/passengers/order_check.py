@@ -1,6 +1,6 @@
 """Checking that staff can follow a plan's orders, and that a re-plan keeps those begun."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,24 +14,29 @@ from rerail.passengers.ordered_gates import OrderedGates, begun
 
 def check_begun(orders: Orders, earlier: Orders, profile: DemandProfile) -> Iterator[Violation]:
     """Whether a re-plan keeps the orders that staff have begun to follow."""
-    for id, own in earlier.items():
-        ends = {(o.start, o.limit, o.crowd): o.end for o in orders.get(id, ())}
-        for order in begun(own, profile):
-            if ends.get((order.start, order.limit, order.crowd), 0) < order.end:
+    for id, earlier_here in earlier.items():
+        ends = {_identity(order): order.end for order in orders.get(id, ())}
+        for order in begun(earlier_here, profile):
+            if ends.get(_identity(order), 0) < order.end:
                 detail = f"an order has begun, and must run until {format_clock(order.end)}"
                 yield Violation("past", detail, station=id, time=order.start)
-    if profile.by_crowd and profile.scenario.history:
+    if profile.under_crowd_orders and profile.scenario.history:
         yield from _check_backdating(orders, earlier, profile.scenario.history.now)
 
 
 def _check_backdating(orders: Orders, earlier: Orders, now: int) -> Iterator[Violation]:
     """Under crowd orders no entries are kept, so the orders are all that holds the past."""
-    for id, own in orders.items():
-        given = {(o.start, o.limit, o.crowd): min(o.end, now) for o in earlier.get(id, ())}
-        for o in own:
-            if o.start < now and min(o.end, now) > given.get((o.start, o.limit, o.crowd), -1):
+    for id, orders_here in orders.items():
+        in_force_until = {_identity(order): min(order.end, now) for order in earlier.get(id, ())}
+        for order in orders_here:
+            if order.start < now and min(order.end, now) > in_force_until.get(_identity(order), -1):
                 detail = f"the order was not in force before {format_clock(now)} as stated"
-                yield Violation("past", detail, station=id, time=o.start)
+                yield Violation("past", detail, station=id, time=order.start)
+
+
+def _identity(order: Order) -> tuple[object, ...]:
+    """What stays the same when a re-plan lengthens or shortens an order."""
+    return order.start, order.limit, order.crowd
 
 
 def check_orders(gates: OrderedGates, stated: Gates) -> Iterator[Violation]:
@@ -39,45 +44,49 @@ def check_orders(gates: OrderedGates, stated: Gates) -> Iterator[Violation]:
     profile, position = gates.profile, gates.profile.scenario.line.position
     for id in gates.orders.keys() - position.keys():
         yield Violation("gate-control", "the line has no such station", station=id)
-    strayed = np.abs(profile.entered(stated) - gates.entered).max(axis=1)
-    for id, at in position.items():
-        own, end = gates.orders.get(id, ()), int(profile.ends[at])
-        for order, cause in _faults(profile, at, own):
-            yield Violation("gate-control", f"the order {cause}", station=id, time=order.start)
-        if strayed[at] > 1:
+    misstated = np.abs(profile.entered(stated) - gates.entered).max(axis=1)
+    for id, station in position.items():
+        orders, end = gates.orders.get(id, ()), int(profile.control_ends[station])
+        for order, fault in _faults(profile, station, orders):
+            yield Violation("gate-control", f"the order {fault}", station=id, time=order.start)
+        if misstated[station] > 1:
             detail = "the entries are not those that result from the orders"
-            yield Violation("gate-control", detail, strayed[at], "passengers", station=id)
-        waiting = profile.whole[at, -1] > gates.entered[at, -1] and not profile.released[at]
-        stays_shut = any(o.start <= end < o.end and o.limit == 0 for o in own)
-        if waiting and not (stays_shut or profile.by_crowd):
+            yield Violation("gate-control", detail, misstated[station], "passengers", station=id)
+        ends_with_queue = profile.whole_arrived[station, -1] > gates.entered[station, -1]
+        stays_shut = any(order.start <= end < order.end and order.limit == 0 for order in orders)
+        is_looked_after = profile.reopens[station] or stays_shut or profile.under_crowd_orders
+        if ends_with_queue and not is_looked_after:
             detail = "a queue is left for the last train, and no order keeps the gates shut"
             yield Violation("gate-control", detail, station=id, time=end)
 
 
 def _faults(
-    profile: DemandProfile, at: int, orders: tuple[Order, ...]
+    profile: DemandProfile, station: int, orders: Sequence[Order]
 ) -> Iterator[tuple[Order, str]]:
-    since, least = profile.start, profile.scenario.control.min_order or 1
+    earliest = profile.start
+    shortest = profile.scenario.control.min_order or 1
     for order in orders:
-        if profile.by_crowd and order.crowd is None:
-            # It is left from an earlier plan, and ends with the gate period that has begun.
-            if order.end > profile.moments[profile.past]:
+        if profile.under_crowd_orders and order.crowd is None:
+            # The order is left from an earlier plan, and ends with the gate period that has begun.
+            if order.end > profile.boundaries[profile.past_periods]:
                 yield order, "sets a rate, where the scenario asks for crowd orders"
             continue
-        if order.start < since:
-            yield order, f"starts before {format_clock(since)}"
-        if order.end - order.start < least:
-            yield order, f"lasts {order.end - order.start} s, and the least is {least} s"
-        causes = (
-            _of_a_rate(profile, at, order) if order.crowd is None else _of_a_crowd(profile, order)
-        )
-        yield from ((order, cause) for cause in causes)
-        since = order.end
+        if order.start < earliest:
+            yield order, f"starts before {format_clock(earliest)}"
+        if order.end - order.start < shortest:
+            yield order, f"lasts {order.end - order.start} s, and the least is {shortest} s"
+        if order.crowd is None:
+            faults = _faults_of_rate_order(profile, station, order)
+        else:
+            faults = _faults_of_crowd_order(profile, order)
+        for fault in faults:
+            yield order, fault
+        earliest = order.end
 
 
-def _of_a_crowd(profile: DemandProfile, order: Order) -> Iterator[str]:
+def _faults_of_crowd_order(profile: DemandProfile, order: Order) -> Iterator[str]:
     crowd, end = order.crowd or 0, profile.scenario.control.end
-    if not profile.by_crowd:
+    if not profile.under_crowd_orders:
         yield 'limits a crowd, which needs [control] orders = "crowd"'
     if crowd < 0 or crowd % 1:
         yield f"has a crowd of {crowd:g}, which is no number of people"
@@ -85,14 +94,14 @@ def _of_a_crowd(profile: DemandProfile, order: Order) -> Iterator[str]:
         yield f"runs past the end of control, {format_clock(end)}"
 
 
-def _of_a_rate(profile: DemandProfile, at: int, order: Order) -> Iterator[str]:
-    limit, end = order.limit or 0, int(profile.ends[at])
-    rate = profile.scenario.line.stations[at].gate_rate or profile.scenario.control.gate_rate
-    if limit < 0 or limit % rate:
-        yield f"has a limit of {limit:g} a minute, where each gate passes {rate}"
-    if order.end > end and (limit or profile.released[at]):
+def _faults_of_rate_order(profile: DemandProfile, station: int, order: Order) -> Iterator[str]:
+    scenario = profile.scenario
+    limit, end = order.limit or 0, int(profile.control_ends[station])
+    gate_rate = scenario.line.stations[station].gate_rate or scenario.control.gate_rate
+    if limit < 0 or limit % gate_rate:
+        yield f"has a limit of {limit:g} a minute, where each gate passes {gate_rate}"
+    bounds = min(order.start, end), min(order.end, end)
+    if order.end > end and (limit or profile.reopens[station]):
         yield f"runs past the station's gate periods, which end at {format_clock(end)}"
-    elif any(
-        (min(time, end) - profile.start) % profile.period for time in (order.start, order.end)
-    ):
+    elif any((time - profile.start) % profile.period for time in bounds):
         yield f"does not start and end with gate periods of {profile.period} s"

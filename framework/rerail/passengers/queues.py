@@ -9,32 +9,37 @@ from rerail.passengers.arrival_curves import ArrivalCurves
 
 
 class Queue(NamedTuple):
-    """The station at each of its `times`, just before a train takes anyone.
-
-    `come` is the number of the last who would be inside but for the orders, and `passed` that of
-    the last who is. Since the time before, people have gone in `at_once` when there was room, or
-    else at an even rate. Of those `led_off` a platform, some are `still_led_off` after the train.
-    Those two have a row for each platform.
-    """
+    """One station at each of its checkpoints, just before a train takes anyone."""
 
     times: Indices
-    come: Floats
-    passed: Floats
+    """(checkpoints,), in seconds."""
+    admitted_up_to: Floats
+    """(checkpoints,): the last number that would be inside but for the orders."""
+    passed_up_to: Floats
+    """(checkpoints,): the last number that is inside."""
     at_once: Mask
+    """(checkpoints,): since the previous time, people went in as soon as there was room, and not
+    at an even rate."""
     led_off: Floats
+    """(2, checkpoints), in passengers: by side, those inside who have no room on the platform."""
     still_led_off: Floats
+    """(2, checkpoints), in passengers: the same when the train has gone."""
 
     @property
     def at_the_gates(self) -> Floats:
-        return np.asarray(np.maximum(self.come - self.passed, 0))
+        """(checkpoints,), in passengers."""
+        return np.asarray(np.maximum(self.admitted_up_to - self.passed_up_to, 0))
 
     def seconds(self, arrivals: ArrivalCurves, platform: int, until: int) -> float:
         """The person-seconds that those for one platform spend at the gates or led off."""
-        come, passed = arrivals.bound_for(platform, np.array([self.come, self.passed]))
-        first = come[:-1] - np.where(self.at_once[1:], passed[1:], passed[:-1])
-        last, side = np.maximum(come - passed, 0)[1:], platform % 2
-        # A queue that starts below zero forms only part of the way from one time to the next.
-        lasting = np.where(first < 0, last / np.maximum(last - first, 1e-9), 1)
-        at_the_gates = lasting * (np.maximum(first, 0) + last) / 2
-        led_off = (self.still_led_off[side, :-1] + self.led_off[side, 1:]) / 2
-        return float((at_the_gates + led_off) @ np.diff(np.minimum(self.times, until)))
+        numbers = np.array([self.admitted_up_to, self.passed_up_to])
+        admitted, passed = arrivals.wanting_platform(platform, numbers)
+        # The queue at the start and at the end of each interval between two checkpoints.
+        at_start = admitted[:-1] - np.where(self.at_once[1:], passed[1:], passed[:-1])
+        at_end = np.maximum(admitted - passed, 0)[1:]
+        # A queue that starts below zero forms only part of the way through the interval.
+        share_of_time = np.where(at_start < 0, at_end / np.maximum(at_end - at_start, 1e-9), 1)
+        mean_queue = share_of_time * (np.maximum(at_start, 0) + at_end) / 2
+        side = platform % 2
+        mean_led_off = (self.still_led_off[side, :-1] + self.led_off[side, 1:]) / 2
+        return float((mean_queue + mean_led_off) @ np.diff(np.minimum(self.times, until)))

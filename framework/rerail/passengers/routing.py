@@ -1,7 +1,4 @@
-"""The stops that trains make, as passengers meet them: who may get on, and who gets off.
-
-Stops are numbered as in `Events`. Platform 2s serves station s up the line, and 2s + 1 down it.
-"""
+"""The stops that trains make, as passengers meet them: who may get on, and who gets off."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -13,7 +10,7 @@ from rerail.data.arrays import Floats, Indices, Mask
 from rerail.data.clock import LATEST
 from rerail.data.scenario import Scenario
 from rerail.passengers.diversion import Diversion
-from rerail.passengers.doors import barred
+from rerail.passengers.doors import barred_journeys
 from rerail.passengers.journeys import Journeys
 from rerail.passengers.train_choice import (
     ARRIVES,
@@ -22,83 +19,94 @@ from rerail.passengers.train_choice import (
     STAYS,
     on_a_plain_line,
     on_any_line,
+    platforms_of_stops,
 )
 
 LONGEST_WAIT = 3600
+"""After a gap of more seconds than this, a branch counts as closed, and nobody comes for it. With
+more, people would wait all night; with less, a thin service would lose its passengers."""
 LONGEST_FIRST_WAIT = 600
-_BY_STOP = "planned", "before", "vehicle", "train", "platform"
+"""People come at most so many seconds before a platform's first train. With more, a long first
+headway would pile up a crowd that no real station has."""
 
 
 @frozen(eq=False)
 class Routing:
-    """Trains that stop alike share their `row` of `takes` and `leaving` at each stop.
+    """The stops of a service, numbered as in `Events`. It does not depend on their times.
 
-    These tables and `bound_for`, which is by platform, have a column for each destination. They
-    are all that the replay and the model know of the line's shape.
+    `bound_for`, `takes` and `alighting` are all that the loop and the model know of the line's
+    shape. They, `pattern` and `direct` are described in `TrainChoice`.
     """
 
     scenario: Scenario
     journeys: Journeys
-    planned: Indices
-    """A row of planned arrivals, and one of departures."""
-    before: Indices
-    """The stop at which those aboard were last, in this lap or the one before; or -1."""
-    vehicle: Indices
-    """The first of the trains that carry their passengers on from lap to lap."""
-    train: Indices
-    platform: Indices
-    row: Indices
-    is_last: Mask
-    takes: Mask
-    leaving: Indices
-    direct: Mask
     bound_for: Mask
-    in_turn: Indices
-    """The stops in the order that settles ties: along the line, and as planned at a platform."""
+    pattern: Indices
+    takes: Mask
+    alighting: Indices
+    direct: Mask
+    planned_arrival: Indices
+    """(stops,), in seconds, as is `planned_departure`."""
+    planned_departure: Indices
+    previous: Indices
+    """(stops,): the stop at which those aboard were last, in this lap or the one before; or -1."""
+    vehicle: Indices
+    """(stops,): the first of the trains that carry their passengers on from lap to lap."""
+    train: Indices
+    """(stops,): the train's place in the scenario."""
+    platform: Indices
+    """(stops,)."""
+    is_last: Mask
+    """(stops,): nobody boards, since the trip ends, or since this is one of `with_arrivals`."""
+    tie_order: Indices
+    """All stops, in the order for equal times: along the line, and as planned at a platform."""
     departures: tuple[Indices, ...]
     """For each platform, the stops that go on from it, in their order."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Routing":
         stops, line = scenario.stops, scenario.line
-        before = np.where(stops.is_first, -1, np.arange(len(stops.train)) - 1)
+        previous = np.where(stops.is_first, -1, np.arange(len(stops.train)) - 1)
         vehicles = np.arange(len(scenario.trains))
-        for end, start in _laps(scenario):
-            before[start], vehicles[stops.train[start]] = end, vehicles[stops.train[end]]
-        queues = [
-            scenario.calls.get((id, way), np.zeros(0, np.int64))
+        for end, start in _lap_changes(scenario):
+            previous[start] = end
+            vehicles[stops.train[start]] = vehicles[stops.train[end]]
+        by_platform = [
+            scenario.calls.get((id, direction), np.zeros(0, np.int64))
             for id in line.position
-            for way in (1, -1)
+            for direction in (1, -1)
         ]
+        up_the_line, down_the_line = by_platform[::2], by_platform[::-2]
         journeys = Journeys(line)
-        riding = on_a_plain_line(scenario) if line.is_plain else on_any_line(scenario, journeys)
+        choice = on_a_plain_line(scenario) if line.is_plain else on_any_line(scenario, journeys)
         return cls(
             scenario=scenario,
             journeys=journeys,
-            planned=scenario.events.planned[:-1].reshape(-1, 2).T.copy(),
-            before=before,
+            **choice._asdict(),
+            planned_arrival=scenario.events.planned[:-1:2].copy(),
+            planned_departure=scenario.events.planned[1::2].copy(),
+            previous=previous,
             vehicle=vehicles[stops.train],
             train=stops.train,
-            platform=2 * stops.station + (stops.direction < 0),
+            platform=platforms_of_stops(scenario),
             is_last=stops.is_last,
-            in_turn=np.concatenate([*queues[::2], *queues[::-2]]),
-            departures=tuple(queue[~stops.is_last[queue]] for queue in queues),
-            **riding._asdict(),
+            tie_order=np.concatenate([*up_the_line, *down_the_line]),
+            departures=tuple(here[~stops.is_last[here]] for here in by_platform),
         )
 
     def diverting(self, arrival: Indices, diversions: Sequence[Diversion]) -> "Routing":
-        """With rows of their own for the stops at which people are set down short of a barrier."""
+        """Those set down short of a barrier leave the line, if they arrive during a diversion."""
         if not diversions:
             return self
-        ends = np.flatnonzero(self.sets_down)
-        leaving = before = self.leaving[self.row[ends]]
+        stops = np.flatnonzero(self.sets_down)
+        alighting = usual = self.alighting[self.pattern[stops]]
         for start, end, across in diversions:
-            during = (start <= arrival[ends, None]) & (arrival[ends, None] < end)
-            given_up = during & across[self.platform[ends] // 2] & (leaving == IS_SET_DOWN)
-            leaving = np.where(given_up, IS_DIVERTED, leaving)
-        if not (changed := (leaving != before).any(axis=1)).any():
+            during = (start <= arrival[stops, None]) & (arrival[stops, None] < end)
+            alighting = diverted(alighting, during & across[self.platform[stops] // 2])
+        is_changed = (alighting != usual).any(axis=1)
+        if not is_changed.any():
             return self
-        return self._with_rows(ends[changed], leaving[changed])
+        return self._with_patterns(stops[is_changed], alighting[is_changed])
 
     def with_arrivals(self, stops: Indices) -> "Routing":
         """With the arrivals at these stops as further stops, at which people only get off.
@@ -107,128 +115,168 @@ class Routing:
         """
         if not len(stops):
             return self
-        arrivals = len(self.row) + np.arange(len(stops))
-        copied = np.r_[: len(self.row), stops]
-        leaving = self.leaving[self.row[stops]]
-        emptied = self._with_rows(stops, np.where(leaving == STAYS, STAYS, ARRIVES))
+        count = len(self.pattern)
+        arrivals = count + np.arange(len(stops))
+        copied = np.concatenate([np.arange(count), stops])
+        # By the departure nobody is left to set down.
+        stays = self.alighting[self.pattern[stops]] == STAYS
+        emptied = self._with_patterns(stops, np.where(stays, STAYS, ARRIVES))
         return evolve(
             emptied,
-            row=np.r_[emptied.row, self.row[stops]],
-            is_last=np.r_[self.is_last, np.ones(len(stops), dtype=bool)],
-            in_turn=np.insert(self.in_turn, np.argsort(self.in_turn)[stops], arrivals),
-            **{key: getattr(self, key)[..., copied] for key in _BY_STOP},
+            pattern=np.concatenate([emptied.pattern, self.pattern[stops]]),
+            is_last=np.concatenate([self.is_last, np.ones(len(stops), dtype=bool)]),
+            tie_order=np.insert(self.tie_order, np.argsort(self.tie_order)[stops], arrivals),
+            planned_arrival=self.planned_arrival[copied],
+            planned_departure=self.planned_departure[copied],
+            previous=self.previous[copied],
+            vehicle=self.vehicle[copied],
+            train=self.train[copied],
+            platform=self.platform[copied],
         )
-
-    def _with_rows(self, stops: Indices, leaving: Indices) -> "Routing":
-        """With a row of its own for each of these stops."""
-        row, rows = self.row.copy(), np.r_[: len(self.leaving), self.row[stops]]
-        row[stops] = np.arange(len(self.leaving), len(rows))
-        takes, direct = self.takes[rows], self.direct[rows]
-        leaving = np.vstack([self.leaving, leaving])
-        return evolve(self, row=row, takes=takes, leaving=leaving, direct=direct)
 
     @cached_property
     def ends_run(self) -> Mask:
-        """By stop: everyone gets off, since the train ends there and no lap follows."""
+        """(stops,): everyone gets off, since the train ends there and no lap follows."""
         ends_run = self.is_last.copy()
-        ends_run[self.before[self.before >= 0]] = False
+        ends_run[self.previous[self.previous >= 0]] = False
         return ends_run
 
     @cached_property
     def sets_down(self) -> Mask:
-        """By stop: whether anyone can be aboard who must change trains there."""
-        before = self.before[self.before >= 0]
-        rows, stops = self.row[before], np.flatnonzero(self.before >= 0)
-        pairs, which = np.unique(rows * len(self.takes) + self.row[stops], return_inverse=True)
-        earlier, own = np.divmod(pairs, len(self.takes))
-        aboard = self.takes[earlier] | (self.leaving[earlier] == STAYS)
+        """(stops,): whether anyone can be aboard who must change trains there."""
+        stops = np.flatnonzero(self.previous >= 0)
+        # Each distinct pair of a stop's pattern and the previous stop's is worked out once.
+        keys = self.pattern[self.previous[stops]] * len(self.takes) + self.pattern[stops]
+        pairs, pair_of_stop = np.unique(keys, return_inverse=True)
+        earlier, later = np.divmod(pairs, len(self.takes))
+        may_be_aboard = self.takes[earlier] | (self.alighting[earlier] == STAYS)
         if self.scenario.closures:  # People are carried past the stop at which they would change.
-            aboard[:] = True
-        found = np.zeros(len(self.row), dtype=bool)
-        found[stops] = (aboard & (self.leaving[own] == IS_SET_DOWN)).any(axis=1)[which]
-        return found
+            may_be_aboard[:] = True
+        by_pair = (may_be_aboard & (self.alighting[later] == IS_SET_DOWN)).any(axis=1)
+        sets_down = np.zeros(len(self.pattern), dtype=bool)
+        sets_down[stops] = by_pair[pair_of_stop]
+        return sets_down
 
     @cached_property
-    def came(self) -> Indices:
-        """By stop: the one at which its vehicle came in, which differs at the start of a lap."""
-        starts_a_lap = (self.before >= 0) & self.is_last[self.before]
-        return np.where(starts_a_lap, self.before, np.arange(len(self.before)))
+    def arriving_stop(self) -> Indices:
+        """(stops,): the stop itself; or for the start of a lap, the end of the lap before."""
+        starts_a_lap = (self.previous >= 0) & self.is_last[self.previous]
+        return np.where(starts_a_lap, self.previous, np.arange(len(self.previous)))
 
     @cached_property
     def dwell(self) -> Floats:
-        """By stop: the seconds for which those aboard are planned to stand there.
+        """(stops,): the seconds for which those aboard are planned to stand there.
 
         Between two laps that the timetable does not join, it is the station's `usual_dwell`.
         """
         scenario = self.scenario
-        dwell: Floats = (self.planned[1] - self.planned[0, self.came]).astype(float)
-        timetabled = {(a.events[-1], b.events[0]) for a, b in (scenario.timetable or scenario).laps}
-        for one, other in scenario.laps:
-            if (one.events[-1], other.events[0]) not in timetabled:
-                start = scenario.events.number[other.events[0]] // 2
+        arrival = self.planned_arrival[self.arriving_stop]
+        dwell: Floats = (self.planned_departure - arrival).astype(float)
+        timetable = scenario.timetable or scenario
+        timetabled = {(lap.events[-1], next_lap.events[0]) for lap, next_lap in timetable.laps}
+        for lap, next_lap in scenario.laps:
+            if (lap.events[-1], next_lap.events[0]) not in timetabled:
+                start = scenario.events.number[next_lap.events[0]] // 2
                 dwell[start] = self.usual_dwell[self.platform[start] // 2]
         return dwell
 
     @cached_property
     def usual_dwell(self) -> Floats:
-        """By station: the median of the timetable, in which a change of laps is one stop."""
+        """(stations,), in seconds: the timetable's median. A change of laps is one stop."""
         timetable = self.scenario.timetable or self.scenario
-        station, times = timetable.stops.station, timetable.events.planned
-        dwell, counts = times[1::2] - times[:-1:2], np.ones(len(station), dtype=bool)
-        for end, start in _laps(timetable):
-            dwell[start], counts[end] = times[2 * start + 1] - times[2 * end], False
-        by_station = (dwell[counts & (station == at)] for at in range(len(self.bound_for) // 2))
-        return np.array([np.median(own) if len(own) else 0.0 for own in by_station])
-
-    def service_hours(self, departure: Indices) -> tuple[Indices, Indices]:
-        """For each platform, when people begin to come and its last train leaves."""
-        start, warm_up = self.scenario.control_window[0], self.scenario.control.warm_up
-        ends = [
-            (own[0], own[:2][-1], own[-1]) if len(own) else (-1,) * 3 for own in self.departures
-        ]
-        first, second, last = np.array(ends).T
-        # Nobody has been waiting since before the service began, only for about one headway.
-        following = np.where(second != first, np.minimum(departure[second], start), start)
-        opens = departure[first] - np.minimum(following - departure[first], LONGEST_FIRST_WAIT)
-        warm = (first >= 0) & (departure[first] < start) & warm_up
-        return np.where(warm, opens, start), np.where(last >= 0, departure[last], 0)
+        arrival, departure = timetable.events.planned[:-1:2], timetable.events.planned[1::2]
+        dwell = departure - arrival
+        is_counted = np.ones(len(dwell), dtype=bool)
+        for end, start in _lap_changes(timetable):
+            dwell[start] = departure[start] - arrival[end]
+            is_counted[end] = False
+        usual = np.zeros(len(timetable.line.stations))
+        for station in range(len(usual)):
+            dwells = dwell[is_counted & (timetable.stops.station == station)]
+            if len(dwells):
+                usual[station] = np.median(dwells)
+        return usual
 
     @cached_property
     def spans(self) -> Indices:
-        """For each platform, the first destination that it is for, and the one after the last."""
-        first, from_the_end = (
-            own.argmax(axis=1) for own in (self.bound_for, self.bound_for[:, ::-1])
-        )
-        return np.column_stack([first, self.bound_for.shape[1] - from_the_end])
+        """(platforms, 2): the first destination of `bound_for`, and the one after the last."""
+        first = self.bound_for.argmax(axis=1)
+        after_the_last = self.bound_for.shape[1] - self.bound_for[:, ::-1].argmax(axis=1)
+        return np.column_stack([first, after_the_last])
+
+    @cached_property
+    def reachable(self) -> Mask:
+        """(stations, destinations): a train takes people from the station towards there."""
+        has_trains = np.array([len(stops) > 0 for stops in self.departures])
+        served = self.bound_for & has_trains[:, None]
+        barred = barred_journeys(self.scenario, self.bound_for)
+        return np.asarray((served[::2] | served[1::2]) & ~barred)
+
+    def service_hours(self, departure: Indices) -> tuple[Indices, Indices]:
+        """Both (platforms,): when people begin to come, and when the last train leaves."""
+        start = self.scenario.control_window[0]
+        opening_times = np.full(len(self.departures), start, dtype=np.int64)
+        last_trains = np.zeros(len(self.departures), dtype=np.int64)
+        for platform, stops in enumerate(self.departures):
+            if not len(stops):
+                continue
+            first = departure.item(stops[0])
+            last_trains[platform] = departure[stops[-1]]
+            if self.scenario.control.warm_up and first < start:
+                # People have been coming for about one headway before the first train.
+                second = min(departure.item(stops[1]), start) if len(stops) > 1 else start
+                opening_times[platform] = first - min(second - first, LONGEST_FIRST_WAIT)
+        return opening_times, last_trains
 
     def lapses(self, station: int) -> list[Diversion]:
         """The times at which a station's trains run on, but none is near for some destinations.
 
         A branch may close for the evening. On a plain line people wait for as long as it takes.
         """
-        size, lapses = len(self.bound_for) // 2, dict[tuple[int, int], Mask]()
-        for platform in () if self.scenario.line.is_plain else (2 * station, 2 * station + 1):
+        if self.scenario.line.is_plain:
+            return []
+        size = len(self.scenario.line.stations)
+        lapsed: dict[tuple[int, int], Mask] = {}
+        for platform in (2 * station, 2 * station + 1):
             stops = self.departures[platform]
-            times, taken = self.planned[1, stops], self.takes[self.row[stops]]
-            for end in np.flatnonzero(self.bound_for[platform] & (len(stops) > 0)):
-                due = np.r_[0, times[taken[:, end]], LATEST]
+            if not len(stops):
+                continue
+            times, takes = self.planned_departure[stops], self.takes[self.pattern[stops]]
+            for destination in np.flatnonzero(self.bound_for[platform]):
+                due = np.concatenate([[0], times[takes[:, destination]], [LATEST]])
                 waits = np.minimum(due[1:], times[-1]) - np.maximum(due[:-1], times[0])
-                for at in np.flatnonzero(waits > LONGEST_WAIT):
-                    span = int(due[at]), int(due[at + 1]) - LONGEST_WAIT // 2
-                    lapses.setdefault(span, np.zeros(size, dtype=bool))[end] = True
-        return [Diversion(*span, np.tile(ends, (size, 1))) for span, ends in lapses.items()]
+                for gap in np.flatnonzero(waits > LONGEST_WAIT):
+                    span = int(due[gap]), int(due[gap + 1]) - LONGEST_WAIT // 2
+                    lapsed.setdefault(span, np.zeros(size, dtype=bool))[destination] = True
+        return [Diversion(*span, np.tile(row, (size, 1))) for span, row in lapsed.items()]
 
-    @cached_property
-    def reachable(self) -> Mask:
-        """For each station, the destinations towards which a train takes people from it."""
-        served = self.bound_for & np.array([[len(stops) > 0] for stops in self.departures])
-        return np.asarray((served[::2] | served[1::2]) & ~barred(self.scenario, self.bound_for))
+    def _with_patterns(self, stops: Indices, alighting: Indices) -> "Routing":
+        """With a new pattern for each of these stops, which differs in `alighting` alone."""
+        count = len(self.takes)
+        pattern = self.pattern.copy()
+        pattern[stops] = count + np.arange(len(stops))
+        copied = np.concatenate([np.arange(count), self.pattern[stops]])
+        return evolve(
+            self,
+            pattern=pattern,
+            takes=self.takes[copied],
+            alighting=np.vstack([self.alighting, alighting]),
+            direct=self.direct[copied],
+        )
 
 
-def _laps(scenario: Scenario) -> list[tuple[int, int]]:
+def diverted(alighting: Indices, gives_up: Mask) -> Indices:
+    """`alighting`, where those who are set down leave the line if they give up."""
+    return np.where(gives_up & (alighting == IS_SET_DOWN), IS_DIVERTED, alighting)
+
+
+def _lap_changes(scenario: Scenario) -> list[tuple[int, int]]:
     """In turn, the stop that ends each lap and the one that starts the next."""
-    laps = sorted(scenario.laps, key=lambda lap: lap[1].stops[0].departure)
+    laps = sorted(scenario.laps, key=lambda pair: pair[1].stops[0].departure)
     return [
-        (scenario.events.number[one.events[-1]] // 2, scenario.events.number[other.events[0]] // 2)
-        for one, other in laps
+        (
+            scenario.events.number[lap.events[-1]] // 2,
+            scenario.events.number[next_lap.events[0]] // 2,
+        )
+        for lap, next_lap in laps
     ]

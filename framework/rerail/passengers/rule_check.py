@@ -1,4 +1,4 @@
-"""Checking a replay against the passenger rules."""
+"""Checking a loading against the passenger rules."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,35 +11,35 @@ from rerail.data.scenario import Gates
 from rerail.data.violation import Violation, figure
 from rerail.passengers.checkpoints import Call
 from rerail.passengers.demand_profile import DemandProfile, Period
-from rerail.passengers.flow import Amounts, Flow, Place
+from rerail.passengers.flow import Amounts, Flow, RequirementKey, Where
 from rerail.passengers.loading import Loading
-from rerail.passengers.replay import amounts
 
 TOLERANCE = 1e-6
+"""A limit may be passed by this much, which is the noise of solvers and of floating point."""
 
 
 class RuleCheck(Flow):
-    """A simulation seen as a flow: each requirement that fails becomes a violation.
-
-    `violations` is keyed by the rule's number and the requirement's within it, as are the
-    `moments` at which their places are settled.
-    """
+    """A loading seen as a flow: each requirement that fails becomes a violation."""
 
     def __init__(
-        self, run: Loading, served: Floats, fairness: float, rules: Iterable[Any] = ()
+        self, loading: Loading, served: Floats, fairness: float, rules: Iterable[Any] = ()
     ) -> None:
-        super().__init__(run.checkpoints)
-        self._run, self._served, self.fairness = run, served.tolist(), fairness
-        self.violations: dict[tuple[int, int], Violation] = {}
-        self.yielding: set[tuple[int, int]] = set()
-        self.moments: dict[tuple[int, int], float] = {}
+        super().__init__(loading.checkpoints)
+        self._loading = loading
+        self._served = served.tolist()
+        self.fairness = fairness
+        self.violations: dict[RequirementKey, Violation] = {}
+        self.yielding: set[RequirementKey] = set()
+        """The violations of limits that give way where no gates can keep them."""
+        self.moments: dict[RequirementKey, float] = {}
+        """For each violation, the time from which no plan can change it."""
         self._apply(rules)
 
     def served(self, station: str) -> float:
         return float(self._served[self._position[station]])
 
     def _all_amounts(self) -> Amounts:
-        return amounts(self._run)
+        return self._loading.amounts()
 
     def require(
         self,
@@ -47,12 +47,13 @@ class RuleCheck(Flow):
         *,
         at_least: float | None = None,
         at_most: float | None = None,
-        at: Place = None,
+        at: Where = None,
         what: str = "the amount",
         unit: str = "passengers",
         unless_unavoidable: bool = False,
     ) -> None:
-        self._count += 1
+        self._requirement_count += 1
+        # The tests are written so that an amount that is not a number fails them.
         if at_most is not None and not amount <= at_most + TOLERANCE:
             side, limit = "above the limit", at_most
         elif at_least is not None and not amount >= at_least - TOLERANCE:
@@ -62,11 +63,11 @@ class RuleCheck(Flow):
         detail = f"{what} is {figure(amount)}, {side} of {figure(limit)}"
         self._record(at, detail, abs(amount - limit), unit)
         if unless_unavoidable:
-            self.yielding.add((self._number, self._count))
+            self.yielding.add((self._rule_number, self._requirement_count))
 
-    def require_either_zero(self, one: float, other: float, *, at: Place = None) -> None:
+    def require_either_zero(self, one: float, other: float, *, at: Where = None) -> None:
         if one <= TOLERANCE or other <= TOLERANCE:
-            self._count += 1
+            self._requirement_count += 1
         else:
             self.require(min(one, other), at_most=0, at=at, what="the smaller of two amounts")
 
@@ -78,25 +79,27 @@ class RuleCheck(Flow):
         what: str = "the amount",
         unit: str = "passengers",
     ) -> None:
-        self._count += 1
+        self._requirement_count += 1
         if not amounts:
             return
-        low, high = min(amounts, key=amounts.__getitem__), max(amounts, key=amounts.__getitem__)
-        if (excess := amounts[high] - amounts[low] - at_most) > TOLERANCE:
+        low = min(amounts, key=lambda station: amounts[station])
+        high = max(amounts, key=lambda station: amounts[station])
+        excess = amounts[high] - amounts[low] - at_most
+        if excess > TOLERANCE:
             detail = (
                 f"{what} is {figure(amounts[low])} {unit} here and {figure(amounts[high])} {unit} "
                 f"at {high}, more than {figure(at_most)} apart"
             )
             self._record(low, detail, excess, unit)
 
-    def _record(self, at: Place, detail: str, shortfall: float, unit: str) -> None:
+    def _record(self, at: Where, detail: str, shortfall: float, unit: str) -> None:
         violation = Violation(
             self._rule.name, detail, float(shortfall), unit, fairness=self.fairness
         )
-        key = self._number, self._count
+        key = self._rule_number, self._requirement_count
         if isinstance(at, Call):
             violation = evolve(violation, train=at.train, station=at.station, time=at.time)
-            self.moments[key] = self._run.moment(at.index)
+            self.moments[key] = self._loading.moment(at.index)
         elif isinstance(at, Period):
             violation = evolve(violation, station=at.station, time=at.start)
             self.moments[key] = at.start + 1
@@ -111,22 +114,25 @@ def check_gates(profile: DemandProfile, gates: Gates, kept: Gates) -> Iterator[V
     for station in gates.keys() - profile.periods.keys():
         yield Violation("gate-control", "the line has no such station", station=station)
     for station, periods in profile.periods.items():
-        entries, used = gates.get(station, ()), station in profile.stations
-        if len(entries) != len(periods) and (used or any(entries)):
+        entries, past = gates.get(station, ()), kept.get(station, ())
+        has_demand = station in profile.stations
+        if len(entries) != len(periods) and (has_demand or any(entries)):
             detail = f"the plan has {len(entries)} gate periods and the scenario {len(periods)}"
             yield Violation("gate-control", detail, station=station)
-        past = kept.get(station, ())
-        if used and type(sum(entries)) is int and tuple(entries[: len(past)]) == tuple(past):
+        are_whole = type(sum(entries)) is int
+        if has_demand and are_whole and tuple(entries[: len(past)]) == tuple(past):
             continue
         for period, count in zip(periods, entries, strict=False):
+            rule = "gate-control"
             if period.index < len(past):
-                rule, due, cause = "past", past[period.index], f"{past[period.index]} entered then"
-            elif not used:
-                rule, due, cause = "gate-control", 0, "nobody comes to this station"
+                rule = "past"
+                due, cause = past[period.index], f"{past[period.index]} entered then"
+            elif not has_demand:
+                due, cause = 0, "nobody comes to this station"
             else:
-                rule, due, cause = "gate-control", round(count), "entries are whole numbers"
+                due, cause = round(count), "entries are whole numbers"
             if count != due:
                 detail = f"{count:g} enter, but {cause}"
                 yield Violation(
-                    rule, detail, abs(count - due), "passengers", None, station, period.start
+                    rule, detail, abs(count - due), "passengers", station=station, time=period.start
                 )

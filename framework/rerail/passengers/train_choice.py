@@ -1,4 +1,4 @@
-"""Which trains people take, and where they get off. Tables have a column for each destination."""
+"""Which trains people take, and where they get off."""
 
 from typing import NamedTuple
 
@@ -7,117 +7,187 @@ import numpy as np
 from rerail.data.arrays import Indices, Mask
 from rerail.data.scenario import Scenario
 from rerail.passengers.curves import SPAN
-from rerail.passengers.doors import served
+from rerail.passengers.doors import pickup_and_drop_off
 from rerail.passengers.journeys import Journeys
 
 STAYS, ARRIVES, IS_SET_DOWN, IS_DIVERTED = range(4)
+"""What someone aboard does at a stop: rides on, has arrived, gets off to wait for another train,
+or gets off and leaves the line."""
 WORTH_WAITING = 1800
-"""The seconds within which a train must be due for people to count on it."""
+"""People count on a train that is due within these seconds. With more they would let more trains
+go for a direct one, and with less they would change more often."""
 MOST_CHANGES = 3
+"""People find journeys with so many changes. Each further one costs a pass over all stops."""
 
 
 class TrainChoice(NamedTuple):
-    """`bound_for` is by platform. Each stop has a `row` of the others; row 0 is for no train."""
+    """Stops at which people behave alike share a *pattern*. Pattern 0 is for no train."""
 
     bound_for: Mask
-    row: Indices
+    """(platforms, destinations): people for the destination wait on this platform."""
+    pattern: Indices
+    """(stops,)."""
     takes: Mask
-    leaving: Indices
+    """(patterns, destinations): people for the destination want to board."""
+    alighting: Indices
+    """(patterns, destinations): `STAYS`, `ARRIVES` or `IS_SET_DOWN`."""
     direct: Mask
-    """Those of `takes` who need no other train."""
+    """(patterns, destinations): those of `takes` who need no other train."""
+
+
+def platforms_of_stops(scenario: Scenario) -> Indices:
+    """(stops,)."""
+    stops = scenario.stops
+    return np.asarray(2 * stops.station + (stops.direction < 0))
 
 
 def on_a_plain_line(scenario: Scenario) -> TrainChoice:
     """People take a train unless it runs through their station, and ride as far as it goes."""
     size, stops = len(scenario.line.stations), scenario.stops
-    places = np.arange(size)
-    bound_for = np.stack([places > places[:, None], places < places[:, None]], axis=1).reshape(
-        -1, size
+    stations = np.arange(size)
+    is_up, is_down = stations > stations[:, None], stations < stations[:, None]
+    bound_for = np.stack([is_up, is_down], axis=1).reshape(-1, size)
+
+    # Trains that make the same stops share their patterns.
+    first_stops = np.flatnonzero(stops.is_first)
+    described = np.column_stack([platforms_of_stops(scenario), *pickup_and_drop_off(scenario)])
+    trains = np.split(described, first_stops[1:])
+    first_pattern: dict[bytes, int] = {}
+    takes = [np.zeros((1, size), dtype=bool)]
+    alighting = [np.full((1, size), STAYS)]
+    direct = [np.zeros((1, size), dtype=bool)]
+    for train in trains:
+        if train.tobytes() not in first_pattern:
+            first_pattern[train.tobytes()] = sum(map(len, takes))
+            train_takes, train_alighting = _patterns_of_train(train, bound_for)
+            takes.append(train_takes)
+            alighting.append(train_alighting)
+            direct.append(train_takes & (train_alighting[-1] == ARRIVES))
+
+    first_patterns = np.array([first_pattern[train.tobytes()] for train in trains])
+    place_in_train = np.arange(len(described)) - first_stops[stops.train]
+    pattern = first_patterns[stops.train] + place_in_train
+    return TrainChoice(
+        bound_for, pattern, np.vstack(takes), np.vstack(alighting), np.vstack(direct)
     )
-    calls = np.column_stack([2 * stops.station + (stops.direction < 0), *served(scenario)])
-    starts = np.flatnonzero(stops.is_first)
-    trains = np.split(calls, starts[1:])
-    kinds = {train.tobytes(): train for train in trains}
-    firsts = {}
-    takes, leaving = [np.zeros((1, size), dtype=bool)], [np.full((1, size), STAYS)]
-    for kind, train in kinds.items():
-        firsts[kind] = sum(map(len, takes))
-        route, pickup, drop_off = train.T
-        ahead = bound_for[route]
-        skipped = ahead[0] & ~ahead[-1]
-        skipped[route // 2] = drop_off == 0
-        takes.append(ahead & ~skipped & (pickup[:, None] > 0))
-        leaving.append(np.where(ahead, STAYS, ARRIVES))
-        takes[-1][-1], leaving[-1][-1] = False, np.where(ahead[-1], IS_SET_DOWN, ARRIVES)
-    first_rows = np.array([firsts[train.tobytes()] for train in trains])
-    row = (first_rows - starts)[stops.train] + np.arange(len(calls))
-    direct = (own & (ends[-1] == ARRIVES) for own, ends in zip(takes, leaving, strict=True))
-    return TrainChoice(bound_for, row, np.vstack(takes), np.vstack(leaving), np.vstack([*direct]))
+
+
+def _patterns_of_train(train: Indices, bound_for: Mask) -> tuple[Mask, Indices]:
+    """`takes` and `alighting` on a plain line. Each stop is a row: platform, pickup, drop-off."""
+    platforms, pickup, drop_off = train.T
+    is_ahead = bound_for[platforms]
+    # Between its ends, the train skips every station at which it lets nobody off.
+    is_skipped = is_ahead[0] & ~is_ahead[-1]
+    is_skipped[platforms // 2] = drop_off == 0
+    takes = is_ahead & ~is_skipped & (pickup[:, None] > 0)
+    takes[-1] = False
+    alighting = np.where(is_ahead, STAYS, ARRIVES)
+    alighting[-1] = np.where(is_ahead[-1], IS_SET_DOWN, ARRIVES)
+    return takes, alighting
 
 
 def on_any_line(scenario: Scenario, journeys: Journeys) -> TrainChoice:
-    """People take a train that goes where they are going. Where none is due, they take one that
-    gets nearer, and change at the last such stop from which the timetable has a way on."""
-    planned = scenario.timetable or scenario
-    usual = _Calls(planned, journeys)
-    calls = _Calls(scenario, journeys) if scenario.timetable else usual
-    onward = usual.direct
+    """People take a train that goes where they are going.
+
+    Where none is due, they take one that gets nearer, and change at the last stop from which the
+    planned timetable has a way on.
+    """
+    planned = _StopsAhead(scenario.timetable or scenario, journeys)
+    running = _StopsAhead(scenario, journeys) if scenario.timetable else planned
+    # Who can get on their way from each planned stop: at first with no change, then with more.
+    leads_on = planned.direct
     for _ in range(MOST_CHANGES - 1):
-        onward = usual.takes(usual.due(onward, usual))[0]
-    takes, stays = calls.takes(usual.due(onward, calls))
-    leaving, stops = np.where(stays, STAYS, IS_SET_DOWN), np.arange(len(stays))
-    # Those for the stop before are still aboard only if it was closed.
-    leaving[stops, calls.station] = leaving[stops, calls.station[stops - ~calls.is_first]] = ARRIVES
-    codes = (4 * leaving + 2 * calls.direct + takes).astype(np.int8)
+        leads_on, _ = planned.choices(planned.is_due(leads_on, planned))
+    takes, stays = running.choices(planned.is_due(leads_on, running))
+
+    stops = np.arange(len(stays))
+    alighting = np.where(stays, STAYS, IS_SET_DOWN)
+    alighting[stops, running.station] = ARRIVES
+    # Those for the stop before are still aboard only if that station was closed.
+    stop_before = np.where(scenario.stops.is_first, stops, stops - 1)
+    alighting[stops, running.station[stop_before]] = ARRIVES
+    return _in_patterns(journeys.bound_for, takes, alighting, running.direct)
+
+
+def _in_patterns(bound_for: Mask, takes: Mask, alighting: Indices, direct: Mask) -> TrainChoice:
+    """From tables with a row for each stop."""
     # Whole rows are compared far more quickly as bytes.
+    codes = (4 * alighting + 2 * direct + takes).astype(np.int8)
     as_bytes = codes.view(f"V{codes.shape[1]}").ravel()
-    _, examples, row = np.unique(as_bytes, return_index=True, return_inverse=True)
-    rows = np.pad(codes[examples].astype(np.int64), ((1, 0), (0, 0)))
-    return TrainChoice(journeys.bound_for, row + 1, rows & 1 > 0, rows >> 2, rows & 2 > 0)
+    _, examples, pattern = np.unique(as_bytes, return_index=True, return_inverse=True)
+    blank_row_on_top = ((1, 0), (0, 0))
+    return TrainChoice(
+        bound_for=bound_for,
+        pattern=pattern + 1,
+        takes=np.pad(takes[examples], blank_row_on_top),
+        alighting=np.pad(alighting[examples], blank_row_on_top),
+        direct=np.pad(direct[examples], blank_row_on_top),
+    )
 
 
-class _Calls:
-    """The stops of a service. A train's route goes on into its next lap."""
+def is_due_soon(
+    taking: Mask, station: Indices, time: Indices, asked_station: Indices, asked_time: Indices
+) -> Mask:
+    """(asked, destinations): within `WORTH_WAITING`, a stop at the station takes such people.
+
+    `taking` is (stops, destinations), for the stops at each `station` and `time`.
+    """
+    keys = station * SPAN + time
+    order = np.argsort(keys, kind="stable")
+    taken_so_far = np.zeros((len(keys) + 1, taking.shape[1]), dtype=np.int32)
+    np.cumsum(taking[order], axis=0, out=taken_so_far[1:])
+    asked = asked_station * SPAN + asked_time
+    since, until = np.searchsorted(keys[order], [asked, asked + WORTH_WAITING])
+    return np.asarray(taken_so_far[until] > taken_so_far[since])
+
+
+class _StopsAhead:
+    """Where each stop's train goes on to, into its next lap too.
+
+    Its tables are (stops, destinations).
+    """
 
     def __init__(self, scenario: Scenario, journeys: Journeys) -> None:
-        position, events = scenario.line.position, scenario.events
-        laps = {one.events[-1]: other for one, other in scenario.laps if not one.all_alight}
-        stops = scenario.stops
-        self.station, self.is_first = stops.station, stops.is_first
-        self.time, self._journeys = events.planned[1::2], journeys
-        pickup, self._drop_off = served(scenario)
-        platform = 2 * stops.station + (stops.direction < 0)
-        self._wanting = journeys.bound_for[platform] & (pickup & ~stops.is_last)[:, None]
-        self._next = np.where(stops.is_last, -1, np.arange(len(platform)) + 1)
-        for end, after in laps.items():
-            self._next[events.number[end] // 2] = events.number[after.events[2]] // 2
-        self._calls = self._ahead(self.station[:, None] == np.arange(len(position)), False)
-        self.direct = self._calls & self._wanting
+        stops, events = scenario.stops, scenario.events
+        self.station = stops.station
+        self.time = events.planned[1::2]
+        self._seconds = journeys.seconds
+        pickup, self._drop_off = pickup_and_drop_off(scenario)
+        can_board = pickup & ~stops.is_last
+        self._waiting_here = journeys.bound_for[platforms_of_stops(scenario)] & can_board[:, None]
+        self._next = np.where(stops.is_last, -1, np.arange(len(self.station)) + 1)
+        for lap, next_lap in scenario.laps:
+            if not lap.all_alight:
+                second_stop = events.number[next_lap.events[2]] // 2
+                self._next[events.number[lap.events[-1]] // 2] = second_stop
+        is_destination = self.station[:, None] == np.arange(len(self._seconds))
+        self._goes_there = self._sets_down_later(is_destination, on_the_way=False)
+        self.direct = self._goes_there & self._waiting_here
 
-    def takes(self, onward: Mask) -> tuple[Mask, Mask]:
+    def choices(self, has_way_on: Mask) -> tuple[Mask, Mask]:
         """Who boards and who stays aboard, given the stops at which they would find a way on."""
-        nearer = self._ahead(onward, True)
-        changing = nearer & self._wanting & ~self.due(self.direct, self)
-        return self.direct | changing, self._calls | nearer
+        gets_nearer = self._sets_down_later(has_way_on, on_the_way=True)
+        boards_to_change = gets_nearer & self._waiting_here & ~self.is_due(self.direct, self)
+        return self.direct | boards_to_change, self._goes_there | gets_nearer
 
-    def due(self, taking: Mask, others: "_Calls") -> Mask:
-        """At the place and time of each of those other stops, whether a train soon takes people."""
-        keys = self.station * SPAN + self.time
-        order, asked = np.argsort(keys, kind="stable"), others.station * SPAN + others.time
-        so_far = np.pad(taking[order].cumsum(axis=0, dtype=np.int32), ((1, 0), (0, 0)))
-        since, until = np.searchsorted(keys[order], [asked, asked + WORTH_WAITING])
-        return np.asarray(so_far[until] > so_far[since])
+    def is_due(self, taking: Mask, asked: "_StopsAhead") -> Mask:
+        """At each of the `asked` stops, whether one of these trains is soon `taking` people."""
+        return is_due_soon(taking, self.station, self.time, asked.station, asked.time)
 
-    def _ahead(self, wanted: Mask, on_the_way: bool) -> Mask:
-        """Whether the train later sets down at a stop that is `wanted`, and is so on the way."""
-        seconds, found = self._journeys.seconds, np.zeros(wanted.shape, dtype=bool)
+    def _sets_down_later(self, wanted: Mask, on_the_way: bool) -> Mask:
+        """Whether the train later lets people off at a stop that is `wanted`.
+
+        With `on_the_way`, that stop must lie on the shortest way to the destination.
+        """
+        seconds = self._seconds
+        sets_down = np.zeros(wanted.shape, dtype=bool)
         stops = later = np.arange(len(wanted))
         for _ in range(len(seconds) - 1):
-            going = self._next[later] >= 0
-            stops, later = stops[going], self._next[later[going]]
-            here, there = self.station[stops], self.station[later]
-            fit = wanted[later] & self._drop_off[later, None]
+            goes_on = self._next[later] >= 0
+            stops, later = stops[goes_on], self._next[later[goes_on]]
+            suits = wanted[later] & self._drop_off[later, None]
             if on_the_way:
-                fit &= seconds[here, there, None] + seconds[there] <= seconds[here]
-            found[stops] |= fit
-        return found
+                here, there = self.station[stops], self.station[later]
+                suits &= seconds[here, there, None] + seconds[there] <= seconds[here]
+            sets_down[stops] |= suits
+        return sets_down

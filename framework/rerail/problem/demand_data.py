@@ -30,9 +30,12 @@ class DemandData:
     """
 
     def __init__(self, scenario: Scenario, undisturbed: Scenario) -> None:
-        self._scenario, self.undisturbed = scenario, undisturbed
+        self._scenario = scenario
+        self.undisturbed = undisturbed
         self._baselines: dict[int, BaselinesByOption] = {}
+        """By the number of gate periods."""
         self._usual: dict[int, tuple[TimeCosts, Floats]] = {}
+        """By the end of control: `usually_spent` and `usually_left`."""
         self.spells = spells_of(scenario, {})
         self._by_spells = {self.spells: self}
 
@@ -48,13 +51,15 @@ class DemandData:
     @cached_property
     def soonest_end(self) -> int:
         """When control ends unless it is prolonged. A re-plan's is no sooner than before."""
-        history, end = self._scenario.history, self._scenario.control_window[1]
+        history = self._scenario.history
+        _, end = self._scenario.control_window
         return self._prolonged(end, history.gates.values() if history else ())
 
     @cached_property
     def latest_end(self) -> int:
         """The end past which control cannot be prolonged."""
-        control, (start, end) = self._scenario.control, self._scenario.control_window
+        control = self._scenario.control
+        start, end = self._scenario.control_window
         if control.end is not None or control.platform_limit != "peak":
             return end
         last = int(last_departures(self._scenario).max())
@@ -73,14 +78,13 @@ class DemandData:
             raise InputError(f"{scenario.name}: there are no passengers without [demand]")
         periods = (end - scenario.control_window[0]) // scenario.control.period
         if periods not in self._baselines:
-            self._baselines[periods] = BaselinesByOption(
-                DemandProfile(scenario, self._arrivals, end)
-            )
+            profile = DemandProfile(scenario, self._arrivals, end)
+            self._baselines[periods] = BaselinesByOption(profile)
         return self._baselines[periods]
 
     @cached_property
     def routing(self) -> Routing:
-        """That of the planned service."""
+        """The routing of the planned service."""
         return Routing.of(self._scenario)
 
     def usual_day(self, end: int) -> tuple[Routing, DemandProfile]:
@@ -90,33 +94,35 @@ class DemandData:
 
     def usually_spent(self, end: int) -> TimeCosts:
         """The time spent on the undisturbed day with open gates."""
-        return self._undisturbed_run(end)[0]
+        return self._usual_figures(end)[0]
 
     def usually_left(self, end: int) -> Floats:
-        """For each station, those whom the undisturbed day leaves there for good."""
-        return self._undisturbed_run(end)[1]
+        """(stations,): those whom the undisturbed day leaves there for good."""
+        return self._usual_figures(end)[1]
 
-    def _undisturbed_run(self, end: int) -> tuple[TimeCosts, Floats]:
+    def _usual_figures(self, end: int) -> tuple[TimeCosts, Floats]:
         if end not in self._usual:
             routing, profile = self.usual_day(end)
             checkpoints = Checkpoints(routing, profile, self._scenario.events.planned)
             # Under crowd orders people go in as they come, and not evenly over a gate period.
-            rates = np.full(profile.shut.shape, OPEN) if profile.by_crowd else None
-            run = Loading(checkpoints, profile.whole, newcomers=True, rates=rates)
-            self._usual[end] = spent(run), never_carried(run)
+            rates = np.full(profile.shut.shape, OPEN) if profile.under_crowd_orders else None
+            loading = Loading(checkpoints, profile.whole_arrived, newcomers=True, rates=rates)
+            self._usual[end] = spent(loading), never_carried(loading)
         return self._usual[end]
 
     @cached_property
     def _usual_day(self) -> tuple[Routing, ArrivalCurves]:
-        given, (start, end) = self.undisturbed, map(Clock, self._scenario.control_window)
+        given = self.undisturbed
+        start, end = map(Clock, self._scenario.control_window)
         open_ended = given.control.end is None and given.control.platform_limit == "peak"
         control = evolve(given.control, start=start, end=None if open_ended else end)
         scenario = evolve(
             given, control=control, history=None, closures=(), reductions=(), barriers=()
         )
         routing = evolve(self.routing, scenario=scenario)
-        same = given.demand is self._scenario.demand and not self._arrivals.diversions
-        return routing, self._arrivals if same else ArrivalCurves.of(scenario, routing)
+        if given.demand is self._scenario.demand and not self._arrivals.diversions:
+            return routing, self._arrivals
+        return routing, ArrivalCurves.of(scenario, routing)
 
     @cached_property
     def _arrivals(self) -> ArrivalCurves:

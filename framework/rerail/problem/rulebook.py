@@ -17,43 +17,46 @@ from rerail.registry import blaming
 
 @frozen
 class Rulebook:
+    """Each is a plugin's object. Which methods it has says what it does."""
+
     constraints: tuple[Any, ...]
     objectives: tuple[Any, ...]
     failures: tuple[Any, ...] = ()
 
     @cached_property
     def passenger_rules(self) -> tuple[Any, ...]:
-        return tuple(
-            rule for rule in (*self.constraints, *self.failures) if hasattr(rule, "constrain")
-        )
+        """The constraints and failures that limit passengers."""
+        return _having("constrain", (*self.constraints, *self.failures))
 
     @property
     def scoring(self) -> tuple[Any, ...]:
-        """The objectives that judge a whole timetable, and count for something."""
-        return tuple(o for o in self.objectives if hasattr(o, "score") and weight(o))
+        """The objectives that score a whole timetable, and count for something."""
+        return _having("score", self._weighted)
 
     def has(self, name: str) -> bool:
+        """Whether the constraint of this name is in force."""
         return any(rule.name == name for rule in self.constraints)
 
     def delay_prices(self, events: Sequence[Event]) -> Floats:
-        """What each second of an event's delay costs, with nothing for midnight at the end."""
+        """(events + 1,): the cost of each second of delay. The last is midnight's, which is 0."""
         prices = np.zeros(len(events) + 1)
-        for objective in (o for o in self.objectives if hasattr(o, "delay_cost")):
+        for objective in _having("delay_cost", self.objectives):
             with blaming(objective):
-                prices[:-1] += weight(objective) * np.array(
-                    [*map(objective.delay_cost, events)], dtype=float
-                )
+                costs = np.array(list(map(objective.delay_cost, events)), dtype=float)
+                prices[:-1] += weight(objective) * costs
             if not (prices >= 0).all():
                 raise PluginError(f"plugin {objective.name!r}: a delay cost cannot be negative")
         return prices
 
     def passenger_cost(self, flow: Flow) -> Amount:
-        return self._sum(flow, [(objective, weight(objective)) for objective in self.objectives])
+        """The weighted sum of the objectives on passengers."""
+        objectives = _having("cost", self._weighted)
+        return flow.total([_cost(objective, flow, weight(objective)) for objective in objectives])
 
     def least_passenger_cost(self, flow: Flow) -> float:
         """A cost that no plan can beat, if every objective can name one."""
         total = 0.0
-        for objective in (o for o in self.objectives if weight(o) and hasattr(o, "cost")):
+        for objective in _having("cost", self._weighted):
             with blaming(objective):
                 least = objective.least(flow) if hasattr(objective, "least") else -math.inf
             total += weight(objective) * least
@@ -61,18 +64,23 @@ class Rulebook:
 
     def tie_cost(self, flow: Flow) -> Amount:
         """What chooses among plans of equal cost."""
-        return self._sum(
-            flow, [(o, 1.0) for o in self.objectives if getattr(o, "breaks_ties", False)]
-        )
+        objectives = _having("cost", self.objectives)
+        tie_breakers = [each for each in objectives if getattr(each, "breaks_ties", False)]
+        return flow.total([_cost(objective, flow, 1.0) for objective in tie_breakers])
 
-    def _sum(self, flow: Flow, weighted: list[tuple[Any, float]]) -> Amount:
-        terms = []
-        for objective, factor in weighted:
-            if factor and hasattr(objective, "cost"):
-                with blaming(objective):
-                    terms.append(factor * objective.cost(flow))
-        return flow.total(terms)
+    @property
+    def _weighted(self) -> list[Any]:
+        return [objective for objective in self.objectives if weight(objective)]
 
 
 def weight(objective: Any) -> float:
     return float(getattr(objective, "weight", 1.0))
+
+
+def _having(method: str, plugins: Sequence[Any]) -> tuple[Any, ...]:
+    return tuple(plugin for plugin in plugins if hasattr(plugin, method))
+
+
+def _cost(objective: Any, flow: Flow, factor: float) -> Amount:
+    with blaming(objective):
+        return factor * objective.cost(flow)
