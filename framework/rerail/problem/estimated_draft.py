@@ -11,9 +11,9 @@ from rerail.data.proposal import Option
 from rerail.data.service import Service
 from rerail.data.standing_orders import HoldOrder, StandingOrder
 from rerail.data.timetable import Event, Times
+from rerail.passengers.forecast.timed_stops import TimedStops
 from rerail.problem.draft import Departures, Draft
 from rerail.problem.estimator import Estimator, loads, simulated_calls
-from rerail.problem.forecast import Calls
 from rerail.problem.problem import Problem
 from rerail.simulation.simulator import SimulatedDay
 
@@ -158,7 +158,7 @@ class EstimatedDraft(Draft):
     def _confirmed(self) -> Draft:
         return self._confirm(self)
 
-    def _hours(self) -> Iterator[tuple[Calls, int]]:
+    def _hours(self) -> Iterator[tuple[TimedStops, int]]:
         """The calls until the trains are back on time, and then those of later and later hours."""
         outcome, settled = self._outcome, self._estimator.settled[0]
         yield simulated_calls(outcome.state, self._since(settled, self._made)), self._until

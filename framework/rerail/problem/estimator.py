@@ -9,11 +9,13 @@ import numpy as np
 from rerail.data.arrays import Floats, Indices
 from rerail.data.scenario import Barrier, Span
 from rerail.data.standing_orders import SingleTrackOrder, StandingOrder
-from rerail.passengers import loading_loop
 from rerail.passengers.diversion import Spells, is_passed, spells_of
+from rerail.passengers.forecast.forecast import Forecast
+from rerail.passengers.forecast.ledger import Ledger
+from rerail.passengers.forecast.timed_stops import TimedStops
+from rerail.passengers.forecast.usual_day import UsualDay
 from rerail.passengers.routing import Routing
 from rerail.problem.demand_data import DemandData
-from rerail.problem.forecast import Calls, Forecast, Ledger, UsualDay
 from rerail.problem.instance import Instance
 from rerail.problem.problem import Problem
 from rerail.simulation.records import NONE, RUNNING, State
@@ -78,7 +80,7 @@ class Estimator:
         return bool(self.data.scenario.demand) and self.data.rulebook.has("platform-capacity")
 
     @cached_property
-    def settled(self) -> tuple[int, Calls]:
+    def settled(self) -> tuple[int, TimedStops]:
         """How many calls of the simulation's log no order can bear on, and those that count."""
         scenario, state = self.data.scenario, self._simulator.present.state
         calls = simulated_calls(state, state.log[: state.tally["logged"][0]])
@@ -120,7 +122,7 @@ class Estimator:
         calls.departure[len(made) :] = scenario.now
         forecast, settled = self.forecast_under(())
         ledger = forecast.after(settled, calls)
-        crowds = (ledger.results[:, loading_loop.WAITING] + loads(ledger)[1])[len(made) :]
+        crowds = (ledger.counts.waiting + loads(ledger)[1])[len(made) :]
         orders, too_full = self.problem.earlier_orders(1.0), []
         for call, came, crowd in zip(at.tolist(), calls.arrival[len(made) :], crowds, strict=True):
             station = scenario.line.stations[stops["station"][state.calls["stop"][call]]]
@@ -141,10 +143,10 @@ class Estimator:
         return build_graph(data.scenario, data.rulebook.constraints, past)
 
 
-def simulated_calls(state: State, made: Indices) -> Calls:
+def simulated_calls(state: State, made: Indices) -> TimedStops:
     stops, calls, times = state.calls["stop"], state.calls.take(made), state.times
     stop, arrives = stops[made], 2 * made
-    return Calls(
+    return TimedStops(
         stop=stop,
         origin=stops[calls["run"]],
         vehicle=calls["vehicle"].copy(),
@@ -158,5 +160,4 @@ def simulated_calls(state: State, made: Indices) -> Calls:
 
 def loads(ledger: Ledger) -> tuple[Floats, Floats]:
     """At each of its latest calls, those who get on and those who stay aboard."""
-    boarders = ledger.results[:, loading_loop.BOARDERS]
-    return boarders, ledger.results[:, loading_loop.LOAD] - boarders
+    return ledger.counts.boarders, ledger.counts.staying_aboard

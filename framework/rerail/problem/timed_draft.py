@@ -14,10 +14,12 @@ from rerail.data.service import Service
 from rerail.data.standing_orders import HoldOrder, StandingOrder
 from rerail.data.timetable import Event, Times
 from rerail.errors import NoPlanError
+from rerail.passengers.forecast.forecast import Forecast
+from rerail.passengers.forecast.ledger import Ledger
+from rerail.passengers.forecast.timed_stops import TimedStops, timed_stops
 from rerail.problem.draft import Departures, Draft
 from rerail.problem.estimated_draft import FURTHER, EstimatedDraft
 from rerail.problem.estimator import Estimator, loads
-from rerail.problem.forecast import Calls, Forecast, Ledger, calls_of
 from rerail.problem.problem import Problem
 from rerail.trains.propagation import Propagation
 from rerail.trains.repairs import awaiting_repairs
@@ -183,9 +185,9 @@ class TimedDraft(Draft):
         return self.scenario.events.array(self.times)
 
     @cached_property
-    def _calls(self) -> Calls:
+    def _calls(self) -> TimedStops:
         scenario = self.scenario
-        calls = calls_of(self.problem.instance.routing(), self._array)
+        calls = timed_stops(self.problem.instance.routing(), self._array)
         is_counted = scenario.control.warm_up | (calls.departure >= scenario.control_window[0])
         return calls.part(is_counted)
 
@@ -198,7 +200,7 @@ class TimedDraft(Draft):
     def _nobody(self) -> Ledger:
         return self._forecast.empty(len(self.scenario.trains))
 
-    def _hours(self) -> Iterator[tuple[Calls, int]]:
+    def _hours(self) -> Iterator[tuple[TimedStops, int]]:
         since, first = 0, self.disturbed_until // FURTHER + 2
         for until in count(first * FURTHER, FURTHER):
             between = slice(*np.searchsorted(self._calls.departure, [since, until]))

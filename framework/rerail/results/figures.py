@@ -33,7 +33,7 @@ def restated(plan: Plan) -> Plan:
         end = int(
             problem.instance.demand_data.profile(
                 problem.instance.demand_data.end_of(options[0].gates)
-            ).moments[-1]
+            ).boundaries[-1]
         )
     plan = evolve(
         plan,

@@ -10,7 +10,8 @@ from rerail.passengers.arrival_curves import ArrivalCurves
 from rerail.passengers.baseline_gates import BaselinesByOption
 from rerail.passengers.checkpoints import Checkpoints
 from rerail.passengers.demand_profile import DemandProfile
-from rerail.passengers.replay import Loader, Replay
+from rerail.passengers.loader import Loader
+from rerail.passengers.replay import Replay
 from rerail.problem.instance import Instance
 
 
