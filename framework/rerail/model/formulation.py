@@ -148,8 +148,8 @@ class Formulation:
         by_pattern = (checkpoints.routing.alighting == IS_SET_DOWN).any(axis=1)
         set_down = np.where(by_pattern[checkpoints.visits.pattern], self.everyone, 0)
         with_gates_shut = self.loader.run({}).counts.joined.sum(axis=0) + set_down
-        by_platform = np.bincount(checkpoints.platform, with_gates_shut)
-        by_platform = by_platform + checkpoints.profile.demand.repeat(2)
+        during_control = checkpoints.profile.demand.repeat(2)
+        by_platform = np.bincount(checkpoints.platform, with_gates_shut) + during_control
         return np.minimum(by_platform[checkpoints.platform], self.everyone)
 
 

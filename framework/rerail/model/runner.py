@@ -103,7 +103,7 @@ class Runner:
             return Answer(None, bound)
         x[free] = solution.values
         if solution.bound is None and solution.status is Status.OPTIMAL and not small.whole.any():
-            bound = cost @ x  # The optimum of a linear program is its own bound.
+            bound = float(cost @ x)  # The optimum of a linear program is its own bound.
         return Answer(x, float(bound))
 
     def _attempt(self, model: Any, request: Request) -> Solution:

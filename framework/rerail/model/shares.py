@@ -52,7 +52,7 @@ def as_loaded(loading: Loading, links: Links) -> ShareRanges:
     waits_here = routing.bound_for[visits.platform[needed]]
     takes = routing.takes[visits.pattern[needed]]
     coming = [_next_mix(loading, stream, needed) * waits_here for stream in (GATED, CHANGING)]
-    candidates = [loading.crowds[needed], *coming, waits_here]
+    candidates = [loading.crowds[needed], *coming, waits_here.astype(float)]
     waiting = _first_mix(candidates)
     boarding = _first_mix([mix * takes for mix in candidates])
 

@@ -215,7 +215,7 @@ class DemandProfile:
 
     def notes(self) -> Iterator[str]:
         """What a plan's reader should know about how the demand was taken."""
-        raised = self._ids_where(self._come_early.any(axis=1))
+        raised = self._ids_where(self._come_early.max(axis=1, initial=0) > 0)
         if raised:
             yield (
                 f"The earlier plan has let in more at {', '.join(raised)} than the "

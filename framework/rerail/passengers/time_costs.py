@@ -181,7 +181,7 @@ def _queues_end(checkpoints: Checkpoints) -> Indices:
     profile = checkpoints.profile
     last_trains = checkpoints.last_trains.reshape(-1, 2).max(axis=1)
     ends = profile.control_ends
-    return np.where(profile.reopens, ends, np.maximum(last_trains, ends))
+    return np.asarray(np.where(profile.reopens, ends, np.maximum(last_trains, ends)))
 
 
 def _dot(people: Floats, seconds: Indices | Floats) -> float:
