@@ -242,12 +242,16 @@ class Routing:
             if not len(stops):
                 continue
             times, takes = self.planned_departure[stops], self.takes[self.pattern[stops]]
-            for destination in np.flatnonzero(self.bound_for[platform]):
-                due = np.concatenate([[0], times[takes[:, destination]], [LATEST]])
+            # The destinations of one branch have the same trains, and so the same gaps.
+            by_trains: dict[bytes, list[int]] = {}
+            for destination in np.flatnonzero(self.bound_for[platform]).tolist():
+                by_trains.setdefault(takes[:, destination].tobytes(), []).append(destination)
+            for destinations in by_trains.values():
+                due = np.concatenate([[0], times[takes[:, destinations[0]]], [LATEST]])
                 waits = np.minimum(due[1:], times[-1]) - np.maximum(due[:-1], times[0])
                 for gap in np.flatnonzero(waits > LONGEST_WAIT):
                     span = int(due[gap]), int(due[gap + 1]) - LONGEST_WAIT // 2
-                    lapsed.setdefault(span, np.zeros(size, dtype=bool))[destination] = True
+                    lapsed.setdefault(span, np.zeros(size, dtype=bool))[destinations] = True
         return [Diversion(*span, np.tile(row, (size, 1))) for span, row in lapsed.items()]
 
     def _with_patterns(self, stops: Indices, alighting: Indices) -> "Routing":

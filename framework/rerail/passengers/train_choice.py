@@ -1,8 +1,10 @@
 """Which trains people take, and where they get off."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rerail.data.arrays import Indices, Mask
 from rerail.data.scenario import Scenario
@@ -135,10 +137,11 @@ def is_due_soon(
     keys = station * SPAN + time
     order = np.argsort(keys, kind="stable")
     taken_so_far = np.zeros((len(keys) + 1, taking.shape[1]), dtype=np.int32)
-    np.cumsum(taking[order], axis=0, out=taken_so_far[1:])
+    taken_so_far[1:] = taking.take(order, axis=0)
+    np.cumsum(taken_so_far, axis=0, out=taken_so_far)
     asked = asked_station * SPAN + asked_time
     since, until = np.searchsorted(keys[order], [asked, asked + WORTH_WAITING])
-    return np.asarray(taken_so_far[until] > taken_so_far[since])
+    return np.asarray(taken_so_far.take(until, axis=0) > taken_so_far.take(since, axis=0))
 
 
 class _StopsAhead:
@@ -179,15 +182,27 @@ class _StopsAhead:
 
         With `on_the_way`, that stop must lie on the shortest way to the destination.
         """
-        seconds = self._seconds
-        sets_down = np.zeros(wanted.shape, dtype=bool)
-        stops = later = np.arange(len(wanted))
-        for _ in range(len(seconds) - 1):
-            goes_on = self._next[later] >= 0
-            stops, later = stops[goes_on], self._next[later[goes_on]]
-            suits = wanted[later] & self._drop_off[later, None]
+        # Eight destinations go into each byte, as this is most of the cost of a routing.
+        size = len(self._seconds)
+        suitable = np.packbits(wanted & self._drop_off[:, None], axis=1)
+        # Where a route ends, it is taken to go on to a further stop that suits nobody.
+        suitable = np.pad(suitable, ((0, 1), (0, 0)))
+        next_stop, station = np.append(self._next, -1), np.append(self.station, 0)
+        sets_down = np.zeros_like(suitable)
+        later = next_stop
+        for _ in range(size - 1):
+            suits = suitable.take(later, axis=0)
             if on_the_way:
-                here, there = self.station[stops], self.station[later]
-                suits &= seconds[here, there, None] + seconds[there] <= seconds[here]
-            sets_down[stops] |= suits
-        return sets_down
+                suits &= self._is_on_the_way.take(station * size + station[later], axis=0)
+            sets_down |= suits
+            later = next_stop[later]
+            if later.max() < 0:
+                break
+        return np.unpackbits(sets_down[:-1], axis=1, count=size).astype(bool)
+
+    @cached_property
+    def _is_on_the_way(self) -> NDArray[np.uint8]:
+        """A row for each origin and station: as bits, the destinations that lie that way."""
+        seconds = self._seconds
+        by_origin = (direct[:, None] + seconds <= direct for direct in seconds)
+        return np.vstack([np.packbits(table, axis=1) for table in by_origin])

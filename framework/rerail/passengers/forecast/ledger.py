@@ -47,10 +47,12 @@ class PlatformTotals(NamedTuple):
         set_down_times = np.where(has_had_none, self.set_down_times, 0)
         gained = self.gained - np.bincount(visits.platform, counts.boarders, size)
         for people, platforms in counts.set_down_onto(visits.platform):
+            busy = np.flatnonzero(people > 0)  # Few stops set anyone down.
+            people, platforms, when = people[busy], platforms[busy], times[busy]
             gained += np.bincount(platforms, people, size)
-            still_there = np.where(times > last_train[platforms], people, 0)
+            still_there = np.where(when > last_train[platforms], people, 0)
             set_down_since += np.bincount(platforms, still_there, size)
-            set_down_times += np.bincount(platforms, still_there * times, size)
+            set_down_times += np.bincount(platforms, still_there * when, size)
         return PlatformTotals(gained, last_train, set_down_since, set_down_times)
 
 

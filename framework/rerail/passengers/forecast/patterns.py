@@ -40,9 +40,11 @@ class PatternTables:
         )
 
     def patterns(self, stops: TimedStops) -> Indices:
-        phase = np.searchsorted(self._phase_ends, stops.arrival, side="right")
-        table = np.where(stops.ends_run, 2 * phase + 1, 2 * phase)
-        return np.asarray(table * self._kind_count + self._kind_of_stop[stops.stop])
+        pattern: Indices = self._kind_of_stop[stops.stop]
+        pattern[stops.ends_run] += self._kind_count
+        for phase_end in self._phase_ends.tolist():
+            pattern[stops.arrival >= phase_end] += 2 * self._kind_count
+        return pattern
 
     def with_short_turns(self, stops: TimedStops, visits: Visits) -> tuple[Visits, Destinations]:
         """With new patterns for the stops at which some wait for a train that goes further."""
