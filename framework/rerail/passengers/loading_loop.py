@@ -6,7 +6,8 @@
 4. Those who want the train board it. If not all fit, each has the same odds.
 
 The arrays, and the numbering of passengers, are described in `loading_arrays`. These functions
-are compiled, so they keep to the part of Python that Numba knows.
+are compiled, so they keep to the part of Python that Numba knows. `max(index, 0)` changes no
+index, but spares the machine code a test for a negative one at each use.
 """
 
 import math
@@ -43,33 +44,45 @@ def load_passengers(
     `crowds` is (checkpoints, destinations), and takes down who waits before each train takes any.
     Give it no rows if that is not wanted.
     """
+    # The body is a part, because there Numba does not count references to each array that is read.
     for checkpoint in order:
-        platform = visits.platform[checkpoint]
-        station = platform // 2
-        last_in = _last_through_the_gates(
-            checkpoint, station, admission, destinations, state, counts
-        )
+        _take_checkpoint(max(checkpoint, 0), visits, admission, destinations, state, counts, crowds)
 
-        staying = 0.0
-        if visits.vehicle[checkpoint] != NO_VEHICLE:
-            staying = _alight(checkpoint, visits, destinations, state, counts)
 
-        if visits.alight_only[checkpoint]:
-            # Those set down take room, but not from anyone who passed the gates before they came.
-            if counts.set_down[checkpoint] + counts.crossing[checkpoint] != 0:
-                _let_in(checkpoint, station, last_in, admission, state)
-            continue
+@hot_part
+def _take_checkpoint(
+    checkpoint: int,
+    visits: Visits,
+    admission: Admission,
+    destinations: Destinations,
+    state: Whereabouts,
+    counts: Headcounts,
+    crowds: Floats,
+) -> None:
+    platform = max(visits.platform[checkpoint], 0)
+    station = platform // 2
+    last_in = _last_through_the_gates(checkpoint, station, admission, destinations, state, counts)
 
-        _let_in(checkpoint, station, last_in, admission, state)
-        last_entrant = min(admission.admitted[GATED, checkpoint], last_in)
-        last_changer = admission.admitted[CHANGING, checkpoint]
-        counts.entrants[checkpoint] = _join(platform, GATED, last_entrant, destinations, state)
-        counts.changers[checkpoint] = _join(platform, CHANGING, last_changer, destinations, state)
+    staying = 0.0
+    if visits.vehicle[checkpoint] != NO_VEHICLE:
+        staying = _alight(checkpoint, visits, destinations, state, counts)
 
-        if crowds.shape[0] > 0:
-            _record_crowd(checkpoint, platform, destinations, state, crowds)
-        crowd_limit = admission.crowd_limit[checkpoint]
-        _board(checkpoint, staying, crowd_limit, visits, destinations, state, counts)
+    if visits.alight_only[checkpoint]:
+        # Those set down take room, but not from anyone who passed the gates before they came.
+        if counts.set_down[checkpoint] + counts.crossing[checkpoint] != 0:
+            _let_in(checkpoint, station, last_in, admission, state)
+        return
+
+    _let_in(checkpoint, station, last_in, admission, state)
+    last_entrant = min(admission.admitted[GATED, checkpoint], last_in)
+    last_changer = admission.admitted[CHANGING, checkpoint]
+    counts.entrants[checkpoint] = _join(platform, GATED, last_entrant, destinations, state)
+    counts.changers[checkpoint] = _join(platform, CHANGING, last_changer, destinations, state)
+
+    if crowds.shape[0] > 0:
+        _record_crowd(checkpoint, platform, destinations, state, crowds)
+    crowd_limit = admission.crowd_limit[checkpoint]
+    _board(checkpoint, staying, crowd_limit, visits, destinations, state, counts)
 
 
 @hot_part
@@ -192,7 +205,7 @@ def _alight(
     counts: Headcounts,
 ) -> float:
     """Let people off the train, and return how many stay aboard."""
-    platform = visits.platform[checkpoint]
+    platform = max(visits.platform[checkpoint], 0)
     vehicle = visits.vehicle[checkpoint]
     pattern = visits.pattern[checkpoint]
     can_alight = visits.can_alight[checkpoint]
@@ -202,11 +215,12 @@ def _alight(
     staying = set_down = crossing = diverted = 0.0
     for destination in range(aboard.shape[1]):
         riders = aboard[vehicle, destination]
-        if riders == 0 or alighting[pattern, destination] == STAYS or not can_alight:
+        if riders == 0:
+            continue
+        if alighting[pattern, destination] == STAYS or not can_alight:
             staying += riders
             continue
-        # Those who have arrived need no more than this.
-        aboard[vehicle, destination] = 0.0
+        aboard[vehicle, destination] = 0.0  # Those who have arrived are followed no further.
         if alighting[pattern, destination] == IS_DIVERTED:
             diverted += riders
         elif alighting[pattern, destination] == IS_SET_DOWN:
@@ -275,7 +289,7 @@ def _board(
     Say 300 want the train and it has room for 200. Then two thirds of those for each destination
     board, however long they have waited.
     """
-    platform = visits.platform[checkpoint]
+    platform = max(visits.platform[checkpoint], 0)
     vehicle = visits.vehicle[checkpoint]
     pattern = visits.pattern[checkpoint]
     station = platform // 2
@@ -345,5 +359,4 @@ def _record_crowd(
 @hot_part
 def _span(platform: int, destinations: Destinations) -> tuple[int, int]:
     """The range in which a platform's destinations lie."""
-    # An index that the compiler knows is not negative makes for quicker machine code.
     return max(destinations.spans[platform, 0], 0), destinations.spans[platform, 1]

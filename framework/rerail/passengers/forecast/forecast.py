@@ -174,18 +174,33 @@ class Forecast:
         between_laps = dict(between_laps)
         ends_lap = routing.is_last[stops.stop] & ~stops.ends_run
         starts_run = stops.stop == stops.origin
-        for index in np.flatnonzero(ends_lap | starts_run).tolist():
-            vehicle, stop = stops.vehicle.item(index), stops.stop.item(index)
-            if ends_lap[index]:
-                between_laps[vehicle] = stop, stops.arrival.item(index)
+        changes = np.flatnonzero(ends_lap | starts_run)
+        columns = np.array([ends_lap, stops.vehicle, stops.stop, stops.arrival])[:, changes]
+        new_laps, lap_ends, arrivals = [], [], []
+        for index, is_end, vehicle, stop, arrival in zip(
+            changes.tolist(), *columns.tolist(), strict=True
+        ):
+            if is_end:
+                between_laps[vehicle] = stop, arrival
             elif vehicle in between_laps:
-                lap_end, arrival = between_laps.pop(vehicle)
-                if routing.previous[stop] == lap_end:
-                    dwell = routing.dwell[stop]
-                else:
-                    dwell = routing.usual_dwell[routing.platform[stop] // 2]
-                standing[index] = stops.departure[index] - arrival - dwell
+                lap_end, arrived = between_laps.pop(vehicle)
+                new_laps.append(index)
+                lap_ends.append(lap_end)
+                arrivals.append(arrived)
+        if new_laps:
+            standing[new_laps] = self._extra_between_laps(stops, new_laps, lap_ends, arrivals)
         return standing, between_laps
+
+    def _extra_between_laps(
+        self, stops: TimedStops, new_laps: list[int], lap_ends: list[int], arrivals: list[int]
+    ) -> Floats:
+        """For each of the `stops` that starts a new lap, given how the lap before ended."""
+        routing = self._routing
+        starts = stops.stop[new_laps]
+        is_as_planned = routing.previous[starts] == lap_ends
+        usual = routing.usual_dwell[routing.platform[starts] // 2]
+        dwell = np.where(is_as_planned, routing.dwell[starts], usual)
+        return np.asarray(stops.departure[new_laps] - np.array(arrivals) - dwell)
 
     def _come(self, waiting_ends: Indices, owed_until: Indices) -> tuple[Floats, float]:
         """By platform, those who have come by `owed_until`; and the seconds if none had boarded."""
