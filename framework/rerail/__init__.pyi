@@ -27,6 +27,10 @@ from .data.proposal import Crowd as Crowd
 from .data.proposal import Option as Option
 from .data.proposal import Overrun as Overrun
 from .data.proposal import Proposal as Proposal
+from .data.record import MatchedRecord as MatchedRecord
+from .data.record import Record as Record
+from .data.record import RecordedTrain as RecordedTrain
+from .data.record import Sighting as Sighting
 from .data.scenario import Barrier as Barrier
 from .data.scenario import Closure as Closure
 from .data.scenario import Control as Control
@@ -50,6 +54,7 @@ from .data.timetable import Stop as Stop
 from .data.timetable import Times as Times
 from .data.timetable import Train as Train
 from .data.violation import Violation as Violation
+from .errors import Findings as Findings
 from .errors import InputError as InputError
 from .errors import NoPlanError as NoPlanError
 from .errors import PluginError as PluginError
@@ -74,6 +79,10 @@ from .problem.draft import Draft as Draft
 from .problem.problem import Problem as Problem
 from .problem.search import Search as Search
 from .reading.context import Reading as Reading
+from .reading.records.index import TimetableIndex as TimetableIndex
+from .reading.records.matching import match_record as match_record
+from .reading.records.observed import with_record as with_record
+from .reading.records.sources import read_records as read_records
 from .reading.tables import ColumnName as ColumnName
 from .reading.tables import RowFilter as RowFilter
 from .reading.tables import Table as Table

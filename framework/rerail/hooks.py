@@ -53,7 +53,7 @@ def register_strategies() -> Iterable[type]:
 
 @hookspec
 def register_readers() -> Iterable[type]:
-    """Readers of the `[timetable]` or `[demand]` table: `read(reading)`."""
+    """Readers of the `[timetable]` or `[demand]` table, or of records: `read(...)`."""
     return ()
 
 

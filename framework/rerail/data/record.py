@@ -49,6 +49,18 @@ class Record:
     """The trips that the source calls cancelled, each with the time at which it first did."""
     left_out: Mapping[str, int] = field(factory=dict)
     """By cause, in words, the rows that could not be used."""
+    examples: Mapping[str, str] = field(factory=dict, repr=False)
+    """One row for each cause in `left_out`."""
+    start: int | None = None
+    """Since when the record was kept, if it knows nothing of the trips that had ended by then."""
+    is_planned: Mapping[str, bool] = field(factory=dict, repr=False)
+    """By train, whether the source calls it a trip of the timetable or an added one, if it says."""
+    source: str = "record"
+    """The file or folder, as messages name it."""
+    guesses: tuple[str, ...] = field(default=(), repr=False)
+    """How the reader understood the source, such as which column it took for what."""
+    is_excerpt: bool = False
+    """Whether `until` cut it from a longer record. It may then be too short to judge."""
 
     def until(self, time: int) -> "Record":
         """As much of the record as there was at that time."""
@@ -67,6 +79,8 @@ class Record:
             end=time if self.end is None else min(self.end, time),
             directions={id: way for id, way in self.directions.items() if id in trains},
             cancelled={id: since for id, since in self.cancelled.items() if since <= time},
+            is_planned={id: flag for id, flag in self.is_planned.items() if id in trains},
+            is_excerpt=True,
         )
 
 
@@ -102,3 +116,9 @@ class MatchedRecord:
     """The timetable's trains that the source calls cancelled."""
     left_out: Mapping[str, int] = field(factory=dict)
     """By cause, in words, the rows that could not be used."""
+    examples: Mapping[str, str] = field(factory=dict, repr=False)
+    """One row for each cause in `left_out`."""
+    start: int | None = None
+    """Since when the record was kept, if it knows nothing of the trips that had ended by then."""
+    matched_by_place: int = 0
+    """How many of the timetable's trains were known by place and time, and not by id."""

@@ -20,6 +20,7 @@ from rerail.data.option_types import Seconds
 from rerail.data.order import Orders
 from rerail.data.other_track import Crossing, crossings
 from rerail.data.portions import coupled_events
+from rerail.data.record import MatchedRecord
 from rerail.data.service import Service
 from rerail.data.standing_orders import StandingOrder
 from rerail.data.stops import Platform, Stops
@@ -160,6 +161,12 @@ class Scenario:
     """By a failure's place in `failures`: the longest that it may last, where that is given."""
     guesses: tuple[str, ...] = field(default=(), eq=False, repr=False)
     """How the readers understood their files, such as which column they took for what."""
+    aliases: Mapping[str, str] = field(factory=dict, eq=False, repr=False)
+    """The ids of trips that became part of another train, each with that train's id."""
+    record_options: Mapping[str, Any] = field(factory=dict, eq=False, repr=False)
+    """How `read_records` reads this line's records: the options of the `observed` table."""
+    record: MatchedRecord | None = field(default=None, repr=False)
+    """What the trains really did. `with_record` sets it, together with `observed`."""
 
     def train(self, id: str) -> Train:
         """With all the stops that are run under this id, by whichever vehicle."""

@@ -82,7 +82,7 @@ def read_playbook(path: Path, plugins: Sequence[Path] = (), **method: Any) -> Pl
     assert scenario is not None
 
     # The scenario's own incident gives way to each case's, and with it all that was known of it.
-    base = evolve(scenario, failures=(), given_now=None, observed={}, **changes)
+    base = evolve(scenario, failures=(), given_now=None, observed={}, record=None, **changes)
     base = evolve(base, name=document.get("name") or scenario.name)
     for family in families:
         _check_combinations(family, base, reader)
@@ -153,7 +153,7 @@ def _set_aside(scenario: Scenario, job: Job) -> Iterator[str]:
     unused = {
         "failures": scenario.failures,
         "now": scenario.given_now is not None,
-        "timetable.observed": scenario.observed,
+        "timetable.observed": scenario.observed or scenario.record,
         "control.start": scenario.control.start is not None,
         "control.end": scenario.control.end is not None,
     }

@@ -20,7 +20,6 @@ from rerail.reading.line_table import LineTable
 from rerail.reading.options import OptionReader, keys_of
 from rerail.reading.overload import overload
 from rerail.reading.parts import TABLES, read_parts
-from rerail.reading.tables.observed import read_observed
 from rerail.reading.toml import read_toml
 from rerail.reading.validation import check_times, check_trains
 from rerail.registry import Registry, blaming
@@ -49,8 +48,7 @@ class _Document:
 class _TimetableKeys:
     fixed_trains: tuple[TrainId, ...] = ()
     hold_at_platforms: bool = True
-    observed: Path | None = None
-    observed_sheet: str | None = None
+    observed: Any = None
 
 
 @frozen
@@ -120,33 +118,21 @@ def _scenario(
         reader.stations = {id: at for at, id in enumerate(line_table.stations)}
     names = {s.id: s.name for s in line.stations} if line else line_table.names
     running = tables.own_keys("timetable", _TimetableKeys)
-    observed_sheet = running.pop("observed_sheet", None)
-    if observed_sheet is not None and "observed" not in document["timetable"]:
-        findings.add(path, "timetable.observed_sheet", "has no effect without `observed`")
     known_stations = names if reader.stations else None
     hours = _service_hours(schedule.trains) if schedule and line else None
     demand: Demand | None = tables.read("demand", _DemandKeys, known_stations, hours)
     demand_keys = tables.own_keys("demand", _DemandKeys)
-    failures, longest = read_failures(document.get("failures", ()), reader, registry)
     control = Control(**reader.values(Control, document.get("control", {}), "control"))
     rules = {key: document.get(key, {}) for key in TABLES}
     read_parts(rules, registry, reader)
     if (strategy := document.get("strategy")) and strategy not in registry.classes["strategies"]:
         findings.add(path, "strategy", registry.unknown("strategies", strategy))
     if not (schedule and line and all_read):
+        read_failures(document.get("failures", ()), reader, registry)
         findings.raise_any()
         raise InputError(f"{path}: timetable: it could not be read")
 
-    if "observed" in running:
-        running["observed"] = read_observed(
-            running["observed"],
-            schedule.trains,
-            names,
-            findings,
-            schedule.aliases,
-            sheet=observed_sheet,
-            encoding=document["timetable"].get("encoding"),
-        )
+    observed = running.pop("observed", None)
     if demand:
         findings.warnings += overload(line, schedule.trains, evolve(demand, **demand_keys))
     scenario = Scenario(
@@ -154,8 +140,6 @@ def _scenario(
         line=line,
         trains=schedule.trains,
         demand=evolve(demand, **demand_keys) if demand else None,
-        failures=failures,
-        longest=longest,
         control=control,
         given_now=document.get("now"),
         strategy=document.get("strategy"),
@@ -164,9 +148,19 @@ def _scenario(
         plugins=plugins,
         warnings=(*registry.notes, *findings.warnings),
         guesses=tuple(findings.guesses),
+        aliases=schedule.aliases,
         **running,
         **rules,
     )
+    if observed is not None:
+        from rerail.reading.records.observed import with_observed  # Most runs have no record.
+
+        with findings.collecting():
+            scenario = with_observed(scenario, observed, reader, registry)
+    if scenario.record:  # A failure may name an added train.
+        reader.trains = {*scenario.trips, *(train.id for train in scenario.record.trains)}
+    failures, longest = read_failures(document.get("failures", ()), reader, registry)
+    scenario = evolve(scenario, failures=failures, longest=longest)
     for place, cause in check_limits(scenario):
         findings.add(path, place, cause)
     check_times(scenario, reader)

@@ -12,6 +12,7 @@ from rerail.reading.tables.decoding import find_encoding
 from rerail.reading.tables.delimited import delimited_sheet
 from rerail.reading.tables.header import Vocabulary
 from rerail.reading.tables.packing import MissingPartError, unpack
+from rerail.reading.tables.parquet import ParquetTableFile, is_parquet
 from rerail.reading.tables.sheet import Sheet
 from rerail.reading.tables.table import Origin, Table
 from rerail.reading.tables.table_file import TableFile
@@ -74,6 +75,8 @@ def open_table(
     one of which holds such headings, is joined into one. `part_option` is the scenario's key for
     `part`, which a message may advise.
     """
+    if is_parquet(Path(path)):
+        return ParquetTableFile(Path(path), findings)
     vocabulary = Vocabulary(columns, names)
     sheets: list[Sheet] = []
     for content in unpack(Path(path), part):

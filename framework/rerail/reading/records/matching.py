@@ -1,0 +1,175 @@
+"""From a record as it was kept to sound trains under the timetable's ids."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from itertools import count, pairwise
+
+from rerail.data.clock import LATEST, format_clock
+from rerail.data.record import MatchedRecord, Record, RecordedTrain, Sighting
+from rerail.data.scenario import Scenario
+from rerail.errors import InputError, did_you_mean
+from rerail.reading.records.assignment import assign_by_id, assign_by_place
+from rerail.reading.records.index import TimetableIndex
+from rerail.reading.records.movements import Movement, Passage, passages_of, sightings_of
+from rerail.reading.records.renumbering import join_renumbered
+from rerail.reading.records.splitting import Splitter
+
+OFF_THE_LINE = "at a station that is not on the line"
+OFF_THE_DAY = "with a time outside the service day"
+IMPOSSIBLE = "with a time that contradicts the train's other times"
+NO_SUCH_STOP = "at a stop that the trip does not make"
+NO_DIRECTION = "of an unknown train whose direction cannot be told"
+
+
+def match_record(record: Record, scenario: Scenario) -> MatchedRecord:
+    """The sound trains of a record, which may be of any day, and a count of what is left out.
+
+    Raises `InputError` if most of it is unsound, unless it is an excerpt made by `Record.until`.
+    """
+    index = TimetableIndex(scenario)
+    unsound = _Unsound()
+    by_id = _passages_by_id(record, scenario, index, unsound)
+    movements = []
+    for id, passages in by_id.items():
+        movements += Splitter(id, scenario, index).movements(passages)
+    movements = join_renumbered(movements, index)
+    kept = {passage for movement in movements for passage in movement.passages}
+    for passages in by_id.values():
+        unsound.add(IMPOSSIBLE, (p.sighting for p in passages if p not in kept))
+
+    assign_by_id(movements, index)
+    for movement in movements:
+        movement.direction = movement.direction or _shown_direction(movement, record, index)
+    by_place = assign_by_place(movements, record, scenario.trips.values(), index)
+    trains = tuple(_trains(movements, scenario, unsound))
+    if not record.is_excerpt:
+        unsound.refuse_if_most(record, scenario)
+
+    cancelled = (index.trains(id) for id in record.cancelled)
+    latest = max((passage.time for passage in kept), default=0)
+    return MatchedRecord(
+        trains=trains,
+        start=record.start,
+        end=latest if record.end is None else record.end,
+        day=record.day,
+        is_complete=record.is_complete,
+        cancelled=frozenset(trips[0].id for trips in cancelled if len(trips) == 1),
+        left_out=dict(Counter(record.left_out) + Counter(unsound.causes.values())),
+        examples={**unsound.examples(), **record.examples},
+        matched_by_place=by_place,
+    )
+
+
+class _Unsound:
+    """The sightings of which a time is left out, each with the first cause."""
+
+    def __init__(self) -> None:
+        self.causes: dict[Sighting, str] = {}
+
+    def add(self, cause: str, sightings: Iterable[Sighting]) -> None:
+        for sighting in sightings:
+            self.causes.setdefault(sighting, cause)
+
+    def examples(self) -> dict[str, str]:
+        first = {cause: sighting for sighting, cause in reversed(self.causes.items())}
+        return {cause: _described(sighting) for cause, sighting in first.items()}
+
+    def refuse_if_most(self, record: Record, scenario: Scenario) -> None:
+        if 2 * len(self.causes) <= len(record.sightings):
+            return
+        [(cause, rows)] = Counter(self.causes.values()).most_common(1)
+        example = next(sighting for sighting, own in self.causes.items() if own == cause)
+        hint = ""
+        if cause == NO_DIRECTION:
+            hint = did_you_mean(example.train, scenario.trips)
+        elif cause == OFF_THE_LINE:
+            hint = did_you_mean(example.station, scenario.line.position)
+        day = f" of {record.day}" if record.day else ""
+        raise InputError(
+            f"{record.source}: most of the record{day} is unsound: {rows:,} of "
+            f"{len(record.sightings):,} rows are {cause}, such as {_described(example)}{hint}"
+        )
+
+
+def _described(sighting: Sighting) -> str:
+    times = " to ".join(format_clock(passage.time) for passage in passages_of(sighting))
+    return f"{sighting.train} at {sighting.station}, {times}"
+
+
+def _passages_by_id(
+    record: Record, scenario: Scenario, index: TimetableIndex, unsound: _Unsound
+) -> dict[str, list[Passage]]:
+    """Each time once. A planned train's legs and other names come under that train's id."""
+    by_recorded_id = defaultdict(list)
+    for sighting in record.sightings:
+        if sighting.station in scenario.line.position:
+            by_recorded_id[sighting.train] += passages_of(sighting)
+        else:
+            unsound.add(OFF_THE_LINE, [sighting])
+    by_id: dict[str, dict[tuple[int, bool, str], Passage]] = defaultdict(dict)
+    for id, passages in by_recorded_id.items():
+        trips = index.trains(id)
+        is_one_trip = len(trips) == 1 and trips[0].start_time is None
+        between_legs = _between_legs(id, by_recorded_id, index)
+        for passage in passages:
+            if not 0 <= passage.time <= LATEST:
+                unsound.add(OFF_THE_DAY, [passage.sighting])
+            elif (passage.station, passage.is_departure) not in between_legs:
+                by_id[trips[0].id if is_one_trip else id].setdefault(passage[:3], passage)
+    return {id: list(passages.values()) for id, passages in by_id.items()}
+
+
+def _between_legs(
+    id: str, recorded: Collection[str], index: TimetableIndex
+) -> set[tuple[str, bool]]:
+    """Where one leg ends and the next begins, only the first arrives and only the second leaves."""
+    idle = set()
+    for trip in index.trains(id):
+        for before, after in pairwise(trip.legs):
+            if id == after.id:
+                idle.add((after.stops[0].station, False))
+            elif id == before.id and (id != trip.id or after.id in recorded):
+                idle.add((after.stops[0].station, True))
+    return idle
+
+
+def _shown_direction(movement: Movement, record: Record, index: TimetableIndex) -> int | None:
+    """Of a train seen at one station: what the source says, or the one way to leave a terminus."""
+    last = movement.passages[-1]
+    if last.sighting.train in record.directions:
+        return record.directions[last.sighting.train]
+    ways_in = [way for way in (1, -1) if index.runs_into(last.station, way)]
+    ways_out = [way for way in (1, -1) if way not in ways_in]
+    if last.is_departure and len(ways_out) == 1 and index.is_origin(last.station, ways_out[0]):
+        return ways_out[0]
+    return None
+
+
+def _trains(
+    movements: Iterable[Movement], scenario: Scenario, unsound: _Unsound
+) -> Iterator[RecordedTrain]:
+    taken = {*scenario.trips, *scenario.aliases}
+    for movement in movements:
+        passages = movement.passages
+        if not movement.direction:
+            unsound.add(NO_DIRECTION, (passage.sighting for passage in passages))
+            continue
+        if movement.trip:
+            id = movement.trip.id
+            stops = {stop.station for stop in movement.trip.stops}
+            unsound.add(NO_SUCH_STOP, (p.sighting for p in passages if p.station not in stops))
+            passages = [passage for passage in passages if passage.station in stops]
+        else:
+            id = _free_id(movement.ids[0], taken)
+            taken.add(id)
+        if passages:
+            sightings = sightings_of(passages, id)
+            is_added = movement.trip is None
+            yield RecordedTrain(id, movement.direction, sightings, is_added, movement.vehicle)
+
+
+def _free_id(id: str, taken: Collection[str]) -> str:
+    if id not in taken:
+        return id
+    numbered = (f"{id}#{number}" for number in count(2))
+    return next(free for free in numbered if free not in taken)
