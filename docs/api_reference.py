@@ -38,13 +38,13 @@ TOPICS = (
     Topic("search", "Strategies and measures", ("problem",)),
     Topic("solvers", "Models and solvers", ("model",)),
     Topic("tables", "Reading and writing tables", ("reading",)),
+    Topic("records", "Records of what trains did", ("data.record", "reading.records")),
     Topic("testing", "Testing a plugin", ("testing",)),
 )
 
 HELD = (
     "EventGraph.arrays",
     "Model.columns",
-    "Reading.findings",
     "Scenario.events",
     "Scenario.history",
     "Scenario.stops",

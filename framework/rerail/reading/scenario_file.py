@@ -156,7 +156,7 @@ def _scenario(
         from rerail.reading.records.observed import with_observed  # Most runs have no record.
 
         with findings.collecting():
-            scenario = with_observed(scenario, observed, reader, registry)
+            scenario = with_observed(scenario, document["timetable"], reader, registry)
     if scenario.record:  # A failure may name an added train.
         reader.trains = {*scenario.trips, *(train.id for train in scenario.record.trains)}
     failures, longest = read_failures(document.get("failures", ()), reader, registry)

@@ -39,15 +39,14 @@ def advised(load, options):
     """The first option that the refusal names."""
     with pytest.raises(InputError) as error:
         load(options)
-    return re.search(r"`(\w+)", str(error.value))[1]
+    return re.search(r"`([\w.]+)", str(error.value))[1]
 
 
 @pytest.mark.parametrize(
     ("options", "key"),
     [
         ("", "sheet"),
-        ("", "observed_sheet"),
-        ("observed = 't.csv'", "observed_sheet"),
+        ("observed.file = 't.csv'", "observed.sheet"),
     ],
 )
 def test_a_sheet_where_there_is_none_is_an_error(load, options, key):
@@ -57,7 +56,7 @@ def test_a_sheet_where_there_is_none_is_an_error(load, options, key):
 
 def test_planned_and_observed_times_in_one_workbook(load, tmp_path):
     save_workbook(tmp_path / "day.xlsx", Plan=PLANNED, Log=OBSERVED)
-    options = "file = 'day.xlsx'\nobserved = 'day.xlsx'\n"
+    options = "file = 'day.xlsx'\nobserved.file = 'day.xlsx'\n"
     options += f"{advised(load, options)} = 'Plan'\n"
     options += f"{advised(load, options)} = 'Log'\n"
     assert load(options).observed == SEEN

@@ -14,11 +14,11 @@ from rerail.reading.records.movements import Movement, Passage, passages_of, sig
 from rerail.reading.records.renumbering import join_renumbered
 from rerail.reading.records.splitting import Splitter
 
-OFF_THE_LINE = "at a station that is not on the line"
-OFF_THE_DAY = "with a time outside the service day"
-IMPOSSIBLE = "with a time that contradicts the train's other times"
-NO_SUCH_STOP = "at a stop that the trip does not make"
-NO_DIRECTION = "of an unknown train whose direction cannot be told"
+OFF_THE_LINE = "rows at a station that is not on the line"
+OFF_THE_DAY = "rows with a time outside the service day"
+IMPOSSIBLE = "rows with a time that contradicts the train's other times"
+NO_SUCH_STOP = "rows at a stop that the trip does not make"
+NO_DIRECTION = "rows of an unknown train whose direction cannot be told"
 
 
 def match_record(record: Record, scenario: Scenario) -> MatchedRecord:
@@ -86,8 +86,8 @@ class _Unsound:
             hint = did_you_mean(example.station, scenario.line.position)
         day = f" of {record.day}" if record.day else ""
         raise InputError(
-            f"{record.source}: most of the record{day} is unsound: {rows:,} of "
-            f"{len(record.sightings):,} rows are {cause}, such as {_described(example)}{hint}"
+            f"{record.source}: most of the record{day} is unsound: {cause}: {rows:,} of "
+            f"{len(record.sightings):,}, such as {_described(example)}{hint}"
         )
 
 
@@ -100,7 +100,7 @@ def _passages_by_id(
     record: Record, scenario: Scenario, index: TimetableIndex, unsound: _Unsound
 ) -> dict[str, list[Passage]]:
     """Each time once. A planned train's legs and other names come under that train's id."""
-    by_recorded_id = defaultdict(list)
+    by_recorded_id: dict[str, list[Passage]] = defaultdict(list)
     for sighting in record.sightings:
         if sighting.station in scenario.line.position:
             by_recorded_id[sighting.train] += passages_of(sighting)

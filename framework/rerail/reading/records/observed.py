@@ -53,14 +53,16 @@ def with_record(scenario: Scenario, record: Record) -> Scenario:
 
 
 def with_observed(
-    scenario: Scenario, observed: Any, reader: OptionReader, registry: Registry
+    scenario: Scenario, timetable: Mapping[str, Any], reader: OptionReader, registry: Registry
 ) -> Scenario:
-    """The scenario with its `observed` key read: a path, or a table of options."""
+    """The scenario with `observed` read from its `[timetable]`: a path, or a table of options."""
+    observed = timetable["observed"]
     table = observed if isinstance(observed, Mapping) else {"file": observed}
     own = {key: value for key, value in table.items() if key in keys_of(_SourceKeys)}
     options = {key: value for key, value in table.items() if key not in own}
     source = reader.fill(_SourceKeys, own, PLACE)
-    scenario = evolve(scenario, record_options=options)
+    defaults = {"encoding": timetable["encoding"]} if "encoding" in timetable else {}
+    scenario = evolve(scenario, record_options=defaults | options)
     if source is None:
         return scenario
     if source.date and (scenario.feed or not source.file):
@@ -103,7 +105,7 @@ def _warnings(matched: MatchedRecord) -> Iterator[str]:
         yield f"{matched.matched_by_place:,} of the trains matched by place and time, not by id"
     for cause, rows in matched.left_out.items():
         example = f", such as {matched.examples[cause]}" if cause in matched.examples else ""
-        yield f"left out {rows:,} {cause}{example}"
+        yield f"left out {cause}: {rows:,}{example}"
 
 
 def _summary(matched: MatchedRecord) -> str:

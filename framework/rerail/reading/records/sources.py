@@ -57,7 +57,7 @@ def record_readers(registry: Registry) -> list[Any]:
 
 def record_of_day(records: Iterable[Record], day: datetime.date | None) -> Record:
     """The record of that day, or the only one if either does not name its day."""
-    others = []
+    others: list[Record] = []
     for record in records:
         if day and record.day == day:
             return record

@@ -8,15 +8,15 @@ from rerail import InputError, Scenario, TimetableIndex, did_you_mean
 from rerail_plugins.readers.records.columns import Flags, Numbers, RecordColumns
 from rerail_plugins.readers.records.dating import NO_DAY, NO_TIME, DatedRows
 
-OTHER_ROUTE = "of another route"
-OTHER_TRIP = "of a trip that the feed has on another route or day"
-OTHER_LINE = "of a train that runs mostly at unknown stations"
-BEYOND = "at a station beyond the line"
-BLANK = "with no train or no station, or too many cells"
-UNKNOWN_STATION = "at an unknown station"
-UNREADABLE = "with a time or date that cannot be read"
-OFF_THE_DAY = "with a time outside its service day"
-NO_TIMES = "with no time"
+OTHER_ROUTE = "rows of another route"
+OTHER_TRIP = "rows of a trip that the feed has on another route or day"
+OTHER_LINE = "rows of a train that runs mostly at unknown stations"
+BEYOND = "rows at a station beyond the line"
+BLANK = "rows with no train or no station, or too many cells"
+UNKNOWN_STATION = "rows at an unknown station"
+UNREADABLE = "rows with a time or date that cannot be read"
+OFF_THE_DAY = "rows with a time outside its service day"
+NO_TIMES = "rows with no time"
 _FOREIGN = (OTHER_TRIP, OTHER_LINE, UNKNOWN_STATION)
 _UNSOUND = (BLANK, UNREADABLE, OFF_THE_DAY)
 
@@ -102,8 +102,8 @@ class RowFaults:
             if cell.isdecimal():
                 advice += '. For seconds of the service day, set `time_unit = "seconds"`'
         raise InputError(
-            f"{self._columns.files.texts[0]}: {verdict}: {self._count([cause]):,} of "
-            f"{len(self._columns):,} rows are {cause}, such as {self._example(cause, row)}{advice}"
+            f"{self._columns.files.texts[0]}: {verdict}: {cause}: {self._count([cause]):,} of "
+            f"{len(self._columns):,}, such as {self._example(cause, row)}{advice}"
         )
 
     def _example(self, cause: str, row: int) -> str:

@@ -39,10 +39,11 @@ def scan(
             names=names,
             part=options.sheet,
             encoding=options.encoding,
+            part_option="observed.sheet",
         )
         head = file.head()
-        if options.sheet and not file.is_workbook and head.source == str(path):
-            raise InputError(f"{path}: has no sheets, so `sheet` has no effect")
+        if options.sheet and (head.is_plain_text(path) or path.suffix == ".parquet"):
+            raise InputError(f"{path}: has no sheets, so `observed.sheet` has no effect")
         headings = _headings(head, options, index)
         guesses.append("columns: " + ", ".join(f"{r} is {h!r}" for r, h in headings.items()))
         trips = tides.trips_beside(path, findings)

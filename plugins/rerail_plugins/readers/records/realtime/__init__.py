@@ -1,0 +1,1 @@
+"""Making a record from successive snapshots of a GTFS Realtime feed."""
