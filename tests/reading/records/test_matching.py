@@ -135,6 +135,14 @@ def test_legs_and_duplicates_name_their_train(tmp_path):
     assert matched.trains[0].sightings[2][2:4] == (at("07:03:50"), at("07:06"))
 
 
+def test_matching_an_excerpt_sees_nothing_of_the_future(line):
+    past = run("T1", "AB", "08:00", "v")
+    futures = run("T1", "CDE", "08:04:20", "v"), run("X", "BA", "08:09", "v")
+    one, other = (match_record(record(past, own).until(at("08:03")), line) for own in futures)
+    assert one == other
+    assert routes(one) == {"T1": "AB"}
+
+
 def test_a_record_that_is_mostly_unsound_is_refused_but_not_its_first_minutes(line):
     stray = run("T11", "C", "07:00")
     with pytest.raises(InputError, match=r"unsound: .*: 1 of 1,.* did you mean 'T1'"):

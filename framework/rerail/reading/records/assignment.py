@@ -27,14 +27,14 @@ def assign_by_id(movements: Iterable[Movement], index: TimetableIndex) -> None:
     """Of two movements under one id, the trip goes to that which moved, nearer its time."""
     claims = []
     for movement in movements:
-        passage = movement.first_departure
+        event = movement.first_departure
         stations = movement.stations
         for preference, id in enumerate(movement.ids):
             for trip in index.trains(id):
                 if movement.direction not in (None, trip.direction):
                     continue
-                planned = planned_time(trip, passage)
-                off_plan = abs(passage.time - (planned or trip.stops[0].departure))
+                planned = planned_time(trip, event)
+                off_plan = abs(event.time - (planned or trip.stops[0].departure))
                 rank = len(stations) == 1, preference, planned is None, off_plan
                 claims.append(_Claim(rank, movement, trip))
     _meet(claims, taken=set())
@@ -99,12 +99,12 @@ class _Board:
 
     def claims(self, movement: Movement) -> Iterator[_Claim]:
         """The nearest trip in each direction that it may have, if that is within half a headway."""
-        passage = movement.first_departure
+        event = movement.first_departure
         stations = movement.stations
         for direction in [movement.direction] if movement.direction else [1, -1]:
-            due = self._due[passage.station, direction, passage.is_departure]
+            due = self._due[event.station, direction, event.is_departure]
             start, end = (
-                bisect_left(due, passage.time + seconds, key=lambda entry: entry[0])
+                bisect_left(due, event.time + seconds, key=lambda entry: entry[0])
                 for seconds in (-2 * LONGEST_HEADWAY, 2 * LONGEST_HEADWAY)
             )
             # On a line with branches, only the trips of the movement's own branch count.
@@ -113,7 +113,7 @@ class _Board:
             near = [entry for entry, n in zip(due[start:end], shared, strict=True) if n == most]
             if not near:
                 continue
-            offsets = [abs(time - passage.time) for time, _ in near]
+            offsets = [abs(time - event.time) for time, _ in near]
             at = offsets.index(min(offsets))
             gaps = [b[0] - a[0] for a, b in pairwise(near[max(at - 1, 0) : at + 2])]
             headway = min(max(gaps, default=LONGEST_HEADWAY), LONGEST_HEADWAY)

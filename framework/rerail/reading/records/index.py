@@ -41,7 +41,12 @@ class TimetableIndex:
         """The trains that an id may stand for: one, a trip's laps, or a template's copies."""
         by_id = self._trains_by_id
         template = id.rpartition("@")[0]
-        return by_id.get(id) or by_id.get(_short_id(id)) or by_id.get(template, ())
+        found = by_id.get(id) or by_id.get(_short_id(id)) or by_id.get(template)
+        feed = self._scenario.feed
+        if found or (feed and id in feed.trip_ids):
+            return found or ()
+        spelt_alike = self._ids_by_spelling.get(fold(id), [])
+        return by_id[spelt_alike[0]] if len(spelt_alike) == 1 else ()
 
     def is_other_trip(self, id: str) -> bool:
         """Whether the feed has this trip, but on another route or day."""
@@ -117,6 +122,13 @@ class TimetableIndex:
         for id in list(found):
             found.setdefault(_short_id(id), found[id])
         return dict(found)
+
+    @cached_property
+    def _ids_by_spelling(self) -> dict[str, list[str]]:
+        ids = defaultdict(list)
+        for id in self._trains_by_id:
+            ids[fold(id) or id].append(id)
+        return ids
 
     @cached_property
     def _middle_of_night(self) -> int:

@@ -10,7 +10,7 @@ from rerail.data.scenario import Scenario
 from rerail.errors import InputError, did_you_mean
 from rerail.reading.records.assignment import assign_by_id, assign_by_place
 from rerail.reading.records.index import TimetableIndex
-from rerail.reading.records.movements import Movement, Passage, passages_of, sightings_of
+from rerail.reading.records.movements import Movement, SeenEvent, events_of, sightings_of
 from rerail.reading.records.renumbering import join_renumbered
 from rerail.reading.records.splitting import Splitter
 
@@ -28,14 +28,14 @@ def match_record(record: Record, scenario: Scenario) -> MatchedRecord:
     """
     index = TimetableIndex(scenario)
     unsound = _Unsound()
-    by_id = _passages_by_id(record, scenario, index, unsound)
+    by_id = _events_by_id(record, scenario, index, unsound)
     movements = []
-    for id, passages in by_id.items():
-        movements += Splitter(id, scenario, index).movements(passages)
+    for id, events in by_id.items():
+        movements += Splitter(id, scenario, index).movements(events)
     movements = join_renumbered(movements, index)
-    kept = {passage for movement in movements for passage in movement.passages}
-    for passages in by_id.values():
-        unsound.add(IMPOSSIBLE, (p.sighting for p in passages if p not in kept))
+    kept = {event for movement in movements for event in movement.events}
+    for events in by_id.values():
+        unsound.add(IMPOSSIBLE, (p.sighting for p in events if p not in kept))
 
     assign_by_id(movements, index)
     for movement in movements:
@@ -46,7 +46,7 @@ def match_record(record: Record, scenario: Scenario) -> MatchedRecord:
         unsound.refuse_if_most(record, scenario)
 
     cancelled = (index.trains(id) for id in record.cancelled)
-    latest = max((passage.time for passage in kept), default=0)
+    latest = max((event.time for event in kept), default=0)
     return MatchedRecord(
         trains=trains,
         start=record.start,
@@ -92,31 +92,31 @@ class _Unsound:
 
 
 def _described(sighting: Sighting) -> str:
-    times = " to ".join(format_clock(passage.time) for passage in passages_of(sighting))
+    times = " to ".join(format_clock(event.time) for event in events_of(sighting))
     return f"{sighting.train} at {sighting.station}, {times}"
 
 
-def _passages_by_id(
+def _events_by_id(
     record: Record, scenario: Scenario, index: TimetableIndex, unsound: _Unsound
-) -> dict[str, list[Passage]]:
+) -> dict[str, list[SeenEvent]]:
     """Each time once. A planned train's legs and other names come under that train's id."""
-    by_recorded_id: dict[str, list[Passage]] = defaultdict(list)
+    by_recorded_id: dict[str, list[SeenEvent]] = defaultdict(list)
     for sighting in record.sightings:
         if sighting.station in scenario.line.position:
-            by_recorded_id[sighting.train] += passages_of(sighting)
+            by_recorded_id[sighting.train] += events_of(sighting)
         else:
             unsound.add(OFF_THE_LINE, [sighting])
-    by_id: dict[str, dict[tuple[int, bool, str], Passage]] = defaultdict(dict)
-    for id, passages in by_recorded_id.items():
+    by_id: dict[str, dict[tuple[int, bool, str], SeenEvent]] = defaultdict(dict)
+    for id, events in by_recorded_id.items():
         trips = index.trains(id)
         is_one_trip = len(trips) == 1 and trips[0].start_time is None
         between_legs = _between_legs(id, by_recorded_id, index)
-        for passage in passages:
-            if not 0 <= passage.time <= LATEST:
-                unsound.add(OFF_THE_DAY, [passage.sighting])
-            elif (passage.station, passage.is_departure) not in between_legs:
-                by_id[trips[0].id if is_one_trip else id].setdefault(passage[:3], passage)
-    return {id: list(passages.values()) for id, passages in by_id.items()}
+        for event in events:
+            if not 0 <= event.time <= LATEST:
+                unsound.add(OFF_THE_DAY, [event.sighting])
+            elif (event.station, event.is_departure) not in between_legs:
+                by_id[trips[0].id if is_one_trip else id].setdefault(event[:3], event)
+    return {id: list(events.values()) for id, events in by_id.items()}
 
 
 def _between_legs(
@@ -135,7 +135,7 @@ def _between_legs(
 
 def _shown_direction(movement: Movement, record: Record, index: TimetableIndex) -> int | None:
     """Of a train seen at one station: what the source says, or the one way to leave a terminus."""
-    last = movement.passages[-1]
+    last = movement.events[-1]
     if last.sighting.train in record.directions:
         return record.directions[last.sighting.train]
     ways_in = [way for way in (1, -1) if index.runs_into(last.station, way)]
@@ -150,20 +150,20 @@ def _trains(
 ) -> Iterator[RecordedTrain]:
     taken = {*scenario.trips, *scenario.aliases}
     for movement in movements:
-        passages = movement.passages
+        events = movement.events
         if not movement.direction:
-            unsound.add(NO_DIRECTION, (passage.sighting for passage in passages))
+            unsound.add(NO_DIRECTION, (event.sighting for event in events))
             continue
         if movement.trip:
             id = movement.trip.id
             stops = {stop.station for stop in movement.trip.stops}
-            unsound.add(NO_SUCH_STOP, (p.sighting for p in passages if p.station not in stops))
-            passages = [passage for passage in passages if passage.station in stops]
+            unsound.add(NO_SUCH_STOP, (p.sighting for p in events if p.station not in stops))
+            events = [event for event in events if event.station in stops]
         else:
             id = _free_id(movement.ids[0], taken)
             taken.add(id)
-        if passages:
-            sightings = sightings_of(passages, id)
+        if events:
+            sightings = sightings_of(events, id)
             is_added = movement.trip is None
             yield RecordedTrain(id, movement.direction, sightings, is_added, movement.vehicle)
 

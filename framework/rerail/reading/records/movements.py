@@ -10,7 +10,7 @@ from rerail.data.record import Sighting
 from rerail.data.timetable import Train
 
 
-class Passage(NamedTuple):
+class SeenEvent(NamedTuple):
     """One time of a sighting: an arrival or a departure."""
 
     time: int
@@ -26,7 +26,7 @@ class Movement:
     ids: list[str]
     """The recorded ids that it ran under, the most telling first."""
     direction: int | None
-    passages: list[Passage]
+    events: list[SeenEvent]
     """In running order."""
     trip: Train | None = None
     """The timetable's train, once it has been matched."""
@@ -34,46 +34,46 @@ class Movement:
     @property
     def stations(self) -> set[str]:
         """Those at which it was seen."""
-        return {passage.station for passage in self.passages}
+        return {event.station for event in self.events}
 
     @property
     def vehicle(self) -> str | None:
         """The last that was recorded."""
-        vehicles = (passage.sighting.vehicle for passage in reversed(self.passages))
+        vehicles = (event.sighting.vehicle for event in reversed(self.events))
         return next(filter(None, vehicles), None)
 
     @property
-    def first_departure(self) -> Passage:
+    def first_departure(self) -> SeenEvent:
         """Or its arrival, if it has not left. A train may reach its origin long before time."""
-        return next((p for p in self.passages if p.is_departure), self.passages[0])
+        return next((p for p in self.events if p.is_departure), self.events[0])
 
 
-def passages_of(sighting: Sighting) -> Iterator[Passage]:
+def events_of(sighting: Sighting) -> Iterator[SeenEvent]:
     """The arrival and the departure, where they were seen."""
     if sighting.arrival is not None:
-        yield Passage(sighting.arrival, False, sighting.station, sighting)
+        yield SeenEvent(sighting.arrival, False, sighting.station, sighting)
     if sighting.departure is not None:
-        yield Passage(sighting.departure, True, sighting.station, sighting)
+        yield SeenEvent(sighting.departure, True, sighting.station, sighting)
 
 
-def planned_time(trip: Train, passage: Passage) -> int | None:
+def planned_time(trip: Train, event: SeenEvent) -> int | None:
     """When the trip is due to make this arrival or departure, if it stops there."""
     for stop in trip.stops:
-        if stop.station == passage.station:
-            return stop.departure if passage.is_departure else stop.arrival
+        if stop.station == event.station:
+            return stop.departure if event.is_departure else stop.arrival
     return None
 
 
-def sightings_of(passages: Sequence[Passage], train: str) -> tuple[Sighting, ...]:
+def sightings_of(events: Sequence[SeenEvent], train: str) -> tuple[Sighting, ...]:
     """One sighting for each stop.
 
     Beside a measured time a guess is dropped, except at the last stop: there it shows that the
     train has left.
     """
-    stops = [list(own) for _, own in groupby(passages, key=lambda passage: passage.station)]
+    stops = [list(own) for _, own in groupby(events, key=lambda event: event.station)]
     sightings = []
     for own in stops:
-        measured = [passage for passage in own if passage.sighting.is_measured]
+        measured = [event for event in own if event.sighting.is_measured]
         has_left_by_guess = own is stops[-1] and not own[-1].sighting.is_measured
         kept = own if has_left_by_guess or not measured else measured
         first = kept[0]

@@ -15,7 +15,7 @@ def join_renumbered(movements: Iterable[Movement], index: TimetableIndex) -> lis
     """The movements in the order in which they began, with each renumbered train as one."""
     joined = []
     latest: dict[str, Movement] = {}
-    for movement in sorted(movements, key=lambda own: (own.passages[0].time, own.ids)):
+    for movement in sorted(movements, key=lambda own: (own.events[0].time, own.ids)):
         vehicle = movement.vehicle
         if vehicle in latest and _goes_on_as(latest[vehicle], movement, index):
             _extend(latest[vehicle], movement, index)
@@ -27,8 +27,8 @@ def join_renumbered(movements: Iterable[Movement], index: TimetableIndex) -> lis
 
 
 def _goes_on_as(before: Movement, after: Movement, index: TimetableIndex) -> bool:
-    last = before.passages[-1]
-    first = after.passages[0]
+    last = before.events[-1]
+    first = after.events[0]
     if not 0 <= first.time - last.time <= LONGEST_UNSEEN:
         return False
     sections = index.sections_between(last.station, first.station)
@@ -49,14 +49,14 @@ def _goes_on_as(before: Movement, after: Movement, index: TimetableIndex) -> boo
 
 
 def _extend(before: Movement, after: Movement, index: TimetableIndex) -> None:
-    last = before.passages[-1]
+    last = before.events[-1]
     has_moved = len(before.stations) > 1 or last.is_departure
     before.ids = before.ids + after.ids if has_moved else after.ids + before.ids
-    sections = index.sections_between(last.station, after.passages[-1].station)
+    sections = index.sections_between(last.station, after.events[-1].station)
     if sections:
         before.direction = before.direction or after.direction or (1 if sections > 0 else -1)
-    before.passages += (
-        passage
-        for passage in after.passages
-        if passage.station != last.station or passage.is_departure > last.is_departure
+    before.events += (
+        event
+        for event in after.events
+        if event.station != last.station or event.is_departure > last.is_departure
     )

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Train
 from rerail.reading.records.index import TimetableIndex
-from rerail.reading.records.movements import Movement, Passage, planned_time
+from rerail.reading.records.movements import Movement, SeenEvent, planned_time
 
 NEW_MOVEMENT = 1.25
 # The most times in a row that can be dropped. More would cost time for every unsound train.
@@ -23,7 +23,7 @@ CHANGE_OF_DELAY = 1e-7
 
 
 class _Step(NamedTuple):
-    """The cheapest way to keep a passage, in a movement of one direction."""
+    """The cheapest way to keep an event, in a movement of one direction."""
 
     cost: float
     at: int
@@ -33,7 +33,7 @@ class _Step(NamedTuple):
 
 
 class Splitter:
-    """Splits the passages of one recorded id, which the timetable may know."""
+    """Splits the events of one recorded id, which the timetable may know."""
 
     def __init__(self, id: str, scenario: Scenario, index: TimetableIndex) -> None:
         self._id = id
@@ -44,9 +44,9 @@ class Splitter:
         stops = self._trip.stops if self._trip else ()
         self._place = {stop.station: at for at, stop in reversed(list(enumerate(stops)))}
 
-    def movements(self, passages: Sequence[Passage]) -> list[Movement]:
+    def movements(self, events: Sequence[SeenEvent]) -> list[Movement]:
         """The sound movements. One at a single station has no direction."""
-        ordered = self._in_order(passages)
+        ordered = self._in_order(events)
         cost, found = self._split(ordered)
         by_vehicle = _by_vehicle(ordered)
         if len(by_vehicle) > 1:  # Two trains may have run under the id at once.
@@ -60,12 +60,12 @@ class Splitter:
                 movement.direction = None
         return found
 
-    def _in_order(self, passages: Sequence[Passage]) -> list[Passage]:
+    def _in_order(self, events: Sequence[SeenEvent]) -> list[SeenEvent]:
         """By time. Equal times at several stations are put in the order of the way that it goes."""
-        by_time = sorted(passages, key=lambda passage: passage[:3])
+        by_time = sorted(events, key=lambda event: event[:3])
         between = self._index.sections_between
-        ordered: list[Passage] = []
-        for _, group in groupby(by_time, key=lambda passage: passage.time):
+        ordered: list[SeenEvent] = []
+        for _, group in groupby(by_time, key=lambda event: event.time):
             tied = list(group)
             following = len(ordered) + len(tied)
             if len(tied) == 1:
@@ -79,7 +79,7 @@ class Splitter:
             ordered += tied
         return ordered
 
-    def _follows(self, earlier: Passage, later: Passage, direction: int) -> bool:
+    def _follows(self, earlier: SeenEvent, later: SeenEvent, direction: int) -> bool:
         if earlier.station == later.station:
             return later.is_departure and not earlier.is_departure
         if self._index.sections_between(earlier.station, later.station) * direction > 0:
@@ -90,17 +90,17 @@ class Splitter:
         places = self._place.get(earlier.station), self._place.get(later.station)
         return places[0] is not None and places[1] is not None and places[0] < places[1]
 
-    def _split(self, passages: list[Passage]) -> tuple[float, list[Movement]]:
+    def _split(self, events: list[SeenEvent]) -> tuple[float, list[Movement]]:
         """The least cost, and the movements that have it."""
         for direction in [self._trip.direction] if self._trip else [1, -1]:
-            if all(self._follows(one, other, direction) for one, other in pairwise(passages)):
-                return 0, [Movement([self._id], direction, passages)]
-        cost, last = self._shortest_path(passages)
+            if all(self._follows(one, other, direction) for one, other in pairwise(events)):
+                return 0, [Movement([self._id], direction, events)]
+        cost, last = self._shortest_path(events)
         found: list[Movement] = []
-        own: list[Passage] = []
+        own: list[SeenEvent] = []
         step: _Step | None = last
         while step:
-            own.insert(0, passages[step.at])
+            own.insert(0, events[step.at])
             if step.begins:
                 found.insert(0, Movement([self._id], step.direction, own))
                 own = []
@@ -109,11 +109,11 @@ class Splitter:
             self._share_turn(before, after)
         return cost, [movement for movement in found if len(movement.stations) > 1] or found[:1]
 
-    def _shortest_path(self, passages: list[Passage]) -> tuple[float, _Step]:
-        drop = 1 / len({passage.is_departure for passage in passages})
-        delays = [self._delay(passage) for passage in passages]
+    def _shortest_path(self, events: list[SeenEvent]) -> tuple[float, _Step]:
+        drop = 1 / len({event.is_departure for event in events})
+        delays = [self._delay(event) for event in events]
         steps: list[_Step] = []
-        for at, passage in enumerate(passages):
+        for at, event in enumerate(events):
             recent = steps[-2 * (MOST_DROPPED + 1) :]
             for direction in 1, -1:
                 is_against_trip = self._trip is not None and direction != self._trip.direction
@@ -121,7 +121,7 @@ class Splitter:
                 best = _Step(opening + at * drop, at, direction, None, True)
                 for before in recent:
                     goes_on = before.direction == direction and self._follows(
-                        passages[before.at], passage, direction
+                        events[before.at], event, direction
                     )
                     cost = before.cost + (at - before.at - 1) * drop
                     if goes_on:
@@ -131,39 +131,39 @@ class Splitter:
                     if cost < best.cost:
                         best = _Step(cost, at, direction, before, not goes_on)
                 steps.append(best)
-        totals = [step.cost + (len(passages) - step.at - 1) * drop for step in steps]
+        totals = [step.cost + (len(events) - step.at - 1) * drop for step in steps]
         return min(totals), steps[totals.index(min(totals))]
 
-    def _delay(self, passage: Passage) -> int:
-        planned = planned_time(self._trip, passage) if self._trip else None
-        return 0 if planned is None else passage.time - planned
+    def _delay(self, event: SeenEvent) -> int:
+        planned = planned_time(self._trip, event) if self._trip else None
+        return 0 if planned is None else event.time - planned
 
     def _share_turn(self, before: Movement, after: Movement) -> None:
         """Where a train turns, the arrival ends one movement and the departure begins the next."""
         if not before.direction or not after.direction or before.direction == after.direction:
             return
-        last = before.passages[-1]
-        first = after.passages[0]
+        last = before.events[-1]
+        first = after.events[0]
         if self._follows(last, first, before.direction):
-            if not first.is_departure and len(after.passages) > 1:
-                before.passages.append(after.passages.pop(0))
+            if not first.is_departure and len(after.events) > 1:
+                before.events.append(after.events.pop(0))
         elif last.is_departure and self._follows(last, first, after.direction):
-            after.passages.insert(0, before.passages.pop())
+            after.events.insert(0, before.events.pop())
 
     def _laps(self, movement: Movement) -> Iterator[Movement]:
         """A movement round a ring, cut each time that it passes the station where laps begin."""
         line = self._scenario.line
         direction = movement.direction or 1
         origin = line.position[self._lap_origin(direction)]
-        laps: list[list[Passage]] = [[]]
+        laps: list[list[SeenEvent]] = [[]]
         reached = 0
-        for passage in movement.passages:
-            place = (line.position[passage.station] - origin) * direction % len(line.stations)
-            if place == 0 and reached and not passage.is_departure:
+        for event in movement.events:
+            place = (line.position[event.station] - origin) * direction % len(line.stations)
+            if place == 0 and reached and not event.is_departure:
                 place = len(line.stations)
             if place < reached:
                 laps.append([])
-            laps[-1].append(passage)
+            laps[-1].append(event)
             reached = place
         if len(laps) > 1 and all(line.position[p.station] == origin for p in laps[-1]):
             closing = laps.pop()
@@ -178,11 +178,11 @@ class Splitter:
         return max(origins, key=origins.__getitem__, default=self._scenario.line.stations[0].id)
 
 
-def _by_vehicle(passages: Sequence[Passage]) -> list[list[Passage]]:
-    """A passage with no vehicle goes with the one before it."""
+def _by_vehicle(events: Sequence[SeenEvent]) -> list[list[SeenEvent]]:
+    """An event with no vehicle goes with the one before it."""
     groups = defaultdict(list)
-    vehicle = next(filter(None, (passage.sighting.vehicle for passage in passages)), None)
-    for passage in passages:
-        vehicle = passage.sighting.vehicle or vehicle
-        groups[vehicle].append(passage)
+    vehicle = next(filter(None, (event.sighting.vehicle for event in events)), None)
+    for event in events:
+        vehicle = event.sighting.vehicle or vehicle
+        groups[vehicle].append(event)
     return list(groups.values())

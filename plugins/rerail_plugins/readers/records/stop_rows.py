@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rerail import Sighting, TimetableIndex
 
 
-class StopRow(NamedTuple):
+class RecordRow(NamedTuple):
     """A row that can be used. `heading` is its route and direction as the source codes them."""
 
     train: str
@@ -26,7 +26,7 @@ class StopRow(NamedTuple):
 
 
 def sightings_and_directions(
-    rows: Iterable[StopRow], index: TimetableIndex
+    rows: Iterable[RecordRow], index: TimetableIndex
 ) -> tuple[list[Sighting], dict[str, int]]:
     """The sightings, and the direction of each train whose rows agree on one."""
     trips = defaultdict(list)
@@ -45,7 +45,7 @@ def sightings_and_directions(
 
 
 def _meanings(
-    trips: Iterable[Sequence[StopRow]], index: TimetableIndex
+    trips: Iterable[Sequence[RecordRow]], index: TimetableIndex
 ) -> Mapping[tuple[str, str], int]:
     """For each coded direction, the way in which nine in ten of its trains' runs go."""
     votes: Counter[tuple[tuple[str, str], int]] = Counter()
@@ -58,7 +58,7 @@ def _meanings(
 
 
 def _sightings(
-    rows: Sequence[StopRow], directions: Sequence[int | None], index: TimetableIndex
+    rows: Sequence[RecordRow], directions: Sequence[int | None], index: TimetableIndex
 ) -> Iterator[Sighting]:
     sightings: list[Sighting] = []
     for row, direction in zip(rows, directions, strict=True):
@@ -77,7 +77,7 @@ def _sightings(
 
 
 def _stop_before(
-    row: StopRow, direction: int | None, last_seen: str | None, index: TimetableIndex
+    row: RecordRow, direction: int | None, last_seen: str | None, index: TimetableIndex
 ) -> str | None:
     """None at a trip's origin, where the time is that of a move from a siding or another trip."""
     for trip in index.trains(row.train)[:1]:

@@ -12,7 +12,8 @@ from rerail_plugins.readers.records.dating import NO_DAY, NO_TIME, DatedRows
 from rerail_plugins.readers.records.options import TIME_ROLES, TableOptions
 from rerail_plugins.readers.records.row_faults import RowFaults
 from rerail_plugins.readers.records.scanning import scan
-from rerail_plugins.readers.records.stop_rows import StopRow, sightings_and_directions
+from rerail_plugins.readers.records.stop_rows import RecordRow, sightings_and_directions
+from rerail_plugins.readers.records.time_cells import BLANK_CELLS
 
 
 def read_tables(
@@ -62,7 +63,7 @@ def _rows_by_day(
 
 def _stop_rows(
     rows: Numbers, columns: RecordColumns, dated: DatedRows, index: TimetableIndex
-) -> Iterator[StopRow]:
+) -> Iterator[RecordRow]:
     def cells(role: str) -> list[str]:
         texts = columns.texts[role].texts
         return [texts[code] for code in columns.texts[role].codes[rows].tolist()]
@@ -74,5 +75,6 @@ def _stop_rows(
     station_of = {text: index.station(text) or text for text in set(platforms)}
     stations = [station_of[text] for text in platforms]
     headings = zip(cells("route"), cells("direction"), strict=True)
-    fields = cells("train"), cells("vehicle"), stations, platforms, headings
-    return map(StopRow._make, zip(*fields, *map(times, TIME_ROLES), strict=True))
+    vehicles = ["" if text in BLANK_CELLS else text for text in cells("vehicle")]
+    fields = cells("train"), vehicles, stations, platforms, headings
+    return map(RecordRow._make, zip(*fields, *map(times, TIME_ROLES), strict=True))

@@ -13,7 +13,20 @@ UNREADABLE = "unreadable"
 SERVICE_DAY = "service day"
 EPOCH = "epoch"
 
-_BLANKS = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "NA", "N/A", "NULL", "null", "NaN", "NaT"}
+BLANK_CELLS = {
+    "",
+    "-",
+    "--",
+    "\N{EN DASH}",
+    "\N{EM DASH}",
+    "NA",
+    "N/A",
+    "n/a",
+    "NULL",
+    "null",
+    "NaN",
+    "NaT",
+}
 _NUMBER = re.compile(r"\d+(?:\.\d+)?(?:[eE]\+?\d{1,2})?", re.ASCII)
 _DATED = re.compile(r"([^:]*?[^\s:,]{2}),?(?:\s+|(?<=\d)T)(\d{1,2}:\d\d.*)")
 _ZONED = re.compile(r"(?:Z|UTC|[-+]\d\d(?::?\d\d)?)$")
@@ -25,7 +38,7 @@ _EXCEL_DAYS = {"1899-12-30": 0, "1899-12-31": 0, "1900-01-00": 0, "1900-01-01": 
 
 def read_time(cell: str, in_seconds: bool) -> tuple[str, int]:
     """The base, and the seconds since it. `in_seconds` admits plain seconds of the service day."""
-    if cell in _BLANKS:
+    if cell in BLANK_CELLS:
         return BLANK, 0
     if _NUMBER.fullmatch(cell):
         number = float(cell)

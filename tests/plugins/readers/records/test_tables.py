@@ -76,6 +76,11 @@ def test_days_come_in_order_from_one_file_or_many(read, tmp_path, feed):
         ]
 
 
+def test_a_placeholder_is_no_vehicle(read):
+    [record] = read("train,station,departure,vehicle\nu0,A,7:01,n/a\n")
+    assert record.sightings[0].vehicle is None
+
+
 def test_own_headings_and_a_filter(read):
     columns = {"train": "Zug", "station": 2, "arrival": "Ist"}
     text = "Zug;Halt;Ist;Art\nu0;Birch;25380;ist\nu0;Cedar;25500;soll\n"
@@ -163,7 +168,7 @@ def test_without_a_feed_an_option_gives_the_zone(tmp_path):
 
 
 def test_either_observed_time_may_be_blank(tmp_path):
-    text = "train,station,arrival,departure,note\nT1,a,,8:01,late\nT1,B,8:05,,\nT1,B,8:05,,\n"
+    text = "train,station,arrival,departure,note\nt 1,a,,8:01,late\nT1,B,8:05,,\nT1,B,8:05,,\n"
     assert observing(tmp_path, text).observed == {
         Event("T1", "A", "departure"): 28_860,
         Event("T1", "B", "arrival"): 29_100,
