@@ -35,7 +35,7 @@ def match_record(record: Record, scenario: Scenario) -> MatchedRecord:
     movements = join_renumbered(movements, index)
     kept = {event for movement in movements for event in movement.events}
     for events in by_id.values():
-        unsound.add(IMPOSSIBLE, (p.sighting for p in events if p not in kept))
+        unsound.add(IMPOSSIBLE, (event.sighting for event in events if event not in kept))
 
     assign_by_id(movements, index)
     for movement in movements:
@@ -157,7 +157,9 @@ def _trains(
         if movement.trip:
             id = movement.trip.id
             stops = {stop.station for stop in movement.trip.stops}
-            unsound.add(NO_SUCH_STOP, (p.sighting for p in events if p.station not in stops))
+            unsound.add(
+                NO_SUCH_STOP, (event.sighting for event in events if event.station not in stops)
+            )
             events = [event for event in events if event.station in stops]
         else:
             id = _free_id(movement.ids[0], taken)

@@ -45,7 +45,7 @@ class Movement:
     @property
     def first_departure(self) -> SeenEvent:
         """Or its arrival, if it has not left. A train may reach its origin long before time."""
-        return next((p for p in self.events if p.is_departure), self.events[0])
+        return next((event for event in self.events if event.is_departure), self.events[0])
 
 
 def events_of(sighting: Sighting) -> Iterator[SeenEvent]:

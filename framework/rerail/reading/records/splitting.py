@@ -71,11 +71,13 @@ class Splitter:
             if len(tied) == 1:
                 pass
             elif ordered:
-                tied.sort(key=lambda p: abs(between(ordered[-1].station, p.station)))
+                tied.sort(key=lambda event: abs(between(ordered[-1].station, event.station)))
             elif following < len(by_time):
-                tied.sort(key=lambda p: -abs(between(p.station, by_time[following].station)))
+                tied.sort(
+                    key=lambda event: -abs(between(event.station, by_time[following].station))
+                )
             else:
-                tied.sort(key=lambda p: self._place.get(p.station, 0))
+                tied.sort(key=lambda event: self._place.get(event.station, 0))
             ordered += tied
         return ordered
 
@@ -165,7 +167,7 @@ class Splitter:
                 laps.append([])
             laps[-1].append(event)
             reached = place
-        if len(laps) > 1 and all(line.position[p.station] == origin for p in laps[-1]):
+        if len(laps) > 1 and all(line.position[event.station] == origin for event in laps[-1]):
             closing = laps.pop()
             laps[-1] += closing
         return (Movement([self._id], direction, lap) for lap in laps)

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +11,7 @@ import numpy as np
 from rerail import InputError, Scenario, Table, TimetableIndex
 from rerail_plugins.readers.records.columns import Flags, Numbers, RecordColumns, TimeColumn
 from rerail_plugins.readers.records.options import TableOptions
-from rerail_plugins.readers.records.service_days import DAY, day_start, missing_zone, zone_of
+from rerail_plugins.readers.records.service_days import DAY, HOUR, day_start, missing_zone, zone_of
 from rerail_plugins.readers.records.time_cells import BLANK, EPOCH, SERVICE_DAY, UNREADABLE
 
 NO_TIME = -1
@@ -38,7 +38,7 @@ class DatedRows:
         self.is_unreadable: Flags = columns.texts["date"].by_row(self._is_bad_date)
         self.is_off_the_day: Flags = np.zeros(len(columns), bool)
         instants = {role: self._instants(column) for role, column in columns.times.items()}
-        self.days = self._days(instants.values())
+        self.days = self._days(instants)
         self.times = {role: self._times(columns.times[role], instants[role]) for role in instants}
 
     def _read_dates(
@@ -94,16 +94,42 @@ class DatedRows:
     def _offset_at(self, quarter: int) -> int:
         return _offset(datetime.datetime.fromtimestamp(quarter * _QUARTER, self._zone))
 
-    def _days(self, instants: Collection[Numbers]) -> Numbers:
+    def _days(self, instants: Mapping[str, Numbers]) -> Numbers:
         """By the date column, else by the row's first dated time, else by the name of its file."""
         days = self._columns.texts["date"].by_row(self._ordinal, int)
-        for own in instants:
+        clock = self._clock_times(instants)
+        if self._turns_at_midnight(days, clock):
+            self.guesses.append("the date changes at midnight, so it is not the service day")
+            days -= (days != NO_DAY) & (clock != NO_TIME) & (clock < self._night_end)
+        for own in instants.values():
             rows = (days == NO_DAY) & (own != NO_TIME)
             local = own[rows] + _mapped(own[rows] // _QUARTER, self._offset_at)
             days[rows] = (local - self._night_end[rows]) // DAY + _EPOCH_DAY
         if len(self._columns.files.texts) > 1:
             days = np.where(days == NO_DAY, self._columns.files.by_row(_day_in_name, int), days)
         return days
+
+    def _clock_times(self, instants: Mapping[str, Numbers]) -> Numbers:
+        """What the clock showed at each row's first time."""
+        clock = np.full(len(self._columns), NO_TIME)
+        for role, column in reversed(self._columns.times.items()):
+            on_clock = column.bases.by_row(lambda base: base == SERVICE_DAY)
+            clock[on_clock] = column.seconds[on_clock]
+            is_dated = instants[role] != NO_TIME
+            dated = instants[role][is_dated]
+            clock[is_dated] = (dated + _mapped(dated // _QUARTER, self._offset_at)) % DAY
+        return clock
+
+    def _turns_at_midnight(self, days: Numbers, clock: Numbers) -> bool:
+        """Whether trains that run past midnight mostly have the next date from then on."""
+        trains = self._columns.texts["train"].codes
+        order = np.argsort(trains, kind="stable")
+        before = order[:-1]
+        after = order[1:]
+        passes = (clock[before] >= DAY - HOUR) & (clock[after] >= 0) & (clock[after] < HOUR)
+        passes &= trains[before] == trains[after]
+        steps = days[after[passes]] - days[before[passes]]
+        return bool(np.sum(steps == 1) > np.sum(steps == 0))
 
     def _times(self, column: TimeColumn, instants: Numbers) -> Numbers:
         times = np.full(len(instants), NO_TIME)

@@ -58,6 +58,13 @@ def test_the_night_belongs_to_the_service_day(read, cell):
     assert record.sightings[0].departure == at("24:03")
 
 
+@pytest.mark.parametrize("date", ["2026-03-04", "2026-03-05"])
+def test_a_date_column_may_follow_the_service_day_or_the_calendar(read, date):
+    rows = f"night0,A,23:59,2026-03-04\nnight0,B,00:03,{date}\n"
+    [record] = read(f"train,station,departure,date\n{rows}")
+    assert (record.day, record.sightings[1].departure) == (DATE, at("24:03"))
+
+
 def test_when_the_clocks_change_times_count_from_noon_less_twelve_hours(read):
     rows = "u0,A,2026-03-29 00:30,20260329\nu0,B,2026-03-29T05:00:00Z,20260329\n"
     [record] = read(f"train,station,departure,service_date\n{rows}")
