@@ -18,7 +18,7 @@ from rerail.results.output import write_files
 FORMAT = 1
 
 
-class Record(NamedTuple):
+class StoredResult(NamedTuple):
     """A stored result, with fingerprints of its inputs, its method and its `plan.json`."""
 
     result: Result
@@ -77,7 +77,7 @@ class Store:
         text = json.dumps(document, indent=1) + "\n"
         write_files(folder, {"plan.json": answer.plan, "result.json": text.encode()})
 
-    def record(self, case: Case) -> Record | None:
+    def record(self, case: Case) -> StoredResult | None:
         """What is stored for the present inputs, whichever method or release found it."""
         record = read_record(self.folder / case.name / "result.json")
         fitting = (fingerprint(i, case.fingerprint) for i in (self.inputs, self.inputs_with_file))
@@ -95,7 +95,7 @@ class Store:
         return sum(1 for _ in self.folder.glob("*/result.json"))
 
 
-def read_record(path: Path) -> Record | None:
+def read_record(path: Path) -> StoredResult | None:
     """None for a file that is missing or damaged. One from a later release is an error."""
     try:
         document = json.loads(path.read_bytes())
@@ -107,6 +107,6 @@ def read_record(path: Path) -> Record | None:
             float(document["seconds"]),
             dict(document["figures"]),
         )
-        return Record(result, document["inputs"], document["method"], document["plan"])
+        return StoredResult(result, document["inputs"], document["method"], document["plan"])
     except (OSError, ValueError, KeyError, TypeError):
         return None
