@@ -6,25 +6,34 @@ from functools import lru_cache
 from typing import NewType
 
 Clock = NewType("Clock", int)
+"""A time in seconds since midnight. As the type of an option, it is written `"HH:MM[:SS]"`."""
 
 DAY = 86_400
 LATEST = 3 * DAY
-_PATTERN = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d)(?:[.,]0+)?)?\s*(?:([ap])\.?\s?m\.?)?")
+"""No time in a scenario is later than this."""
+_PATTERN = re.compile(
+    r"(?P<hours>\d{1,2}):(?P<minutes>[0-5]\d)"
+    r"(?::(?P<seconds>[0-5]\d)(?:[.,]0+)?)?"
+    r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?"
+)
 
 
 def parse_clock(value: object) -> Clock:
-    """Read `7:55`, `07:55:00`, `25:10`, `7:55 AM` or a `datetime.time`."""
+    """The seconds since midnight of `7:55`, `07:55:00`, `25:10`, `7:55 AM` or a `datetime.time`.
+
+    Anything else raises `ValueError`.
+    """
     if isinstance(value, datetime.time):
         value = value.isoformat()
     match = _PATTERN.fullmatch(value.strip().lower()) if isinstance(value, str) else None
     if not match:
         raise ValueError(f"{value!r} is not a time; write HH:MM or HH:MM:SS")
-    hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
-    if half := match[4]:
+    hours = int(match["hours"])
+    if match["half"]:
         if not 1 <= hours <= 12:
             raise ValueError(f"{value!r} is not a time; AM and PM go with hours 1 to 12")
-        hours = hours % 12 + (12 if half == "p" else 0)
-    return Clock(hours * 3600 + minutes * 60 + seconds)
+        hours = hours % 12 + (12 if match["half"] == "p" else 0)
+    return Clock(hours * 3600 + int(match["minutes"]) * 60 + int(match["seconds"] or 0))
 
 
 @lru_cache(maxsize=100_000)

@@ -9,7 +9,7 @@ from rerail.data.clock import LATEST
 
 @frozen
 class Count:
-    """Passengers who arrive at an even rate from `start` to `end`."""
+    """So many `passengers` arrive at an even rate from `start` to `end`, in seconds of the day."""
 
     start: int
     end: int
@@ -18,60 +18,69 @@ class Count:
 
 @frozen
 class Shares:
-    """Where those who set out from `start` to `end` are bound, as weights by station id."""
+    """Where the passengers who set out from `start` to `end` (seconds of the day) are bound."""
 
     weights: Mapping[str, float]
+    """By the destination's id. Only their proportions matter."""
     start: int = 0
     end: int = LATEST
 
 
 @frozen
 class Stream:
-    """Those who join the line at one station, all bound for other stations on it.
+    """The passengers who join the line at one station, all bound for other stations on the line.
 
-    A station has at most one stream through its gates, and one of passengers who change from
-    another line (`gated` false), who cannot be held back.
+    A station has at most two streams: one through its gates, and one from other lines.
     """
 
     station: str
+    """The id of the station where they join."""
     counts: tuple[Count, ...]
+    """How many arrive, and when."""
     destinations: tuple[Shares, ...]
+    """Where they are bound, by the time at which they set out."""
     gated: bool = True
+    """False for passengers who change from another line, and so cannot be held back at gates."""
 
 
 @frozen
 class Demand:
-    """Every stream, and the factor on all their counts. `left_out` were read but not used.
-
-    Those who face a `Barrier` for longer than `patience` go another way, and lose `detour` seconds.
-    Those who are never carried lose `stranded` seconds, on top of their wait for the last train.
-    """
+    """All the passengers of the day, and what they do when the line fails them."""
 
     streams: tuple[Stream, ...]
+    """The passengers, by the station where they join."""
     scale: float = 1.0
+    """The factor on every count."""
     left_out: float = 0.0
+    """Passengers who were in the files but could not be used, before scaling."""
     patience: int | None = None
+    """While a `Barrier` has more than these seconds left, passengers who need to cross it take
+    another route. With None, everyone waits."""
     detour: int = 1800
+    """The seconds that each passenger loses by taking another route."""
     stranded: int = 3600
+    """The seconds lost by each passenger who is never carried, on top of the wait for the last
+    train."""
 
     @property
     def used(self) -> float:
         """The passengers of all streams, scaled."""
-        return self.scale * sum(c.passengers for stream in self.streams for c in stream.counts)
+        counts = (count for stream in self.streams for count in stream.counts)
+        return self.scale * sum(count.passengers for count in counts)
 
     def with_arrivals(self, station: str, count: Count, otherwise: Shares) -> "Demand":
-        """Add passengers at a station's gates, whatever the scale.
+        """This demand with `count` more passengers at a station's gates. `count` is not scaled.
 
-        They go where the station's other passengers go, or `otherwise` if it has none.
+        They go where the station's other passengers go, or `otherwise` if the station has none.
         """
-        streams = [self._scaled(stream) for stream in self.streams]
-        own = next((s for s in streams if s.station == station and s.gated), None)
-        grown = Stream(
-            station,
-            counts=(*(own.counts if own else ()), count),
-            destinations=own.destinations if own and own.destinations else (otherwise,),
-        )
-        others = (stream for stream in streams if stream is not own)
+        others = []
+        at_gates = Stream(station, counts=(), destinations=())
+        for stream in map(self._scaled, self.streams):
+            if stream.station == station and stream.gated:
+                at_gates = stream
+            else:
+                others.append(stream)
+        grown = Stream(station, (*at_gates.counts, count), at_gates.destinations or (otherwise,))
         return evolve(
             self, streams=(*others, grown), scale=1.0, left_out=self.left_out * self.scale
         )

@@ -1,4 +1,7 @@
-"""A timetable's events, numbered so that their times fit in an array."""
+"""A timetable's events, numbered so that their times fit in an array.
+
+An array of shape (events + 1,) has a value for each event by number, and a last one for midnight.
+"""
 
 from collections.abc import Collection, ItemsView, Iterator, MutableMapping, Sequence
 from functools import cached_property
@@ -6,56 +9,92 @@ from itertools import count
 
 import numpy as np
 
-from rerail.data.arrays import Indices
+from rerail.data.arrays import Indices, Mask
 from rerail.data.timetable import Event, Times, Train
 
 MIDNIGHT = Event("", "", "departure")
-"""The event at time 0. A bound on an event is an arc from or to it."""
+"""The event at time 0. A bound on an event is an arc from midnight, or to midnight."""
 
 
 class Events:
-    """Stop number k arrives as event 2k and leaves as 2k + 1. Midnight comes after them all."""
+    """Stop number k arrives as event 2k and leaves as 2k + 1. Midnight comes after them all.
+
+    `added` has the ids of the trains that are not in the planned timetable.
+    """
 
     def __init__(self, trains: Sequence[Train], added: Collection[str] = ()) -> None:
         self.listed = [event for train in trains for event in train.events]
-        times = [t for train in trains for s in train.stops for t in (s.arrival, s.departure)]
-        self.planned = np.array([*times, 0], dtype=np.int64)
-        counts = [2 * len(train.stops) for train in trains]
-        self.timetabled = np.repeat([*(t.id not in added for t in trains), False], [*counts, 1])
+        """The events in the order of their numbers, without midnight."""
+        stops = [stop for train in trains for stop in train.stops]
+        times = [time for stop in stops for time in (stop.arrival, stop.departure)]
+        self.planned: Indices = np.array([*times, 0], dtype=np.int64)
+        """(events + 1,): the planned times, in seconds."""
+        is_timetabled = [train.id not in added for train in trains]
+        event_counts = [2 * len(train.stops) for train in trains]
+        self.timetabled: Mask = np.repeat([*is_timetabled, False], [*event_counts, 1])
+        """(events + 1,): false for the events of added trains, and for midnight."""
 
     @cached_property
     def number(self) -> dict[Event, int]:
-        return dict(zip([*self.listed, MIDNIGHT], count()))
+        """The number of each event, and of midnight."""
+        return dict(zip(self.by_number, count()))
+
+    @cached_property
+    def by_number(self) -> list[Event]:
+        """`listed`, and then midnight."""
+        return [*self.listed, MIDNIGHT]
+
+    @property
+    def midnight(self) -> int:
+        """The number of midnight."""
+        return len(self.listed)
+
+    @property
+    def first_time(self) -> int:
+        """When the first event of the day is planned."""
+        return int(self.planned[:-1].min())
+
+    @property
+    def last_time(self) -> int:
+        """When the last event of the day is planned."""
+        return int(self.planned.max())
 
     def array(self, times: Times) -> Indices:
-        """The time of each event, by its number."""
+        """(events + 1,): these times by event number. The array may be shared, so only read it."""
         if isinstance(times, TimeArray) and times.events is self:
             return times.array
         return np.array([*map(times.__getitem__, self.listed), 0], dtype=np.int64)
 
+    def times(self, array: Indices) -> dict[Event, int]:
+        """The times of an array, by event."""
+        return dict(zip(self.listed, array.tolist(), strict=False))
+
     def delays(self, array: Indices) -> Indices:
-        """Running early makes up for nothing, and an added train is never late."""
+        """(events + 1,): the seconds late. Early events and added trains count as on time."""
         return np.where(self.timetabled, np.maximum(array - self.planned, 0), 0)
 
     def late(self, array: Indices) -> dict[Event, int]:
-        late = np.flatnonzero(seconds := self.delays(array)).tolist()
-        return dict(zip(map(self.listed.__getitem__, late), seconds[late].tolist(), strict=True))
+        """The seconds by which each late event is late."""
+        delays = self.delays(array)
+        return self._selected(delays, where=delays > 0)
 
     def moved(self, times: Times, now: int) -> dict[Event, int]:
         """The times of the events that are after `now` and later than planned."""
         array = self.array(times)
-        late = np.flatnonzero((array > self.planned) & (array > now)).tolist()
-        return dict(zip(map(self.listed.__getitem__, late), array[late].tolist(), strict=True))
+        return self._selected(array, where=(array > self.planned) & (array > now))
 
-    def times(self, array: Indices) -> dict[Event, int]:
-        return dict(zip(self.listed, array.tolist(), strict=False))
+    def _selected(self, values: Indices, where: Mask) -> dict[Event, int]:
+        events = [self.listed[number] for number in np.flatnonzero(where).tolist()]
+        return dict(zip(events, values[where].tolist(), strict=True))
 
 
 class TimeArray(MutableMapping[Event, int]):
-    """A timetable that serves as a dict, and passes from re-timing to replay as an array."""
+    """Times that serve as a dict but are kept as an array, which `Events.array` gets for free."""
 
     def __init__(self, events: Events, array: Indices) -> None:
-        self.events, self.array = events, array
+        self.events = events
+        self.array = array
+        """(events + 1,), in seconds."""
 
     def __getitem__(self, event: Event) -> int:
         return self.array.item(self.events.number[event])
@@ -81,7 +120,9 @@ class TimeArray(MutableMapping[Event, int]):
         return repr(self.copy())
 
     def items(self) -> ItemsView[Event, int]:
+        """Each event with its time."""
         return self.copy().items()
 
     def copy(self) -> dict[Event, int]:
+        """The same times as a plain dict."""
         return self.events.times(self.array)

@@ -1,4 +1,4 @@
-"""Which train goes on as which, on a ring."""
+"""On a ring, which train goes on as which, with its passengers aboard."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,53 +8,82 @@ from rerail.data.service import Service
 from rerail.data.timetable import Train
 
 LONGEST_STAND = 900
+"""The most seconds between two laps that nothing else links. With more, a vehicle that has gone to
+the depot would be taken to carry passengers on; with fewer, a long layover would put them off."""
+
 Lap = tuple[Train, Train]
+"""A train, and the train that it goes on as."""
 
 
 def runs_on(before: Train, after: Train) -> bool:
+    """Whether `after` starts where `before` ends, and goes the same way."""
     meet = before.stops[-1].station == after.stops[0].station
     return meet and before.direction == after.direction and before is not after
 
 
-def laps_of(trains: Sequence[Train]) -> list[Lap]:
+def planned_laps(trains: Sequence[Train]) -> list[Lap]:
     """By linked trips, then by blocks; any other train takes over from the last to have come in."""
-    by_id, blocks = {train.id: train for train in trains}, defaultdict(list)
-    for train in sorted(trains, key=lambda train: train.stops[0].departure):
-        blocks[train.block].append(train)
-    given = [(t, by_id[id]) for t in trains for id in t.continues_as if id in by_id]
-    given += [lap for block, own in blocks.items() if block for lap in pairwise(own)]
-    laps, ended, begun = [], set[str](), set[str]()
-    for before, after in given:
-        if before.id not in ended and after.id not in begun:
-            ended.add(before.id)
-            begun.add(after.id)
-            laps += [(before, after)] * runs_on(before, after)
-    return laps + list(_inferred(trains, ended, begun))
+    laps = []
+    has_successor: set[str] = set()
+    has_predecessor: set[str] = set()
+    for before, after in _same_vehicle(trains):
+        if before.id in has_successor or after.id in has_predecessor:
+            continue
+        has_successor.add(before.id)
+        has_predecessor.add(after.id)
+        if runs_on(before, after):
+            laps.append((before, after))
+    return [*laps, *_inferred_laps(trains, has_successor, has_predecessor)]
 
 
-def laps_in(service: Service) -> list[Lap]:
-    """A vehicle that is passed between two runs has left the running line, and makes no lap."""
-    times, laps, soonest = service.expected, [], dict[tuple[str, int, bool], int]()
-    pairs = (pair for runs in service.duties.values() for pair in pairwise(runs) if runs_on(*pair))
-    for before, after in sorted(pairs, key=lambda pair: -times[pair[0].events[-2]]):
-        crossed = service.opposite.issuperset([before.events[-2], *after.events[2:3]])
-        platform, leaves = (
-            (after.stops[0].station, after.direction, crossed),
-            times[after.events[1]],
-        )
-        if leaves <= soonest.setdefault(platform, leaves):
-            soonest[platform] = leaves
+def service_laps(service: Service) -> list[Lap]:
+    """The laps in the vehicles' duties.
+
+    A vehicle that another overtakes between its two runs has left the running line, and so makes
+    no lap. To find those, the vehicles are taken from the last to arrive back to the first.
+    """
+    times = service.expected
+    pairs = [pair for runs in service.duties.values() for pair in pairwise(runs) if runs_on(*pair)]
+    pairs.sort(key=lambda pair: -times[pair[0].events[-2]])
+    laps = []
+    next_departure: dict[tuple[str, int, bool], int] = {}
+    for before, after in pairs:
+        arrivals_on_either_side = [before.events[-2], *after.events[2:3]]
+        is_on_other_track = service.opposite.issuperset(arrivals_on_either_side)
+        platform = after.stops[0].station, after.direction, is_on_other_track
+        departure = times[after.events[1]]
+        if departure <= next_departure.get(platform, departure):
+            next_departure[platform] = departure
             laps.append((before, after))
     return laps
 
 
-def _inferred(trains: Sequence[Train], ended: set[str], begun: set[str]) -> Iterator[Lap]:
-    ends = [(t.stops[-1].arrival, 0, at) for at, t in enumerate(trains) if t.id not in ended]
-    starts = [(t.stops[0].departure, 1, at) for at, t in enumerate(trains) if t.id not in begun]
+def _same_vehicle(trains: Sequence[Train]) -> Iterator[tuple[Train, Train]]:
+    """The pairs of trips that the timetable gives to one vehicle, the linked trips first."""
+    by_id = {train.id: train for train in trains}
+    for train in trains:
+        yield from ((train, by_id[id]) for id in train.continues_as if id in by_id)
+    blocks = defaultdict(list)
+    for train in sorted(trains, key=lambda train: train.stops[0].departure):
+        if train.block:
+            blocks[train.block].append(train)
+    for trips in blocks.values():
+        yield from pairwise(trips)
+
+
+def _inferred_laps(
+    trains: Sequence[Train], has_successor: set[str], has_predecessor: set[str]
+) -> Iterator[Lap]:
+    moves = []
+    for place, train in enumerate(trains):
+        if train.id not in has_successor:
+            moves.append((train.stops[-1].arrival, "arrival", place))
+        if train.id not in has_predecessor:
+            moves.append((train.stops[0].departure, "departure", place))
     standing: dict[tuple[str, int], Train] = {}
-    for time, leaves, at in sorted([*ends, *starts]):
-        train = trains[at]
-        if not leaves:
+    for time, kind, place in sorted(moves):
+        train = trains[place]
+        if kind == "arrival":
             standing[train.stops[-1].station, train.direction] = train
             continue
         before = standing.pop((train.stops[0].station, train.direction), train)

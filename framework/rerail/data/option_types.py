@@ -3,7 +3,9 @@
 from typing import Annotated, NewType
 
 StationId = NewType("StationId", str)
+"""The id of a station on the line."""
 TrainId = NewType("TrainId", str)
+"""The id of a train in the timetable."""
 Zone = NewType("Zone", tuple[str, ...])
 """Neighbouring stations, in line order."""
 Seconds = Annotated[int, "seconds"]

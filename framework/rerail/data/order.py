@@ -1,4 +1,4 @@
-"""What a station's staff are told to do."""
+"""The gate orders that a station's staff are given."""
 
 from collections.abc import Mapping
 
@@ -7,16 +7,17 @@ from attrs import frozen
 
 @frozen
 class Order:
-    """From `start` to `end`, a rate order or a crowd order.
+    """An order for a station's gates from `start` to `end`, in seconds of the day.
 
-    A rate order lets in at most `limit` people a minute. A crowd order lets people in only while
-    each of the station's platforms holds fewer than `crowd`.
+    It is either a rate order, with a `limit`, or a crowd order, with a `crowd`.
     """
 
     start: int
     end: int
     limit: int | None = None
+    """Let in at most this many people a minute."""
     crowd: int | None = None
+    """Let people in only while each of the station's platforms holds fewer than this many."""
 
     def __attrs_post_init__(self) -> None:
         if (self.limit is None) == (self.crowd is None):
@@ -25,3 +26,5 @@ class Order:
 
 Orders = Mapping[str, tuple[Order, ...]]
 """Each station's orders, in turn. Outside them its gates are open."""
+Gates = Mapping[str, tuple[int, ...]]
+"""For each station, the passengers let in during each gate period from the start of control."""

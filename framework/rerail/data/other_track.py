@@ -16,18 +16,25 @@ track. Between those two it calls at the other direction's platforms."""
 def crossings(
     opposite: Collection[Event], events: Events, stops: Stops, laps: Sequence[Lap]
 ) -> Iterator[Crossing]:
-    """Those that the `opposite` arrivals make. On a ring, one may go on into the next lap."""
-    goes_on_as = {before.events[-2]: after.events[2] for before, after in laps}
-    arrivals = sorted(events.number[event] for event in opposite)
-    reached = [number for number in arrivals if not stops.is_first[number // 2]]
-    following = {one: other for one, other in pairwise(reached) if other == one + 2}
-    for number in reached:
-        if (arrival := goes_on_as.get(events.listed[number])) and arrival in opposite:
-            following[number] = events.number[arrival]
-    for number in sorted(set(reached) - set(following.values())):
-        own = [number - 1, number]
-        while (after := following.get(own[-1])) is not None:
-            # The end of one lap and the start of the next are two stops at one platform.
-            lap_change = [own[-1] + 1, after - 2] if stops.is_first[after // 2 - 1] else []
-            own += [*lap_change, after - 1, after]
-        yield tuple(events.listed[at] for at in own)
+    """Join the arrivals that are reached on the other track into unbroken stretches.
+
+    On a ring, a crossing may go on into the next lap.
+    """
+    numbers = sorted(events.number[event] for event in opposite)
+    arrivals = [number for number in numbers if not stops.is_first[number // 2]]
+    next_arrival = {one: other for one, other in pairwise(arrivals) if other == one + 2}
+    for before, after in laps:
+        last_of_lap, first_of_next = before.events[-2], after.events[2]
+        if last_of_lap in opposite and first_of_next in opposite:
+            next_arrival[events.number[last_of_lap]] = events.number[first_of_next]
+
+    for arrival in sorted(set(arrivals) - set(next_arrival.values())):
+        crossing = [arrival - 1, arrival]
+        while crossing[-1] in next_arrival:
+            previous = crossing[-1]
+            arrival = next_arrival[previous]
+            if stops.is_first[arrival // 2 - 1]:
+                # The end of one lap and the start of the next are two stops at one platform.
+                crossing += [previous + 1, arrival - 2]
+            crossing += [arrival - 1, arrival]
+        yield tuple(events.listed[number] for number in crossing)

@@ -13,10 +13,7 @@ from attrs import evolve, frozen
 class TurnOrder:
     """Turn the trains in `direction` that come to `station` from `start` until `end`.
 
-    With a `spacing`, a train goes on if none has for so many seconds. With `via`, only those turn
-    that are bound for that station or beyond, and with a `train` only that one. A turned vehicle
-    takes over a trip that has lost its train, or else goes back as an extra train. With no
-    `spacing`, no trip that may be cancelled sets out from there in that direction either.
+    A turned vehicle takes over a trip that has lost its train, or else goes back as an extra train.
     """
 
     station: str
@@ -24,16 +21,19 @@ class TurnOrder:
     start: int
     end: int
     spacing: int | None = None
+    """Let a train go on whenever none has for this many seconds. With None, every train turns, and
+    no trip that may be cancelled sets out from the station in that direction either."""
     via: str | None = None
+    """Turn only the trains that are bound for this station or beyond."""
     train: str | None = None
+    """Turn only the train with this id."""
 
 
 @frozen
 class SingleTrackOrder:
     """From `start` until `end`, trains in `direction` take the other track past a blocked one.
 
-    They cross over at `first` and back at `last`. The directions take turns, with at most `flight`
-    trains in a row while the other waits.
+    They cross over at the station `first`, and back at `last`. The directions take turns.
     """
 
     first: str
@@ -42,15 +42,17 @@ class SingleTrackOrder:
     start: int
     end: int
     flight: int = 3
+    """The most trains in a row that one direction sends while the other waits."""
 
 
 @frozen
 class ReformOrder:
     """Send trains out from `station` in the order in which they come, to reform the service.
 
-    Until `end`, a trip whose vehicle is more than `tolerance` seconds late takes whichever is
-    ready, and is cancelled once it is `lateness` late. After that it takes only a vehicle that has
-    no duty, and is cancelled once it is `tolerance` late. With no `lateness`, none is cancelled.
+    Until `end`, a trip whose vehicle is more than `tolerance` seconds late takes whichever vehicle
+    is ready, and is cancelled once it is `lateness` seconds late. After `end`, such a trip takes
+    only a vehicle that has no duty, and is cancelled once it is `tolerance` seconds late. With no
+    `lateness`, no trip is cancelled.
     """
 
     station: str
@@ -82,13 +84,14 @@ class HoldOrder:
 
 @frozen
 class SwapOrder:
-    """When these two trips end, at one station, each one's vehicle takes the other's duty."""
+    """When the trips `train` and `other` end, at one station, their vehicles swap duties."""
 
     train: str
     other: str
 
 
 StandingOrder = TurnOrder | SingleTrackOrder | ReformOrder | SpareOrder | HoldOrder | SwapOrder
+"""Any order to the control room."""
 KINDS: Mapping[str, type[StandingOrder]] = {
     "turn": TurnOrder,
     "single-track": SingleTrackOrder,
@@ -101,21 +104,28 @@ KINDS: Mapping[str, type[StandingOrder]] = {
 
 
 def subject(order: StandingOrder) -> tuple[object, ...]:
-    """What an order is about. A later one with the same subject changes it."""
+    """What an order is about: its kind, station, direction and train.
+
+    An order replaces an earlier one that has the same subject.
+    """
     keys = "station", "first", "direction", "train"
     return type(order), *(getattr(order, key, None) for key in keys)
 
 
 def for_repair(order: StandingOrder, repairs: Mapping[int, int]) -> StandingOrder | None:
-    """The same order, now that each repair in `repairs` comes at the time that it maps to.
+    """The same order after repairs have moved. `repairs` maps each one's old time to its new time.
 
-    Times from a repair on move with it. A hold for such a time has lost its point, and gives None.
+    If a repair slips from 09:00 to 09:20, an order until 09:05 lasts until 09:25. If the repair
+    comes at 08:40 instead, an order until 08:50 ends at 08:40. A hold whose end would move has lost
+    its point, and gives None.
     """
 
     def moved(time: int) -> int:
-        if before := [repair for repair in repairs if repair <= time]:
-            return time + repairs[max(before)] - max(before)
-        return min([time, *(new for old, new in repairs.items() if new < time < old)])
+        if repairs_before := [old for old in repairs if old <= time]:
+            last = max(repairs_before)
+            return time + repairs[last] - last
+        brought_forward = [new for new in repairs.values() if new < time]
+        return min(brought_forward, default=time)
 
     match order:
         case HoldOrder():

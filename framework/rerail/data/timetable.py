@@ -14,8 +14,11 @@ class Event(NamedTuple):
     """A train's arrival at a station, or its departure."""
 
     train: str
+    """The train's id."""
     station: str
+    """The station's id."""
     kind: Literal["arrival", "departure"]
+    """Whether the train arrives or leaves."""
 
     def __str__(self) -> str:
         verb = "arrives at" if self.kind == "arrival" else "leaves"
@@ -38,109 +41,129 @@ class Again(Event):
 
 
 Times = Mapping[Event, int]
-"""A timetable: a time for every event."""
+"""A timetable: the time of every event, in seconds since the midnight of the service day."""
 
 
 @frozen
 class Stop:
-    """A planned stop. `stop_id` and `sequence` are a GTFS feed's own, where there is one.
-
-    Nobody boards without `pickup`, and nobody alights without `drop_off`. The stop that ends a lap
-    of a ring, at the station where the trip began, is marked `again`.
-    """
+    """A train's planned stop at a station."""
 
     station: str
+    """The station's id."""
     arrival: int
+    """The planned arrival, in seconds since the midnight of the service day."""
     departure: int
+    """The planned departure, likewise."""
     stop_id: str | None = None
+    """The GTFS feed's id for the platform, if the timetable is from a feed."""
     sequence: int | None = None
+    """The feed's `stop_sequence`."""
     pickup: bool = True
+    """Whether passengers may board."""
     drop_off: bool = True
+    """Whether passengers may alight."""
     again: bool = False
+    """Whether this stop ends a full lap of a ring, at the station where the trip began."""
 
 
 @frozen
 class Train:
-    """One trip along the line, with at least two stops, all in one direction (+1 or -1).
-
-    Trips with the same `block` use the same vehicle. Where the line is a stretch of a longer
-    route, `run_before` and `run_after` are the seconds that the trip spends outside it.
-    `trip_id` and `route_id` are a GTFS feed's own, and `start_time` is set for a trip made from
-    a frequency template, with `exact_times` if that is a schedule. `continues_as` names the trains
-    that the vehicle runs next, whatever the blocks say. A train that runs through as several of a
-    feed's trips, with its passengers aboard, has those as its `legs`. `short_name` is the number
-    by which staff and passengers know the trip. With `all_alight`, nobody stays aboard when the
-    vehicle goes on round a ring.
-    """
+    """One trip along the line, with at least two stops, all in one direction."""
 
     id: str
+    """The trip's name in events, plans and scenario files. No two planned trips share one."""
     direction: int
+    """+1 along the line's order of stations, or -1 against it."""
     stops: tuple[Stop, ...]
+    """In running order."""
     block: str | None = None
+    """Trips with the same block use the same vehicle. On a changed service, the vehicle's name."""
     run_before: int = 0
+    """The seconds that the trip runs before its first stop, where the line is a stretch of a longer
+    route."""
     run_after: int = 0
+    """The seconds that it runs on beyond its last stop, likewise."""
     trip_id: str | None = None
+    """The GTFS feed's id for the trip, if the timetable is from a feed."""
     route_id: str | None = None
+    """The feed's id for the trip's route."""
     start_time: int | None = None
+    """For a trip made from a frequency template, when it starts, in seconds of the day."""
     exact_times: bool = False
+    """Whether that template is a schedule, and not just a headway."""
     continues_as: tuple[str, ...] = ()
+    """The ids of the trains that the vehicle runs next, whatever the blocks say."""
     legs: tuple["Train", ...] = ()
+    """The feed's trips, where this train runs through as several with its passengers aboard."""
     short_name: str | None = None
+    """The number by which staff and passengers know the trip."""
     all_alight: bool = False
+    """Whether nobody stays aboard when the vehicle goes on round a ring."""
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
-        """Arrivals and departures in running order."""
+        """Arrivals and departures in running order.
+
+        So `events[1]` is the first departure, `events[-2]` the last arrival, and `events[::2]` are
+        all the arrivals.
+        """
+        # A day has tens of thousands, and `tuple.__new__` takes half as long as `Event(...)`.
         return tuple(
             tuple.__new__(Again if stop.again else Event, (self.id, stop.station, kind))
             for stop in self.stops
             for kind in _KINDS
         )
 
-    def driven_by(self, vehicle: str) -> "Train":
-        """With this vehicle as its `block`. A day's events are slow to make, so they are shared."""
-        if self.block == vehicle:
-            return self
-        train = evolve(self, block=vehicle)
-        object.__setattr__(train, "events", self.events)
-        return train
-
-    def running_through(self, arrivals: Set[Event]) -> "Train":
-        """With nobody getting on or off at the stops of these arrivals."""
-        if arrivals.isdisjoint(self.events):
-            return self
-        stops = (
-            evolve(stop, pickup=False, drop_off=False) if arrival in arrivals else stop
-            for stop, arrival in zip(self.stops, self.events[::2], strict=True)
-        )
-        return evolve(self, stops=tuple(stops))
-
     def arrival(self, station: str) -> Event:
-        """At the first stop there, if the train comes round to it again."""
+        """The arrival at a station: the first, if the train comes round to the station again."""
         return self._arrivals.get(station) or Event(self.id, station, "arrival")
 
     def departure(self, station: str) -> Event:
+        """The departure from a station: the first, if the train comes round again."""
         return self._departures.get(station) or Event(self.id, station, "departure")
 
     @cached_property
     def _arrivals(self) -> dict[str, Event]:
-        return {event.station: event for event in self.events[-2::-2]}
+        return {event.station: event for event in reversed(self.events[::2])}
 
     @cached_property
     def _departures(self) -> dict[str, Event]:
-        return {event.station: event for event in self.events[::-2]}
+        return {event.station: event for event in reversed(self.events[1::2])}
+
+
+def driven_by(train: Train, vehicle: str) -> Train:
+    """The train with this vehicle as its `block`."""
+    if train.block == vehicle:
+        return train
+    driven = evolve(train, block=vehicle)
+    # A day's events are slow to make, so the copy is handed the cached ones.
+    object.__setattr__(driven, "events", train.events)
+    return driven
+
+
+def running_through(train: Train, arrivals: Set[Event]) -> Train:
+    """The train with nobody getting on or off at the stops of these arrivals."""
+    if arrivals.isdisjoint(train.events):
+        return train
+    stops = (
+        evolve(stop, pickup=False, drop_off=False) if arrival in arrivals else stop
+        for stop, arrival in zip(train.stops, train.events[::2], strict=True)
+    )
+    return evolve(train, stops=tuple(stops))
 
 
 @frozen
 class Feed:
-    """The service day and time zone of a timetable read from GTFS.
+    """What a timetable that is read from GTFS knows of its feed.
 
-    The other fields play no part in planning. They hold what a Realtime feed must know of the
-    static feed, and the trains do not show.
+    The fields after `timezone` play no part in planning. They hold what a Realtime feed must know
+    of the static feed, and the trains do not show.
     """
 
     date: datetime.date
+    """The service day."""
     timezone: str
+    """The agency's time zone, such as "Europe/Madrid"."""
     trip_ids: frozenset[str] = field(default=frozenset(), eq=False, repr=False)
     """Those of every route and every day."""
     stop_times: Mapping[str, tuple[Stop, ...]] = field(factory=dict, eq=False, repr=False)
@@ -153,14 +176,15 @@ class Feed:
 
 @frozen
 class Schedule:
-    """What a timetable reader returns: station names by id in line order, and the trains.
-
-    `aliases` maps the ids of trips that became part of another train to that train's id. `links`
-    are those of the `Line`.
-    """
+    """What a timetable reader returns."""
 
     stations: Mapping[str, str]
+    """Each station's name by its id, in line order."""
     trains: tuple[Train, ...]
+    """The planned trips of the service day."""
     feed: Feed | None = None
+    """The day and time zone, if the timetable is from a GTFS feed."""
     aliases: Mapping[str, str] = field(factory=dict)
+    """By the id of a trip that became part of another train, that train's id."""
     links: tuple[tuple[str, str], ...] = ()
+    """The `links` of the `Line`, if it has branches or is a ring."""

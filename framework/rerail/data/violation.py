@@ -7,27 +7,32 @@ from rerail.data.clock import format_clock
 
 @frozen
 class Violation:
-    """Which rule is broken, where, when and by how much.
-
-    `unavoidable` marks a limit that no gates can keep, nor come closer to. `after_control` marks
-    one that is passed only because the gates open when control ends. `fairness` says which
-    option of a plan it belongs to.
-    """
+    """Which rule is broken, where, when and by how much."""
 
     rule: str
+    """The name of the rule, or of the failure."""
     detail: str
+    """What is wrong, in words."""
     shortfall: float = 0
+    """By how much the rule is missed, in `unit`."""
     unit: str = ""
+    """Such as "s" or "passengers". It is empty where there is nothing to measure."""
     train: str | None = None
+    """The id of the train concerned, if any."""
     station: str | None = None
+    """The id of the station concerned, if any."""
     time: int | None = None
+    """When the rule is broken, in seconds of the day."""
     fairness: float | None = None
+    """The fairness value of the option that breaks the rule. None for a train rule."""
     unavoidable: bool = False
+    """Whether no gates can keep this limit, nor come closer to it."""
     after_control: bool = False
+    """Whether the limit is passed only because the gates open when control ends."""
 
     @property
     def excused(self) -> bool:
-        """Whether a plan may stand with it, provided that the plan says so."""
+        """Whether a plan may have this violation, provided that the plan announces it."""
         return self.unavoidable or self.after_control
 
     def __str__(self) -> str:

@@ -13,7 +13,7 @@ from rerail.model.solver import Status
 from rerail.problem.draft import Draft
 from rerail.problem.problem import Problem
 from rerail.results.verification import check_plan, has_older_figures
-from rerail.trains.timetable_check import missing_events, total_delay
+from rerail.trains.timetable_check import mismatched_events, total_delay
 
 if TYPE_CHECKING:
     from rerail.results.plan import Plan
@@ -24,47 +24,56 @@ RECOUNTED = (
 )
 
 
-def restated(plan: Plan) -> Plan:
-    """The plan with the figures and the violations that a replay gives today."""
-    problem, times, end = plan.problem, plan.times, None
-    options = plan.options
+def recomputed(plan: Plan) -> Plan:
+    """The plan with the figures that a replay gives, and with all the violations that it has."""
+    problem, times = plan.problem, plan.times
+    options, first_option, control_end = plan.options, None, None
     if options and problem.fairness_values:
-        options = tuple(problem.restated(times, option) for option in options)
-        end = int(
-            problem.instance.demand_data.profile(
-                problem.instance.demand_data.end_of(options[0].gates)
-            ).boundaries[-1]
-        )
+        options = _replayed_options(plan)
+        first_option = options[0]
+        demand_data = problem.instance.demand_data
+        profile = demand_data.profile(demand_data.end_of(first_option.gates))
+        control_end = int(profile.boundaries[-1])
     plan = evolve(
         plan,
         options=options,
-        control_end=end,
+        control_end=control_end,
         total_delay=total_delay(problem.scenario, times),
-        objective=_objective(problem, times, options[0] if end is not None else None),
+        objective=_objective(problem, times, first_option),
     )
     return evolve(plan, violations=tuple(check_plan(problem, plan)))
 
 
-def _objective(problem: Problem, times: Times, option: Option | None) -> float:
-    cost, scoring = problem.cost(times, option), problem.instance.rulebook.scoring
-    if not scoring or problem.violations(times):
-        return cost
-    return cost + Draft.of(problem, times).gated(option).score(scoring)
-
-
 def up_to_date(plan: Plan) -> Plan:
-    """The plan as it is to be shown. What was proved by another counting does not hold by ours."""
-    if plan.scenario.demand is None or missing_events(plan.scenario, plan.times):
+    """The plan as it is to be shown. An older file may lack figures, or count otherwise."""
+    if plan.scenario.demand is None or mismatched_events(plan.scenario, plan.times):
         return plan
-    if not has_older_figures(plan):
-        unknown = any(math.isnan(option.lost_time + option.stranded) for option in plan.options)
-        options = (plan.problem.restated(plan.times, option) for option in plan.options)
-        return evolve(plan, options=tuple(options)) if unknown else plan
-    unproved = evolve(
+    if has_older_figures(plan):
+        return recomputed(_without_proofs(plan))
+    if any(math.isnan(option.lost_time) or math.isnan(option.stranded) for option in plan.options):
+        return evolve(plan, options=_replayed_options(plan))
+    return plan
+
+
+def _replayed_options(plan: Plan) -> tuple[Option, ...]:
+    return tuple(plan.problem.restated(plan.times, option) for option in plan.options)
+
+
+def _without_proofs(plan: Plan) -> Plan:
+    """What was proved under another way of counting does not hold under this one."""
+    return evolve(
         plan,
         options=tuple(evolve(o, bound=math.inf, out_of_reach=False) for o in plan.options),
         objective_bound=None,
         status=Status.FEASIBLE,
         notes=(*plan.notes, RECOUNTED),
     )
-    return restated(unproved)
+
+
+def _objective(problem: Problem, times: Times, option: Option | None) -> float:
+    """Objectives with a `score` need a draft, which only times that keep the rules can have."""
+    cost = problem.cost(times, option)
+    scoring = problem.instance.rulebook.scoring
+    if not scoring or problem.violations(times):
+        return cost
+    return cost + Draft.of(problem, times).gated(option).score(scoring)

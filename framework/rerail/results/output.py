@@ -36,13 +36,14 @@ def write_files(folder: Path, files: Mapping[str, bytes | None]) -> list[Path]:
 
     None stands for a file that this result does not have, so that an earlier one's is removed.
     """
-    contents = {name: data for name, data in files.items() if data is not None}
-    if blocked := [folder / name for name in files if (folder / name).is_dir()]:
-        raise InputError(f"{blocked[0]}: cannot write there: it is a folder")
+    contents = {name: content for name, content in files.items() if content is not None}
+    for name in files:
+        if (folder / name).is_dir():
+            raise InputError(f"{folder / name}: cannot write there: it is a folder")
     try:
         with _staging(folder) as (new, old):
-            for name, data in contents.items():
-                _write_to_disk(new / name, data)
+            for name, content in contents.items():
+                _write_to_disk(new / name, content)
             with _uninterrupted():
                 _exchange(folder, files, new, old)
     except OSError as error:
@@ -66,15 +67,18 @@ def _staging(folder: Path) -> Iterator[tuple[Path, Path]]:
         shutil.rmtree(aside, ignore_errors=True)
 
 
-def _write_to_disk(path: Path, data: bytes) -> None:
+def _write_to_disk(path: Path, content: bytes) -> None:
     with path.open("wb") as file:
-        file.write(data)
+        file.write(content)
         file.flush()
         os.fsync(file.fileno())
 
 
 def _exchange(folder: Path, names: Iterable[str], new: Path, old: Path) -> None:
-    """Each file changes in one step, so a program that reads it meanwhile finds it whole."""
+    """Move the `new` files into the folder, and keep copies in `old` in case one cannot be moved.
+
+    Each file changes in one step, so a program that reads it meanwhile finds it whole.
+    """
     done: list[str] = []
     for name in names:
         try:

@@ -22,72 +22,91 @@ from rerail.results.figures import up_to_date
 from rerail.results.scaled_demand import scaled_replay
 from rerail.results.summary import Summary
 from rerail.results.to_json.plan import plan_text
+from rerail.trains.timetable_check import total_delay
 
 
 @frozen(kw_only=True)
 class Plan:
-    """The answer to a scenario.
+    """The answer to a scenario, as `solve` or `load_plan` returns it.
 
-    Gate periods of `period` seconds run from `control_start` to `control_end`. `objective` is the
-    weighted sum of the objectives for the first option, and `objective_bound` what a joint
-    strategy has proved about it. `violations` are the limits that the plan is known to break, and
-    `problem` gives its event graph and replays.
+    Times are seconds since the midnight of the service day.
     """
 
     problem: Problem = field(repr=False, eq=False)
+    """The scenario with its rules, on this plan's service. It gives the event graph and replays."""
     times: Times = field(repr=False)
+    """The time of every arrival and departure that is run."""
     total_delay: int
+    """The seconds by which arrivals and departures are late, summed."""
     options: tuple[Option, ...] = ()
+    """The gates and the passengers' figures for each fairness value. None without demand."""
     control_start: int = 0
+    """When the first gate period starts."""
     period: int = 60
+    """The seconds in a gate period."""
     rules: tuple[str, ...] = field(default=(), repr=False)
+    """The names of the constraint sets that were in force."""
     strategy: str = ""
+    """The name of the strategy that made the plan."""
     solver: str | None = None
+    """The name of the solver that the strategy had, if any."""
     status: Status = Status.FEASIBLE
+    """`OPTIMAL` if the plan is proved to be within the gap of the best, and else `FEASIBLE`."""
     objective: float | None = None
+    """The weighted sum of the objectives, for the first option."""
     objective_bound: float | None = None
+    """A value below which no plan's objective lies, if a joint strategy has proved one."""
     violations: tuple[Violation, ...] = ()
+    """The limits that the plan is known to break."""
     notes: tuple[str, ...] = field(default=(), repr=False)
+    """What the user should know of the input, the assumptions and the search."""
     seconds: float = field(default=0.0, eq=False)
+    """How long solving took."""
     control_end: int | None = None
+    """When the last gate period ends. None without demand, or if the plan's file does not say."""
     standing_orders: tuple[StandingOrder, ...] = ()
+    """The orders to the control room."""
     overruns: tuple[Overrun, ...] = ()
+    """Forecasts of what those orders give if the repair comes late."""
     repairs: tuple[int, ...] = field(default=(), repr=False)
     """When each failure was taken to end."""
     basis: str = field(default="", repr=False)
-    """A mark of the scenario that it was made from."""
+    """A digest of the scenario and the strategy, by which a re-plan knows if they have changed."""
 
     @property
     def scenario(self) -> Scenario:
+        """With the failures' effects, and with the runs of this plan's service as its `trains`."""
         return self.problem.scenario
 
     @cached_property
     def delays(self) -> Mapping[Event, int]:
         """The seconds by which each late event is late."""
-        return self.scenario.events.late(self._array)
+        return self.scenario.events.late(self._time_array)
 
     @property
     def largest_delay(self) -> int:
+        """The seconds by which the latest event is late."""
         return max(self.delays.values(), default=0)
 
     @cached_property
     def recovery(self) -> int | None:
         """The time of the last event that is late, cancelled or added, or None if none is."""
-        is_late = self.scenario.events.delays(self._array) > 0
-        return max(self.scenario.last_change, int(self._array[is_late].max(initial=0))) or None
+        is_late = self.scenario.events.delays(self._time_array) > 0
+        last_late = int(self._time_array[is_late].max(initial=0))
+        return max(last_late, self.scenario.last_change) or None
 
     @property
     def recovers(self) -> bool:
         """Whether trains are back on time before the timetable ends."""
-        return self.recovery is None or self.recovery < int(self._array.max())
+        return self.recovery is None or self.recovery < int(self._time_array.max())
 
     @cached_property
-    def _array(self) -> Indices:
+    def _time_array(self) -> Indices:
         return self.scenario.events.array(self.times)
 
     @property
     def has_fairness(self) -> bool:
-        """Whether its options differ by fairness, or the scenario gives a value to keep."""
+        """Whether the options differ by fairness, or the scenario gives a value to keep."""
         is_limited = any(option.asked < 1 for option in self.options)
         return "fairness" in self.rules and (is_limited or bool(self.scenario.control.fairness))
 
@@ -113,29 +132,19 @@ class Plan:
 
         It is None if trains cannot run so. It is not checked, and so lists no violations.
         """
-        problem = (
-            Problem(Instance(self.problem.instance.data)) if self.scenario.service else self.problem
-        )
+        problem = self.problem
+        if self.scenario.service:
+            problem = Problem(Instance(problem.instance.data))
         try:
             times = problem.earliest_timetable()
         except NoPlanError:
             return None
-        events, options = problem.scenario.events, list[Option]()
-        array = events.array(times)
-        alike = problem is self.problem and (array == self._array).all()
-        known = self.gates_open if alike else None
-        for option in self.options:
-            # The options differ only after re-planning, each by the entries that it has had so far.
-            gates = problem.variant(like=option).open_gates(option.asked)
-            if known is None or known.orders or known.gates != gates:
-                known = problem.option(times, gates, option.fairness)
-            options.append(known)
         return evolve(
             self,
             problem=problem,
             times=times,
-            total_delay=int(events.delays(array).sum()),
-            options=tuple(options),
+            total_delay=total_delay(problem.scenario, times),
+            options=self._open_gate_options(problem, times),
             status=Status.FEASIBLE,
             objective=None,
             objective_bound=None,
@@ -144,8 +153,28 @@ class Plan:
             overruns=(),
         )
 
+    def _open_gate_options(self, problem: Problem, times: Times) -> tuple[Option, ...]:
+        """Each option with its gates open from now on, on another timetable."""
+        is_same_timetable = (
+            problem is self.problem
+            and (problem.scenario.events.array(times) == self._time_array).all()
+        )
+        latest = self.gates_open if is_same_timetable else None
+        options = []
+        for option in self.options:
+            # The options differ only after re-planning, each by the entries that it has had so far.
+            # So the last replay nearly always serves again.
+            gates = problem.variant(like=option).open_gates(option.asked)
+            if latest is None or latest.orders or latest.gates != gates:
+                latest = problem.option(times, gates, option.fairness)
+            options.append(latest)
+        return tuple(options)
+
     def replay(self, option: Option, demand_scale: float = 1.0) -> Replay:
-        """With a `demand_scale`, the option's gate orders meet that many times the people."""
+        """An option's passengers on this timetable: who enters, boards and is left behind.
+
+        With a `demand_scale`, the option's gate orders meet that many times the people.
+        """
         if demand_scale != 1:
             return scaled_replay(self.problem.instance, self.times, option, demand_scale)
         if option.orders is None:
@@ -187,8 +216,10 @@ class Plan:
         return Summary.of(plan, plan.sheet(), plan.brief())
 
     def _from_writers(self, method: str, *arguments: object) -> dict[str, Any]:
-        registry, gathered = self.problem.instance.registry, dict[str, Any]()
+        """The results of all the writers that have this method, in one dict."""
+        registry = self.problem.instance.registry
         plan = up_to_date(self)
+        gathered: dict[str, Any] = {}
         for name, cls in registry.classes["writers"].items():
             if hasattr(cls, method):
                 with blaming(cls):

@@ -16,7 +16,7 @@ from rerail.problem.instance import Instance
 
 
 def scaled_replay(instance: Instance, times: Times, option: Option, scale: float) -> Replay:
-    """Orders are limits, so more people go in wherever they leave room."""
+    """A replay of `scale` times the demand. Orders are limits, so more may enter than planned."""
     if not 0 < scale <= 100:
         raise InputError(f"the demand scale must be more than 0 and at most 100, found {scale:g}")
     if option.orders is None:
@@ -24,13 +24,13 @@ def scaled_replay(instance: Instance, times: Times, option: Option, scale: float
             "only gate orders can be replayed on other demand; "
             "set control.min_order or control.orders"
         )
-    data, demand_data = _scaled(instance.data.scenario, scale), instance.demand_data
-    arrivals = ArrivalCurves.of(data, demand_data.routing, demand_data.spells)
-    profile = DemandProfile(data, arrivals, demand_data.end_of(option.gates))
+    scenario = _scaled(instance.data.scenario, scale)
+    demand_data = instance.demand_data
+    arrivals = ArrivalCurves.of(scenario, demand_data.routing, demand_data.spells)
+    profile = DemandProfile(scenario, arrivals, demand_data.end_of(option.gates))
     checkpoints = Checkpoints(instance.routing(), profile, instance.scenario.events.array(times))
-    return Replay(
-        Loader(checkpoints), BaselinesByOption(profile)[option.asked].following(option.orders)
-    )
+    gates = BaselinesByOption(profile)[option.asked].following(option.orders)
+    return Replay(Loader(checkpoints), gates)
 
 
 def _scaled(scenario: Scenario, scale: float) -> Scenario:

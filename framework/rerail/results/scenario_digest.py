@@ -1,4 +1,4 @@
-"""A short mark of what a plan was made from, by which a re-plan knows that nothing has changed."""
+"""A digest of what a plan was made from, by which a re-plan knows that nothing has changed."""
 
 import hashlib
 
@@ -6,7 +6,7 @@ from rerail.data.scenario import Scenario
 
 
 def basis_of(scenario: Scenario, strategy: str) -> str:
-    """It leaves out the trains, which a re-plan compares one by one, and the present time."""
+    """The digest leaves out the present time, and the trains, which a re-plan compares itself."""
     line = scenario.line
     parts = (
         strategy,

@@ -12,58 +12,77 @@ from rerail.trains.graph import EventGraph
 from rerail.trains.restriction import Restriction
 
 LONGEST_RUN = 1800
+"""A failure can delay an event that is planned this many seconds after its end. With more, it takes
+the credit for a later failure's arcs; with fewer, it is said to miss a train that it slows."""
 
 
-def doubts(graph: EventGraph) -> Iterator[str]:
+def time_warnings(scenario: Scenario) -> Iterator[str]:
+    """Notes on times that are legal but more likely a slip."""
+    first, last = scenario.events.first_time, scenario.events.last_time
+    for failure in scenario.failures:
+        start, end = scenario.span(failure)
+        if end < first or start > last:
+            yield (
+                f"The {failure.name} at {format_clock(start)} lies outside the timetable "
+                f"({format_clock(first)} to {format_clock(last)}). Night times pass 24:00."
+            )
+    if after_now := sum(time > scenario.now for time in scenario.observed.values()):
+        yield f"{after_now:,} observed time(s) are after now, {format_clock(scenario.now)}."
+
+
+def effect_warnings(graph: EventGraph) -> Iterator[str]:
+    """Notes on failures that slow no train, or whose times are not those of the local clock."""
     scenario = graph.scenario
-    first, last = min(scenario.planned.values()), max(scenario.planned.values())
+    first, last = scenario.events.first_time, scenario.events.last_time
     for failure in scenario.failures:
         start, end = scenario.span(failure)
         # The graph has no arcs into the past, so it cannot tell what an earlier failure did.
         if hasattr(failure, "restrict") and scenario.now <= start <= last and end >= first:
-            yield from _harmless(graph, failure, start, end)
+            yield from _warn_if_harmless(graph, failure)
     if scenario.feed:
         starts = [scenario.span(failure)[0] for failure in scenario.failures]
-        yield from _clock_change(scenario.feed, [*starts, scenario.now + 1, first, last])
+        yield from _warn_of_clock_change(scenario.feed, [*starts, scenario.now + 1, first, last])
 
 
-def _harmless(graph: EventGraph, failure: Any, start: int, end: int) -> Iterator[str]:
+def _warn_if_harmless(graph: EventGraph, failure: Any) -> Iterator[str]:
+    start, end = graph.scenario.span(failure)
     zones = [zone for zone in graph.restrictions if (zone.start, zone.end) == (start, end)]
     subject = f"The {failure.name} at {format_clock(start)}"
-    if any(_is_no_slower(graph, zone) for zone in zones):
+    if any(_slows_few_runs(graph, zone) for zone in zones):
         yield (
             f"{subject} slows no train between stations, or only a few: its restricted run is no "
             "slower than most planned runs. Raise `run_factor`, or give `min_run` or "
             "`restricted_run` under [line] sections."
         )
-    elif not _breaks_the_plan(graph, failure, start, end, through_rules=bool(zones)):
+    elif not _delays_a_planned_train(graph, failure, has_restriction=bool(zones)):
         yield f"{subject} slows no train that runs as planned. Check its time, place and direction."
 
 
-def _is_no_slower(graph: EventGraph, zone: Restriction) -> bool:
+def _slows_few_runs(graph: EventGraph, zone: Restriction) -> bool:
+    """Whether most of the runs that are planned in the zone take as long as it asks anyway."""
     planned = graph.scenario.planned
-    slowed = [
-        slow > planned[arrival] - planned[departure]
-        for _, departure, arrival, slow in graph.slowed_runs(zone)
+    is_slowed = [
+        restricted_run > planned[arrival] - planned[departure]
+        for _, departure, arrival, restricted_run in graph.slowed_runs(zone)
         if zone.start < planned[arrival] and planned[departure] < zone.end
     ]
-    return 2 * sum(slowed) < len(slowed)
+    return sum(is_slowed) < len(is_slowed) / 2
 
 
-def _breaks_the_plan(
-    graph: EventGraph, failure: Any, start: int, end: int, through_rules: bool
-) -> bool:
-    """Whether the planned times break one of its arcs, or one that a rule draws from its zone."""
-    scenario: Scenario = graph.scenario
-    arcs, planned = graph.arrays, scenario.events.planned
-    due = planned[arcs.later]
-    broken = arcs.broken(planned) & (start <= due) & (due <= end + LONGEST_RUN)
-    rules = {arcs.rules[number] for number in set(arcs.rule[broken].tolist())}
-    failures = {other.name for other in scenario.failures}
-    return failure.name in rules or (through_rules and not rules <= failures)
+def _delays_a_planned_train(graph: EventGraph, failure: Any, has_restriction: bool) -> bool:
+    """Whether the planned times break an arc of the failure, or one drawn from its restriction."""
+    scenario, arcs = graph.scenario, graph.arrays
+    start, end = scenario.span(failure)
+    due = scenario.events.planned[arcs.later]
+    is_broken = arcs.broken(scenario.events.planned) & (start <= due) & (due <= end + LONGEST_RUN)
+    broken_rules = {arcs.rules[number] for number in set(arcs.rule[is_broken].tolist())}
+    if failure.name in broken_rules:
+        return True
+    broken_constraints = broken_rules - {other.name for other in scenario.failures}
+    return has_restriction and bool(broken_constraints)
 
 
-def _clock_change(feed: Feed, times: list[int]) -> Iterator[str]:
+def _warn_of_clock_change(feed: Feed, times: list[int]) -> Iterator[str]:
     """GTFS counts from noon less twelve hours, so across a change its times are not the clock's."""
     zone = ZoneInfo(feed.timezone)
     origin = datetime.datetime.combine(feed.date, datetime.time(12), zone).timestamp() - DAY // 2

@@ -1,15 +1,15 @@
 """Building the event graph from a scenario's failures and constraint sets."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
 from attrs import frozen
 
-from rerail.data.clock import format_clock
 from rerail.data.scenario import Scenario
-from rerail.data.timetable import Event, Times
-from rerail.trains.failure_warnings import doubts
+from rerail.data.timetable import Times
+from rerail.trains.easing import EasedGaps
+from rerail.trains.failure_warnings import effect_warnings, time_warnings
 from rerail.trains.graph import EventGraph
 from rerail.trains.past import assumed_past, settled_past
 
@@ -18,35 +18,32 @@ def build_graph(
     scenario: Scenario,
     constraints: Iterable[Any],
     past: Times | None = None,
-    eased: Mapping[tuple[Event, Event], int] | None = None,
+    eased: EasedGaps | None = None,
 ) -> EventGraph:
-    """Failures go before constraint sets, unless their `order` (0 by default) says otherwise."""
-    parts = [part for part in (*scenario.failures, *constraints) if hasattr(part, "restrict")]
-    parts.sort(key=lambda part: getattr(part, "order", 0))
-    rules = [_FixedTrains(), *parts, _Order({part.name for part in parts})]
-    if past is None and scenario.observed:
-        past = settled_past(scenario, lambda past: EventGraph(scenario, past, rules, eased))
-    graph = EventGraph(scenario, assumed_past(scenario) if past is None else past, rules, eased)
-    graph.notes += [*graph.overruled(), *_untimely(scenario)]
-    graph.notes += () if scenario.service else doubts(graph)
+    """The graph with every train rule. With no `past`, the scenario says what has happened.
+
+    Failures go before constraint sets, unless their `order` (0 by default) says otherwise.
+    """
+    plugins = [p for p in (*scenario.failures, *constraints) if hasattr(p, "restrict")]
+    plugins.sort(key=lambda plugin: getattr(plugin, "order", 0))
+    rules = [_FixedTrains(), *plugins, _TimeOrder({plugin.name for plugin in plugins})]
+
+    def graph_after(past: Times) -> EventGraph:
+        return EventGraph(scenario, past, rules, eased)
+
+    if past is None:
+        past = settled_past(scenario, graph_after) if scenario.observed else assumed_past(scenario)
+    graph = graph_after(past)
+    graph.notes += graph.overruled()
+    graph.notes += time_warnings(scenario)
+    if not scenario.service:
+        graph.notes += effect_warnings(graph)
     return graph
 
 
-def _untimely(scenario: Scenario) -> Iterator[str]:
-    """Notes on times that are legal but more likely a slip."""
-    first, last = min(scenario.planned.values()), max(scenario.planned.values())
-    for failure in scenario.failures:
-        start, end = scenario.span(failure)
-        if end < first or start > last:
-            yield (
-                f"The {failure.name} at {format_clock(start)} lies outside the timetable "
-                f"({format_clock(first)} to {format_clock(last)}). Night times pass 24:00."
-            )
-    if late := sum(time > scenario.now for time in scenario.observed.values()):
-        yield f"{late:,} observed time(s) are after now, {format_clock(scenario.now)}."
-
-
 class _FixedTrains:
+    """A fixed train is never late."""
+
     name = "fixed-trains"
 
     def restrict(self, graph: EventGraph) -> None:
@@ -56,22 +53,19 @@ class _FixedTrains:
 
 
 @frozen
-class _Order:
-    """Time runs forwards and trains keep their order, even with those rules turned off."""
+class _TimeOrder:
+    """Time runs forwards and trains keep their order, even with the rules for those turned off."""
 
     name = "order"
 
-    active: set[str]
+    rules_in_force: set[str]
 
     def restrict(self, graph: EventGraph) -> None:
-        if not {"dwell", "running-time"} <= self.active:
+        if not {"dwell", "running-time"} <= self.rules_in_force:
             for train in graph.scenario.trains:
                 for earlier, later in pairwise(train.events):
                     graph.add_arc(earlier, later, 0)
-        if "tracking-interval" not in self.active:
+        if "tracking-interval" not in self.rules_in_force:
             for station, leader, follower in graph.successions():
-                for earlier, later in (
-                    (leader.arrival(station), follower.arrival(station)),
-                    (leader.departure(station), follower.departure(station)),
-                ):
-                    graph.keep_apart(earlier, later, 0)
+                graph.keep_apart(leader.arrival(station), follower.arrival(station), 0)
+                graph.keep_apart(leader.departure(station), follower.departure(station), 0)

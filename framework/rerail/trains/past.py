@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from rerail.data.events import MIDNIGHT
 from rerail.data.scenario import Scenario
-from rerail.data.timetable import Event, Times
+from rerail.data.timetable import Event, Times, Train
 from rerail.trains.graph import EventGraph
 
 
@@ -23,51 +23,53 @@ def assumed_past(scenario: Scenario) -> Times:
     return {event: time for event, time in expected_times(scenario).items() if time <= now}
 
 
-def settled_past(scenario: Scenario, graph_given: Callable[[Times], EventGraph]) -> Times:
+def settled_past(scenario: Scenario, graph_after: Callable[[Times], EventGraph]) -> Times:
     """The observed events, and the others that were due by now, made to agree with them.
 
-    An event that cannot have happened when it was due, because one that it follows was seen to
-    be late, is put at the earliest time that the rules allow. If that is after now, it has not
-    happened yet.
+    Say that a train was seen to leave late. The train behind cannot then have arrived when it was
+    due, so its arrival is put at the earliest time that the rules allow. If that is after now, the
+    arrival has not happened yet. `graph_after` builds the graph for a given past.
     """
     expected = expected_times(scenario)
-    known = _with_lead_up(scenario, expected)
-    graph = graph_given(known)
-    moved = dict(known)
-    times = ChainMap(moved, expected)
-    waiting = [(time, event) for event, time in known.items() if time > expected[event]]
-    heapq.heapify(waiting)
-    while waiting:
-        _, event = heapq.heappop(waiting)
-        for arc in graph.arcs(earlier=event):
-            later = arc.later
-            # Arcs that point back in time only hold a train at a platform, which nobody did.
-            if later == MIDNIGHT or arc.seconds < 0 or times[later] > scenario.now:
-                continue
-            if arc.slack(times) < 0 and arc.holds(times):
-                moved[later] = times[event] + arc.seconds
-                heapq.heappush(waiting, (moved[later], later))
-    return {e: time for e, time in times.items() if time <= scenario.now or e in known}
-
-
-def _with_lead_up(scenario: Scenario, expected: Times) -> dict[Event, int]:
-    """The observed events, and those of the same train that must have come before them."""
     known = dict(scenario.observed)
     for id in dict.fromkeys(event.train for event in scenario.observed):
-        events = scenario.train(id).events
-        last = max(at for at, event in enumerate(events) if event in scenario.observed)
-        steps = list(pairwise(events[: last + 1]))
-        known.setdefault(events[0], expected[events[0]])
-        for earlier, later in steps:
-            if later not in scenario.observed:
-                gap = scenario.planned[later] - scenario.planned[earlier]
-                late = known[earlier] > expected[earlier]
-                known[later] = max(expected[later], known[earlier] + gap * late)
-        for earlier, later in reversed(steps):
-            if earlier not in scenario.observed and known[earlier] > known[later]:
-                gap = scenario.planned[later] - scenario.planned[earlier]
-                known[earlier] = max(0, known[later] - gap)
-        for earlier, later in steps:
-            if later not in scenario.observed:
-                known[later] = max(known[later], known[earlier])
-    return known
+        _fill_in_unobserved(known, scenario.train(id), scenario, expected)
+    graph = graph_after(known)
+    corrected = dict(known)
+    times = ChainMap(corrected, expected)
+    late = [(time, event) for event, time in known.items() if time > expected[event]]
+    heapq.heapify(late)
+    while late:
+        _, event = heapq.heappop(late)
+        for arc in graph.arcs(earlier=event):
+            # Arcs that point back in time only hold a train at a platform, which nobody did.
+            if arc.later == MIDNIGHT or arc.seconds < 0 or times[arc.later] > scenario.now:
+                continue
+            if arc.slack(times) < 0 and arc.holds(times):
+                corrected[arc.later] = times[event] + arc.seconds
+                heapq.heappush(late, (corrected[arc.later], arc.later))
+    return {event: time for event, time in times.items() if time <= scenario.now or event in known}
+
+
+def _fill_in_unobserved(
+    known: dict[Event, int], train: Train, scenario: Scenario, expected: Times
+) -> None:
+    """Add to `known` the events of a train that must have come before its last observed one."""
+    observed, planned = scenario.observed, scenario.planned
+    last_seen = max(place for place, event in enumerate(train.events) if event in observed)
+    pairs = list(pairwise(train.events[: last_seen + 1]))
+    known.setdefault(train.events[0], expected[train.events[0]])
+    # Forwards: a late train goes on at its planned pace.
+    for earlier, later in pairs:
+        if later not in observed:
+            is_late = known[earlier] > expected[earlier]
+            gap = planned[later] - planned[earlier] if is_late else 0
+            known[later] = max(expected[later], known[earlier] + gap)
+    # Backwards: a train that was seen sooner than that had been early before.
+    for earlier, later in reversed(pairs):
+        if earlier not in observed and known[earlier] > known[later]:
+            known[earlier] = max(0, known[later] - (planned[later] - planned[earlier]))
+    # Forwards again: none of those guesses may come before an earlier sighting.
+    for earlier, later in pairs:
+        if later not in observed:
+            known[later] = max(known[later], known[earlier])

@@ -1,66 +1,85 @@
-"""Checking a timetable against the event graph."""
+"""Checking a timetable against the event graph.
+
+No rule is stated here. The graph's arcs are the rules, so a plan is checked against the same arcs
+that it was searched under, whichever plugins added them.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from rerail.data.arrays import Indices
 from rerail.data.clock import format_clock
-from rerail.data.events import MIDNIGHT
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation
-from rerail.trains.arcs import Arc, requirement
+from rerail.trains.arcs import Arc, constrained_event, requirement
 from rerail.trains.graph import EventGraph
 
 
-def missing_events(scenario: Scenario, times: Times) -> list[Violation]:
-    """Events that the timetable lacks, or has beyond the scenario's."""
+def mismatched_events(scenario: Scenario, times: Times) -> list[Violation]:
+    """Events that the timetable lacks, or has beyond the scenario's. Other checks assume none."""
     listed = scenario.events.listed
     if list(times) == listed or times.keys() == set(listed):
         return []
-    planned = scenario.planned
-    causes = [(event, "the plan has no time at which") for event in planned if event not in times]
-    causes += [
-        (event, "the scenario has no event in which") for event in times if event not in planned
-    ]
+
+    def mismatch(cause: str, event: Event) -> Violation:
+        return Violation("timetable", f"{cause} {event}", train=event.train, station=event.station)
+
+    lacking = [event for event in scenario.planned if event not in times]
+    unknown = [event for event in times if event not in scenario.planned]
     return [
-        Violation("timetable", f"{cause} {event}", train=event.train, station=event.station)
-        for event, cause in causes
+        *(mismatch("the plan has no time at which", event) for event in lacking),
+        *(mismatch("the scenario has no event in which", event) for event in unknown),
     ]
 
 
 def check_timetable(graph: EventGraph, times: Times) -> Iterator[Violation]:
-    def breach(arc: Arc, *alternatives: Arc) -> Violation:
-        event = arc.earlier if arc.later == MIDNIGHT else arc.later
-        asked = ", or that ".join(map(requirement, (arc, *alternatives)))
-        return violation(arc.rule, event, f"the rule is that {asked}", -arc.slack(times))
-
-    def violation(rule: str, event: Event, detail: str, seconds: int) -> Violation:
-        return Violation(rule, detail, seconds, "s", event.train, event.station, times[event])
-
-    events = graph.scenario.events
-    array = events.array(times)
-    floor = graph.floor
-    doubtful, past = array < floor, [events.number[event] for event in graph.past]
-    doubtful[past] = array[past] != floor[past]
-    for event in (events.listed[at] for at in np.flatnonzero(doubtful)):
-        time, earliest = times[event], graph.earliest(event)
-        if event in graph.past:
-            detail = f"{event} at {format_clock(earliest)}, which has happened and cannot move"
-            yield violation("past", event, detail, abs(time - earliest))
-        else:
-            rule = "planned-time" if earliest == graph.scenario.planned[event] else "past"
-            detail = f"the rule is that {event} no earlier than {format_clock(earliest)}"
-            yield violation(rule, event, detail, earliest - time)
+    """The past is as it was, no other event is early, and every arc and either-or is kept."""
+    array = graph.scenario.events.array(times)
+    yield from _moved_or_early_events(graph, array)
     for number in np.flatnonzero(graph.arrays.broken(array)).tolist():
-        yield breach(graph.arc(number))
-    eithers = graph.open_eithers
-    for side in np.unique(eithers.arcs.side[eithers.broken(array)])[::2].tolist():
-        worst = (min(graph.side(own), key=lambda arc: arc.slack(times)) for own in (side, side + 1))
-        yield breach(*sorted(worst, key=lambda arc: -arc.slack(times)))
+        yield _broken_arc(times, graph.arc(number))
+    yield from _broken_either_ors(graph, times, array)
 
 
 def total_delay(scenario: Scenario, times: Times) -> int:
-    """A train that was seen to run early does not make up for one that is late."""
+    """The seconds by which events are late, summed. One that `times` lack counts as on time."""
     events = scenario.events
     return int(events.delays(events.array({**scenario.planned, **times})).sum())
+
+
+def _moved_or_early_events(graph: EventGraph, times: Indices) -> Iterator[Violation]:
+    events, earliest_times = graph.scenario.events, graph.earliest_times
+    is_wrong = np.where(graph.has_happened, times != earliest_times, times < earliest_times)
+    for number in np.flatnonzero(is_wrong):
+        event = events.listed[number]
+        time, earliest = times.item(number), earliest_times.item(number)
+        if graph.has_happened[number]:
+            rule = "past"
+            detail = f"{event} at {format_clock(earliest)}, which has happened and cannot move"
+        else:
+            # An event that is overdue can take place no sooner than now.
+            rule = "planned-time" if earliest == events.planned[number] else "past"
+            detail = f"the rule is that {event} no earlier than {format_clock(earliest)}"
+        yield Violation(rule, detail, abs(time - earliest), "s", event.train, event.station, time)
+
+
+def _broken_either_ors(graph: EventGraph, times: Times, array: Indices) -> Iterator[Violation]:
+    """A violation names the worst arc of each side, first that of the side that is less short."""
+
+    def slack(arc: Arc) -> int:
+        return arc.slack(times)
+
+    either_ors = graph.open_either_ors
+    broken_sides = either_ors.arcs.side[either_ors.broken(array)]
+    for number in np.unique(broken_sides // 2).tolist():
+        worst = [min(either_ors.on_side(side), key=slack) for side in (2 * number, 2 * number + 1)]
+        yield _broken_arc(times, *sorted(worst, key=slack, reverse=True))
+
+
+def _broken_arc(times: Times, arc: Arc, *alternatives: Arc) -> Violation:
+    event = constrained_event(arc)
+    detail = "the rule is that " + ", or that ".join(map(requirement, (arc, *alternatives)))
+    shortfall = -arc.slack(times)
+    return Violation(arc.rule, detail, shortfall, "s", event.train, event.station, times[event])

@@ -1,7 +1,7 @@
 """Reading a JSON file so that every mistake is named by its place."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,40 +9,51 @@ from attrs import fields
 
 from rerail.data.clock import parse_clock
 from rerail.errors import InputError
+from rerail.results.to_json.standing_orders import CLOCK_FIELDS
 
 
 class Node:
-    """A value in the file, which names its place if it is not what is expected."""
+    """A `value` in the file, and its `place`, such as `options[2].gates`.
+
+    Each method reads the value as one type, or raises an `InputError` that names the place.
+    """
 
     def __init__(self, path: Path, place: str, value: Any) -> None:
-        self.path, self.place, self.value = path, place, value
+        self.path = path
+        self.place = place
+        self.value = value
 
     def wrong(self, cause: str) -> InputError:
+        """The error to raise about this value."""
         return InputError(": ".join(filter(None, [str(self.path), self.place, cause])))
 
-    def expect(self, kinds: Any, what: str) -> Any:
-        if not isinstance(self.value, kinds) or (
-            isinstance(self.value, bool) and kinds is not bool
-        ):
+    def expect(self, types: Any, what: str) -> Any:
+        """The value, if it has one of these types. `what` names them for the user."""
+        # To Python, true and false are whole numbers too.
+        is_stray_flag = isinstance(self.value, bool) and types is not bool
+        if is_stray_flag or not isinstance(self.value, types):
             raise self.wrong(f"expected {what}, found {json.dumps(self.value)[:60]}")
         return self.value
 
     def get(self, key: str, default: Any = None) -> "Node":
+        """A member of an object. One that is missing or null has the `default` as its value."""
         value = self.expect(dict, "an object").get(key)
-        return Node(
-            self.path, f"{self.place}.{key}".lstrip("."), default if value is None else value
-        )
+        place = f"{self.place}.{key}".lstrip(".")
+        return Node(self.path, place, default if value is None else value)
 
     def __getitem__(self, key: str) -> "Node":
-        if (node := self.get(key)).value is None:
+        member = self.get(key)
+        if member.value is None:
             raise self.wrong(f"missing key {key!r}")
-        return node
+        return member
 
     def items(self) -> list["Node"]:
+        """The items of a list. Their places count from 1."""
         values = enumerate(self.expect(list, "a list"), start=1)
         return [Node(self.path, f"{self.place}[{number}]", value) for number, value in values]
 
-    def pairs(self) -> Mapping[str, "Node"]:
+    def members(self) -> Mapping[str, "Node"]:
+        """The members of an object, by key."""
         return {key: self.get(key) for key in self.expect(dict, "an object")}
 
     def text(self) -> str:
@@ -52,7 +63,8 @@ class Node:
         return bool(self.expect(bool, "true or false"))
 
     def number(self) -> float:
-        if not abs(value := self.expect(int | float, "a number")) < 1e18:
+        value = self.expect(int | float, "a number")
+        if not abs(value) < 1e18:  # NaN fails this too.
             raise self.wrong("expected a finite number")
         return float(value)
 
@@ -65,17 +77,29 @@ class Node:
         except ValueError as error:
             raise self.wrong(str(error)) from None
 
+    def clock_or_none(self) -> int | None:
+        return None if self.value is None else self.clock()
+
     def record(self, cls: Any) -> Any:
-        readers: dict[str, Callable[[Node], Any]]
-        readers = {"direction": lambda node: round(node.number())}
-        readers |= dict.fromkeys(["time", "start", "end"], Node.clock)
-        readers |= dict.fromkeys(["unavoidable", "after_control"], Node.flag)
+        """An instance of an attrs class, from an object with a member for each field."""
         values = {}
         for field in fields(cls):
-            if (node := self.get(field.name)).value is not None:
-                by_type = Node.text if field.type in (str, str | None) else Node.number
-                values[field.name] = readers.get(field.name, by_type)(node)
+            member = self.get(field.name)
+            if member.value is not None:
+                values[field.name] = _field_value(member, field.name, field.type)
         try:
             return cls(**values)
         except TypeError:
             raise self.wrong("keys are missing") from None
+
+
+def _field_value(node: Node, name: str, annotation: Any) -> Any:
+    if name in CLOCK_FIELDS:
+        return node.clock()
+    if annotation is bool:
+        return node.flag()
+    if annotation in (str, str | None):
+        return node.text()
+    if annotation in (int, int | None):
+        return round(node.number())
+    return node.number()

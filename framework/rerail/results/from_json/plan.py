@@ -1,32 +1,34 @@
 """Reading `plan.json`."""
 
 import json
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from attrs import evolve
 
 from rerail.data.clock import format_clock
-from rerail.data.order import Order, Orders
-from rerail.data.proposal import Crowd, Option
-from rerail.data.scenario import Barrier, Gates, History, Scenario, Span
+from rerail.data.failure_effects import Barrier
+from rerail.data.history import History, Span
+from rerail.data.order import Gates, Order, Orders
+from rerail.data.proposal import Crowd, Option, Overrun
+from rerail.data.scenario import Scenario
+from rerail.data.standing_orders import KINDS, StandingOrder
 from rerail.data.timetable import Again, Event
 from rerail.data.violation import Violation
-from rerail.errors import InputError
+from rerail.errors import InputError, did_you_mean
 from rerail.model.solver import Status
 from rerail.problem.instance import Instance, ProblemData
 from rerail.problem.problem import Problem
 from rerail.reading.toml import check_format, read_text
 from rerail.registry import Registry
 from rerail.results.from_json.node import Node
-from rerail.results.from_json.standing_orders import read_order, read_overrun
 from rerail.results.from_json.timetable import read_timetable
 from rerail.results.plan import Plan
 from rerail.results.to_json.plan import FORMAT
 from rerail.trains.timetable_check import total_delay
 
-FIGURES = "demand", "queueing", "lost_time", "longest_wait", "diverted", "stranded"
+OPTIONAL_FIGURES = "demand", "queueing", "lost_time", "longest_wait", "diverted", "stranded"
+"""The figures of an option that stay NaN if the file leaves them out."""
 
 
 def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
@@ -37,16 +39,17 @@ def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
         raise InputError(f"{path}: JSON syntax: {error}") from None
     top = Node(path, "", document)
     check_format(path, top.get("format", 1).value, FORMAT)
-    if (history := top.get("history")).value is not None:
+    history = top.get("history")
+    if history.value is not None:
         scenario = evolve(scenario, history=_history(history, scenario, registry))
-    data = ProblemData(scenario, registry)
-    times, service = read_timetable(top["timetable"], data)
+    problem_data = ProblemData(scenario, registry)
+    times, service = read_timetable(top["timetable"], problem_data)
     statuses = {status.value: status for status in Status}
-    options, end = tuple(map(_option, top.get("options", []).items())), top.get("control_end")
-    problem = Problem(Instance(data, service))
+    options = tuple(map(_option, top.get("options", []).items()))
+    problem = Problem(Instance(problem_data, service))
     return Plan(
         problem=problem.variant(like=options[0]) if options else problem,
-        control_end=None if end.value is None else end.clock(),
+        control_end=top.get("control_end").clock_or_none(),
         times=times,
         total_delay=round(top.get("total_delay", total_delay(problem.scenario, times)).number()),
         options=options,
@@ -61,45 +64,55 @@ def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
         violations=tuple(node.record(Violation) for node in top.get("violations", []).items()),
         basis=top.get("basis", "").text(),
         repairs=tuple(node.clock() for node in top.get("repairs", []).items()),
-        standing_orders=tuple(map(read_order, top.get("standing_orders", []).items())),
-        overruns=tuple(map(read_overrun, top.get("overruns", []).items())),
+        standing_orders=tuple(map(_standing_order, top.get("standing_orders", []).items())),
+        overruns=tuple(node.record(Overrun) for node in top.get("overruns", []).items()),
         notes=tuple(node.text() for node in top.get("notes", []).items()),
     )
 
 
+def _standing_order(node: Node) -> StandingOrder:
+    name = node["order"].text()
+    if name not in KINDS:
+        raise node.wrong(f"unknown order {name!r}{did_you_mean(name, KINDS)}")
+    order: StandingOrder = node.record(KINDS[name])
+    return order
+
+
+def _passenger_count(node: Node) -> Any:
+    """A whole number. A fraction is kept as it is, for verify to name."""
+    count = node.number()
+    return int(count) if count.is_integer() else count
+
+
 def _gates(node: Node) -> Gates:
-    """Fractions are kept, for verify to name."""
-    counts: Mapping[str, list[Any]] = {
-        station: [item.number() for item in entries.items()]
-        for station, entries in node.pairs().items()
+    return {
+        station: tuple(map(_passenger_count, entries.items()))
+        for station, entries in node.members().items()
     }
-    return {id: tuple(int(n) if n.is_integer() else n for n in row) for id, row in counts.items()}
 
 
 def _orders(node: Node) -> Orders | None:
     if node.value is None:
         return None
-    return {id: tuple(map(_order, own.items())) for id, own in node.pairs().items()}
+    return {id: tuple(map(_order, orders.items())) for id, orders in node.members().items()}
 
 
 def _order(node: Node) -> Order:
-    """Fractions are kept, for verify to name."""
-    amounts = {key: node.get(key).number_or_none() for key in ("limit", "crowd")}
-    given: dict[str, Any] = {
-        key: int(n) if n.is_integer() else n for key, n in amounts.items() if n is not None
-    }
-    if len(given) != 1:
+    keys = [key for key in ("limit", "crowd") if node.get(key).value is not None]
+    amounts = {key: _passenger_count(node[key]) for key in keys}
+    if len(amounts) != 1:
         raise node.wrong("give either 'limit' or 'crowd'")
-    return Order(node["start"].clock(), node["end"].clock(), **given)
+    return Order(node["start"].clock(), node["end"].clock(), **amounts)
 
 
 def _numbers(node: Node, key: str) -> dict[str, float]:
-    return {name: item.number() for name, item in node.get(key, {}).pairs().items()}
+    return {name: item.number() for name, item in node.get(key, {}).members().items()}
 
 
 def _option(node: Node) -> Option:
-    served, fullest = node["served"].number(), node.get("fullest_platform")
-    figures = {key: node.get(key).number_or_none() for key in FIGURES}
+    served = node["served"].number()
+    fullest = node.get("fullest_platform")
+    figures = {key: node.get(key).number_or_none() for key in OPTIONAL_FIGURES}
     known: dict[str, Any] = {key: value for key, value in figures.items() if value is not None}
     return Option(
         fairness=node["fairness"].number(),
@@ -120,29 +133,39 @@ def _option(node: Node) -> Option:
 
 
 def _history(node: Node, scenario: Scenario, registry: Registry) -> History:
-    times = {}
-    for row in node.get("times", []).items():
-        cells = row.items()
-        again = [cell.value for cell in cells[4:]] == ["again"]
-        if len(cells) != 4 + again or cells[2].value not in ("arrival", "departure"):
-            raise row.wrong("expected a train, a station, 'arrival' or 'departure', and a time")
-        event = (Again if again else Event)(cells[0].text(), cells[1].text(), cells[2].value)
-        times[event] = cells[3].clock()
-    start, service = node.get("control_start"), None
-    if (timetable := node.get("timetable")).value is not None:
-        run, service = read_timetable(timetable, ProblemData(scenario, registry))
-        times |= run
-    options = {option["fairness"].number(): option for option in node.get("options", []).items()}
+    """The earlier plan's times are under `timetable` if it changed the service, or else `times`."""
+    times = dict(map(_timed_event, node.get("times", []).items()))
+    service = None
+    if node.get("timetable").value is not None:
+        times_run, service = read_timetable(node["timetable"], ProblemData(scenario, registry))
+        times |= times_run
+    gates, orders = {}, {}
+    for option in node.get("options", []).items():
+        fairness = option["fairness"].number()
+        gates[fairness] = _gates(option["gates"])
+        if by_station := _orders(option.get("orders")):
+            orders[fairness] = by_station
     return History(
         now=node["now"].clock(),
-        control_start=None if start.value is None else start.clock(),
+        control_start=node.get("control_start").clock_or_none(),
         times=times,
-        gates={value: _gates(option["gates"]) for value, option in options.items()},
-        orders={v: own for v, option in options.items() if (own := _orders(option.get("orders")))},
+        gates=gates,
+        orders=orders,
         service=service,
-        standing_orders=tuple(map(read_order, node.get("standing_orders", []).items())),
-        diversions=dict(_diversion(own, scenario) for own in node.get("diversions", []).items()),
+        standing_orders=tuple(map(_standing_order, node.get("standing_orders", []).items())),
+        diversions=dict(_diversion(item, scenario) for item in node.get("diversions", []).items()),
     )
+
+
+def _timed_event(row: Node) -> tuple[Event, int]:
+    """A row such as `["T1", "A", "arrival", "08:00:00"]`, with "again" added at a lap's end."""
+    cells = row.items()
+    ends_a_lap = len(cells) == 5 and cells[4].value == "again"
+    if (len(cells) != 4 and not ends_a_lap) or cells[2].value not in ("arrival", "departure"):
+        raise row.wrong("expected a train, a station, 'arrival' or 'departure', and a time")
+    train, station, kind, time = cells[:4]
+    event_type = Again if ends_a_lap else Event
+    return event_type(train.text(), station.text(), kind.value), time.clock()
 
 
 def _diversion(node: Node, scenario: Scenario) -> tuple[Barrier, tuple[Span, ...]]:
@@ -158,5 +181,6 @@ def _diversion(node: Node, scenario: Scenario) -> tuple[Barrier, tuple[Span, ...
         if len(times) != 2 or times[0] >= times[1]:
             raise span.wrong("expected a time and a later one")
         spans.append((times[0], times[1]))
-    way = None if direction is None else round(direction)
-    return Barrier(stations, node["start"].clock(), node["end"].clock(), way), tuple(spans)
+    start, end = node["start"].clock(), node["end"].clock()
+    barrier = Barrier(stations, start, end, None if direction is None else round(direction))
+    return barrier, tuple(spans)

@@ -1,8 +1,8 @@
 """Reading the timetable of a `plan.json`, and the service that it shows."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import groupby
-from operator import itemgetter
 
 from attrs import evolve
 
@@ -12,95 +12,141 @@ from rerail.data.timetable import Again, Event, Times, Train
 from rerail.errors import InputError
 from rerail.problem.instance import ProblemData
 from rerail.results.from_json.node import Node
+from rerail.trains.fleet import Fleet
 
 Vehicles = dict[Event, str | None]
-"""For each stop listed, by its arrival. It is None where the stop is cancelled."""
+"""The vehicle of each stop that is listed, by its arrival. A cancelled stop has None."""
 
 
-def read_timetable(timetable: Node, data: ProblemData) -> tuple[Times, Service | None]:
-    """There is a service where a stop is cancelled, or says how it is run."""
+def read_timetable(timetable: Node, problem_data: ProblemData) -> tuple[Times, Service | None]:
+    """The times, and a changed service if any stop is cancelled or says how it is run."""
     times: dict[Event, int] = {}
     vehicles: Vehicles = {}
-    opposite, passed = set[Event](), set[Event]()
-    changed = any(map(_is_changed, timetable.items()))
-    for stop in timetable.items():
-        row = stop["train"].text(), stop["station"].text()
-        kind = Again if data.scenario.line.is_ring and Event(*row, "arrival") in vehicles else Event
-        if (arrival := kind(*row, "arrival")) in vehicles:
-            raise stop.wrong(f"train {row[0]} is listed twice at {row[1]}")
+    opposite: set[Event] = set()
+    passed: set[Event] = set()
+    rows = timetable.items()
+    is_changed_service = any(map(_is_changed, rows))
+    for row in rows:
+        arrival, departure = _events(row, vehicles, problem_data.scenario.line.is_ring)
         vehicles[arrival] = None
-        if not _is_cancelled(stop):
-            times[arrival] = stop["arrival"].clock()
-            times[kind(*row, "departure")] = stop["departure"].clock()
-            vehicles[arrival] = stop["vehicle"].text() if changed else None
-            if changed and _is_opposite(stop):
+        if _is_cancelled(row):
+            continue
+        times[arrival] = row["arrival"].clock()
+        times[departure] = row["departure"].clock()
+        if is_changed_service:
+            vehicles[arrival] = row["vehicle"].text()
+            if _is_opposite(row):
                 opposite.add(arrival)
-            if changed and not stop.get("stops", True).flag():
+            if _is_passed(row):
                 passed.add(arrival)
-    if not changed:
+    if not is_changed_service:
         return times, None
     try:
-        duties = _duties(times, vehicles, data)
+        duties = _duties(times, vehicles, problem_data)
     except InputError as error:
         raise timetable.wrong(str(error)) from None
     return times, Service(duties, times, opposite, passed)
 
 
-def _is_changed(stop: Node) -> bool:
-    if stop.get("vehicle").value is not None or _is_cancelled(stop):
-        return True
-    return _is_opposite(stop) or not stop.get("stops", True).flag()
+def as_stored(scenario: Scenario, times: Times, problem_data: ProblemData) -> Service:
+    """A scenario's changed service, as `read_timetable` would give it back from `plan.json`."""
+    assert scenario.service is not None
+    vehicles: Vehicles = dict.fromkeys(_planned_arrivals(scenario))
+    for run in scenario.trains:
+        vehicles |= dict.fromkeys(run.events[::2], run.block)
+    return evolve(scenario.service, duties=_duties(times, vehicles, problem_data), expected=times)
 
 
-def _is_opposite(stop: Node) -> bool:
-    track = stop.get("track")
+def _events(row: Node, listed: Vehicles, is_ring: bool) -> tuple[Event, Event]:
+    """A row's arrival and departure. On a ring, a train's second row at a station ends its lap."""
+    train, station = row["train"].text(), row["station"].text()
+    ends_a_lap = is_ring and Event(train, station, "arrival") in listed
+    event_type = Again if ends_a_lap else Event
+    arrival = event_type(train, station, "arrival")
+    if arrival in listed:
+        raise row.wrong(f"train {train} is listed twice at {station}")
+    return arrival, event_type(train, station, "departure")
+
+
+def _is_changed(row: Node) -> bool:
+    has_vehicle = row.get("vehicle").value is not None
+    return has_vehicle or _is_cancelled(row) or _is_opposite(row) or _is_passed(row)
+
+
+def _is_cancelled(row: Node) -> bool:
+    given = row.expect(dict, "an object")
+    return all(key in given and given[key] is None for key in ("arrival", "departure"))
+
+
+def _is_opposite(row: Node) -> bool:
+    track = row.get("track")
     if track.value not in (None, "opposite"):
         raise track.wrong('expected "opposite", or no such key for a train on its own track')
     return track.value is not None
 
 
-def _is_cancelled(stop: Node) -> bool:
-    given = stop.expect(dict, "an object")
-    return all(key in given and given[key] is None for key in ("arrival", "departure"))
+def _is_passed(row: Node) -> bool:
+    return not row.get("stops", True).flag()
 
 
-def _duties(times: Times, vehicles: Vehicles, data: ProblemData) -> dict[str, tuple[Train, ...]]:
-    trips, duties = data.scenario.trips, defaultdict(list)
-    rows = {event for trip in trips.values() for event in trip.events[::2]}
-    for train, station, _ in sorted(rows - vehicles.keys())[:1]:
-        raise InputError(f"the stop of train {train} at {station} is not listed")
-    added = defaultdict(list)
-    for row in (row for row in vehicles if row not in rows):
-        if row.train in trips or not vehicles[row]:
-            raise InputError(f"train {row.train} has no planned stop at {row.station}")
-        added[row.train].append(row)
-    for trip in (*trips.values(), *(_added(id, own, times, data) for id, own in added.items())):
-        driven = zip(map(vehicles.get, trip.events[::2]), trip.stops, strict=True)
-        for vehicle, pairs in groupby(driven, itemgetter(0)):
-            if vehicle is not None:
-                stops = tuple(stop for _, stop in pairs)
-                is_whole = len(stops) == len(trip.stops)
-                duties[vehicle].append(trip if is_whole else evolve(trip, stops=stops))
+def _planned_arrivals(scenario: Scenario) -> Iterator[Event]:
+    for trip in scenario.trips.values():
+        yield from trip.events[::2]
+
+
+def _duties(
+    times: Times, vehicles: Vehicles, problem_data: ProblemData
+) -> dict[str, tuple[Train, ...]]:
+    """Each vehicle's runs, in the order of their first departures."""
+    trips = problem_data.scenario.trips.values()
+    duties = defaultdict(list)
+    for train in *trips, *_added_trains(times, vehicles, problem_data):
+        for vehicle, run in _runs_of(train, vehicles):
+            duties[vehicle].append(run)
     return {
         vehicle: tuple(sorted(runs, key=lambda run: times[run.events[1]]))
         for vehicle, runs in duties.items()
     }
 
 
-def as_stored(scenario: Scenario, times: Times, data: ProblemData) -> Service:
-    """A scenario's changed service as `plan.json` gives it back: its times order the trains."""
-    vehicles: Vehicles = {row: None for trip in scenario.trips.values() for row in trip.events[::2]}
-    vehicles |= {row: run.block for run in scenario.trains for row in run.events[::2]}
-    assert scenario.service is not None
-    return evolve(scenario.service, duties=_duties(times, vehicles, data), expected=times)
+def _runs_of(train: Train, vehicles: Vehicles) -> Iterator[tuple[str, Train]]:
+    """Each unbroken stretch of a train that one vehicle runs, with that vehicle."""
+    first = 0
+    for vehicle, same_vehicle in groupby(map(vehicles.get, train.events[::2])):
+        count = len(list(same_vehicle))
+        if vehicle is not None:
+            stops = train.stops[first : first + count]
+            yield vehicle, train if count == len(train.stops) else evolve(train, stops=stops)
+        first += count
 
 
-def _added(id: str, arrivals: list[Event], times: Times, data: ProblemData) -> Train:
-    """It has no planned times, so it is given the latest that it has not run ahead of."""
-    stations = [event.station for event in sorted(arrivals, key=times.__getitem__)]
-    train = data.fleet.added(id, stations, 0)
-    usual = (time for stop in train.stops for time in (stop.arrival, stop.departure))
-    if not times.keys() >= set(train.events):
+def _added_trains(times: Times, vehicles: Vehicles, problem_data: ProblemData) -> list[Train]:
+    """The trains of the stops that are listed beyond the planned ones, which must all be there."""
+    scenario = problem_data.scenario
+    planned = set(_planned_arrivals(scenario))
+    if unlisted := planned - vehicles.keys():
+        train, station, _ = min(unlisted)
+        raise InputError(f"the stop of train {train} at {station} is not listed")
+    arrivals_by_train = defaultdict(list)
+    for arrival, vehicle in vehicles.items():
+        if arrival in planned:
+            continue
+        if arrival.train in scenario.trips or not vehicle:
+            raise InputError(f"train {arrival.train} has no planned stop at {arrival.station}")
+        arrivals_by_train[arrival.train].append(arrival)
+    return [
+        _added_train(id, arrivals, times, problem_data.fleet)
+        for id, arrivals in arrivals_by_train.items()
+    ]
+
+
+def _added_train(id: str, arrivals: list[Event], times: Times, fleet: Fleet) -> Train:
+    """The file has no planned times for the train. It gets the latest that it is never ahead of."""
+    stations = [arrival.station for arrival in sorted(arrivals, key=lambda event: times[event])]
+    from_midnight = fleet.added(id, stations, 0)
+    if not all(event in times for event in from_midnight.events):
         raise InputError(f"the added train {id} does not run along the line in one direction")
-    start = min(times[event] - time for event, time in zip(train.events, usual, strict=True))
-    return data.fleet.added(id, stations, start)
+    offsets = [time for stop in from_midnight.stops for time in (stop.arrival, stop.departure)]
+    events = from_midnight.events
+    start = min(times[event] - offset for event, offset in zip(events, offsets, strict=True))
+    return fleet.added(id, stations, start)

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 from attrs import asdict
 
 from rerail.data.clock import format_clock
+from rerail.data.failure_effects import Barrier
+from rerail.data.history import History
 from rerail.data.order import Order, Orders
 from rerail.data.proposal import Crowd, Option
-from rerail.data.scenario import Barrier, History, Scenario
-from rerail.data.timetable import Again
+from rerail.data.scenario import Scenario
+from rerail.data.timetable import Again, Event
 from rerail.data.violation import Violation
 from rerail.results.to_json.standing_orders import record_document
 from rerail.results.to_json.timetable import stop_rows, timetable_format
@@ -29,13 +31,17 @@ def plan_text(plan: Plan) -> str:
     """Each stop, option and violation stands on a line of its own."""
     parts = []
     for key, value in _document(plan).items():
-        rows = value if isinstance(value, list) and value else [value]
-        text = ",\n  ".join(row if key == "timetable" else _dumps(row) for row in rows)
-        parts.append(f' "{key}": [\n  {text}\n ]' if rows is value else f' "{key}": {text}')
+        if isinstance(value, list) and value:
+            rows = value if key == "timetable" else map(_dumps, value)
+            text = "[\n  " + ",\n  ".join(rows) + "\n ]"
+        else:
+            text = _dumps(value)
+        parts.append(f' "{key}": {text}')
     return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
 def _document(plan: Plan) -> dict[str, Any]:
+    """A list is written with an item to a line, and a tuple on one line. The timetable is text."""
     history = plan.scenario.history
     return {
         "format": _format(plan),
@@ -66,10 +72,14 @@ def _document(plan: Plan) -> dict[str, Any]:
 
 
 def _format(plan: Plan) -> int:
-    history = plan.scenario.history
-    given = [*(o.orders or {} for o in plan.options), *(history.orders.values() if history else ())]
-    by_crowd = any(o.crowd is not None for orders in given for own in orders.values() for o in own)
-    return max(timetable_format(plan.scenario), 3 if by_crowd else 1)
+    """Crowd orders need format 3, whether they are this plan's or an earlier one's."""
+    order_sets = [option.orders for option in plan.options if option.orders]
+    if plan.scenario.history:
+        order_sets += plan.scenario.history.orders.values()
+    at_stations = (orders for by_station in order_sets for orders in by_station.values())
+    if any(order.crowd is not None for orders in at_stations for order in orders):
+        return 3
+    return timetable_format(plan.scenario)
 
 
 def _option_document(option: Option) -> dict[str, Any]:
@@ -100,9 +110,10 @@ def _known(figure: float) -> float | None:
     return None if math.isnan(figure) else figure
 
 
-def _orders_document(orders: Orders | None) -> dict[str, Any]:
-    listed = {id: list(map(_order_document, own)) for id, own in (orders or {}).items()}
-    return {} if orders is None else {"orders": listed}
+def _orders_document(by_station: Orders | None) -> dict[str, Any]:
+    if by_station is None:
+        return {}
+    return {"orders": {id: list(map(_order_document, orders)) for id, orders in by_station.items()}}
 
 
 def _order_document(order: Order) -> dict[str, Any]:
@@ -119,10 +130,7 @@ def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
         earlier = scenario.running(history.service)
         document["timetable"] = list(map(json.loads, stop_rows(earlier, history.times)))
     else:
-        document["times"] = [
-            [*event, _clock(time), *["again"] * isinstance(event, Again)]
-            for event, time in history.times.items()
-        ]
+        document["times"] = [_event_row(event, time) for event, time in history.times.items()]
     if history.standing_orders:
         document["standing_orders"] = list(map(record_document, history.standing_orders))
     if history.diversions:
@@ -137,6 +145,11 @@ def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
     return document
 
 
+def _event_row(event: Event, time: int) -> list[str]:
+    row = [*event, format_clock(time)]
+    return [*row, "again"] if isinstance(event, Again) else row
+
+
 def _barrier_document(barrier: Barrier) -> dict[str, Any]:
     return asdict(barrier) | {"start": _clock(barrier.start), "end": _clock(barrier.end)}
 
@@ -147,7 +160,9 @@ def _clock(time: int | None) -> str | None:
 
 def _violation_document(violation: Violation) -> dict[str, Any]:
     document = _with_clock(violation)
-    return {key: value for key, value in document.items() if key != "after_control" or value}
+    if not violation.after_control:
+        del document["after_control"]
+    return document
 
 
 def _with_clock(record: Crowd | Violation) -> dict[str, Any]:

@@ -6,42 +6,61 @@ from functools import cache
 
 from rerail.data.clock import format_clock
 from rerail.data.scenario import Scenario
-from rerail.data.service import Service
-from rerail.data.timetable import Times
+from rerail.data.timetable import Event, Times
 
 _dumps = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def timetable_format(scenario: Scenario) -> int:
     """The oldest format of `plan.json` that can hold this scenario's service."""
-    services = scenario.service, scenario.history and scenario.history.service
+    services = [scenario.service, scenario.history.service if scenario.history else None]
     if any(service and (service.opposite or service.passed) for service in services):
         return 3
     return 2 if scenario.service else 1
 
 
 def stop_rows(scenario: Scenario, times: Times) -> Iterator[str]:
-    """As text, which for a day's stops is several times as quick as encoding objects."""
-    quoted, trips = cache(_dumps), scenario.trips
-    service = scenario.service or Service({}, {})
-    runs = scenario.trains if scenario.service else ()
-    vehicles = {event: run.block for run in runs for event in run.events[::2]}
-    for train in *trips.values(), *(run for run in runs if run.id not in trips):
-        made = [_quoted_clock(times.get(event)) for event in train.events]
-        rows = zip(train.stops, train.events[::2], made[::2], made[1::2], strict=True)
-        for stop, event, arrival, departure in rows:
-            due = (stop.arrival, stop.departure) if train.id in trips else (None, None)
-            more = "" if train.id in trips else f', "direction": {train.direction}'
-            if vehicle := vehicles.get(event):
-                more += f', "vehicle": {quoted(vehicle)}'
-                more += ', "track": "opposite"' * (event in service.opposite)
-                more += ', "stops": false' * (event in service.passed)
+    """A JSON object for each planned or added stop. A cancelled stop has null for its times.
+
+    They are made as text, which for a day's stops is several times as quick as encoding objects.
+    """
+    quoted = cache(_dumps)
+    service_keys = _service_keys(scenario)
+    added = [run for run in scenario.trains if run.id not in scenario.trips]
+    for train in *scenario.trips.values(), *added:
+        is_added = train.id not in scenario.trips
+        arrivals, departures = train.events[::2], train.events[1::2]
+        for stop, arrival, departure in zip(train.stops, arrivals, departures, strict=True):
+            if is_added:
+                planned = (
+                    '"planned_arrival": null, "planned_departure": null, '
+                    f'"direction": {train.direction}'
+                )
+            else:
+                planned = (
+                    f'"planned_arrival": "{format_clock(stop.arrival)}", '
+                    f'"planned_departure": "{format_clock(stop.departure)}"'
+                )
             yield (
                 f'{{"train": {quoted(train.id)}, "station": {quoted(stop.station)}, '
-                f'"arrival": {arrival}, "departure": {departure}, '
-                f'"planned_arrival": {_quoted_clock(due[0])}, '
-                f'"planned_departure": {_quoted_clock(due[1])}{more}}}'
+                f'"arrival": {_quoted_clock(times.get(arrival))}, '
+                f'"departure": {_quoted_clock(times.get(departure))}, '
+                f"{planned}{service_keys.get(arrival, '')}}}"
             )
+
+
+def _service_keys(scenario: Scenario) -> dict[Event, str]:
+    """By each arrival of a changed service, the end of its row, which says how the stop is run."""
+    if not scenario.service:
+        return {}
+    keys: dict[Event, str] = {}
+    for run in scenario.trains:
+        keys |= dict.fromkeys(run.events[::2], f', "vehicle": {_dumps(run.block)}')
+    for arrival in scenario.service.opposite:
+        keys[arrival] += ', "track": "opposite"'
+    for arrival in scenario.service.passed:
+        keys[arrival] += ', "stops": false'
+    return keys
 
 
 def _quoted_clock(time: int | None) -> str:

@@ -1,0 +1,63 @@
+"""A normal rule is never stricter than the planned timetable.
+
+Say that the least headway is 120 s, and two trains are planned 90 s apart. Their arc is *eased* to
+90 s, or else a day with no failure would run late.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from rerail.data.arrays import Indices
+from rerail.data.scenario import Scenario
+from rerail.data.timetable import Event
+
+EasedGaps = Mapping[tuple[Event, Event], int]
+"""By an earlier and a later event, the planned seconds that are fewer than a rule asks for."""
+
+
+class Easing:
+    """The arcs that are eased so far. A changed service starts with those of the planned one."""
+
+    def __init__(self, scenario: Scenario, planned_service: EasedGaps) -> None:
+        self.gaps = dict(planned_service)
+        self._events = scenario.events
+        self._is_changed_service = scenario.service is not None
+        self._count_by_rule: Counter[str] = Counter()
+
+    def gap(self, earlier: int, later: int, asked: int, rule: str) -> int:
+        """The seconds to keep between two numbered events, where a rule has `asked` for so many."""
+        events = self._events
+        planned: int = events.planned.item(later) - events.planned.item(earlier)
+        if planned >= asked:
+            return asked
+        pair = events.by_number[earlier], events.by_number[later]
+        # Trains that only a changed service brings together were never planned to be so close.
+        if self._is_changed_service and pair not in self.gaps:
+            return asked
+        self.gaps[pair] = planned
+        self._count_by_rule[rule] += 1
+        return planned
+
+    def all_gaps(self, earlier: Indices, later: Indices, asked: Indices, rule: str) -> Indices:
+        """`gap` for arrays of shape (arcs,)."""
+        planned = self._events.planned
+        tight = np.flatnonzero(planned[later] - planned[earlier] < asked)
+        arcs = zip(
+            earlier[tight].tolist(), later[tight].tolist(), asked[tight].tolist(), strict=True
+        )
+        gaps = asked.copy()
+        gaps[tight] = [self.gap(first, second, seconds, rule) for first, second, seconds in arcs]
+        return gaps
+
+    def notes(self) -> list[str]:
+        """A note on how many arcs of each rule are eased, if any are."""
+        if not self._count_by_rule:
+            return []
+        counts = ", ".join(f"{rule} {count:,}" for rule, count in self._count_by_rule.items())
+        return [
+            "The planned timetable is tighter than the line's minimums in "
+            f"{self._count_by_rule.total():,} places ({counts}); "
+            "there the planned gap is the minimum."
+        ]
