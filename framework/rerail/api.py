@@ -24,7 +24,7 @@ from rerail.reading.scenario_file import build_scenario, read_scenario
 from rerail.registry import Registry, blaming
 from rerail.results.figures import up_to_date
 from rerail.results.from_json.plan import read_plan
-from rerail.results.from_proposal import conclude
+from rerail.results.from_proposal import verified_plan
 from rerail.results.output import write_files, writers_for
 from rerail.results.plan import Plan
 from rerail.results.replanning import with_history
@@ -117,7 +117,7 @@ def solve(
         with blaming(method), announcing(runner.progress):
             proposal = method.propose(problem)
             runner.progress("Verifying")
-            plan = conclude(problem, proposal, method)
+            plan = verified_plan(problem, proposal, method)
     finally:
         if hasattr(runner.solver, "close"):
             with blaming(runner.solver):

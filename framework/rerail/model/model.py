@@ -7,8 +7,8 @@ import numpy as np
 from attrs import define, evolve, field
 
 from rerail.data.arrays import Floats, Indices, Mask
-from rerail.data.order import Orders
-from rerail.data.scenario import Gates, Scenario
+from rerail.data.order import Gates, Orders
+from rerail.data.scenario import Scenario
 from rerail.model.columns import Columns
 from rerail.model.conservation import Conservation, period_and_fraction
 from rerail.model.equations import Equations

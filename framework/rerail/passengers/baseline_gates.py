@@ -7,8 +7,7 @@ from functools import cached_property
 from attrs import frozen
 
 from rerail.data.arrays import Floats
-from rerail.data.order import Orders
-from rerail.data.scenario import Gates
+from rerail.data.order import Gates, Orders
 from rerail.passengers.demand_profile import DemandProfile, Period
 from rerail.passengers.ordered_gates import OrderedGates
 

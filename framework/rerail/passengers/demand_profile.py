@@ -10,7 +10,8 @@ from attrs import frozen
 from rerail.data.arrays import Floats, Indices, Mask
 from rerail.data.clock import LATEST, format_clock
 from rerail.data.limits import LIMITS
-from rerail.data.scenario import Gates, Scenario
+from rerail.data.order import Gates
+from rerail.data.scenario import Scenario
 from rerail.errors import InputError
 from rerail.passengers.arrival_curves import CHANGING, GATED, ArrivalCurves
 

@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 from rerail.data.arrays import Mask
 from rerail.data.clock import LATEST
-from rerail.data.scenario import Barrier, Scenario, Span
+from rerail.data.failure_effects import Barrier
+from rerail.data.history import Span
+from rerail.data.scenario import Scenario
 from rerail.data.timetable import Times
 from rerail.passengers.journeys import Journeys, StationPair
 

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from rerail.data.arrays import Floats
-from rerail.data.scenario import Gates
+from rerail.data.order import Gates
 from rerail.passengers.checkpoints import Checkpoints
 from rerail.passengers.crowd_control import CrowdControlledLoading
 from rerail.passengers.loading import Loading

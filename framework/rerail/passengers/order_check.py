@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rerail.data.clock import format_clock
-from rerail.data.order import Order, Orders
-from rerail.data.scenario import Gates
+from rerail.data.order import Gates, Order, Orders
 from rerail.data.violation import Violation
 from rerail.passengers.demand_profile import DemandProfile
 from rerail.passengers.ordered_gates import OrderedGates, begun

@@ -8,8 +8,7 @@ import numpy as np
 from attrs import evolve
 
 from rerail.data.arrays import Floats
-from rerail.data.order import Order, Orders
-from rerail.data.scenario import Gates
+from rerail.data.order import Gates, Order, Orders
 from rerail.passengers.demand_profile import DemandProfile
 
 OPEN = 1e9

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from rerail.data.arrays import Floats
+from rerail.data.order import Gates
 from rerail.data.proposal import Crowd
-from rerail.data.scenario import Gates
 from rerail.passengers.flow import Amounts, Passengers
 from rerail.passengers.loader import Loader
 from rerail.passengers.ordered_gates import OrderedGates

@@ -72,7 +72,7 @@ class Routing:
             previous[start] = end
             vehicles[stops.train[start]] = vehicles[stops.train[end]]
         by_platform = [
-            scenario.calls.get((id, direction), np.zeros(0, np.int64))
+            scenario.stops_by_platform.get((id, direction), np.zeros(0, np.int64))
             for id in line.position
             for direction in (1, -1)
         ]

@@ -7,7 +7,7 @@ from typing import Any
 from attrs import evolve
 
 from rerail.data.arrays import Floats
-from rerail.data.scenario import Gates
+from rerail.data.order import Gates
 from rerail.data.violation import Violation, figure
 from rerail.passengers.checkpoints import Call
 from rerail.passengers.demand_profile import DemandProfile, Period

@@ -7,8 +7,9 @@ from typing import Any
 
 from attrs import evolve, field, frozen, validators
 
+from rerail.data.control import Control
 from rerail.data.option_types import Seconds, TrainId
-from rerail.data.scenario import Control, Scenario
+from rerail.data.scenario import Scenario
 from rerail.errors import Findings, InputError
 from rerail.playbook.case import Case
 from rerail.playbook.family import Family, read_families

@@ -22,7 +22,7 @@ from rerail.playbook.case import Case
 from rerail.playbook.job import Job
 from rerail.playbook.result import CaseAnswer, Outcome, Result
 from rerail.registry import Registry
-from rerail.trains.propagation import ClashError
+from rerail.trains.clashes import ClashError
 
 PR_SET_PDEATHSIG = 1
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve, frozen
 
+from rerail.data.order import Gates
 from rerail.data.proposal import Option
-from rerail.data.scenario import Gates
 from rerail.data.timetable import Times
 from rerail.problem.gate_evaluator import GateEvaluator
 from rerail.problem.instance import Instance

@@ -10,7 +10,8 @@ from attrs import evolve
 from rerail.data.arrays import Floats
 from rerail.data.clock import Clock
 from rerail.data.limits import LIMITS
-from rerail.data.scenario import Gates, Scenario
+from rerail.data.order import Gates
+from rerail.data.scenario import Scenario
 from rerail.errors import InputError
 from rerail.passengers.arrival_curves import ArrivalCurves
 from rerail.passengers.baseline_gates import BaselinesByOption

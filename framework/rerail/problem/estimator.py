@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from rerail.data.arrays import Floats, Indices
-from rerail.data.scenario import Barrier, Span
+from rerail.data.failure_effects import Barrier
+from rerail.data.history import Span
 from rerail.data.standing_orders import SingleTrackOrder, StandingOrder
 from rerail.passengers.diversion import Spells, is_passed, spells_of
 from rerail.passengers.forecast.forecast import Forecast

@@ -10,9 +10,8 @@ from attrs import evolve
 from rerail.data.arrays import Floats, Mask
 from rerail.data.clock import LATEST
 from rerail.data.demand import Demand
-from rerail.data.order import Order
+from rerail.data.order import Gates, Order
 from rerail.data.proposal import Option
-from rerail.data.scenario import Gates
 from rerail.data.violation import Violation
 from rerail.model.formulation import Formulation
 from rerail.passengers.baseline_gates import earlier_orders

@@ -24,12 +24,12 @@ from rerail.reading.options import OptionReader
 from rerail.reading.parts import TABLES, read_parts
 from rerail.reading.validation import validate
 from rerail.registry import Registry, blaming
-from rerail.trains.fleet import RULE, Fleet
+from rerail.trains.fleet import TURNAROUND, Fleet
 from rerail.trains.graph import EventGraph
 from rerail.trains.graph_builder import build_graph
 from rerail.trains.propagation import Propagation
 from rerail.trains.service_check import ServiceCheck
-from rerail.trains.vehicle_rules import Joining, Turnbacks, Turning, supply
+from rerail.trains.vehicle_rules import Joining, Turnbacks, Turning, ready_times
 
 REMEMBERED = 3
 
@@ -73,9 +73,9 @@ class ProblemData:
     def graph_of(self, scenario: Scenario, past: Times | None) -> EventGraph:
         """The graph of a changed service, whose own vehicles take the place of the planned."""
         assert scenario.service is not None
-        rules: list[Any] = [rule for rule in self.rulebook.constraints if rule.name != RULE]
+        rules: list[Any] = [rule for rule in self.rulebook.constraints if rule.name != TURNAROUND]
         rules += [kind(self.fleet, scenario.service) for kind in (Turning, Turnbacks)]
-        ready = supply(self.scenario, self.fleet, "spare-train" in self.allowed)
+        ready = ready_times(self.scenario, self.fleet, "spare-train" in self.allowed)
         rules += [Joining(ready, scenario.service)]
         return build_graph(scenario, rules, past, self._planned_graph.eased)
 

@@ -7,9 +7,9 @@ from typing import Any
 from attrs import evolve
 
 from rerail.data.events import TimeArray
-from rerail.data.order import Orders
+from rerail.data.order import Gates, Orders
 from rerail.data.proposal import Option, Proposal
-from rerail.data.scenario import Gates, Scenario
+from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.timetable import Event, Times
 from rerail.data.violation import Violation

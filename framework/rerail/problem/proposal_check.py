@@ -7,9 +7,8 @@ from typing import Any
 
 from attrs import asdict, evolve
 
-from rerail.data.order import Order, Orders
+from rerail.data.order import Gates, Order, Orders
 from rerail.data.proposal import Option, Overrun, Proposal
-from rerail.data.scenario import Gates
 from rerail.data.service import Service
 from rerail.data.standing_orders import StandingOrder
 from rerail.data.timetable import Event, Times

@@ -9,9 +9,10 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from rerail.data.clock import Clock
+from rerail.data.control import Control
 from rerail.data.demand import Demand
 from rerail.data.option_types import Seconds, TrainId
-from rerail.data.scenario import Control, Scenario
+from rerail.data.scenario import Scenario
 from rerail.data.timetable import Schedule, Train
 from rerail.errors import Findings, InputError
 from rerail.reading.context import Reading

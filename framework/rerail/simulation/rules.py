@@ -22,7 +22,7 @@ from rerail.simulation.records import (
     Rules,
     blank,
 )
-from rerail.trains.fleet import RULE, Fleet
+from rerail.trains.fleet import TURNAROUND, Fleet
 from rerail.trains.graph import EventGraph
 from rerail.trains.repairs import barred_until, repairs_ahead
 
@@ -53,7 +53,7 @@ def rules_of(graph: EventGraph, fleet: Fleet) -> Rules:
 def deadlines(graph: EventGraph) -> tuple[Indices, Indices]:
     """The events that a rule wants by a certain time, and those times."""
     arcs, midnight = graph.arrays, len(graph.scenario.events.listed)
-    bounds = (arcs.later == midnight) & (np.diff(arcs.windows) == 0)
+    bounds = (arcs.later == midnight) & (np.diff(arcs.windows.first) == 0)
     return arcs.earlier[bounds], -arcs.seconds[bounds]
 
 
@@ -72,7 +72,7 @@ def _stops(scenario: Scenario) -> Records:
     )
     skips = listed.on_runs(lambda *run: len(scenario.line.path(*run)) > 1)
     stops["is_after_a_skip"][listed.going_on + 1] = skips
-    queues = [queue for own in scenario.queues.values() for queue in own]
+    queues = [queue for own in scenario.stops_by_track.values() for queue in own]
     for track, queue in enumerate(queues):
         stops["track"][queue], stops["rank"][queue] = track, np.arange(len(queue))
         stops["leader"][queue[1:]] = queue[:-1]
@@ -89,13 +89,14 @@ def _arcs(graph: EventGraph, stops: Records) -> tuple[Indices, Records, Records]
     is_leaders = (leader != NONE) & (trip[given.earlier] == trip[2 * leader])
     is_leaders &= given.earlier >= 2 * leader
     is_kept = (is_own | is_leaders | (given.earlier == midnight)) & (given.later != midnight)
-    is_kept &= np.array([name != RULE for name in given.rules])[given.rule]
-    is_kept[given.owner[trip[given.event] != trip[given.later[given.owner]]]] = False
+    is_kept &= np.array([name != TURNAROUND for name in given.rules])[given.rule]
+    is_on_another_trip = trip[given.windows.event] != trip[given.later[given.windows.arc]]
+    is_kept[given.windows.arc[is_on_another_trip]] = False
 
     kept = np.flatnonzero(is_kept)
     kept = kept[np.argsort(given.later[kept], kind="stable")]
     earlier, later, is_own = given.earlier[kept], given.later[kept], is_own[kept]
-    counts = np.diff(given.windows)[kept]
+    counts = np.diff(given.windows.first)[kept]
     arcs = blank(
         ARC,
         len(kept),
@@ -107,13 +108,13 @@ def _arcs(graph: EventGraph, stops: Records) -> tuple[Indices, Records, Records]
         first_window=np.cumsum(counts) - counts,
         beyond_windows=np.cumsum(counts),
     )
-    places = ranges(given.windows[kept], counts)
+    places = ranges(given.windows.first[kept], counts)
     windows = blank(
         WINDOW,
         len(places),
-        offset=given.event[places] - later.repeat(counts),
-        start=np.ceil(given.start[places].clip(0, NEVER)),
-        end=np.ceil(given.end[places].clip(0, NEVER)),
+        offset=given.windows.event[places] - later.repeat(counts),
+        start=np.ceil(given.windows.start[places].clip(0, NEVER)),
+        end=np.ceil(given.windows.end[places].clip(0, NEVER)),
     )
     return np.searchsorted(later, np.arange(midnight + 1)), arcs, windows
 

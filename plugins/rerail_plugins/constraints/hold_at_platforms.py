@@ -31,7 +31,7 @@ class HoldAtPlatforms:
             return
         events, arcs = graph.scenario.events, graph.arrays
         departures = 2 * graph.scenario.stops.going_on + 1
-        departures = departures[~graph.happened[departures]]
+        departures = departures[~graph.has_happened[departures]]
         # (events,), in seconds. After a departure, the next event is the train's next arrival.
         planned_to_next = np.diff(events.planned, append=0)
         is_to_next = arcs.later == arcs.earlier + 1

@@ -23,7 +23,7 @@ class TrackingInterval:
 
     def restrict(self, graph: EventGraph) -> None:
         scenario = graph.scenario
-        leaders, followers = scenario.following
+        leaders, followers = scenario.successive_stops
         headway = scenario.stops.at_stations(lambda station: station.min_headway)[followers]
         gap = scenario.stops.at_stations(lambda station: station.min_platform_gap)[followers]
         leader_arrives, leader_departs = 2 * leaders, 2 * leaders + 1
@@ -40,7 +40,7 @@ class TrackingInterval:
         for lap, next_lap in scenario.laps:
             leaves_on_next_lap, frees_platform = next_lap.events[1], lap.events[-1]
             graph.keep_apart(leaves_on_next_lap, frees_platform, 0)
-        with_separate_tracks = dict.fromkeys(station for station, _ in scenario.ids_by_track)
+        with_separate_tracks = dict.fromkeys(station for station, _ in scenario.trips_by_track)
         if with_separate_tracks:
             graph.notes.append(
                 f"At {', '.join(with_separate_tracks)}, trains that share no track in the "

@@ -90,7 +90,7 @@ def _out_of_turn(plan: Plan) -> list[tuple[Event, Event]]:
     scenario, events = plan.scenario, plan.scenario.events
     if not scenario.service:
         return []
-    leading_stops, following_stops = scenario.following
+    leading_stops, following_stops = scenario.successive_stops
     first, second = 2 * leading_stops + 1, 2 * following_stops + 1  # Their departures.
     is_timetabled = events.timetabled[first] & events.timetabled[second]
     is_to_come = events.array(plan.times)[second] > scenario.now
