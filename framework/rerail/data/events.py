@@ -3,9 +3,9 @@
 An array of shape (events + 1,) has a value for each event by number, and a last one for midnight.
 """
 
-from collections.abc import Collection, ItemsView, Iterator, MutableMapping, Sequence
+from collections.abc import Collection, ItemsView, Iterable, Iterator, MutableMapping, Sequence
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -61,9 +61,19 @@ class Events:
 
     def array(self, times: Times) -> Indices:
         """(events + 1,): these times by event number. The array may be shared, so only read it."""
-        if isinstance(times, TimeArray) and times.events is self:
-            return times.array
-        return np.array([*map(times.__getitem__, self.listed), 0], dtype=np.int64)
+        if isinstance(times, TimeArray):
+            if times.events is self or times.events.listed == self.listed:
+                return times.array
+            times = times.copy()
+        # Reading the values off in turn is several times as quick as looking each event up.
+        in_order: Iterable[int] = times.values()
+        if not self.are_keys_of(times):
+            in_order = map(times.__getitem__, self.listed)
+        return np.fromiter(chain(in_order, [0]), np.int64, len(self.planned))
+
+    def are_keys_of(self, times: Times) -> bool:
+        """Whether `times` has just these events, in the order of their numbers."""
+        return list(times) == self.listed
 
     def times(self, array: Indices) -> dict[Event, int]:
         """The times of an array, by event."""
@@ -82,6 +92,11 @@ class Events:
         """The times of the events that are after `now` and later than planned."""
         array = self.array(times)
         return self._selected(array, where=(array > self.planned) & (array > now))
+
+    def due_by(self, time: int) -> dict[Event, int]:
+        """The planned times of the events that are planned for `time` or earlier."""
+        planned = self.planned[:-1]
+        return self._selected(planned, where=planned <= time)
 
     def _selected(self, values: Indices, where: Mask) -> dict[Event, int]:
         events = [self.listed[number] for number in np.flatnonzero(where).tolist()]

@@ -214,9 +214,10 @@ class Fleet:
     @cached_property
     def _median_seconds(self) -> Mapping[tuple[str, str], int]:
         """The median run by its two stations, and the median dwell by its station given twice."""
-        planned = self._scenario.planned
         seconds = defaultdict(list)
         for trip in self._scenario.trains:
-            for earlier, later in pairwise(trip.events):
-                seconds[earlier.station, later.station].append(planned[later] - planned[earlier])
+            for stop in trip.stops:
+                seconds[stop.station, stop.station].append(stop.departure - stop.arrival)
+            for stop, next_stop in pairwise(trip.stops):
+                seconds[stop.station, next_stop.station].append(next_stop.arrival - stop.departure)
         return {stations: median_low(gaps) for stations, gaps in seconds.items()}

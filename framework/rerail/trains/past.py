@@ -20,6 +20,8 @@ def expected_times(scenario: Scenario) -> dict[Event, int]:
 def assumed_past(scenario: Scenario) -> Times:
     """With nothing observed, whatever was due by now has happened as it was due."""
     now = scenario.now
+    if not scenario.history:
+        return scenario.events.due_by(now)
     return {event: time for event, time in expected_times(scenario).items() if time <= now}
 
 

@@ -85,13 +85,18 @@ class Propagation:
 
     def hold(self, holds: Mapping[Event, int]) -> "Propagation":
         """Decide that each of these events takes place at its time or later."""
-        times, deadlines = self._labels.times.copy(), self._labels.deadlines
-        for event, until in holds.items():
-            number = self._events.number[event]
-            if until > deadlines[number]:
-                latest = format_clock(self.deadline(event))
-                raise ClashError(f"No plan exists: {event} by {latest}, and cannot be held longer.")
-            times[number] = max(times[number], math.ceil(until))
+        number = self._events.number
+        numbers = np.array([number[event] for event in holds], np.int64)
+        until = np.ceil(np.array(list(holds.values()), float))
+        if np.isnan(until).any():
+            raise ValueError("a hold is until a time that is not a number")
+        is_too_late = until > self._labels.deadlines[numbers]
+        if is_too_late.any():
+            event = self._events.by_number[numbers[is_too_late][0]]
+            latest = format_clock(self.deadline(event))
+            raise ClashError(f"No plan exists: {event} by {latest}, and cannot be held longer.")
+        times = self._labels.times.copy()
+        times[numbers] = np.maximum(times[numbers], until)
         is_held = times != self._labels.times
         causes = np.where(is_held, NO_CAUSE, self._labels.causes)
         held = self._labels._replace(times=times, causes=causes)

@@ -19,8 +19,7 @@ from rerail.trains.graph import EventGraph
 
 def mismatched_events(scenario: Scenario, times: Times) -> list[Violation]:
     """Events that the timetable lacks, or has beyond the scenario's. Other checks assume none."""
-    listed = scenario.events.listed
-    if list(times) == listed or times.keys() == set(listed):
+    if scenario.events.are_keys_of(times) or times.keys() == set(scenario.events.listed):
         return []
 
     def mismatch(cause: str, event: Event) -> Violation:
@@ -46,7 +45,9 @@ def check_timetable(graph: EventGraph, times: Times) -> Iterator[Violation]:
 def total_delay(scenario: Scenario, times: Times) -> int:
     """The seconds by which events are late, summed. One that `times` lack counts as on time."""
     events = scenario.events
-    return int(events.delays(events.array({**scenario.planned, **times})).sum())
+    if not events.are_keys_of(times):
+        times = {**scenario.planned, **times}
+    return int(events.delays(events.array(times)).sum())
 
 
 def _moved_or_early_events(graph: EventGraph, times: Indices) -> Iterator[Violation]:

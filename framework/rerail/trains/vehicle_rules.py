@@ -30,7 +30,6 @@ class Turning:
     service: Service
 
     def restrict(self, graph: EventGraph) -> None:
-        planned = graph.scenario.planned
         running_on = lap_starts(graph.scenario.laps)
         for arc in self.fleet.couplings:
             graph.add_arc(arc.earlier, arc.later, arc.seconds)
@@ -44,7 +43,8 @@ class Turning:
             gap = 0
             if self.fleet.as_planned(before, after):
                 # Where a vehicle turns in the platform, the timetable has its two stops overlap.
-                gap = min(planned[first_arrival] - planned[released], 0)
+                last, first = before.stops[-1], after.stops[0]
+                gap = min(first.arrival - (last.departure if goes_aside else last.arrival), 0)
             graph.add_arc(released, first_arrival, gap)
 
 
