@@ -145,12 +145,12 @@ def _check_same_day(scenario: Scenario, previous: Plan, now: int) -> None:
     """Refuse an earlier plan that this scenario cannot carry on from."""
     problems = []
     timetable = previous.scenario.timetable
-    its_events = set(timetable.planned if timetable else previous.times)
+    its_events = set(timetable.events.listed if timetable else previous.times)
     cancelled = its_events - previous.times.keys()
     if seen_but_cancelled := cancelled & scenario.observed.keys():
         event = min(seen_but_cancelled)
         problems.append(f"it was observed that {event}, but the previous plan cancels that stop")
-    if differing := its_events ^ scenario.planned.keys():
+    if differing := its_events.symmetric_difference(scenario.events.listed):
         problems.append(
             f"the previous plan is for another timetable: {len(differing):,} events differ, "
             f"such as the one in which {min(differing)}"

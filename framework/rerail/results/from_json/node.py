@@ -29,6 +29,8 @@ class Node:
 
     def expect(self, types: Any, what: str) -> Any:
         """The value, if it has one of these types. `what` names them for the user."""
+        if type(self.value) is types:
+            return self.value
         # To Python, true and false are whole numbers too.
         is_stray_flag = isinstance(self.value, bool) and types is not bool
         if is_stray_flag or not isinstance(self.value, types):
@@ -79,6 +81,24 @@ class Node:
 
     def clock_or_none(self) -> int | None:
         return None if self.value is None else self.clock()
+
+    # A timetable has a hundred thousand cells. These make a node for one only if it is wrong.
+
+    def has(self, key: str) -> bool:
+        """Whether an object has this member, and it is not null."""
+        return self.expect(dict, "an object").get(key) is not None
+
+    def text_of(self, key: str) -> str:
+        """The same as `self[key].text()`."""
+        value = self.expect(dict, "an object").get(key)
+        return value if isinstance(value, str) else self[key].text()
+
+    def clock_of(self, key: str) -> int:
+        """The same as `self[key].clock()`."""
+        try:
+            return parse_clock(self.expect(dict, "an object").get(key))
+        except ValueError:
+            return self[key].clock()
 
     def record(self, cls: Any) -> Any:
         """An instance of an attrs class, from an object with a member for each field."""

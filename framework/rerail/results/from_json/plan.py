@@ -13,7 +13,7 @@ from rerail.data.order import Gates, Order, Orders
 from rerail.data.proposal import Crowd, Option, Overrun
 from rerail.data.scenario import Scenario
 from rerail.data.standing_orders import KINDS, StandingOrder
-from rerail.data.timetable import Again, Event
+from rerail.data.timetable import Again, Event, Times
 from rerail.data.violation import Violation
 from rerail.errors import InputError, did_you_mean
 from rerail.model.solver import Status
@@ -51,7 +51,7 @@ def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
         problem=problem.variant(like=options[0]) if options else problem,
         control_end=top.get("control_end").clock_or_none(),
         times=times,
-        total_delay=round(top.get("total_delay", total_delay(problem.scenario, times)).number()),
+        total_delay=_total_delay(top, problem.scenario, times),
         options=options,
         control_start=top.get("control_start", format_clock(scenario.control_window[0])).clock(),
         period=round(top.get("period", scenario.control.period).number()),
@@ -68,6 +68,12 @@ def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
         overruns=tuple(node.record(Overrun) for node in top.get("overruns", []).items()),
         notes=tuple(node.text() for node in top.get("notes", []).items()),
     )
+
+
+def _total_delay(top: Node, scenario: Scenario, times: Times) -> int:
+    if top.has("total_delay"):
+        return round(top["total_delay"].number())
+    return total_delay(scenario, times)
 
 
 def _standing_order(node: Node) -> StandingOrder:

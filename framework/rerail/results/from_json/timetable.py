@@ -31,10 +31,10 @@ def read_timetable(timetable: Node, problem_data: ProblemData) -> tuple[Times, S
         vehicles[arrival] = None
         if _is_cancelled(row):
             continue
-        times[arrival] = row["arrival"].clock()
-        times[departure] = row["departure"].clock()
+        times[arrival] = row.clock_of("arrival")
+        times[departure] = row.clock_of("departure")
         if is_changed_service:
-            vehicles[arrival] = row["vehicle"].text()
+            vehicles[arrival] = row.text_of("vehicle")
             if _is_opposite(row):
                 opposite.add(arrival)
             if _is_passed(row):
@@ -59,7 +59,7 @@ def as_stored(scenario: Scenario, times: Times, problem_data: ProblemData) -> Se
 
 def _events(row: Node, listed: Vehicles, is_ring: bool) -> tuple[Event, Event]:
     """A row's arrival and departure. On a ring, a train's second row at a station ends its lap."""
-    train, station = row["train"].text(), row["station"].text()
+    train, station = row.text_of("train"), row.text_of("station")
     ends_a_lap = is_ring and Event(train, station, "arrival") in listed
     event_type = Again if ends_a_lap else Event
     arrival = event_type(train, station, "arrival")
@@ -69,24 +69,25 @@ def _events(row: Node, listed: Vehicles, is_ring: bool) -> tuple[Event, Event]:
 
 
 def _is_changed(row: Node) -> bool:
-    has_vehicle = row.get("vehicle").value is not None
-    return has_vehicle or _is_cancelled(row) or _is_opposite(row) or _is_passed(row)
+    return row.has("vehicle") or _is_cancelled(row) or _is_opposite(row) or _is_passed(row)
 
 
 def _is_cancelled(row: Node) -> bool:
+    """Whether both times are null. Times that are left out are a mistake instead."""
     given = row.expect(dict, "an object")
-    return all(key in given and given[key] is None for key in ("arrival", "departure"))
+    return given.get("arrival", "") is None and given.get("departure", "") is None
 
 
 def _is_opposite(row: Node) -> bool:
-    track = row.get("track")
-    if track.value not in (None, "opposite"):
-        raise track.wrong('expected "opposite", or no such key for a train on its own track')
-    return track.value is not None
+    if not row.has("track"):
+        return False
+    if row["track"].value != "opposite":
+        raise row["track"].wrong('expected "opposite", or no such key for a train on its own track')
+    return True
 
 
 def _is_passed(row: Node) -> bool:
-    return not row.get("stops", True).flag()
+    return row.has("stops") and not row["stops"].flag()
 
 
 def _planned_arrivals(scenario: Scenario) -> Iterator[Event]:

@@ -128,7 +128,8 @@ def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
     }
     if history.service:
         earlier = scenario.running(history.service)
-        document["timetable"] = list(map(json.loads, stop_rows(earlier, history.times)))
+        rows = ", ".join(stop_rows(earlier, history.times))
+        document["timetable"] = json.loads(f"[{rows}]")
     else:
         document["times"] = [_event_row(event, time) for event, time in history.times.items()]
     if history.standing_orders:
