@@ -38,10 +38,9 @@ def verified_plan(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
     proposal = tidied(proposal, strategy.name)
     problem = _on_stored_service(problem, proposal, strategy)
     _refuse_if_any(structural_violations(problem, proposal.times), strategy)
-    # In the order of the events' numbers, the times are quick to turn into an array.
+    # Keyed by the scenario's events in their order, the times are quick to turn into an array.
     events = problem.scenario.events
-    if not events.are_keys_of(proposal.times):
-        proposal = evolve(proposal, times=events.times(events.array(proposal.times)))
+    proposal = evolve(proposal, times=events.times(events.array(proposal.times)))
     plan = recomputed(_unverified_plan(problem, proposal, strategy))
 
     broken = [violation for violation in plan.violations if not violation.excused]

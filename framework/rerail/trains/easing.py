@@ -6,6 +6,7 @@ Say that the least headway is 120 s, and two trains are planned 90 s apart. Thei
 
 from collections import Counter
 from collections.abc import Mapping
+from itertools import compress
 
 import numpy as np
 
@@ -33,8 +34,7 @@ class Easing:
         if planned >= asked:
             return asked
         pair = events.by_number[earlier], events.by_number[later]
-        # Trains that only a changed service brings together were never planned to be so close.
-        if self._is_changed_service and pair not in self.gaps:
+        if not self._may_ease(pair):
             return asked
         self.gaps[pair] = planned
         self._count_by_rule[rule] += 1
@@ -42,14 +42,23 @@ class Easing:
 
     def all_gaps(self, earlier: Indices, later: Indices, asked: Indices, rule: str) -> Indices:
         """`gap` for arrays of shape (arcs,)."""
-        planned = self._events.planned
-        tight = np.flatnonzero(planned[later] - planned[earlier] < asked)
-        arcs = zip(
-            earlier[tight].tolist(), later[tight].tolist(), asked[tight].tolist(), strict=True
-        )
+        events = self._events.by_number
+        planned = self._events.planned[later] - self._events.planned[earlier]
+        tight = np.flatnonzero(planned < asked)
+        ends = zip(earlier[tight].tolist(), later[tight].tolist(), strict=True)
+        pairs = [(events[first], events[second]) for first, second in ends]
+        is_eased = list(map(self._may_ease, pairs))
+        eased = tight[is_eased]
+        if len(eased):
+            self.gaps.update(zip(compress(pairs, is_eased), planned[eased].tolist(), strict=True))
+            self._count_by_rule[rule] += len(eased)
         gaps = asked.copy()
-        gaps[tight] = [self.gap(first, second, seconds, rule) for first, second, seconds in arcs]
+        gaps[eased] = planned[eased]
         return gaps
+
+    def _may_ease(self, pair: tuple[Event, Event]) -> bool:
+        """Trains that only a changed service brings together were never planned to be so close."""
+        return not self._is_changed_service or pair in self.gaps
 
     def notes(self) -> list[str]:
         """A note on how many arcs of each rule are eased, if any are."""
