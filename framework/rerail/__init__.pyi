@@ -9,10 +9,14 @@ from .api import write as write
 from .data.clock import Clock as Clock
 from .data.clock import format_clock as format_clock
 from .data.clock import parse_clock as parse_clock
+from .data.control import Control as Control
 from .data.demand import Count as Count
 from .data.demand import Demand as Demand
 from .data.demand import Shares as Shares
 from .data.demand import Stream as Stream
+from .data.failure_effects import Barrier as Barrier
+from .data.failure_effects import Closure as Closure
+from .data.failure_effects import Reduction as Reduction
 from .data.limits import LIMITS as LIMITS
 from .data.line import Line as Line
 from .data.line import Section as Section
@@ -22,6 +26,7 @@ from .data.option_types import Seconds as Seconds
 from .data.option_types import StationId as StationId
 from .data.option_types import TrainId as TrainId
 from .data.option_types import Zone as Zone
+from .data.order import Gates as Gates
 from .data.order import Order as Order
 from .data.proposal import Crowd as Crowd
 from .data.proposal import Option as Option
@@ -31,11 +36,6 @@ from .data.record import MatchedRecord as MatchedRecord
 from .data.record import Record as Record
 from .data.record import RecordedTrain as RecordedTrain
 from .data.record import Sighting as Sighting
-from .data.scenario import Barrier as Barrier
-from .data.scenario import Closure as Closure
-from .data.scenario import Control as Control
-from .data.scenario import Gates as Gates
-from .data.scenario import Reduction as Reduction
 from .data.scenario import Scenario as Scenario
 from .data.service import Service as Service
 from .data.standing_orders import HoldOrder as HoldOrder
