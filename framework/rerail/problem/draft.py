@@ -1,9 +1,11 @@
-"""A plan in the making: what measures change, and whole-timetable objectives judge."""
+"""A plan in the making: what measures change, and what whole-timetable objectives score."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from rerail.data.arrays import Floats, Indices
 from rerail.data.proposal import Option
@@ -11,6 +13,8 @@ from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.standing_orders import StandingOrder, subject
 from rerail.data.timetable import Event, Times
+from rerail.passengers.forecast.ledger import Ledger
+from rerail.passengers.forecast.timed_stops import TimedStops
 from rerail.problem.estimator import Estimator
 from rerail.problem.problem import Problem
 from rerail.problem.rulebook import weight
@@ -19,65 +23,126 @@ from rerail.trains.obstructions import Obstruction
 
 
 class Departures(NamedTuple):
-    """Arrays over the departures of the disturbed hours. Each run's are together, and in turn."""
+    """Arrays with an entry for each departure of the disturbed hours.
+
+    The departures of one run are next to each other, in the order in which the run makes them.
+    """
 
     event: Indices
-    """Its place in `events`, or -1 for one that cannot be held."""
+    """The departure's index in `events`, or -1 if it cannot be held."""
     platform: Indices
+    """Twice the station's position on the line, plus 1 for the down direction."""
     run: Indices
+    """A number that the departures of one run share. It rises from run to run."""
     time: Indices
+    """In seconds of the service day."""
     boarders: Floats
+    """The passengers who get on."""
     riders: Floats
-    """Those who stay aboard."""
+    """The passengers who stay aboard."""
     events: Sequence[Event]
+    """The events that `event` refers to."""
+
+
+def departures_among(
+    calls: TimedStops,
+    chosen: Indices,
+    *,
+    event: Indices,
+    run: Indices,
+    scenario: Scenario,
+    ledger: Ledger | None,
+) -> Departures:
+    """The departures of the `chosen` calls, which are made at the stops of `scenario`.
+
+    `event` and `run` have an entry for each call. `ledger` has the passengers after these calls,
+    or is None if there is no demand.
+    """
+    stop, time = calls.stop[chosen], calls.departure[chosen]
+    boarders, riders = np.ones(len(chosen)), np.zeros(len(chosen))
+    if ledger is not None:
+        boarders = ledger.counts.boarders[chosen]
+        riders = ledger.counts.staying_aboard[chosen]
+    is_down = scenario.stops.direction[stop] < 0
+    return Departures(
+        event=np.where(time > scenario.now, event[chosen], -1),
+        platform=2 * scenario.stops.station[stop] + is_down,
+        run=run[chosen],
+        time=time,
+        boarders=boarders,
+        riders=riders,
+        events=scenario.events.listed,
+    )
 
 
 class Draft(ABC):
-    """A service and its times. A change that cannot be run raises `NoPlanError`, which says why.
+    """A service and its times. A draft never changes: each method that changes one returns another.
 
-    Most drafts are timed on the event graph, and so keep every train rule. One that comes from
-    `following` is an estimate, tens of times as quick, until it is `confirmed`. With an `option`,
-    the passengers' figures are that option's, and otherwise a forecast.
+    A *timed* draft is timed on the event graph, and so keeps every train rule. An *estimate* comes
+    from `following`, and is simulated in a small part of that time. `confirmed` turns an estimate
+    into a timed draft. A change that cannot be run raises `NoPlanError`, which says why.
     """
 
     problem: Problem
+    """The problem of this draft's service. An estimate is slow to give it."""
     times: Times
+    """The time of each event. An estimate is slow to give them."""
     holds: Mapping[Event, int]
+    """For each event that is held, the earliest time at which it may take place."""
     orders: tuple[StandingOrder, ...]
-    """The standing orders that were given."""
+    """The standing orders that were given, holds included."""
     option: Option | None
+    """The gates that `gated` gave. With None, the passengers' figures are a forecast."""
     _estimator: Estimator
 
     @staticmethod
     def of(problem: Problem, times: Times) -> "Draft":
-        """The draft of a timetable that keeps the problem's train rules."""
+        """The timed draft of a timetable, from which a `Search` can start.
+
+        `times` must keep the problem's train rules, as those of `problem.find_timetable()` do. The
+        draft has no orders, and `holding` makes no event earlier than it is in `times`.
+        """
         from rerail.problem.timed_draft import TimedDraft
 
-        return TimedDraft.at(problem, times)
+        return TimedDraft.of_timetable(problem, times)
 
     @abstractmethod
     def following(self, orders: Iterable[StandingOrder]) -> "Draft":
-        """An estimate of the day from now on under these orders, in place of all its changes."""
+        """An estimate of the day from now on under these orders alone.
+
+        None of this draft's changes is kept. To add an order, pass `[*draft.orders, order]`.
+        """
 
     @abstractmethod
     def holding(self, holds: Mapping[Event, int]) -> "Draft":
-        """With these holds in place of its own. Each is an event's earliest time."""
+        """The same service, with these `holds` in place of this draft's."""
 
     @abstractmethod
     def running(self, service: Service) -> "Draft":
-        """With another service, and no holds."""
+        """The timed draft of another service, with no holds."""
 
     def refined(self) -> "Draft":
-        """An estimate that is run again wherever trains left on forecasts that proved wrong."""
+        """A closer estimate, or this very draft if there is none.
+
+        A simulated train may leave a platform too soon, and then stand between stations. In the
+        closer estimate it waits at the platform, as it will on the event graph.
+        """
         return self
 
     @abstractmethod
     def confirmed(self) -> "Draft":
-        """The same service and holds, timed on the event graph."""
+        """The same service and holds, timed on the event graph under every train rule.
+
+        It has only the orders that make a difference. A timed draft returns itself.
+        """
 
     @abstractmethod
     def gated(self, option: Option | None) -> "Draft":
-        """With the passengers' figures of an option that was planned for its confirmed times."""
+        """The confirmed draft with real gates, whose `lost_time` is the option's.
+
+        Plan the option for the confirmed draft, as in `draft.problem.plan_gates(draft.times)[0]`.
+        With None, and after any further change, lost time is a forecast again.
+        """
 
     def score(self, objectives: Iterable[Any]) -> float:
         """The weighted sum of the objectives' `score`, or else of their `delay_cost`."""
@@ -94,7 +159,7 @@ class Draft(ABC):
 
     @property
     def scenario(self) -> Scenario:
-        """Its `trains` are the runs of this service."""
+        """The scenario whose `trains` are the runs of this draft's service."""
         return self.problem.scenario
 
     @property
@@ -104,16 +169,20 @@ class Draft(ABC):
         return events.late(events.array(self.times))
 
     def boarding(self) -> Mapping[Event, tuple[float, float]]:
-        """By departure still to come, those who get on and those who ride through."""
+        """For each departure still to come: the passengers who get on, and who stay aboard."""
         if not self.scenario.demand:
             return {}
-        own = self.departures()
-        amounts = zip(own.event.tolist(), own.boarders.tolist(), own.riders.tolist(), strict=True)
-        return {own.events[event]: (on, riders) for event, on, riders in amounts if event >= 0}
+        departures = self.departures()
+        boarders, riders = departures.boarders.tolist(), departures.riders.tolist()
+        return {
+            departures.events[event]: (boarders[place], riders[place])
+            for place, event in enumerate(departures.event.tolist())
+            if event >= 0
+        }
 
     @abstractmethod
     def departures(self) -> Departures:
-        """The same and more as arrays. With no demand, one person boards at each."""
+        """The departures of the disturbed hours. With no demand, one person boards at each."""
 
     @property
     def unchanged(self) -> Problem:
@@ -133,16 +202,17 @@ class Draft(ABC):
     @property
     @abstractmethod
     def order_count(self) -> int:
-        """The orders that it takes. A change that no standing order covers is one of its own."""
+        """How many orders the draft takes. A change that no standing order covers counts as one."""
 
     @property
     def order_changes(self) -> int:
-        """The orders that are new, changed or withdrawn: all of them, unless in a re-plan."""
+        """How many orders are new, changed or withdrawn: all of them, unless in a re-plan."""
         history = self.unchanged.scenario.history
         in_force = set(history.standing_orders if history else ())
-        subjects = set(map(subject, self.orders))
+        kept = len(in_force.intersection(self.used_orders))
+        subjects = {subject(order) for order in self.orders}
         withdrawn = sum(subject(order) not in subjects for order in in_force)
-        return self.order_count - len(in_force.intersection(self.used_orders)) + withdrawn
+        return self.order_count - kept + withdrawn
 
     @property
     @abstractmethod
@@ -162,17 +232,17 @@ class Draft(ABC):
     @property
     @abstractmethod
     def cancelled_stops(self) -> int:
-        """The planned stops that are not run."""
+        """How many planned stops are not run."""
 
     @property
     @abstractmethod
     def off_timetable(self) -> int:
-        """The stops that are late, cancelled or extra."""
+        """How many stops are late, cancelled or extra."""
 
     @property
     @abstractmethod
     def lost_time(self) -> float:
-        """In person-hours, the stranded included; 0 without demand."""
+        """The person-hours that passengers lose, the stranded included; 0 without demand."""
 
     @property
     @abstractmethod
@@ -180,4 +250,5 @@ class Draft(ABC):
         """The passengers whom no gates keep within the platforms' limits, summed over the calls."""
 
     @abstractmethod
-    def _delay_cost(self, objective: Any) -> float: ...
+    def _delay_cost(self, objective: Any) -> float:
+        """The sum of each event's delay times the objective's `delay_cost` for that event."""

@@ -31,14 +31,15 @@ from rerail.trains.propagation import Propagation
 from rerail.trains.service_check import ServiceCheck
 from rerail.trains.vehicle_rules import Joining, Turnbacks, Turning, ready_times
 
-REMEMBERED = 3
+EVALUATORS_KEPT = 3
+"""How many timetables keep their `GateEvaluator`. More saves rebuilding one, and takes memory."""
 
 
 class ProblemData:
-    """What all services share. `scenario` is the planned one, with the failures' effects."""
+    """What every service of one day shares: the plugins in force, the fleet and the demand."""
 
     def __init__(self, scenario: Scenario, registry: Registry) -> None:
-        if scenario.timetable:
+        if scenario.timetable:  # The scenario has a changed service, so go back to the planned.
             scenario = evolve(
                 scenario, trains=scenario.timetable.trains, service=None, timetable=None
             )
@@ -46,15 +47,21 @@ class ProblemData:
             scenario.file or Path(scenario.name), Findings(), scenario.line.position
         )
         reader.trains = {train.id for train in scenario.trains}
-        parts = read_parts({key: getattr(scenario, key) for key in TABLES}, registry, reader)
+        plugins = read_parts({key: getattr(scenario, key) for key in TABLES}, registry, reader)
         validate(scenario, reader)
-        self.registry, self.steps, self.measures = registry, parts["steps"], parts["measures"]
-        self.rulebook = Rulebook(parts["constraints"], parts["objectives"], scenario.failures)
-        self.scenario = _adjusted(scenario)
+        self.registry = registry
+        self.steps = plugins["steps"]
+        self.measures = plugins["measures"]
+        self.rulebook = Rulebook(plugins["constraints"], plugins["objectives"], scenario.failures)
+        self.scenario = _adjusted_by_failures(scenario)
+        """The planned scenario, with the failures' effects on demand and stations."""
         if self.scenario is not scenario:
             validate(self.scenario, reader)
         self.demand_data = DemandData(self.scenario, scenario)
-        self.allowed = {kind for m in self.measures for kind in getattr(m, "allows", [m.name])}
+        self.allowed: set[str] = set()
+        """The kinds of change that the measures allow, such as "short-turn"."""
+        for measure in self.measures:
+            self.allowed.update(getattr(measure, "allows", [measure.name]))
         self.objections: list[str] = []
         """Why rules or failures could not be applied to the changed services that were tried."""
 
@@ -64,19 +71,22 @@ class ProblemData:
 
     @cached_property
     def graph(self) -> EventGraph:
-        """That of the service in force before this plan, which settles the past."""
+        """The graph of the service in force before this plan, which settles the past."""
         history = self.scenario.history
         if history and history.service:
             return self.graph_of(self.scenario.running(history.service), None)
         return build_graph(self.scenario, self.rulebook.constraints)
 
     def graph_of(self, scenario: Scenario, past: Times | None) -> EventGraph:
-        """The graph of a changed service, whose own vehicles take the place of the planned."""
+        """The graph of a changed service, with rules for its vehicles in place of the planned."""
         assert scenario.service is not None
         rules: list[Any] = [rule for rule in self.rulebook.constraints if rule.name != TURNAROUND]
-        rules += [kind(self.fleet, scenario.service) for kind in (Turning, Turnbacks)]
         ready = ready_times(self.scenario, self.fleet, "spare-train" in self.allowed)
-        rules += [Joining(ready, scenario.service)]
+        rules += [
+            Turning(self.fleet, scenario.service),
+            Turnbacks(self.fleet, scenario.service),
+            Joining(ready, scenario.service),
+        ]
         return build_graph(scenario, rules, past, self._planned_graph.eased)
 
     @cached_property
@@ -88,15 +98,18 @@ class ProblemData:
 
 
 class Instance:
-    """The day with one service. No timetable of it costs less than `least_delay`."""
+    """The day with one service: the given one, or else the service in force."""
 
     def __init__(self, data: ProblemData, service: Service | None = None) -> None:
-        self.data, self.registry, self.rulebook = data, data.registry, data.rulebook
+        self.data = data
+        self.registry = data.registry
+        self.rulebook = data.rulebook
         history = data.scenario.history
-        self._is_new = service is not None
+        self._has_new_service = service is not None
         service = service or (history.service if history else None)
         self.scenario = data.scenario.running(service) if service else data.scenario
         self.least_delay = -math.inf
+        """No timetable of this service costs less in delay. `Problem.find_timetable` sets it."""
         self._evaluators: list[tuple[Indices, GateEvaluator]] = []
 
     @classmethod
@@ -105,14 +118,15 @@ class Instance:
 
     @cached_property
     def graph(self) -> EventGraph:
-        if not self._is_new:
+        if not self._has_new_service:
             return self.data.graph
-        past, run = self.data.graph.past, self.scenario.planned
-        return self.data.graph_of(self.scenario, {e: t for e, t in past.items() if e in run})
+        events = self.scenario.planned
+        past = {event: time for event, time in self.data.graph.past.items() if event in events}
+        return self.data.graph_of(self.scenario, past)
 
     @cached_property
     def service_violations(self) -> list[Violation]:
-        """What is wrong with the service itself. With any, its times mean nothing."""
+        """What is wrong with the service itself. If anything is, its times mean nothing."""
         if not self.scenario.service:
             return []
         data = self.data
@@ -132,25 +146,31 @@ class Instance:
 
     @cached_property
     def prices(self) -> Floats:
+        """(events + 1,). The cost of each second of an event's delay; 0 for an extra train."""
         events = self.scenario.events
         return np.where(events.timetabled, self.rulebook.delay_prices(events.listed), 0.0)
 
     @cached_property
     def propagation(self) -> Propagation:
+        """The earliest times that the rules allow, before anything is decided."""
         return Propagation.start(self.graph, self.prices)
 
     @cached_property
     def demand_data(self) -> DemandData:
-        """At the times that the service expects."""
+        """The demand at the times that the service expects."""
         service = self.scenario.service
         return self.demand_data_at(service.expected) if service else self.data.demand_data
 
     def demand_data_at(self, times: Times) -> DemandData:
-        """Times matter only where trains on the other track keep people from going another way."""
+        """The demand under a timetable.
+
+        Times matter only where trains on the other track keep people from going another way.
+        """
         passing = trains_past(self.scenario, times)
         return self.data.demand_data.diverting(spells_of(self.data.scenario, passing))
 
     def routing(self) -> Routing:
+        """Which trains of this service people take."""
         return self._routing
 
     @cached_property
@@ -158,21 +178,24 @@ class Instance:
         return Routing.of(self.scenario) if self.scenario.service else self.data.demand_data.routing
 
     def evaluator(self, times: Times, end: int) -> GateEvaluator:
+        """The evaluator of gates for a timetable, with control until `end`."""
         demand_data = self.demand_data_at(times)
-        profile, array = demand_data.profile(end), self.scenario.events.array(times)
-        for known, evaluator in self._evaluators:
-            if evaluator.profile is profile and np.array_equal(known, array):
+        profile = demand_data.profile(end)
+        time_array = self.scenario.events.array(times)
+        for known_times, evaluator in self._evaluators:
+            if evaluator.profile is profile and np.array_equal(known_times, time_array):
                 return evaluator
-        array = array.copy()
-        evaluator = GateEvaluator(
-            Checkpoints(self.routing(), profile, array), demand_data, end, self.rulebook
-        )
-        self._evaluators = [(array, evaluator), *self._evaluators[: REMEMBERED - 1]]
+        time_array = time_array.copy()
+        checkpoints = Checkpoints(self.routing(), profile, time_array)
+        evaluator = GateEvaluator(checkpoints, demand_data, end, self.rulebook)
+        self._evaluators = [(time_array, evaluator), *self._evaluators[: EVALUATORS_KEPT - 1]]
         return evaluator
 
 
-def _adjusted(scenario: Scenario) -> Scenario:
-    for failure in (f for f in scenario.failures if hasattr(f, "adjust")):
+def _adjusted_by_failures(scenario: Scenario) -> Scenario:
+    for failure in scenario.failures:
+        if not hasattr(failure, "adjust"):
+            continue
         with blaming(failure):
             scenario = failure.adjust(scenario)
         if not isinstance(scenario, Scenario):

@@ -1,4 +1,4 @@
-"""Taking what a strategy or a step proposes. Nothing that it says of its own plan is believed."""
+"""Checking the form of what a strategy or a step proposes. Its figures are worked out later."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -16,8 +16,11 @@ from rerail.errors import PluginError
 from rerail.passengers.ordered_gates import OrderedGates
 
 
-def tidied(proposal: object, name: str) -> Proposal:
-    """With Python's own numbers throughout, and whole ones for times and entries."""
+def checked_proposal(proposal: object, name: str) -> Proposal:
+    """The proposal with Python's numbers in place of NumPy's, and whole times and entries.
+
+    Anything malformed raises a `PluginError` that blames the plugin `name`.
+    """
     try:
         if not isinstance(proposal, Proposal):
             raise ValueError(f"it gave {type(proposal).__name__} in place of a Proposal")
@@ -35,27 +38,26 @@ def tidied(proposal: object, name: str) -> Proposal:
 
 
 def plain_gates(gates: Gates) -> Gates:
-    """Fractions are kept, for verify to name."""
+    """Gates as tuples of Python's numbers. Fractions are kept, so that `verify` can name them."""
     if isinstance(gates, OrderedGates):
         return gates
-    return {
-        station: own if type(own) is tuple and type(sum(own)) is int else tuple(map(_plain, own))
-        for station, own in gates.items()
-    }
+    return {station: _plain_entries(entries) for station, entries in gates.items()}
 
 
-def _plain(count: float) -> Any:
-    return int(count) if count % 1 == 0 else float(count)
+def _plain_entries(entries: Iterable[float]) -> tuple[Any, ...]:
+    if type(entries) is tuple and type(sum(entries)) is int:  # The usual case, and far quicker.
+        return entries
+    return tuple(int(count) if count % 1 == 0 else float(count) for count in entries)
 
 
 def _records(records: Iterable[Any], kind: Any, what: str) -> tuple[Any, ...]:
-    """NumPy's numbers are made Python's."""
+    """Records of one `kind`, with Python's numbers in place of NumPy's."""
     plain = []
     for record in records:
         if not isinstance(record, kind):
             raise ValueError(f"it gave {type(record).__name__} among its {what}")
-        values = asdict(record).items()
-        plain.append(evolve(record, **{k: v.item() for k, v in values if hasattr(v, "item")}))
+        numbers = {key: n.item() for key, n in asdict(record).items() if hasattr(n, "item")}
+        plain.append(evolve(record, **numbers))
     return tuple(plain)
 
 
@@ -66,12 +68,15 @@ def _service(service: object) -> Service | None:
 
 
 def _orders(orders: Orders) -> Orders:
-    if not all(isinstance(order, Order) for own in dict(orders).values() for order in own):
+    return {
+        station: tuple(_order(order, station) for order in station_orders)
+        for station, station_orders in dict(orders).items()
+    }
+
+
+def _order(order: object, station: str) -> Order:
+    if not isinstance(order, Order):
         raise ValueError("its orders must be lists of Order, by station")
-    return {id: tuple(_order(order, id) for order in own) for id, own in orders.items()}
-
-
-def _order(order: Order, station: str) -> Order:
     parts = {key: value for key, value in asdict(order).items() if value is not None}
     return Order(**{key: _whole(n, f"a part of an order at {station}") for key, n in parts.items()})
 
@@ -79,12 +84,11 @@ def _order(order: Order, station: str) -> Order:
 def _times(times: Times) -> Times:
     if not isinstance(times, Mapping):
         raise ValueError("its times are not a mapping from events to seconds")
-    return {
-        event if isinstance(event, Event) else Event(*event): time
-        if type(time) is int
-        else _whole(time, f"the time at which {event}")
-        for event, time in times.items()
-    }
+    checked = {}
+    for key, time in times.items():
+        event = key if isinstance(key, Event) else Event(*key)
+        checked[event] = time if type(time) is int else _whole(time, f"the time at which {event}")
+    return checked
 
 
 def _option(option: object) -> Option:
@@ -96,14 +100,13 @@ def _option(option: object) -> Option:
         )
         for station, entries in option.gates.items()
     }
+    requested = option.requested
     return evolve(
         option,
         gates=gates,
         orders=None if option.orders is None else _orders(option.orders),
         fairness=_number(option.fairness, "a fairness value"),
-        requested=None
-        if option.requested is None
-        else _number(option.requested, "a fairness value"),
+        requested=None if requested is None else _number(requested, "a fairness value"),
         bound=_number(option.bound, "an option's bound"),
         out_of_reach=bool(option.out_of_reach),
     )
@@ -116,6 +119,7 @@ def _number(value: Any, what: str) -> float:
 
 
 def _whole(value: Any, what: str) -> int:
-    if not (number := _number(value, what)).is_integer():
+    number = _number(value, what)
+    if not number.is_integer():
         raise ValueError(f"{what} is {number}, which is not a whole number")
     return int(number)

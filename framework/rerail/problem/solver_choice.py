@@ -7,27 +7,20 @@ from rerail.errors import InputError, SolverUnavailableError
 from rerail.model.solver import EVERY_KIND
 from rerail.registry import Registry, blaming
 
-DEFAULT_STRATEGY, DEFAULT_SOLVER = "two-stage", "highs"
+DEFAULT_STRATEGY = "two-stage"
+DEFAULT_SOLVER = "highs"
 
 
 def solver_for(strategy: Any, name: str | None, registry: Registry) -> Any:
     """The solver to use, or None for a strategy that needs none. It is never swapped silently."""
     if name is not None:
-        registry.find("solvers", name)
-    if not getattr(strategy, "needs", EVERY_KIND):
+        registry.find("solvers", name)  # A misspelt name is an error even where none is needed.
+    if not _needs(strategy):
         return None
     solver = registry.create("solvers", name or getattr(strategy, "solver", DEFAULT_SOLVER))
-    if reason := mismatch(strategy, solver):
-        classes = registry.classes
-        solvers = [n for n, cls in classes["solvers"].items() if not mismatch(strategy, cls)]
-        strategies = [
-            n
-            for n, cls in classes["strategies"].items()
-            if getattr(cls, "needs", EVERY_KIND) and not mismatch(cls, solver)
-        ]
-        ways = [f"--solver {' or '.join(solvers)}"] * bool(solvers)
-        ways += [f"--strategy {' or '.join(strategies)}"] * bool(strategies)
-        raise InputError(f"{reason}; use {', or '.join(ways)}" if ways else reason)
+    if reason := _mismatch(strategy, solver):
+        remedies = _remedies(strategy, solver, registry)
+        raise InputError(f"{reason}; use {', or '.join(remedies)}" if remedies else reason)
     if reason := missing(solver):
         raise SolverUnavailableError(f"solver {solver.name!r}: {reason}")
     return solver
@@ -45,17 +38,42 @@ def check_objectives(strategy: Any, scoring: Sequence[Any], registry: Registry) 
         )
 
 
-def mismatch(strategy: Any, solver: Any) -> str | None:
+def missing(solver: Any) -> str | None:
+    """Why a solver cannot run here, or None if it can."""
+    with blaming(solver):
+        return solver.missing() if hasattr(solver, "missing") else None
+
+
+def _needs(strategy: Any) -> set[str]:
+    """The kinds of variable that a strategy needs a solver for."""
+    return set(getattr(strategy, "needs", EVERY_KIND))
+
+
+def _mismatch(strategy: Any, solver: Any) -> str | None:
+    """Why a strategy cannot use a solver, or None if it can. Either may be a class."""
     if getattr(strategy, "solver", solver.name) != solver.name:
         return f"strategy {strategy.name!r} runs on the solver {strategy.solver!r} alone"
-    can = getattr(solver, "capabilities", EVERY_KIND)
-    if lacking := set(getattr(strategy, "needs", EVERY_KIND)) - set(can):
+    if lacking := _needs(strategy) - set(getattr(solver, "capabilities", EVERY_KIND)):
         kinds = " and ".join(sorted(lacking))
         return f"strategy {strategy.name!r} needs {kinds} variables; {solver.name!r} has none"
     return None
 
 
-def missing(solver: Any) -> str | None:
-    """Why a solver cannot run here, if it cannot."""
-    with blaming(solver):
-        return solver.missing() if hasattr(solver, "missing") else None
+def _remedies(strategy: Any, solver: Any, registry: Registry) -> list[str]:
+    """The command-line options that would make a pair that works."""
+    solvers = [
+        name
+        for name, other in registry.classes["solvers"].items()
+        if not _mismatch(strategy, other)
+    ]
+    strategies = [
+        name
+        for name, other in registry.classes["strategies"].items()
+        if _needs(other) and not _mismatch(other, solver)
+    ]
+    remedies = []
+    if solvers:
+        remedies.append(f"--solver {' or '.join(solvers)}")
+    if strategies:
+        remedies.append(f"--strategy {' or '.join(strategies)}")
+    return remedies

@@ -16,7 +16,7 @@ from rerail.data.violation import Violation
 from rerail.errors import NoPlanError
 from rerail.model.solver import Status
 from rerail.problem.problem import Problem
-from rerail.problem.proposal_check import tidied
+from rerail.problem.proposal_check import checked_proposal
 from rerail.results.figures import recomputed
 from rerail.results.from_json.timetable import as_stored
 from rerail.results.plan import Plan
@@ -35,7 +35,7 @@ def verified_plan(problem: Problem, proposal: Proposal, strategy: Any) -> Plan:
     A strategy that sets `reports_violations` may break rules, and its plan lists them.
     """
     search_notes = problem.notes
-    proposal = tidied(proposal, strategy.name)
+    proposal = checked_proposal(proposal, strategy.name)
     problem = _on_stored_service(problem, proposal, strategy)
     _refuse_if_any(structural_violations(problem, proposal.times), strategy)
     # Keyed by the scenario's events in their order, the times are quick to turn into an array.

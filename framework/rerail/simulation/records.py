@@ -1,8 +1,16 @@
 """The arrays of records that the compiled simulation reads and writes.
 
-Times are seconds of the service day, and every reference is an index or `NONE`. Planned stops are
-numbered as in `Events`. A *call* is a stop as it is really made: call k is planned stop k, and the
-calls of extra trains come after those. Call k arrives as event 2k and leaves as event 2k + 1.
+- A *trip* is a planned train, and a *stop* is one of its planned stops, numbered as in `Events`.
+- A *call* is a stop as it is really made. Call k is planned stop k, and the calls of extra trains
+  come after those. Call k arrives as event 2k and leaves as event 2k + 1.
+- A *run* is the consecutive calls that one vehicle makes: a trip, a part of one, or an extra train.
+- A *start stop* is a stop at which a run can begin, because a vehicle can stand at its station.
+- An extra train keeps the rules of a planned trip's stops, which are its *template*.
+- A *stretch* is a length of line on which both directions share one track.
+
+In the comments below, a *time* is in seconds of the service day, and a duration is marked (s). A
+field that names a stop, call, trip, vehicle, station or order holds its index, or `NONE`. A field
+that starts with "whether" holds 0 or 1. A direction is 1 (up) or -1 (down).
 """
 
 from typing import Any, NamedTuple
@@ -12,19 +20,22 @@ from numpy.typing import NDArray
 
 from rerail.data.arrays import Indices, Mask
 
-Records = NDArray[Any]
+RecordArray = NDArray[Any]
+"""A NumPy array of one of the record types below."""
 
 NONE = -1
+"""In place of an index or a time that does not exist."""
 NEVER = 2**22
-"""Later than any timetable."""
+"""A time later than any timetable. As a count or a duration, it means that there is no limit."""
 
-# What an arc counts from.
-CLOCK, OWN_TRAIN, LEADER = range(3)
-# How far a call has come.
+# An arc's `source`: it counts from midnight, from an event of the same train, or from an event of
+# the train in front.
+CLOCK, SAME_TRAIN, LEADER = range(3)
+# A call's `progress`: no train has set out for it, one is on its way, is there, or has left.
 UNMADE, APPROACHED, REACHED, LEFT = range(4)
-# Where a vehicle is.
+# A vehicle's `stage`: on a run, between two runs, yet to enter service, or out of service.
 RUNNING, STANDING, JOINING, GONE = range(4)
-# Why a simulation has stopped.
+# Why a simulation has stopped. `SETTLED` means that the line is back on its timetable.
 SETTLED, DEADLOCK, NO_VEHICLE, TOO_MANY_EXTRAS = range(4)
 
 
@@ -33,191 +44,210 @@ def _record(*names: str) -> np.dtype[Any]:
 
 
 STOP = _record(
-    "station",
-    "direction",
-    "trip",
-    "is_last",
-    "arrival",  # as planned
-    "departure",
-    "least_dwell",
-    "least_gap",  # from its leader's departure to its arrival
-    "has_windows",  # on some arc into it
-    "is_after_a_skip",  # the train passes a station on its way here
-    "track",  # trains on one track follow one another
-    "rank",  # its place in the planned order of departure from the platform
-    "leader",  # the stop that is planned just before it on its track
-    "section",  # the same for all stops that are reached from the same track
+    "station",  # where the stop is
+    "direction",  # of the trip
+    "trip",  # the trip that the stop belongs to
+    "is_last",  # whether the trip ends here
+    "arrival",  # the planned time
+    "departure",  # the planned time
+    "least_dwell",  # (s) from arrival to departure
+    "least_gap",  # (s) from the leader's departure to this arrival
+    "has_windows",  # whether some arc into this stop applies only within a window
+    "is_after_a_skip",  # whether the train passes a station on its way here
+    "track",  # the platform track, on which trains follow one another
+    "rank",  # the stop's place in the planned order of departures from that track
+    "leader",  # the stop that is planned just before this one on that track
+    "section",  # one number for all stops that are reached from the same track
 )
 ARC = _record(
-    "source",  # CLOCK, OWN_TRAIN or LEADER
-    "offset",  # events from the later one, or from the leader's arrival at this station
-    "seconds",  # between the trains that the timetable brings together
-    "asked",  # between any others
-    "repair",  # the one that it bars an event until, or 0
-    "first_window",
+    "source",  # CLOCK, SAME_TRAIN or LEADER
+    "offset",  # the earlier event, counted from the later one, or from the leader's arrival here
+    "seconds",  # (s) between trains that run as planned; less if the timetable is tighter
+    "full_seconds",  # (s) between any other trains: all that the rule asks
+    "barred_until",  # the time of the repair that the later event must wait for, or 0
+    "first_window",  # the arc applies only within `windows[first_window:beyond_windows]`
     "beyond_windows",
 )
-WINDOW = _record("offset", "start", "end")
+WINDOW = _record(
+    "offset",  # the event that must lie in the window, counted from the arc's later event
+    "start",  # the first time in the window
+    "end",  # the first time after the window
+)
 TRIP = _record(
-    "first",  # stop
-    "last",
-    "before",  # the trip that its vehicle runs before it
-    "after",
-    "planned_after",
-    "turnaround",  # from its last arrival to the departure of `planned_after`
-    "overlap",  # by which that one may arrive before this one has left the platform
-    "is_kept",  # it may be neither cut short nor cancelled
-    "is_named",  # by a rule or a failure, so that it may have arcs of its own
-    "comes_from_beyond",  # the stretch of line that is planned
-    "goes_beyond",
-    "deadline",  # it is cancelled if it cannot leave its origin by then
-    "is_begun",
-    "open_from",  # the first stop at which a vehicle may take it over
-    "driver",  # the vehicle that is running it
-    "owner",  # the vehicle that is waiting to
+    "first_stop",  # its origin
+    "last_stop",  # its destination
+    "previous_trip",  # in the same vehicle's duty
+    "next_trip",  # in the same vehicle's duty
+    "planned_next_trip",  # the same, before any swap order
+    "turnaround",  # (s) from the last arrival to the departure of `planned_next_trip`
+    "overlap",  # (s) by which that trip may arrive before this one has left the platform
+    "is_protected",  # whether the trip may be neither cut short nor cancelled
+    "is_named",  # whether a rule or a failure names the trip, which may so have special arcs
+    "comes_from_beyond",  # whether the trip starts outside the part of the line that is planned
+    "goes_beyond",  # whether the trip ends outside that part
+    "deadline",  # the trip is cancelled if it cannot leave its origin by this time
+    "is_begun",  # whether a vehicle has run any part of the trip
+    "open_from",  # the first stop at which another vehicle may take the trip over
+    "running_vehicle",  # the vehicle that is running the trip
+    "waiting_vehicle",  # the vehicle that is waiting to run it
 )
 STATION = _record(
-    "turnaround",
-    "lap_dwell",
-    "room",  # for vehicles that are turned short
-    "planned_room",
-    "is_yard",  # any number of vehicles may end their day here
-    "first_ahead",  # the first opening that is due after now
-    "first_opening",  # that may still be taken
-    "beyond_openings",
-    "standing",  # vehicles in the turnback
-    "last_exit",  # from the turnback
-    "reform",  # its order's row in `effects`
-    "borrowing_end",
-    "tolerance",
+    "turnaround",  # (s) the least from a vehicle's arrival to its departure on another run
+    "lap_dwell",  # (s) the same for a vehicle that stays at the platform for another lap
+    "room",  # how many vehicles may stand in the turnback, for one that is turned short
+    "planned_room",  # the same, for a vehicle whose trip is planned to end here
+    "is_yard",  # whether any number of vehicles may end their day here
+    "first_future_start",  # the place in `start_stops` of the first that is due after now
+    "first_open_start",  # the place of the first that a vehicle may still take
+    "beyond_starts",  # the place after the station's last
+    "standing",  # how many vehicles are in the turnback
+    "last_exit",  # the time at which a vehicle last left the turnback
+    "reform_order",  # the `ReformOrder` for this station
+    "reform_end",  # that order's `end`, a time
+    "tolerance",  # (s) that order's `tolerance`
 )
 TRACK = _record(
-    "last",  # the call that last took the platform
-    "occupant",  # the call that stands at it when the simulation starts
-    "newest",  # the call that last set out for it
+    "last_call",  # the call that last took the platform
+    "occupant",  # the call that stands at the platform when the simulation starts
+    "newest_call",  # the call that last set out for the platform
 )
 CALL = _record(
-    "stop",  # an extra train keeps the rules of some planned trip's stops
-    "progress",
-    "vehicle",
-    "run",  # the first call of its run
+    "stop",  # the call's own number; for an extra train, its template's stop
+    "progress",  # UNMADE, APPROACHED, REACHED or LEFT
+    "vehicle",  # the vehicle that makes the call
+    "run_start",  # the first call of the same run
     "ahead",  # the call of the train in front on the way here
-    "leader",  # the call before it at the platform
-    "lap_before",  # the call that ended the lap before, if this one starts the next
-    "stand",  # the planned seconds between the two
-    "ends_run",  # everyone gets off
-    "is_opposite",  # it is reached on the other direction's track
-    "has_arrived",  # before now
-    "is_too_full",  # to set everyone down here
-    "earliest_arrival",
-    "earliest_departure",
-    "hindsight",  # when it should have left, if the train then had to stand between stations
+    "leader",  # the call before this one at the platform
+    "lap_before",  # the call that ended the previous lap, if this one starts the next
+    "lap_stand",  # (s) planned between the departures of those two calls
+    "ends_run",  # whether everyone gets off here
+    "is_opposite",  # whether the call is reached on the other direction's track
+    "has_arrived",  # whether the train arrived before now
+    "is_too_full",  # whether the platform has no room for the train's passengers
+    "earliest_arrival",  # a time
+    "earliest_departure",  # a time, which a hold puts off
+    "hindsight",  # the time at which the train should have left, if it then stood between stations
 )
 VEHICLE = _record(
-    "stage",
-    "wakes",  # when it next has something to decide
-    "call",  # that it is at or heading for; or its last
-    "forced_end",  # the call at which another vehicle has taken over its trip
-    "station",
-    "came",  # to that station
-    "cleared",  # its platform there
-    "finished",  # the trip that it has run to the end
-    "duty",  # the trip that it is to run next
-    "spare",  # its order's row in `effects`
-    "extra_direction",  # 0 unless it is to leave as an extra train
+    "stage",  # RUNNING, STANDING, JOINING or GONE
+    "wakes_at",  # the time at which the vehicle next has something to decide
+    "call",  # the call that the vehicle is at or heading for; between runs, its last
+    "forced_end",  # the call at which the run must end, because of what happened before now
+    "station",  # where the vehicle stands between runs; NONE if beyond the planned line
+    "arrived_at",  # the time at which it came to that station
+    "cleared_at",  # the time at which it left the platform there
+    "finished_trip",  # the trip that it has just run to the end
+    "next_trip",  # the trip that it is to run next
+    "spare_order",  # the `SpareOrder` that calls it out
+    "extra_direction",  # the direction in which it is ordered out as an extra train, or 0
 )
 TURN = _record(
-    "station",
+    "station",  # this and the next four are the `TurnOrder`'s
     "direction",
     "start",
     "end",
-    "spacing",
-    "last_through",
-    "row",  # in `effects`
+    "spacing",  # (s) NEVER if every train is turned
+    "last_through",  # the time at which the last train came that was not turned
+    "order",  # the `TurnOrder`
 )
 STRETCH = _record(
-    "blocked",  # the direction that crosses over; 0 if the stretch has only one track
-    "first",  # station, in that direction
-    "last",
-    "start",
-    "end",
-    "flight",  # the most trains in a row while others wait
-    "gap",  # from the last arrival in one direction to the first departure in the other
-    "row",  # in `effects`
-    "flow",  # the direction of the latest flight
-    "sent",  # its trains so far
-    "up_asked",  # until when a train is known to be waiting for its turn
-    "down_asked",
-    "up_cleared",  # when the last train arrived
-    "down_cleared",
+    "blocked_direction",  # the direction that crosses over; 0 if there is only one track
+    "first_station",  # in that direction
+    "last_station",
+    "start",  # the time from which trains cross over
+    "end",  # the time until which they do
+    "flight",  # the most trains in a row while the other direction waits
+    "gap",  # (s) from the last arrival in one direction to the first departure in the other
+    "order",  # the `SingleTrackOrder`
+    "flight_direction",  # the direction of the latest flight
+    "flight_size",  # that flight's trains so far
+    "up_waiting_until",  # the time until which an up train is known to be waiting to enter
+    "down_waiting_until",
+    "up_cleared_at",  # the time of the last up train's arrival over the shared track
+    "down_cleared_at",
 )
-TALLY = _record(
-    "now",
-    "clock",
-    "last_planned",  # departure
+SCALARS = _record(
+    "now",  # the time up to which the day is past
+    "clock",  # the time that the simulation has reached
+    "last_departure",  # the last planned time of the day
     "longest_trip",  # in stops
-    "last_repair",
-    "quiet_from",  # when the failures and the orders are over
-    "disturbed_until",
-    "off_timetable",  # calls that were late or extra
-    "reordered",  # trains that have gone ahead of one that was planned to be first
-    "misjudged",  # calls with a `hindsight`
-    "logged",
-    "next_extra",  # the first call that is not in use
-    "may_add",  # extra trains
-    "is_ring",
-    "culprit",  # the trip that lacks a vehicle, or the vehicle that is stuck
+    "last_repair",  # the time of the last repair that no train may anticipate
+    "quiet_from",  # the time at which the failures and the orders are over
+    "disturbed_until",  # the time at which the last delay and change of service are over
+    "off_timetable",  # how many calls were late or extra
+    "reordered",  # how many trains have gone ahead of one that was planned to be first
+    "misjudged",  # how many calls have a `hindsight`
+    "log_length",  # how much of `call_log` is filled
+    "next_extra_call",  # the first call that is not in use
+    "allows_extras",  # whether extra trains may run
+    "is_ring",  # whether the line is a ring
+    "culprit",  # after NO_VEHICLE the trip that lacks one; after DEADLOCK the stuck vehicle
 )
 
 
-class Rules(NamedTuple):
-    """What no order changes."""
+class RuleTables(NamedTuple):
+    """The planned stops and the rules between them. No order changes these."""
 
-    stops: Records
+    stops: RecordArray
+    """(stops,) of `STOP`."""
     first_arc: Indices
-    """By planned event: where the arcs into it start, and so where the previous event's end."""
-    arcs: Records
-    windows: Records
+    """(2 * stops + 1,). The arcs into event e are `arcs[first_arc[e] : first_arc[e + 1]]`."""
+    arcs: RecordArray
+    """(arcs,) of `ARC`."""
+    windows: RecordArray
+    """(windows,) of `WINDOW`."""
     repairs: Indices
-    """The times of those to come, in turn, and then `NEVER`."""
-    openings: Indices
-    """Station by station, in planned order: the stops at which a run can begin."""
+    """(repairs + 1,). The times of the repairs to come, in order, and then `NEVER`."""
+    start_stops: Indices
+    """(start stops,). Station by station, in the order of their planned departures."""
 
 
-class State(NamedTuple):
-    """The line at one moment, and the orders in force."""
+class LineState(NamedTuple):
+    """The line at one moment, and the orders in force. The simulation changes it in place."""
 
-    trips: Records
-    stations: Records
-    tracks: Records
-    sections: Indices
-    """The call that last set out over each."""
-    vehicles: Records
-    calls: Records
+    trips: RecordArray
+    """(trips,) of `TRIP`."""
+    stations: RecordArray
+    """(stations,) of `STATION`."""
+    tracks: RecordArray
+    """(2 * tracks,) of `TRACK`. The second half is for trains on the other direction's track."""
+    last_over_section: Indices
+    """(2 * sections,), halved likewise. The call that last set out over each section."""
+    vehicles: RecordArray
+    """(vehicles,) of `VEHICLE`."""
+    calls: RecordArray
+    """(calls,) of `CALL`, with room at the end for extra trains."""
     times: Indices
-    """By event: when it took place, or is expected to; or `NONE`."""
-    turns: Records
-    turned_trips: Mask
-    """By turn and trip: whether the order is for it."""
-    stretches: Records
+    """(2 * calls + 2,). The time at which each event took place or is expected, or `NONE`."""
+    turns: RecordArray
+    """(turn orders,) of `TURN`."""
+    turn_applies: Mask
+    """(turn orders, trips). Whether the order is for the trip."""
+    stretches: RecordArray
+    """(stretches,) of `STRETCH`."""
     stretch_of: Indices
-    """By planned stop: the stretch over which it is reached, or `NONE`."""
-    effects: Indices
-    """By order: how often it has made a difference."""
-    log: Indices
-    """The calls that were made, in turn."""
-    tally: Records
-    """One record."""
+    """(stops + 1,). The stretch over which each stop is reached, or `NONE`."""
+    order_uses: Indices
+    """(orders + 1,). How often each order has made a difference. The last entry is for `NONE`."""
+    call_log: Indices
+    """(calls,). The calls that have been left, in the order in which they were."""
+    scalars: RecordArray
+    """(1,) of `SCALARS`. They are in an array so that compiled code can change them."""
 
 
-def blank(dtype: np.dtype[Any], count: int, **values: Any) -> Records:
-    """Records that are 0 but for these values."""
+def new_records(dtype: np.dtype[Any], count: int, **values: Any) -> RecordArray:
+    """Records whose fields are 0, except for those in `values`."""
     records = np.zeros(count, dtype)
     for name, value in values.items():
         records[name] = value
     return records
 
 
-def copy_of(records: Records) -> Records:
+def copy_of(records: RecordArray) -> RecordArray:
     """NumPy copies records field by field, which takes many times as long as their bytes do."""
     return records.view(np.uint8).copy().view(records.dtype)
+
+
+def calls_made(state: LineState) -> Indices:
+    """The calls that have been left so far, in the order in which they were."""
+    return state.call_log[: state.scalars["log_length"][0]]

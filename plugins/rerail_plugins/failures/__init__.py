@@ -1,4 +1,9 @@
-"""What can go wrong."""
+"""What can go wrong.
+
+A failure's `restrict(graph)` holds trains up, and its `adjust(scenario)` changes the stations or
+the demand. Read `train_delay.py` first for the one, and `station_closure.py` for the other.
+`blockage.py` does both. The three that slow trains each add a `Restriction`.
+"""
 
 from rerail import hookimpl
 from rerail_plugins.failures.blockage import Blockage

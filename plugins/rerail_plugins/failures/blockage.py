@@ -29,31 +29,41 @@ class Blockage:
 
     def restrict(self, graph: EventGraph) -> None:
         line, zone = graph.scenario.line, set(self.stations)
-        crossing = graph.runs_where(lambda *run: any(map(zone.issuperset, line.path(*run))))
-        for train, departure, arrival in crossing:
+
+        def enters_zone(origin: str, destination: str) -> bool:
+            return any(zone.issuperset(ends) for ends in line.path(origin, destination))
+
+        for train, departure, arrival in graph.runs_where(enters_zone):
             is_clear = graph.earliest(departure) > self.start + self.duration
             if is_clear or self.direction not in (None, graph.scenario.track(train, arrival)):
                 continue
             path = line.path(departure.station, arrival.station)
-            blocked = [at for at, ends in enumerate(path) if zone.issuperset(ends)]
-            runs = [line.sections[ends].min_run for ends in path]
-            before, after = sum(runs[: blocked[0]]), sum(runs[blocked[-1] + 1 :])
+            blocked = [place for place, ends in enumerate(path) if zone.issuperset(ends)]
+            section_seconds = [line.sections[ends].min_run for ends in path]
+            before = sum(section_seconds[: blocked[0]])
+            after = sum(section_seconds[blocked[-1] + 1 :])
             self._block(graph, departure, arrival, before, after)
 
     def _block(
         self, graph: EventGraph, departure: Event, arrival: Event, before: int, after: int
     ) -> None:
-        """A train that skips stops runs `before` the zone and `after` it, for so many seconds."""
-        planned, first, end = graph.scenario.planned, self.start + 1, self.start + self.duration
-        run = planned[arrival] - planned[departure]
-        graph.not_before(departure, end, Window(departure, first, end))
-        graph.not_before(arrival, end + run - before, Window(departure, first - before, first))
-        inside = Window(departure, end=first - before), Window(arrival, first + after)
+        """A train that skips stops runs for `before` seconds to the zone, and `after` beyond it."""
+        blocked_from = self.start + 1
+        end = self.start + self.duration
+        run = graph.scenario.planned[arrival] - graph.scenario.planned[departure]
+
+        would_leave_meanwhile = Window(departure, blocked_from, end)
+        graph.not_before(departure, end, would_leave_meanwhile)
+
+        is_short_of_the_zone = Window(departure, blocked_from - before, blocked_from)
+        graph.not_before(arrival, end + run - before, is_short_of_the_zone)
+
+        has_entered = Window(departure, end=blocked_from - before)
+        has_not_left = Window(arrival, blocked_from + after)
         for arc in graph.arcs(departure, arrival):
-            graph.add_arc(
-                departure, arrival, max(arc.seconds, run) + self.duration, *arc.when, *inside
-            )
-        graph.not_before(arrival, end, *inside)
+            seconds = max(arc.seconds, run) + self.duration
+            graph.add_arc(departure, arrival, seconds, *arc.when, has_entered, has_not_left)
+        graph.not_before(arrival, end, has_entered, has_not_left)
 
     def __str__(self) -> str:
         return f"The line is blocked between {self.stations[0]} and {self.stations[-1]}"

@@ -17,15 +17,17 @@ class DemandSurge:
     def adjust(self, scenario: Scenario) -> Scenario:
         crowd = Count(self.start, self.start + self.duration, self.passengers)
         demand = scenario.demand or Demand(())
-        return evolve(
-            scenario, demand=demand.with_arrivals(self.station, crowd, self._anywhere(scenario))
-        )
+        destinations = self._even_shares(scenario)
+        return evolve(scenario, demand=demand.with_arrivals(self.station, crowd, destinations))
 
-    def _anywhere(self, scenario: Scenario) -> Shares:
-        """Even shares for all stations that a train reaches from here."""
-        routes = ([stop.station for stop in train.stops] for train in scenario.trains)
-        ahead = (ids[ids.index(self.station) + 1 :] for ids in routes if self.station in ids)
-        return Shares({id: 1.0 for ids in ahead for id in ids})
+    def _even_shares(self, scenario: Scenario) -> Shares:
+        """The same share for each station that a train reaches from here."""
+        reachable = []
+        for train in scenario.trains:
+            stations = [stop.station for stop in train.stops]
+            if self.station in stations:
+                reachable += stations[stations.index(self.station) + 1 :]
+        return Shares(dict.fromkeys(reachable, 1.0))
 
     def __str__(self) -> str:
         return f"{self.passengers:,.0f} more passengers come to {self.station}"

@@ -1,4 +1,14 @@
-"""What a dispatcher may do. Each is off unless the scenario lists it."""
+"""What a dispatcher may do. Each measure is off unless the scenario lists it.
+
+A measure's `improve(search)` offers sets of standing orders to a `Search`, which simulates and
+scores each, and keeps the best. To see how a turn is chosen, read in this order:
+
+1. `short_turn.py` makes first guesses, from `turning_points.py` and `terminus_orders.py`.
+2. `local_search.py` changes one thing at a time in the best of them, while that helps.
+
+`cancel.py`, `single_track.py` and `spare_train.py` use the same local search. `hold.py` has a
+greedy search instead, guided by `headway_gaps.py`. `horizon.py` says until when orders are given.
+"""
 
 from rerail import hookimpl
 from rerail_plugins.measures.cancel import Cancel

@@ -1,21 +1,20 @@
 from collections.abc import Iterator, Sequence
-from functools import partial
-from itertools import chain
 
 from attrs import evolve, frozen
 
 from rerail import ReformOrder, Search, TurnOrder
-from rerail_plugins.measures.local_search import Orders, descend_from
-from rerail_plugins.measures.terminus_orders import IN_SIGHT, far_reforms, reforms, without
-from rerail_plugins.measures.turning_points import Side, elsewhere, sides_of
+from rerail_plugins.measures.horizon import RECOVERY_SECONDS
+from rerail_plugins.measures.local_search import COARSE_STEP, OrderSet, descend_from, without
+from rerail_plugins.measures.terminus_orders import reforms, with_distant_reforms
+from rerail_plugins.measures.turning_points import Side, sides_of, with_other_turning_points
 
 
 @frozen
 class ShortTurn:
     """A train ends at a turnback, and its vehicle goes back the other way.
 
-    Each obstruction has its own turning points: the two nearest turnbacks on each side. It tries
-    from when and until when trains turn there, and whether some should go on.
+    Each obstruction has its own turning points: the two nearest turnbacks on each side. The measure
+    tries which of them to use, from when and until when, and whether some trains should go on.
     """
 
     name = "short-turn"
@@ -23,31 +22,51 @@ class ShortTurn:
     uses_estimates = True
 
     def improve(self, search: Search) -> None:
-        if not (sides := sides_of(search.problem, search.best.obstructions)):
-            if search.best.obstructions:
-                search.refuse("No station short of the failure has a turnback.")
+        obstructions = search.best.obstructions
+        if not obstructions:
             return
-        earlier, varied = search.best.orders, partial(elsewhere, sides)
-        others = without(TurnOrder, without(ReformOrder, earlier))
-        gentle = *others, *reforms(search, after=1800, lateness=600, tolerance=60)
-        strict = *others, *reforms(search, after=IN_SIGHT, lateness=150, tolerance=0)
-        starts = [earlier] * any(isinstance(order, TurnOrder) for order in earlier)
-        for turns in _choices(sides):
-            starts += [(*turns, *strict), *((*some, *gentle) for some in _in_part(turns))]
-        descend_from(
-            search, starts, lambda orders: chain(varied(orders), far_reforms(search, orders))
-        )
+        sides = sides_of(search.problem, obstructions)
+        if not sides:
+            search.refuse("No station short of the failure has a turnback.")
+            return
+
+        def jumps(orders: OrderSet) -> Iterator[OrderSet]:
+            yield from with_other_turning_points(sides, orders)
+            yield from with_distant_reforms(search, orders)
+
+        descend_from(search, _first_guesses(search, sides), jumps)
 
 
-def _choices(sides: Sequence[Side]) -> list[list[TurnOrder]]:
-    """Turning on all sides, at the nearest turnbacks or the next; or on one side."""
-    on_all = [[order for side in sides for order in side[back] or side[0]] for back in (0, 1)]
-    return [*on_all, *(list(side[0]) for side in sides)]
+def _first_guesses(search: Search, sides: Sequence[Side]) -> list[OrderSet]:
+    """Any turns that are given already, and then each choice of turning points in several ways.
+
+    A turned vehicle loses its duty, so each guess has reforms to give it another at the termini.
+    """
+    given = search.best.orders
+    other_orders = without(TurnOrder, without(ReformOrder, given))
+    strict_reforms = reforms(search, after=RECOVERY_SECONDS, lateness=150, tolerance=0)
+    gentle_reforms = reforms(search, after=1800, lateness=600, tolerance=60)
+    guesses = []
+    if any(isinstance(order, TurnOrder) for order in given):
+        guesses.append(given)
+    for turns in _choices_of_turning_points(sides):
+        guesses.append((*turns, *other_orders, *strict_reforms))
+        for varied_turns in _ways_to_turn(turns):
+            guesses.append((*varied_turns, *other_orders, *gentle_reforms))
+    return guesses
 
 
-def _in_part(orders: Sequence[TurnOrder]) -> Iterator[Orders]:
-    """Every train or some; for the whole time or a little less."""
+def _choices_of_turning_points(sides: Sequence[Side]) -> Iterator[Sequence[TurnOrder]]:
+    """On all sides at the nearest turnbacks, on all sides at the next, and on each side alone."""
+    yield [order for side in sides for order in side.nearest]
+    yield [order for side in sides for order in side.further or side.nearest]
+    for side in sides:
+        yield side.nearest
+
+
+def _ways_to_turn(turns: Sequence[TurnOrder]) -> Iterator[OrderSet]:
+    """Every train or only some, for the whole time; then every train for a little less time."""
     for spacing in None, 300, 600:
-        yield tuple(evolve(order, spacing=spacing) for order in orders)
-    for later, sooner in (0, 480), (480, 0), (480, 480):
-        yield tuple(evolve(o, start=o.start + later, end=o.end - sooner) for o in orders)
+        yield tuple(evolve(turn, spacing=spacing) for turn in turns)
+    for later, sooner in (0, COARSE_STEP), (COARSE_STEP, 0), (COARSE_STEP, COARSE_STEP):
+        yield tuple(evolve(turn, start=turn.start + later, end=turn.end - sooner) for turn in turns)

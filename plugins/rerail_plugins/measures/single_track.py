@@ -1,21 +1,26 @@
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import partial
 from itertools import product
 
 from attrs import evolve, frozen
 
 from rerail import Obstruction, Problem, ReformOrder, Search, SingleTrackOrder, TurnOrder
-from rerail_plugins.measures.local_search import Orders, descend_from
-from rerail_plugins.measures.terminus_orders import reforms, without
-from rerail_plugins.measures.turning_points import elsewhere, sides_of, stations_before
+from rerail_plugins.measures.local_search import OrderSet, descend_from, without
+from rerail_plugins.measures.terminus_orders import reforms
+from rerail_plugins.measures.turning_points import (
+    Side,
+    sides_of,
+    stations_before,
+    with_other_turning_points,
+)
 
 
 @frozen
 class SingleTrack:
     """Trains of a blocked direction take the other track between the nearest crossovers.
 
-    It tries how many trains make a flight. Where trains may be turned, it also tries turning those
-    that the one track has no room for.
+    The measure tries how many trains make a flight. Where trains may be turned, it also tries
+    turning those that the one track has no room for.
     """
 
     name = "single-track"
@@ -24,39 +29,58 @@ class SingleTrack:
     uses_estimates = True
 
     def improve(self, search: Search) -> None:
-        failures = search.problem.scenario.failures
-        struck_tracks = [{getattr(failure, "direction", None)} for failure in failures]
-        one_way = [one for one in search.best.obstructions if one.directions in struck_tracks]
-        crossings = [order for one in one_way for order in _crossing(search.problem, one)]
+        obstructions = _on_one_track(search)
+        if not obstructions:
+            return
+        possible = (_crossing(search.problem, obstruction) for obstruction in obstructions)
+        crossings = [order for order in possible if order]
         if not crossings:
-            if one_way:
-                search.refuse("There is no crossover on each side of the failure.")
+            search.refuse("There is no crossover on each side of the failure.")
             return
         may_turn = any(measure.name == "short-turn" for measure in search.measures)
         sides = sides_of(search.problem, search.best.obstructions) if may_turn else []
-        earlier = without(SingleTrackOrder, search.best.orders)
-        others = without(TurnOrder, without(ReformOrder, earlier))
-        nearest = [order for side in sides for order in side[0]]
-        settings = [earlier, others]
-        for spacing, lateness in product((None, 240, 360, 600), (300, 1500)):
-            turning = [evolve(order, spacing=spacing) for order in nearest if spacing]
-            settings.append((*others, *turning, *reforms(search, 1800, lateness, tolerance=60)))
-        starts = [search.best.orders] * (earlier != search.best.orders)
-        descend_from(search, [*starts, *_starts(crossings, settings)], partial(elsewhere, sides))
+        guesses = _first_guesses(search, crossings, sides)
+        descend_from(search, guesses, partial(with_other_turning_points, sides))
 
 
-def _crossing(problem: Problem, obstruction: Obstruction) -> Iterator[SingleTrackOrder]:
-    """Between the nearest crossovers, on the first route that has them."""
-    (direction,), start = obstruction.directions, max(obstruction.start, problem.scenario.now)
-    before = stations_before(problem.scenario.line, obstruction, direction)
-    beyond = stations_before(problem.scenario.line, obstruction, -direction)
-    for sides in zip(before, beyond, strict=True):
-        first, last = (next(filter(problem.fleet.has_crossover, side), None) for side in sides)
+def _on_one_track(search: Search) -> list[Obstruction]:
+    """The obstructions that hold up only the `direction` of some failure."""
+    failures = search.problem.scenario.failures
+    failed_tracks = [{getattr(failure, "direction", None)} for failure in failures]
+    obstructions = search.best.obstructions
+    return [obstruction for obstruction in obstructions if obstruction.directions in failed_tracks]
+
+
+def _crossing(problem: Problem, obstruction: Obstruction) -> SingleTrackOrder | None:
+    """The order to cross between the nearest crossovers, on the first route that has them."""
+    (direction,) = obstruction.directions
+    start = max(obstruction.start, problem.scenario.now)
+    routes_before = stations_before(problem.scenario.line, obstruction, direction)
+    routes_beyond = stations_before(problem.scenario.line, obstruction, -direction)
+    for before, beyond in zip(routes_before, routes_beyond, strict=True):
+        first = next(filter(problem.fleet.has_crossover, before), None)
+        last = next(filter(problem.fleet.has_crossover, beyond), None)
         if first and last and first != last:
-            yield SingleTrackOrder(first, last, direction, start, obstruction.end)
-            return
+            return SingleTrackOrder(first, last, direction, start, obstruction.end)
+    return None
 
 
-def _starts(crossings: list[SingleTrackOrder], settings: list[Orders]) -> Iterator[Orders]:
-    for flight, orders in product((2, 4), settings):
-        yield *(evolve(crossing, flight=flight) for crossing in crossings), *orders
+def _first_guesses(
+    search: Search, crossings: Sequence[SingleTrackOrder], sides: Sequence[Side]
+) -> list[OrderSet]:
+    """Any crossings that are given already, and then short and long flights with other orders."""
+    given = search.best.orders
+    without_crossings = without(SingleTrackOrder, given)
+    other_orders = without(TurnOrder, without(ReformOrder, without_crossings))
+    nearest_turns = [turn for side in sides for turn in side.nearest]
+
+    companions = [without_crossings, other_orders]
+    for spacing, lateness in product((None, 240, 360, 600), (300, 1500)):
+        turns = [evolve(turn, spacing=spacing) for turn in nearest_turns] if spacing else []
+        termini = reforms(search, after=1800, lateness=lateness, tolerance=60)
+        companions.append((*other_orders, *turns, *termini))
+
+    guesses = [given] if without_crossings != given else []
+    for flight, orders in product((2, 4), companions):
+        guesses.append((*(evolve(crossing, flight=flight) for crossing in crossings), *orders))
+    return guesses

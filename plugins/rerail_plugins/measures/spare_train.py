@@ -4,10 +4,11 @@ import numpy as np
 from attrs import frozen
 
 from rerail import Search, SpareOrder, Station
+from rerail_plugins.measures.horizon import horizon
 from rerail_plugins.measures.local_search import LocalSearch
-from rerail_plugins.measures.terminus_orders import horizon
 
 GAPS_TRIED = 3
+"""How many of the longest gaps each way a spare is tried in. Each takes a simulation."""
 
 
 @frozen
@@ -25,28 +26,32 @@ class SpareTrain:
         stations = [s for s in search.problem.scenario.line.stations if s.spare_trains]
         if not stations:
             search.refuse("No station has `spare_trains`.")
-        local_search, before = LocalSearch(search), search.best
+        local_search = LocalSearch(search)
+        without_spares = search.best
         for station in stations:
             for _ in range(station.spare_trains):
                 draft = search.best
-                local_search.try_all((*draft.orders, order) for order in _uses(search, station))
+                orders = _possible_orders(search, station)
+                local_search.try_all((*draft.orders, order) for order in orders)
                 if search.best is draft:
                     break
-        if search.best is not before:
+        if search.best is not without_spares:
             local_search.descend()
 
 
-def _uses(search: Search, station: Station) -> Iterator[SpareOrder]:
-    """To cover a trip, or to halve one of the longest waits while the line is disturbed."""
+def _possible_orders(search: Search, station: Station) -> Iterator[SpareOrder]:
+    """To cover a trip, or to halve one of the longest gaps while the line is disturbed."""
     yield SpareOrder(station.id)
-    scenario, departures = search.problem.scenario, search.best.departures()
-    ready, until = scenario.now + station.spare_ready, horizon(search)
-    for direction in 1, -1:
-        platform = 2 * scenario.line.position[station.id] + (direction < 0)
+    scenario = search.problem.scenario
+    departures = search.best.departures()
+    ready = scenario.now + station.spare_ready
+    up_platform = 2 * scenario.line.position[station.id]
+    until = horizon(search)
+    for direction, platform in (1, up_platform), (-1, up_platform + 1):
         times = np.sort(departures.time[departures.platform == platform])
-        since, following = np.maximum(times[:-1], ready), times[1:]
-        gaps = np.where(times[:-1] < until, following - since, 0)
-        for at in np.argsort(-gaps, kind="stable")[:GAPS_TRIED]:
-            if gaps[at] > 0:
-                middle = (times[at] + following[at]) // 2
+        gap_starts, gap_ends = times[:-1], times[1:]
+        usable_seconds = np.where(gap_starts < until, gap_ends - np.maximum(gap_starts, ready), 0)
+        for gap in np.argsort(-usable_seconds, kind="stable")[:GAPS_TRIED]:
+            if usable_seconds[gap] > 0:
+                middle = (gap_starts[gap] + gap_ends[gap]) // 2
                 yield SpareOrder(station.id, direction, int(max(middle, ready)))

@@ -1,40 +1,29 @@
-"""The orders that put vehicles and trips together again at the termini."""
+"""Reform orders, which put vehicles and trips together again at the termini."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import product
 
-from rerail import ReformOrder, Search, StandingOrder
-from rerail_plugins.measures.local_search import Orders
-
-IN_SIGHT = 5400
-"""The seconds after the last repair for which single trains are ordered about."""
-
-
-def last_repair(search: Search) -> int:
-    return max([search.problem.scenario.now, *search.problem.scenario.repairs])
-
-
-def horizon(search: Search) -> int:
-    """Holds and extra trains are for the disruption, and not for mending the timetable after it."""
-    return min(search.best.disturbed_until, last_repair(search) + IN_SIGHT)
+from rerail import ReformOrder, Search
+from rerail_plugins.measures.horizon import RECOVERY_SECONDS, last_repair
+from rerail_plugins.measures.local_search import OrderSet, without
 
 
 def reforms(search: Search, after: int, lateness: int, tolerance: int) -> tuple[ReformOrder, ...]:
-    """One for each terminus, until so long `after` the last repair. They cancel only if allowed."""
+    """A reform at each terminus, until `after` seconds after the last repair.
+
+    The orders cancel trips only if the search may use the measure `cancel`.
+    """
     may_cancel = any(measure.name == "cancel" for measure in search.measures)
-    end, termini = last_repair(search) + after, search.problem.fleet.termini
+    end = last_repair(search) + after
     return tuple(
-        ReformOrder(id, end, lateness if may_cancel else None, tolerance)
-        for id in search.problem.scenario.line.position
-        if id in termini
+        ReformOrder(station.id, end, lateness if may_cancel else None, tolerance)
+        for station in search.problem.scenario.line.stations
+        if station.id in search.problem.fleet.termini
     )
 
 
-def far_reforms(search: Search, orders: Orders) -> Iterator[Orders]:
-    """The orders with quite other ones for the termini, which small steps would not reach."""
-    for setting in product((0, 5400), (150, 1500), (0, 180)):
-        yield *without(ReformOrder, orders), *reforms(search, *setting)
-
-
-def without(kind: type, orders: Iterable[StandingOrder]) -> tuple[StandingOrder, ...]:
-    return tuple(order for order in orders if not isinstance(order, kind))
+def with_distant_reforms(search: Search, orders: OrderSet) -> Iterator[OrderSet]:
+    """The orders with quite different reforms, which small steps would not reach."""
+    other_orders = without(ReformOrder, orders)
+    for after, lateness, tolerance in product((0, RECOVERY_SECONDS), (150, 1500), (0, 180)):
+        yield *other_orders, *reforms(search, after, lateness, tolerance)

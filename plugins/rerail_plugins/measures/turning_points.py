@@ -2,72 +2,115 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
+from typing import NamedTuple
 
 from attrs import evolve
 
 from rerail import Line, Obstruction, Problem, TurnOrder
-from rerail_plugins.measures.local_search import Orders
+from rerail_plugins.measures.local_search import OrderSet
 
-Side = tuple[tuple[TurnOrder, ...], tuple[TurnOrder, ...]]
-"""For one obstruction and direction: the orders for the nearest turnbacks, and for the next."""
+RELIEF_SPACING = 240
+"""The `spacing` with which a further turning point is also tried, to turn only a few trains."""
+
+
+class Side(NamedTuple):
+    """The turning points for the trains that come to one obstruction in one direction.
+
+    Each is given as an order to turn every train there until the line is clear. A line with
+    branches may have one on each route.
+    """
+
+    nearest: tuple[TurnOrder, ...]
+    """At the last turnback before the obstruction."""
+    further: tuple[TurnOrder, ...]
+    """At the turnback before that, if there is one."""
 
 
 def sides_of(problem: Problem, obstructions: Iterable[Obstruction]) -> list[Side]:
-    """Those that have a turnback. Each order turns every train until the line is clear."""
+    """The sides of the obstructions that have a turnback."""
     sides = []
     for obstruction, direction in product(obstructions, (1, -1)):
-        routes = stations_before(problem.scenario.line, obstruction, direction)
-        points = [[id for id in ids if problem.fleet.turns_at(id)] for ids in routes]
-        nearest, further = (
-            tuple(
-                _turn_at(problem, obstruction, station, direction)
-                for station in dict.fromkeys(id for ids in points for id in ids[back : back + 1])
-            )
-            for back in (0, 1)
-        )
-        sides += [(nearest, further)] * bool(nearest)
+        nearest: list[str] = []
+        further: list[str] = []
+        for stations in stations_before(problem.scenario.line, obstruction, direction):
+            turnbacks = [id for id in stations if problem.fleet.turns_at(id)]
+            nearest += turnbacks[:1]
+            further += turnbacks[1:2]
+        if nearest:
+            nearest_turns = _turns_at(problem, obstruction, nearest, direction)
+            further_turns = _turns_at(problem, obstruction, further, direction)
+            sides.append(Side(nearest_turns, further_turns))
     return sides
 
 
 def stations_before(line: Line, obstruction: Obstruction, direction: int) -> list[list[str]]:
-    """For each route through an obstruction: its first station that way, and those before it."""
-    found = []
+    """For each route through an obstruction, the stations before it, the nearest first.
+
+    On A-B-C-D-E with C and D obstructed, that is C, B, A for trains towards E.
+    """
+    by_route = []
     for route in line.routes:
-        backwards = list(route[::-direction])
+        backwards = list(reversed(route) if direction > 0 else route)
         if line.is_ring:
-            backwards = backwards[1:]
-            for _ in backwards:  # Turn the ring until the list ends where the obstruction begins.
-                if (
-                    backwards[-1] not in obstruction.stations
-                    or backwards[0] in obstruction.stations
-                ):
-                    backwards = [*backwards[1:], backwards[0]]
-            found.append([backwards[-1], *backwards[:-1]])
-        elif struck := [at for at, id in enumerate(backwards) if id in obstruction.stations]:
-            found.append(backwards[struck[-1] :])
-    return found
+            by_route.append(_round_the_ring(backwards[1:], obstruction))
+            continue
+        obstructed = [place for place, id in enumerate(backwards) if id in obstruction.stations]
+        if obstructed:
+            by_route.append(backwards[obstructed[-1] :])
+    return by_route
 
 
-def elsewhere(sides: Sequence[Side], orders: Orders) -> Iterator[Orders]:
-    """The orders with one more turning point, or with one in another's place."""
-    turning = {(o.station, o.direction): o for o in orders if isinstance(o, TurnOrder)}
-    for nearest, further in sides:
-        own = {(order.station, order.direction): order for order in (*nearest, *further)}
-        for new in (order for place, order in own.items() if place not in turning):
+def with_other_turning_points(sides: Sequence[Side], orders: OrderSet) -> Iterator[OrderSet]:
+    """The orders with one more turning point, or with one in place of another on the same side."""
+    given = {
+        (order.station, order.direction): order for order in orders if isinstance(order, TurnOrder)
+    }
+    for side in sides:
+        possible = {(turn.station, turn.direction): turn for turn in (*side.nearest, *side.further)}
+        in_use = [given[platform] for platform in possible if platform in given]
+        unused = [turn for platform, turn in possible.items() if platform not in given]
+        for new in unused:
             yield new, *orders
-            yield evolve(new, spacing=240), *orders
-            for old in (turning[place] for place in own if place in turning):
+            yield evolve(new, spacing=RELIEF_SPACING), *orders
+            for old in in_use:
                 moved = evolve(old, station=new.station, via=new.via)
                 yield tuple(moved if order is old else order for order in orders)
 
 
-def _turn_at(problem: Problem, obstruction: Obstruction, station: str, direction: int) -> TurnOrder:
-    """Trains that end or branch off short of the obstruction go on."""
-    line, via = problem.scenario.line, None
-    routes = (route[::direction] for route in line.routes if station in route)
-    for route in () if line.is_ring else routes:
-        ahead = [id for id in route[route.index(station) :] if id in obstruction.stations]
-        if ahead and ahead != [station]:
-            via = via or ahead[:2][-1]
+def _round_the_ring(backwards: list[str], obstruction: Obstruction) -> list[str]:
+    """A ring's stations against the direction of travel, from the first obstructed one on."""
+    first = len(backwards) - 1
+    for place, station in enumerate(backwards):
+        if backwards[place - 1] in obstruction.stations and station not in obstruction.stations:
+            first = place - 1
+            break
+    return backwards[first:] + backwards[:first]
+
+
+def _turns_at(
+    problem: Problem, obstruction: Obstruction, stations: Iterable[str], direction: int
+) -> tuple[TurnOrder, ...]:
+    """For each of these stations, once, the order to turn trains there until the line is clear."""
+    line = problem.scenario.line
     start = max(obstruction.start, problem.scenario.now)
-    return TurnOrder(station, direction, start, obstruction.end, via=via)
+    turns = []
+    for station in dict.fromkeys(stations):
+        via = _via(line, obstruction, station, direction)
+        turns.append(TurnOrder(station, direction, start, obstruction.end, via=via))
+    return tuple(turns)
+
+
+def _via(line: Line, obstruction: Obstruction, station: str, direction: int) -> str | None:
+    """A station that only trains into the obstruction reach, so that the others may go on."""
+    if line.is_ring:
+        return None
+    for route in line.routes:
+        if station not in route:
+            continue
+        onward = route[route.index(station) :: direction]
+        obstructed = [id for id in onward if id in obstruction.stations]
+        if len(obstructed) > 1:
+            return obstructed[1]
+        if obstructed and obstructed[0] != station:
+            return obstructed[0]
+    return None

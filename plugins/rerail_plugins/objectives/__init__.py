@@ -1,4 +1,9 @@
-"""What a plan is judged by."""
+"""What a plan is judged by. The files can be read in any order, and are of three kinds.
+
+- `delay_cost(event)` prices each second of delay: `total_delay.py`.
+- `cost(flow)` prices the passengers in the gates' model: `passengers_served.py`, `queueing.py`.
+- `score(draft)` prices a whole timetable, for `dispatch`: the others.
+"""
 
 from rerail import hookimpl
 from rerail_plugins.objectives.cancelled_stops import CancelledStops

@@ -7,7 +7,7 @@ from rerail import Amount, Flow
 
 @frozen
 class PassengersServed:
-    """The passengers who board, as a gain (25)."""
+    """The passengers who board, as a gain. It is a part of the paper's objective (25)."""
 
     name = "passengers-served"
 
@@ -18,6 +18,8 @@ class PassengersServed:
 
     def least(self, flow: Flow) -> float:
         """Everyone is served, but for the fractions of a passenger that no gate can let in."""
-        come = (sum(map(flow.arrivals, flow.periods(station))) for station in flow.stations)
-        fractions = sum(max(count - math.floor(count + 1e-7), 0) for count in come)
-        return fractions - sum(map(flow.demand, flow.stations))
+        fractions = 0.0
+        for station in flow.stations:
+            arrivals = sum(flow.arrivals(period) for period in flow.periods(station))
+            fractions += max(arrivals - math.floor(arrivals + 1e-7), 0)
+        return fractions - sum(flow.demand(station) for station in flow.stations)

@@ -14,7 +14,8 @@ class Queueing:
 
     def cost(self, flow: Flow) -> Amount:
         periods = (period for station in flow.stations for period in flow.periods(station))
-        return flow.total(map(flow.queue, periods)) * (flow.scenario.control.period / 3600)
+        hours_per_period = flow.scenario.control.period / 3600
+        return flow.total(flow.queue(period) for period in periods) * hours_per_period
 
     def least(self, flow: Flow) -> float:
         return 0.0

@@ -5,7 +5,7 @@ from rerail import Event
 
 @frozen
 class TotalDelay:
-    """The seconds by which arrivals and departures are late, summed (25)."""
+    """The seconds by which arrivals and departures are late, summed, as in the paper's (25)."""
 
     name = "total-delay"
 

@@ -3,10 +3,11 @@
 import heapq
 
 from rerail.compiling.loops import CompiledLoop, hot_part, part
-from rerail.simulation.compiled.between_runs import end_run, stand
-from rerail.simulation.compiled.running import approach, go_on, take_platform, train_in_front
-from rerail.simulation.compiled.timing import arrival, track_of
-from rerail.simulation.compiled.vehicle_assignment import has_vehicle, is_alive
+from rerail.simulation.compiled.between_runs import end_run, seek_next_run
+from rerail.simulation.compiled.running import approach, take_platform, try_to_depart
+from rerail.simulation.compiled.timing import earliest_arrival, track_of
+from rerail.simulation.compiled.train_in_front import call_ahead
+from rerail.simulation.compiled.vehicle_assignment import awaits_vehicle, vehicle_comes_by
 from rerail.simulation.records import (
     APPROACHED,
     DEADLOCK,
@@ -17,127 +18,157 @@ from rerail.simulation.records import (
     STANDING,
     TOO_MANY_EXTRAS,
     UNMADE,
-    Rules,
-    State,
+    LineState,
+    RuleTables,
 )
 
 CHECK_EVERY = 600
-"""The seconds between two looks at whether the line is back on its timetable."""
-PATIENCE = 3 * 3600
-"""Whatever has waited so long beyond the last repair and order would wait for good."""
-FIELD = 2**20
-"""A vehicle's place in the agenda is one number: its time, then its rank, then its own number."""
+"""The seconds between two checks of whether the line has settled, and the calm that this needs.
+
+Less would stop a simulation sooner, but each check looks at every trip and vehicle.
+"""
+STUCK_AFTER = 3 * 3600
+"""A train or trip that has waited so many seconds beyond the last repair and order is stuck.
+
+Less would refuse hopeless orders sooner, but might mistake a long queue for a deadlock.
+"""
+KEY_BASE = 2**20
+"""An entry of the event queue is one number, with three digits in this base: see `_queue_key`."""
 
 
 @CompiledLoop
-def simulate(rules: Rules, state: State, until: int) -> int:
-    """Run the line until it is back on its timetable, and at least until `until`. Says why not."""
-    tally, count = state.tally[0], len(state.vehicles)
-    for number in range(count):
-        _resume(rules, state, number)
-    agenda = [_agenda_key(rules, state, number) for number in range(count)]
-    heapq.heapify(agenda)
+def simulate(rules: RuleTables, state: LineState, until: int) -> int:
+    """Run the line at least until `until`, and on until it is back on its timetable.
+
+    Returns `SETTLED`, or the reason why the line never will be.
+    """
+    scalars = state.scalars[0]
+    vehicle_count = len(state.vehicles)
+    for vehicle_no in range(vehicle_count):
+        _resume(rules, state, vehicle_no)
+    event_queue = [_queue_key(rules, state, vehicle_no) for vehicle_no in range(vehicle_count)]
+    heapq.heapify(event_queue)
+    next_check = until
     while True:
-        time, number = agenda[0] // FIELD // FIELD, agenda[0] % FIELD
-        if time >= until:
-            tally.clock = until
+        time = event_queue[0] // KEY_BASE // KEY_BASE
+        vehicle_no = event_queue[0] % KEY_BASE
+        if time >= next_check:
+            scalars.clock = next_check
             verdict = _verdict(rules, state)
             if verdict != NONE:
                 return verdict
-            until += CHECK_EVERY
-        elif tally.next_extra + tally.longest_trip >= len(state.calls):
+            next_check += CHECK_EVERY
+        elif scalars.next_extra_call + scalars.longest_trip >= len(state.calls):
             return TOO_MANY_EXTRAS
         else:
-            tally.clock = max(time, tally.clock)
-            state.vehicles[number].wakes = _wake(rules, state, number)
-            heapq.heapreplace(agenda, _agenda_key(rules, state, number))
+            scalars.clock = max(time, scalars.clock)
+            state.vehicles[vehicle_no].wakes_at = _wake(rules, state, vehicle_no)
+            heapq.heapreplace(event_queue, _queue_key(rules, state, vehicle_no))
 
 
 @hot_part
-def _wake(rules: Rules, state: State, number: int) -> int:
-    """Move a vehicle on by at most a stop. Returns when it has something to decide again."""
-    vehicle = state.vehicles[number]
+def _wake(rules: RuleTables, state: LineState, vehicle_no: int) -> int:
+    """Move a vehicle on by at most a stop. Returns the time at which it wakes again."""
+    vehicle = state.vehicles[vehicle_no]
     if vehicle.stage != RUNNING:
-        return stand(rules, state, number)
+        return seek_next_run(rules, state, vehicle_no)
     if state.calls[vehicle.call].progress == APPROACHED:
-        retry = take_platform(rules, state, vehicle.call)
-        if retry != NONE:
-            return retry
+        retry_at = take_platform(rules, state, vehicle.call)
+        if retry_at != NONE:
+            return retry_at
     if state.calls[vehicle.call].ends_run:
-        return end_run(rules, state, number)
-    return go_on(rules, state, number)
+        return end_run(rules, state, vehicle_no)
+    return try_to_depart(rules, state, vehicle_no)
 
 
 @part
-def _resume(rules: Rules, state: State, number: int) -> None:
-    """Take up a train that is under way when the simulation starts."""
-    vehicle = state.vehicles[number]
-    at, call = vehicle.call, state.calls[vehicle.call]
-    if vehicle.stage == RUNNING and call.progress == UNMADE:
-        call.ahead = train_in_front(rules, state, at) if at > call.run else NONE
-        if call.ahead != NONE and state.calls[call.ahead].progress == UNMADE:
-            call.ahead = NONE
-        state.times[2 * at] = arrival(rules, state, at, call.leader)
-        vehicle.wakes = max(approach(rules, state, number, at), state.tally[0].clock)
-        if call.has_arrived:
-            state.tracks[track_of(rules, state, at)].occupant = at
+def _resume(rules: RuleTables, state: LineState, vehicle_no: int) -> None:
+    """If a vehicle is under way when the simulation starts, set it on its way to its call."""
+    vehicle = state.vehicles[vehicle_no]
+    call_no = vehicle.call
+    call = state.calls[call_no]
+    if vehicle.stage != RUNNING or call.progress != UNMADE:
+        return
+    call.ahead = call_ahead(rules, state, call_no) if call_no > call.run_start else NONE
+    if call.ahead != NONE and state.calls[call.ahead].progress == UNMADE:
+        call.ahead = NONE
+    state.times[2 * call_no] = earliest_arrival(rules, state, call_no, call.leader)
+    vehicle.wakes_at = max(approach(rules, state, vehicle_no, call_no), state.scalars[0].clock)
+    if call.has_arrived:
+        state.tracks[track_of(rules, state, call_no)].occupant = call_no
 
 
 @hot_part
-def _agenda_key(rules: Rules, state: State, number: int) -> int:
-    """Among vehicles that wake together, one with no duty goes first, and then as planned."""
-    vehicle, rank = state.vehicles[number], 0
+def _queue_key(rules: RuleTables, state: LineState, vehicle_no: int) -> int:
+    """The vehicle's waking time, its rank and its number, packed so that they sort in that order.
+
+    Among vehicles that wake together, one with no trip goes first, and the others go as planned.
+    """
+    vehicle = state.vehicles[vehicle_no]
+    rank = 0
     if vehicle.stage == RUNNING:
         rank = 1 + rules.stops[state.calls[vehicle.call].stop].rank
-    elif vehicle.duty != NONE:
-        rank = 1 + rules.stops[state.trips[vehicle.duty].first].rank
-    return int((vehicle.wakes * FIELD + rank) * FIELD + number)
+    elif vehicle.next_trip != NONE:
+        rank = 1 + rules.stops[state.trips[vehicle.next_trip].first_stop].rank
+    return int((vehicle.wakes_at * KEY_BASE + rank) * KEY_BASE + vehicle_no)
 
 
 @part
-def _verdict(rules: Rules, state: State) -> int:
-    """Why the simulation should stop now, or `NONE`."""
-    tally = state.tally[0]
-    tally.culprit, since = _lacking_a_vehicle(rules, state), tally.clock
-    if tally.culprit != NONE:
-        since = rules.stops[state.trips[tally.culprit].first].departure
-    if tally.clock > max(since, tally.quiet_from) + PATIENCE:
-        return NO_VEHICLE
-    is_calm = max(tally.disturbed_until, tally.quiet_from) + CHECK_EVERY <= tally.clock
-    for number in range(len(state.vehicles)):
-        vehicle = state.vehicles[number]
+def _verdict(rules: RuleTables, state: LineState) -> int:
+    """Why the simulation should stop now, or `NONE` if it should go on."""
+    scalars = state.scalars[0]
+    uncovered_trip = _review_waiting_trips(rules, state)
+    if uncovered_trip != NONE:
+        due = rules.stops[state.trips[uncovered_trip].first_stop].departure
+        if scalars.clock > max(due, scalars.quiet_from) + STUCK_AFTER:
+            scalars.culprit = uncovered_trip
+            return NO_VEHICLE
+
+    calm_since = max(scalars.disturbed_until, scalars.quiet_from)
+    is_settled = uncovered_trip == NONE and calm_since + CHECK_EVERY <= scalars.clock
+    for vehicle_no in range(len(state.vehicles)):
+        vehicle = state.vehicles[vehicle_no]
         if vehicle.stage == RUNNING:
             call = state.calls[vehicle.call]
-            set_out = state.times[2 * vehicle.call - 1] if vehicle.call > call.run else 0
-            since = max(call.earliest_departure, set_out)
-            is_calm &= call.stop == vehicle.call and call.earliest_departure >= tally.clock
-        elif vehicle.stage == STANDING and vehicle.duty == NONE and vehicle.station != NONE:
+            set_out = state.times[2 * vehicle.call - 1] if vehicle.call > call.run_start else 0
+            waiting_since = max(call.earliest_departure, set_out)
+            is_extra = call.stop != vehicle.call
+            if is_extra or call.earliest_departure < scalars.clock:
+                is_settled = False
+        elif vehicle.stage == STANDING and vehicle.next_trip == NONE and vehicle.station != NONE:
             if state.stations[vehicle.station].is_yard:
                 continue
-            since, is_calm = vehicle.came, False
+            waiting_since = vehicle.arrived_at
+            is_settled = False
         else:
             continue
-        if tally.clock > max(since, tally.quiet_from) + PATIENCE:
-            tally.culprit = number
+        if scalars.clock > max(waiting_since, scalars.quiet_from) + STUCK_AFTER:
+            scalars.culprit = vehicle_no
             return DEADLOCK
-    return SETTLED if is_calm and tally.culprit == NONE else NONE
+    return SETTLED if is_settled else NONE
 
 
 @part
-def _lacking_a_vehicle(rules: Rules, state: State) -> int:
-    """The first trip that has none and may still get one, or `NONE`. It books cancellations too."""
-    tally, lacking, soonest = state.tally[0], NONE, 0
-    for number in range(len(state.trips)):
-        trip = state.trips[number]
-        first = rules.stops[trip.first]
-        if state.calls[trip.first].progress != UNMADE:
+def _review_waiting_trips(rules: RuleTables, state: LineState) -> int:
+    """Book the trips that have passed their deadline as cancelled.
+
+    Returns the first of the other trips that is overdue or has no vehicle coming, or `NONE`.
+    """
+    scalars = state.scalars[0]
+    uncovered_trip, its_departure = NONE, 0
+    for trip_no in range(len(state.trips)):
+        trip = state.trips[trip_no]
+        if state.calls[trip.first_stop].progress != UNMADE:
             continue
-        if is_alive(state, number):
-            is_due = first.departure < tally.clock
-            is_first = lacking == NONE or first.departure < soonest
-            if is_first and (is_due or not has_vehicle(rules, state, number, first.departure)):
-                lacking, soonest = number, first.departure
-        elif trip.deadline > 0:
-            state.effects[state.stations[first.station].reform] += 1
-            tally.disturbed_until = max(tally.disturbed_until, rules.stops[trip.last].departure)
-    return lacking
+        origin = rules.stops[trip.first_stop]
+        if awaits_vehicle(state, trip_no):
+            if uncovered_trip != NONE and origin.departure >= its_departure:
+                continue
+            is_overdue = origin.departure < scalars.clock
+            if is_overdue or not vehicle_comes_by(rules, state, trip_no, origin.departure):
+                uncovered_trip, its_departure = trip_no, origin.departure
+        elif trip.deadline > 0:  # A deadline of 0 marks a trip that an earlier plan cancelled.
+            state.order_uses[state.stations[origin.station].reform_order] += 1
+            planned_end = rules.stops[trip.last_stop].departure
+            scalars.disturbed_until = max(scalars.disturbed_until, planned_end)
+    return uncovered_trip

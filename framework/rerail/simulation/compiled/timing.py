@@ -1,4 +1,9 @@
-"""The times that the rules allow, and forecasts of when a platform will be free."""
+"""The times that the rules allow.
+
+Until a call is left, its times in `state.times` are forecasts. Two very late times stand for a
+forecast that cannot be made: `UNKNOWN` and `AFTER_REPAIR`. Runs and headways are added to them like
+to any time, so they pass from train to train along the arcs.
+"""
 
 from typing import Any
 
@@ -6,165 +11,176 @@ from rerail.compiling.loops import hot_part, part
 from rerail.simulation.records import (
     CLOCK,
     LEADER,
-    LEFT,
     NEVER,
     NONE,
-    OWN_TRAIN,
     REACHED,
     RUNNING,
-    Rules,
-    State,
+    SAME_TRAIN,
+    LineState,
+    RuleTables,
 )
 
 UNKNOWN = NEVER // 2
-"""The forecast of a departure that waits on something that has yet to be decided."""
-RETRY = 10
-"""The seconds after which such a train looks again."""
-AWAITING = 4 * UNKNOWN
+"""The forecast of an event that waits on something that has yet to be decided."""
+AFTER_REPAIR = 4 * UNKNOWN
 """The forecast of an event that hangs on a repair, which no train may anticipate."""
+RETRY_AFTER = 10
+"""The seconds after which a train with an `UNKNOWN` departure looks again.
+
+Less keeps the trains closer to their true order, and takes more turns of the event loop.
+"""
 LONGEST_SLEEP = 120
-"""A train that is held by a forecast checks it this often."""
-TRAINS_IN_SIGHT = 3
-"""How many trains ahead a forecast takes in. Those further on have time to clear."""
+"""The seconds after which a train that waits on a forecast checks it. It trades the same."""
 
 
 @hot_part
 def is_unknown(time: int) -> bool:
-    """It stays so when runs and headways are added or taken off."""
+    """Whether a time stems from `UNKNOWN` or from `AFTER_REPAIR`."""
     return time > UNKNOWN // 2
 
 
 @hot_part
-def is_awaiting(time: int) -> bool:
-    return time > AWAITING // 2
+def hangs_on_repair(time: int) -> bool:
+    """Whether a time stems from `AFTER_REPAIR`."""
+    return time > AFTER_REPAIR // 2
 
 
 @part
-def next_repair(rules: Rules, state: State) -> int:
+def next_repair(rules: RuleTables, state: LineState) -> int:
+    """The time of the first repair after the clock, or `NEVER`."""
     place = 0
-    while rules.repairs[place] <= state.tally[0].clock:
+    while rules.repairs[place] <= state.scalars[0].clock:
         place += 1
     return int(rules.repairs[place])
 
 
 @hot_part
-def earliest(rules: Rules, state: State, event: int, leader: int, time: int) -> int:
-    """The soonest, from `time` on, that the arcs allow an event behind the call `leader`."""
-    call, times = state.calls[event // 2], state.times
-    stop, planned = rules.stops[call.stop], 2 * call.stop + event % 2
+def earliest_arrival(rules: RuleTables, state: LineState, call_no: int, leader_no: int) -> int:
+    """The soonest that a call can arrive behind the call `leader_no`."""
+    call = state.calls[call_no]
+    if call.has_arrived:
+        return int(state.times[2 * call_no])
+    return earliest_time(rules, state, 2 * call_no, leader_no, call.earliest_arrival)
+
+
+@hot_part
+def earliest_departure(rules: RuleTables, state: LineState, call_no: int) -> int:
+    """The soonest that a call can leave behind its leader."""
+    call = state.calls[call_no]
+    return earliest_time(rules, state, 2 * call_no + 1, call.leader, call.earliest_departure)
+
+
+@hot_part
+def earliest_time(
+    rules: RuleTables, state: LineState, event: int, leader_no: int, time: int
+) -> int:
+    """The soonest, from `time` on, that the arcs allow an event behind the call `leader_no`."""
+    call = state.calls[event // 2]
+    stop = rules.stops[call.stop]
+    planned_event = 2 * call.stop + event % 2
     # What bars a track does not bar a train that turns short of it, or takes the other one.
-    turns = event % 2 == 1 and call.ends_run and not stop.is_last
-    crosses = state.calls[(event + 1) // 2].is_opposite
-    settled = False
-    while not settled:
-        settled = True
-        for number in range(rules.first_arc[planned], rules.first_arc[planned + 1]):
-            arc = rules.arcs[number]
-            due = arc.seconds if planned == event else arc.asked
-            if arc.source == OWN_TRAIN:
-                if event + arc.offset < 2 * call.run or times[event + arc.offset] == NONE:
+    turns_short = event % 2 == 1 and call.ends_run and not stop.is_last
+    is_on_other_track = state.calls[(event + 1) // 2].is_opposite
+    is_final = False
+    while not is_final:
+        is_final = True
+        for arc_no in range(rules.first_arc[planned_event], rules.first_arc[planned_event + 1]):
+            arc = rules.arcs[arc_no]
+            bound = arc.seconds if planned_event == event else arc.full_seconds
+            if arc.source == SAME_TRAIN:
+                earlier = event + arc.offset
+                if earlier < 2 * call.run_start or state.times[earlier] == NONE:
                     continue
-                due += times[event + arc.offset]
-            elif arc.source == LEADER and leader != NONE:
-                due = _behind(rules, state, event, leader, arc)
-            elif arc.source != CLOCK or turns or crosses:
+                bound += state.times[earlier]
+            elif arc.source == LEADER and leader_no != NONE:
+                bound = _bound_behind_leader(rules, state, event, leader_no, arc)
+            elif arc.source != CLOCK or turns_short or is_on_other_track:
                 continue
-            if arc.repair > state.tally[0].clock:
-                due = AWAITING
-            if due > time and arc.first_window < arc.beyond_windows:
-                due = time if crosses else _within_windows(rules, state, event, arc, time, due)
-            if due > time:
-                time = due
-                settled = not stop.has_windows
+            if arc.barred_until > state.scalars[0].clock:
+                bound = AFTER_REPAIR
+            if bound > time and arc.first_window < arc.beyond_windows:
+                if is_on_other_track:
+                    continue
+                bound = _bound_within_windows(rules, state, event, arc, time, bound)
+            if bound > time:
+                time = bound
+                is_final = not stop.has_windows  # The later time may lie in another arc's window.
     return time
 
 
 @hot_part
-def _behind(rules: Rules, state: State, event: int, leader: int, arc: Any) -> int:
-    """The time that an arc from the train in front asks of an event."""
-    call, front = state.calls[event // 2], state.calls[leader]
-    stop, theirs = rules.stops[call.stop], rules.stops[front.stop]
-    are_planned = call.stop == event // 2 and front.stop == leader
-    seconds = arc.seconds if are_planned and leader == stop.leader else arc.asked
-    source = 2 * leader + arc.offset
-    if arc.offset < 2:
-        if are_planned and leader != stop.leader and theirs.rank < stop.rank:
-            mine = stop.departure if event % 2 else stop.arrival
-            seconds = min(seconds, mine - (theirs.departure if arc.offset else theirs.arrival))
-        return int(state.times[source] + seconds)
-    # The arc is from a stop further on, which that train may not have made, or never make.
-    further, vehicle = state.calls[source // 2], state.vehicles[front.vehicle]
-    if further.run == front.run and further.progress >= REACHED + source % 2:
-        return int(state.times[source] + seconds)
-    if vehicle.stage == RUNNING and state.calls[vehicle.call].run == front.run:
+def _bound_behind_leader(
+    rules: RuleTables, state: LineState, event: int, leader_no: int, arc: Any
+) -> int:
+    """The earliest time that an arc from the train in front allows an event."""
+    call, leader = state.calls[event // 2], state.calls[leader_no]
+    stop, leaders_stop = rules.stops[call.stop], rules.stops[leader.stop]
+    neither_is_extra = call.stop == event // 2 and leader.stop == leader_no
+    is_planned_leader = leader_no == stop.leader
+    seconds = arc.seconds if neither_is_extra and is_planned_leader else arc.full_seconds
+    earlier = 2 * leader_no + arc.offset
+
+    is_from_this_station = arc.offset < 2
+    if is_from_this_station:
+        if neither_is_extra and not is_planned_leader and leaders_stop.rank < stop.rank:
+            # With the trains between them gone, the two need be no further apart than planned.
+            planned = stop.departure if event % 2 else stop.arrival
+            leaders_planned = leaders_stop.departure if arc.offset else leaders_stop.arrival
+            seconds = min(seconds, planned - leaders_planned)
+        return int(state.times[earlier] + seconds)
+
+    # The arc is from a stop further on, which the leader may not have made, or may never make.
+    further_call = state.calls[earlier // 2]
+    progress_needed = REACHED + earlier % 2  # LEFT for a departure.
+    if further_call.run_start == leader.run_start and further_call.progress >= progress_needed:
+        return int(state.times[earlier] + seconds)
+    vehicle = state.vehicles[leader.vehicle]
+    if vehicle.stage == RUNNING and state.calls[vehicle.call].run_start == leader.run_start:
         return UNKNOWN
-    return int(state.times[2 * leader + 1] + seconds)
+    return int(state.times[2 * leader_no + 1] + seconds)
 
 
 @part
-def _within_windows(rules: Rules, state: State, event: int, arc: Any, time: int, due: int) -> int:
-    """What an arc with windows asks of an event that could be at `time`. It may wait one out."""
-    first = 2 * state.calls[event // 2].run
-    for place in range(arc.first_window, arc.beyond_windows):
-        window = rules.windows[place]
-        at = state.times[event + window.offset] if window.offset else time
-        if event + window.offset < first or not window.start <= at < window.end:
+def _bound_within_windows(
+    rules: RuleTables, state: LineState, event: int, arc: Any, time: int, bound: int
+) -> int:
+    """What an arc with windows asks of an event that could be at `time`.
+
+    That is `time` if the arc does not apply. Otherwise it is the arc's `bound`, or the end of a
+    window on the event itself if waiting for that is quicker.
+    """
+    first_event_of_run = 2 * state.calls[event // 2].run_start
+    for window_no in range(arc.first_window, arc.beyond_windows):
+        window = rules.windows[window_no]
+        tested_event = event + window.offset
+        tested_time = time if tested_event == event else state.times[tested_event]
+        if tested_event < first_event_of_run or not window.start <= tested_time < window.end:
             return time
-        if window.offset == 0 and (window.end <= state.tally[0].clock or not is_unknown(due)):
-            due = min(due, window.end)
-    return due
+        has_ended = window.end <= state.scalars[0].clock
+        if tested_event == event and (has_ended or not is_unknown(bound)):
+            bound = min(bound, window.end)
+    return bound
 
 
 @hot_part
-def arrival(rules: Rules, state: State, at: int, leader: int) -> int:
-    if state.calls[at].has_arrived:
-        return int(state.times[2 * at])
-    return earliest(rules, state, 2 * at, leader, state.calls[at].earliest_arrival)
+def track_of(rules: RuleTables, state: LineState, call_no: int) -> int:
+    """The platform track of a call. A train that comes and goes on the other track uses that."""
+    call = state.calls[call_no]
+    track_no = rules.stops[call.stop].track
+    if call.is_opposite and state.calls[call_no + 1].is_opposite:
+        track_no += len(state.tracks) // 2
+    return int(track_no)
 
 
 @hot_part
-def departure(rules: Rules, state: State, at: int) -> int:
-    call = state.calls[at]
-    return earliest(rules, state, 2 * at + 1, call.leader, call.earliest_departure)
+def is_off_timetable(rules: RuleTables, state: LineState, call_no: int) -> bool:
+    """Whether a call is extra, or leaves late."""
+    stop_no = state.calls[call_no].stop
+    return bool(stop_no != call_no or state.times[2 * call_no + 1] > rules.stops[stop_no].departure)
 
 
 @hot_part
-def track_of(rules: Rules, state: State, at: int) -> int:
-    """The platforms of the other track are numbered after all the usual ones."""
-    call = state.calls[at]
-    is_beside = call.is_opposite and state.calls[at + 1].is_opposite
-    return int(rules.stops[call.stop].track + is_beside * len(state.tracks) // 2)
-
-
-@hot_part
-def expected_departure(rules: Rules, state: State, at: int) -> int:
-    """A call's own forecast, or later if a late train in front keeps it at the platform."""
-    time, leeway = state.times[2 * at + 1], 0
-    for _ in range(TRAINS_IN_SIGHT):
-        call = state.calls[at]
-        if call.progress == LEFT:
-            break
-        if call.ahead != NONE and state.calls[call.ahead].progress != LEFT:
-            at = call.ahead
-        elif call.ends_run:
-            break
-        else:
-            following = rules.stops[call.stop + 1]
-            leeway += following.arrival - rules.stops[call.stop].departure - following.least_gap
-            at = state.tracks[track_of(rules, state, at + 1)].newest
-        if at == NONE or not is_late(rules, state, at):
-            break
-        time = max(time, state.times[2 * at + 1] - leeway)
-    return int(time)
-
-
-@hot_part
-def is_late(rules: Rules, state: State, at: int) -> bool:
-    stop = state.calls[at].stop
-    return bool(stop != at or state.times[2 * at + 1] > rules.stops[stop].departure)
-
-
-@hot_part
-def just_after(state: State, at: int) -> int:
-    """Just after the train of this call has next had something to decide."""
-    return int(max(state.vehicles[state.calls[at].vehicle].wakes, state.tally[0].clock) + 1)
+def just_after_next_move(state: LineState, call_no: int) -> int:
+    """The second after the vehicle of this call next wakes."""
+    vehicle = state.vehicles[state.calls[call_no].vehicle]
+    return int(max(vehicle.wakes_at, state.scalars[0].clock) + 1)

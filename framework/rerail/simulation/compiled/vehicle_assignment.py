@@ -1,180 +1,174 @@
-"""Which trip a vehicle takes next. An *opening* is a stop at which a run could begin."""
+"""Which trip a vehicle takes next, and from which start stop.
+
+A vehicle keeps to its duty unless it has lost it, or a `ReformOrder` is in force at its station.
+Then it may take a trip whose vehicle is late, or the rest of a trip whose train was turned.
+"""
 
 from rerail.compiling.loops import hot_part, part
-from rerail.simulation.records import JOINING, NEVER, NONE, RUNNING, Rules, State
+from rerail.simulation.compiled.turning import turn_barring
+from rerail.simulation.records import JOINING, NEVER, NONE, RUNNING, LineState, RuleTables
 
-IN_SIGHT = 900
-"""The seconds ahead in which a vehicle seeks a trip; and behind, for the rest of one."""
+EITHER_WAY = 0
+"""In place of a direction."""
+TAKEOVER_RANGE = 900
+"""A vehicle considers other trips that are due within so many seconds, ahead or overdue.
+
+More finds a trip for more vehicles, but fills turnbacks for longer and revives later trips. A trip
+that is still at its origin may be overdue until its deadline.
+"""
 
 
 @part
-def choose(rules: Rules, state: State, number: int, direction: int) -> tuple[int, int]:
-    """The opening from which a vehicle can leave soonest, and when. A `direction` of 0 is either.
+def choose_start_stop(
+    rules: RuleTables, state: LineState, vehicle_no: int, direction: int
+) -> tuple[int, int]:
+    """The start stop from which a vehicle can leave soonest and that time, or `NONE` and `NEVER`.
 
-    Of trips that are all due it takes the first, but of those that have lost their train the last.
+    Of overdue trips at their origin it takes the first, and of those that lost their train the
+    last. The vehicle gives up its next trip here if that can no longer be run.
     """
-    vehicle, clock = state.vehicles[number], state.tally[0].clock
+    vehicle = state.vehicles[vehicle_no]
+    clock = state.scalars[0].clock
     best, soonest = NONE, NEVER
-    if vehicle.duty != NONE:
-        trip = state.trips[vehicle.duty]
-        leaves = _leaves(rules, state, number, trip.first)
-        barring = _barring_order(rules, state, trip.first)
-        if barring != NONE:
-            state.effects[state.turns[barring].row] += 1
-        if leaves > trip.deadline or trip.is_begun or barring != NONE:
-            trip.owner = vehicle.duty = NONE
-        elif direction != -rules.stops[trip.first].direction:
-            best, soonest = trip.first, leaves
-    if not may_look_around(state, number):
+    if vehicle.next_trip != NONE:
+        trip = state.trips[vehicle.next_trip]
+        departure = _departure_from(rules, state, vehicle_no, trip.first_stop)
+        turn_no = turn_barring(rules, state, trip.first_stop)
+        if turn_no != NONE:
+            state.order_uses[state.turns[turn_no].order] += 1
+        if departure > trip.deadline or trip.is_begun or turn_no != NONE:
+            trip.waiting_vehicle = NONE
+            vehicle.next_trip = NONE
+        elif direction != -rules.stops[trip.first_stop].direction:
+            best, soonest = trip.first_stop, departure
+    if not may_take_other_trips(state, vehicle_no):
         return best, soonest
+
     station = state.stations[vehicle.station]
-    for place in range(station.first_opening, station.beyond_openings):
-        opening = rules.openings[place]
-        stop = rules.stops[opening]
-        if stop.departure > min(soonest, clock + IN_SIGHT):
+    for place in range(station.first_open_start, station.beyond_starts):
+        start_stop = rules.start_stops[place]
+        stop = rules.stops[start_stop]
+        if stop.departure > min(soonest, clock + TAKEOVER_RANGE):
             break
-        is_gone = stop.departure < clock - IN_SIGHT
-        if _is_origin(rules, state, opening):
-            is_gone = not is_alive(state, stop.trip)
-        if is_gone and place == station.first_opening:
-            station.first_opening += 1
-        if is_gone or opening == best or direction == -stop.direction:
+        if _is_origin(rules, state, start_stop):
+            is_closed = not awaits_vehicle(state, stop.trip)
+        else:
+            is_closed = stop.departure < clock - TAKEOVER_RANGE
+        if is_closed and place == station.first_open_start:
+            station.first_open_start += 1
+        if is_closed or start_stop == best or direction == -stop.direction:
             continue
-        leaves = _leaves(rules, state, number, opening)
-        is_better = leaves < soonest
-        if leaves == soonest:
-            is_earlier = stop.departure < rules.stops[best].departure
-            is_better = is_earlier or not _is_origin(rules, state, best)
-        if is_better and _may_take(rules, state, number, opening, leaves):
-            best, soonest = opening, leaves
+        departure = _departure_from(rules, state, vehicle_no, start_stop)
+        is_better = departure < soonest
+        if departure == soonest:
+            is_due_earlier = stop.departure < rules.stops[best].departure
+            is_better = is_due_earlier or not _is_origin(rules, state, best)
+        if is_better and _may_take(rules, state, vehicle_no, start_stop, departure):
+            best, soonest = start_stop, departure
     return best, soonest
 
 
 @hot_part
-def may_look_around(state: State, number: int) -> bool:
-    """Whether a vehicle may take another trip than its own."""
-    vehicle = state.vehicles[number]
+def may_take_other_trips(state: LineState, vehicle_no: int) -> bool:
+    """Whether a vehicle may take a trip that is not the next of its duty."""
+    vehicle = state.vehicles[vehicle_no]
     if vehicle.station == NONE:
         return False
-    may_borrow = state.tally[0].clock < state.stations[vehicle.station].borrowing_end
-    return bool(vehicle.duty == NONE or may_borrow)
+    is_reforming = state.scalars[0].clock < state.stations[vehicle.station].reform_end
+    return bool(vehicle.next_trip == NONE or is_reforming)
 
 
 @part
-def _may_take(rules: Rules, state: State, number: int, opening: int, leaves: int) -> bool:
-    """Whether the orders let a vehicle take a trip that is not its own, from this stop on."""
-    vehicle, stop, clock = state.vehicles[number], rules.stops[opening], state.tally[0].clock
+def _may_take(
+    rules: RuleTables, state: LineState, vehicle_no: int, start_stop: int, departure: int
+) -> bool:
+    """Whether the orders let a vehicle take another's trip, leaving this stop at `departure`."""
+    vehicle, stop = state.vehicles[vehicle_no], rules.stops[start_stop]
     station, trip = state.stations[stop.station], state.trips[stop.trip]
-    if _barring_order(rules, state, opening) != NONE:
+    clock = state.scalars[0].clock
+    if turn_barring(rules, state, start_stop) != NONE:
         return False
-    if opening == trip.first:
-        is_ordered = station.reform != NONE or vehicle.spare != NONE
-        if not is_ordered or trip.comes_from_beyond or leaves > trip.deadline:
+
+    # A whole trip changes vehicle only by order, and only if its vehicle is too late.
+    if start_stop == trip.first_stop:
+        is_ordered = station.reform_order != NONE or vehicle.spare_order != NONE
+        if not is_ordered or trip.comes_from_beyond or departure > trip.deadline:
             return False
-        awaited_until = max(stop.departure + station.tolerance, leaves)
-        return not has_vehicle(rules, state, stop.trip, awaited_until)
-    if vehicle.duty != NONE or stop.departure < leaves - IN_SIGHT:
+        awaited_until = max(stop.departure + station.tolerance, departure)
+        return not vehicle_comes_by(rules, state, stop.trip, awaited_until)
+
+    # The rest of a trip goes to a vehicle with no duty, if the trip has no train to run it.
+    if vehicle.next_trip != NONE or stop.departure < departure - TAKEOVER_RANGE:
         return False
     if trip.is_begun:
-        return bool(trip.driver == NONE and trip.open_from <= opening)
-    may_cancel_its_start = trip.deadline < NEVER and rules.stops[trip.first].departure < clock
-    return bool(may_cancel_its_start) and not has_vehicle(rules, state, stop.trip, clock)
+        return bool(trip.running_vehicle == NONE and trip.open_from <= start_stop)
+    may_cancel_its_start = trip.deadline < NEVER and rules.stops[trip.first_stop].departure < clock
+    return bool(may_cancel_its_start) and not vehicle_comes_by(rules, state, stop.trip, clock)
 
 
 @part
-def has_vehicle(rules: Rules, state: State, trip: int, by: int) -> bool:
-    """Whether a trip's own vehicle is expected to be ready by then."""
-    own = state.trips[trip]
-    if own.owner != NONE:
-        return _ready(rules, state, own.owner, own.first) <= by
-    if own.before == NONE:
+def vehicle_comes_by(rules: RuleTables, state: LineState, trip_no: int, time: int) -> bool:
+    """Whether the vehicle whose duty has this trip is expected to be ready for it by `time`."""
+    trip = state.trips[trip_no]
+    if trip.waiting_vehicle != NONE:
+        return _ready_at(rules, state, trip.waiting_vehicle, trip.first_stop) <= time
+    if trip.previous_trip == NONE:
         return False
-    before = state.trips[own.before]
-    if before.driver == NONE:
-        is_to_come = rules.stops[before.first].departure >= state.tally[0].clock
-        return bool(is_to_come) and is_alive(state, own.before)
-    at = state.vehicles[before.driver].call
-    if at != before.last and state.calls[at].ends_run:
-        return False
-    late = state.times[2 * at] - rules.stops[at].arrival
-    if at != before.last:
-        late = state.times[2 * at + 1] - rules.stops[at].departure
-    return bool(rules.stops[before.last].arrival + late + before.turnaround <= by)
+    previous = state.trips[trip.previous_trip]
+    if previous.running_vehicle == NONE:
+        is_to_come = rules.stops[previous.first_stop].departure >= state.scalars[0].clock
+        return bool(is_to_come) and awaits_vehicle(state, trip.previous_trip)
+
+    call_no = state.vehicles[previous.running_vehicle].call
+    if call_no == previous.last_stop:
+        delay = state.times[2 * call_no] - rules.stops[call_no].arrival
+    elif state.calls[call_no].ends_run:
+        return False  # The vehicle is being turned short.
+    else:
+        delay = state.times[2 * call_no + 1] - rules.stops[call_no].departure
+    return bool(rules.stops[previous.last_stop].arrival + delay + previous.turnaround <= time)
 
 
 @hot_part
-def is_alive(state: State, trip: int) -> bool:
-    """Whether a trip still seeks a vehicle at its origin."""
-    if trip == NONE or state.trips[trip].is_begun:
+def awaits_vehicle(state: LineState, trip_no: int) -> bool:
+    """Whether a trip has neither begun nor been cancelled. `trip_no` may be `NONE`."""
+    if trip_no == NONE or state.trips[trip_no].is_begun:
         return False
-    return bool(state.tally[0].clock <= state.trips[trip].deadline)
+    return bool(state.scalars[0].clock <= state.trips[trip_no].deadline)
 
 
 @hot_part
-def is_as_planned(rules: Rules, state: State, number: int, opening: int) -> bool:
-    """Whether the timetable has this trip follow the one that a vehicle has just finished."""
-    finished = state.vehicles[number].finished
-    follows = finished != NONE and state.trips[finished].planned_after == rules.stops[opening].trip
-    return bool(follows) and _is_origin(rules, state, opening)
+def is_planned_next(rules: RuleTables, state: LineState, vehicle_no: int, start_stop: int) -> bool:
+    """Whether the timetable has a vehicle go on from the trip that it has finished to this stop."""
+    finished_no = state.vehicles[vehicle_no].finished_trip
+    if finished_no == NONE:
+        return False
+    is_next_trip = state.trips[finished_no].planned_next_trip == rules.stops[start_stop].trip
+    return bool(is_next_trip) and _is_origin(rules, state, start_stop)
 
 
 @hot_part
-def turn_order(rules: Rules, state: State, stop: int, time: int) -> int:
-    """The order by which a train at this stop would be turned then, if there is one."""
-    own = rules.stops[stop]
-    for number in range(len(state.turns)):
-        turn = state.turns[number]
-        is_here = turn.station == own.station and turn.direction == own.direction
-        if is_here and turn.start <= time < turn.end and state.turned_trips[number, own.trip]:
-            return number
-    return NONE
+def _is_origin(rules: RuleTables, state: LineState, stop_no: int) -> bool:
+    return bool(stop_no == state.trips[rules.stops[stop_no].trip].first_stop)
 
 
 @part
-def model_trip(rules: Rules, state: State, station: int, direction: int) -> int:
-    """The stop of the next or last trip from here to a yard, whose rules an extra train keeps."""
-    own, tally, model = state.stations[station], state.tally[0], NONE
-    for place in range(own.first_ahead, own.beyond_openings):
-        stop = rules.stops[rules.openings[place]]
-        trip = state.trips[stop.trip]
-        ends_at_a_yard = state.stations[rules.stops[trip.last].station].is_yard
-        if stop.direction == direction and ends_at_a_yard and not trip.is_named:
-            model = rules.openings[place]
-            if stop.departure >= tally.clock:
-                break
-    return int(model)
-
-
-@hot_part
-def _is_origin(rules: Rules, state: State, opening: int) -> bool:
-    return bool(opening == state.trips[rules.stops[opening].trip].first)
-
-
-@part
-def _ready(rules: Rules, state: State, number: int, opening: int) -> int:
-    """The soonest that a vehicle could leave from this stop, whatever the timetable says."""
-    vehicle, stop = state.vehicles[number], rules.stops[opening]
-    station = state.stations[stop.station]
+def _ready_at(rules: RuleTables, state: LineState, vehicle_no: int, start_stop: int) -> int:
+    """The soonest that a vehicle could leave from a stop, whatever the timetable says."""
+    vehicle, stop = state.vehicles[vehicle_no], rules.stops[start_stop]
     if vehicle.stage == JOINING:
-        return int(vehicle.came + stop.least_dwell)
-    if is_as_planned(rules, state, number, opening):
-        return int(vehicle.came + state.trips[vehicle.finished].turnaround)
-    is_at_the_platform = vehicle.stage == RUNNING
-    return int(vehicle.came + (station.lap_dwell if is_at_the_platform else station.turnaround))
+        seconds = stop.least_dwell
+    elif is_planned_next(rules, state, vehicle_no, start_stop):
+        seconds = state.trips[vehicle.finished_trip].turnaround
+    elif vehicle.stage == RUNNING:  # It is still at the platform, at the end of a lap.
+        seconds = state.stations[stop.station].lap_dwell
+    else:
+        seconds = state.stations[stop.station].turnaround
+    return int(vehicle.arrived_at + seconds)
 
 
 @hot_part
-def _leaves(rules: Rules, state: State, number: int, opening: int) -> int:
-    ready, due = _ready(rules, state, number, opening), rules.stops[opening].departure
-    return int(max(ready, due, state.tally[0].clock))
-
-
-@part
-def _barring_order(rules: Rules, state: State, opening: int) -> int:
-    """No trip sets out from a station in a direction in which all trains are turned there."""
-    stop = rules.stops[opening]
-    number = turn_order(rules, state, opening, max(state.tally[0].clock, stop.departure))
-    if number == NONE or state.turns[number].spacing < NEVER:
-        return NONE
-    trip = state.trips[stop.trip]
-    return number if opening != trip.first or trip.deadline < NEVER else NONE
+def _departure_from(rules: RuleTables, state: LineState, vehicle_no: int, start_stop: int) -> int:
+    """When a vehicle would leave from a stop: once it is ready and the stop is due."""
+    ready = _ready_at(rules, state, vehicle_no, start_stop)
+    return int(max(ready, rules.stops[start_stop].departure, state.scalars[0].clock))

@@ -1,14 +1,21 @@
-"""The strategy `dispatch`. `searching.py` finds its orders, and `gating.py` its gates."""
+"""The strategy `dispatch`. Read `Dispatch.propose` below, and then the files in this order:
+
+1. `score.py`: the objectives by which every draft is scored.
+2. `order_search.py`: from the first estimate to standing orders that the event graph confirms.
+3. `combinations.py`: which measure starts from which draft. The measures are in `measures/`.
+4. `final_gates.py`: the gates of the best draft, and whether it then still beats the start.
+5. `late_repair.py`: the same orders on days on which the repair comes late.
+"""
 
 from collections.abc import Sequence
 
 from attrs import evolve, frozen
 
 from rerail import Draft, Problem, Proposal
-from rerail_plugins.strategies.dispatch.gating import with_gates
-from rerail_plugins.strategies.dispatch.lengths import LongerDay, longer_days
+from rerail_plugins.strategies.dispatch.final_gates import best_with_gates
+from rerail_plugins.strategies.dispatch.late_repair import LongerDay, longer_days
+from rerail_plugins.strategies.dispatch.order_search import OrderSearch
 from rerail_plugins.strategies.dispatch.score import objectives
-from rerail_plugins.strategies.dispatch.searching import OrderSearch
 
 
 @frozen
@@ -21,31 +28,48 @@ class Dispatch:
 
     name = "dispatch"
     needs = frozenset({"continuous"})
-    uses_measures = uses_scores = True
+    uses_measures = True
+    uses_scores = True
 
     def propose(self, problem: Problem) -> Proposal:
-        quiet = problem.variant(evolve(problem.runner, progress=lambda _: None))
-        quiet.notes = problem.notes
         problem.runner.progress("Rescheduling the trains")
+        quiet = _without_progress(problem)
         days = longer_days(quiet)
-        if kept := _as_before(problem, days):
-            return kept
+        if earlier_plan := _earlier_plan(problem, days):
+            return earlier_plan
+
+        # `holding` also keeps each train from leaving on the strength of a repair.
         start = Draft.of(quiet, quiet.find_timetable()).holding({})
-        search, found = OrderSearch(start, objectives(problem), days), None
+        order_search = OrderSearch(start, objectives(problem), days)
+        found = None
         if problem.measures and start.disturbed_until:
             problem.runner.progress("Trying the measures")
-            found = search.best()
-        best = with_gates(problem, found and found.draft, start, search.prefers)
-        for note in best.problem.notes:
+            found = order_search.run()
+
+        chosen = best_with_gates(
+            problem, found.draft if found else None, start, order_search.prefers
+        )
+        for note in chosen.problem.notes:
             problem.note(note)
-        orders = found.orders if found and best.ungated is found.draft else ()
-        overruns = tuple(day.overrun(orders) for day in days)
-        service = best.draft.scenario.service
-        return Proposal(best.draft.times, best.options, None, service, orders, overruns)
+        orders = found.sheet_orders if found and chosen.ungated is found.draft else ()
+        return Proposal(
+            chosen.draft.times,
+            chosen.options,
+            service=chosen.draft.scenario.service,
+            standing_orders=orders,
+            overruns=tuple(day.overrun(orders) for day in days),
+        )
 
 
-def _as_before(problem: Problem, days: Sequence[LongerDay]) -> Proposal | None:
-    """The earlier plan, if nothing has changed since it was made."""
+def _without_progress(problem: Problem) -> Problem:
+    """A variant that shares the notes but reports no progress, as each draft would repeat it."""
+    quiet = problem.variant(evolve(problem.runner, progress=lambda _: None))
+    quiet.notes = problem.notes
+    return quiet
+
+
+def _earlier_plan(problem: Problem, days: Sequence[LongerDay]) -> Proposal | None:
+    """In a re-plan, the earlier times and orders if nothing has changed since they were made."""
     scenario, history = problem.scenario, problem.scenario.history
     if not (history and history.is_unchanged):
         return None
@@ -54,4 +78,7 @@ def _as_before(problem: Problem, days: Sequence[LongerDay]) -> Proposal | None:
         return None
     orders = history.standing_orders
     overruns = tuple(day.overrun(orders) for day in days)
-    return Proposal(times, problem.plan_gates(times), None, scenario.service, orders, overruns)
+    options = problem.plan_gates(times)
+    return Proposal(
+        times, options, service=scenario.service, standing_orders=orders, overruns=overruns
+    )

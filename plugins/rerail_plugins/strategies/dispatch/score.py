@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from attrs import evolve
-
 from rerail import Problem
 from rerail_plugins.objectives.cancelled_stops import CancelledStops
 from rerail_plugins.objectives.lost_time import LostTime
@@ -16,15 +14,31 @@ DELAY_PER_PERSON_HOUR = 60
 
 
 def objectives(problem: Problem) -> list[Any]:
-    """Those in force. Lost time takes the place of total delay, unless the scenario names that."""
-    named, prices = problem.scenario.objectives, (Orders(), OffTimetable())
-    kept = [o for o in problem.objectives if o.name != TotalDelay.name or o.name in named]
-    usual: list[Any] = [LostTime(), *prices]
-    if not problem.scenario.demand:
-        cancelling = CancelledStops()
-        usual = [TotalDelay(), cancelling]
-        usual += (evolve(price, weight=price.weight * DELAY_PER_PERSON_HOUR) for price in prices)
-        if cancelling.name not in named and len(problem.measures) > 1:
-            seconds = f"{cancelling.weight:,g} s"
-            problem.note(f"With no demand, a cancelled stop counts as {seconds} of delay.")
-    return [*kept, *(objective for objective in usual if objective.name not in named)]
+    """The problem's objectives, and the defaults of `dispatch` that the scenario does not name.
+
+    With demand, lost time takes the place of total delay, unless the scenario names that.
+    """
+    named = problem.scenario.objectives
+    in_force = [
+        objective
+        for objective in problem.objectives
+        if objective.name != TotalDelay.name or objective.name in named
+    ]
+    if problem.scenario.demand:
+        defaults: list[Any] = [LostTime(), Orders(), OffTimetable()]
+    else:
+        defaults = _defaults_without_demand(problem)
+    return [*in_force, *(objective for objective in defaults if objective.name not in named)]
+
+
+def _defaults_without_demand(problem: Problem) -> list[Any]:
+    cancelled_stops = CancelledStops()
+    if cancelled_stops.name not in problem.scenario.objectives and len(problem.measures) > 1:
+        seconds = f"{cancelled_stops.weight:,g} s"
+        problem.note(f"With no demand, a cancelled stop counts as {seconds} of delay.")
+    return [
+        TotalDelay(),
+        cancelled_stops,
+        Orders(weight=Orders().weight * DELAY_PER_PERSON_HOUR),
+        OffTimetable(weight=OffTimetable().weight * DELAY_PER_PERSON_HOUR),
+    ]
