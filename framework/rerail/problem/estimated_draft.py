@@ -147,8 +147,7 @@ class EstimatedDraft(Draft):
     def lost_time(self) -> float:
         if not self._estimator.data.scenario.demand:
             return 0.0
-        forecast, before = self._estimator.forecast_under(self.used_orders)
-        return self._estimator.usual_day.lost(forecast, before, self._calls_by_period())
+        return self._estimator.lost_time(self.used_orders, self._calls_by_period())
 
     @cached_property
     def overflow(self) -> float:

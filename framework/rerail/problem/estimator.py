@@ -1,6 +1,7 @@
 """What all the drafts of one problem share: the train simulator and the passenger forecasts."""
 
-from collections.abc import Iterable, Sequence
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -37,6 +38,7 @@ class Estimator:
         """The problem before any change of service that this plan makes."""
         self._delay_prices: dict[int, tuple[Any, Floats]] = {}
         self._forecasts: dict[Spells, tuple[Forecast, Ledger]] = {}
+        self._lost_times: dict[tuple[Forecast, int, bytes], float] = {}
 
     @cached_property
     def simulator(self) -> TrainSimulator:
@@ -79,6 +81,33 @@ class Estimator:
             empty = forecast.empty(len(self._initial_state.vehicles))
             self._forecasts[spells] = forecast, forecast.after(empty, self._fixed_calls)
         return self._forecasts[spells]
+
+    def lost_time(
+        self, orders: Iterable[StandingOrder], periods: Iterator[tuple[TimedStops, int]]
+    ) -> float:
+        """The person-hours lost in a simulation of these orders, given its calls period by period.
+
+        About a third of the orders that a search tries make the trains run just as earlier ones
+        did. Their passengers are not forecast again.
+        """
+        forecast, before = self.forecast_under(orders)
+        calls, end = next(periods)
+        key = forecast, end, _fingerprint(calls)
+        if key in self._lost_times:
+            return self._lost_times[key]
+
+        needs_later_periods = False
+
+        def all_periods() -> Iterator[tuple[TimedStops, int]]:
+            nonlocal needs_later_periods
+            yield calls, end
+            needs_later_periods = True
+            yield from periods
+
+        lost_time = self.usual_day.lost(forecast, before, all_periods())
+        if not needs_later_periods:  # The key stands for the first period alone.
+            self._lost_times[key] = lost_time
+        return lost_time
 
     def forecast_on(self, routing: Routing, demand_data: DemandData) -> Forecast:
         """A forecast of these passengers, on the stops of any service's routing."""
@@ -177,6 +206,13 @@ class Estimator:
         forecast, before = self.forecast_under(())
         counts = forecast.after(before, calls).counts
         return np.asarray((counts.waiting + counts.staying_aboard)[len(recent) :])
+
+
+def _fingerprint(calls: TimedStops) -> bytes:
+    digest = hashlib.sha1(usedforsecurity=False)
+    for array in calls:
+        digest.update(array.data)
+    return digest.digest()
 
 
 def simulated_calls(state: LineState, call_numbers: Indices) -> TimedStops:
