@@ -109,7 +109,7 @@ class EstimatedDraft(Draft):
             calls,
             going_on[np.argsort(made[going_on])],
             event=np.where(calls.is_extra, -1, 2 * made + 1),
-            run=state.calls["run_start"][made],
+            run=state.calls["run_start"][made].astype(np.int64),
             scenario=scenario,
             ledger=ledger,
         )

@@ -218,13 +218,12 @@ def _fingerprint(calls: TimedStops) -> bytes:
 def simulated_calls(state: LineState, call_numbers: Indices) -> TimedStops:
     """Some calls of a simulation, in the form that a forecast takes."""
     calls = state.calls.take(call_numbers)
-    stop_of_call = state.calls["stop"]
-    stops = stop_of_call[call_numbers]
+    stops = calls["stop"].astype(np.int64)
     arrivals = 2 * call_numbers
     return TimedStops(
         stop=stops,
-        origin=stop_of_call[calls["run_start"]],
-        vehicle=calls["vehicle"].copy(),
+        origin=state.calls["stop"][calls["run_start"]].astype(np.int64),
+        vehicle=calls["vehicle"].astype(np.int64),
         arrival=state.times[arrivals],
         departure=state.times[arrivals + 1],
         next_arrival=state.times[arrivals + 2],

@@ -73,7 +73,7 @@ class OrderGiver:
     def state_under(self, orders: Sequence[StandingOrder]) -> LineState:
         """A copy of the initial state with these orders in force, numbered as they are here."""
         turns = [(no, order) for no, order in enumerate(orders) if isinstance(order, TurnOrder)]
-        state = LineState._make(map(copy_of, self._initial.state))._replace(
+        state = copy_of(self._initial.state)._replace(
             turns=new_records(TURN, len(turns)),
             turn_applies=np.ones((len(turns), len(self._trip_numbers)), bool),
             order_uses=np.zeros(len(orders) + 1, np.int64),
@@ -135,7 +135,8 @@ class OrderGiver:
         stops = self._stops_between(order.first, order.last, order.direction)
         if (state.stretch_of[stops] != NONE).any():
             raise NoPlanError(f"There is no second track from {order.first} to {order.last}.")
-        state.stretch_of[stops] = len(state.stretches)
+        stretch_of = state.stretch_of.copy()
+        stretch_of[stops] = len(state.stretches)
         stations = self._scenario.line.stations
         stretch = new_records(
             STRETCH,
@@ -149,7 +150,7 @@ class OrderGiver:
             gap=max(stations[first].min_platform_gap, stations[last].min_platform_gap),
             order=order_no,
         )
-        return state._replace(stretches=np.append(state.stretches, stretch))
+        return state._replace(stretches=np.append(state.stretches, stretch), stretch_of=stretch_of)
 
     def _give_reform(self, state: LineState, order_no: int, order: ReformOrder) -> None:
         station_no = self._station_number(order.station)
@@ -182,7 +183,7 @@ class OrderGiver:
 
     def _give_hold(self, state: LineState, order: HoldOrder) -> None:
         call = state.calls[self.held_event(order) // 2]
-        call["earliest_departure"] = max(call["earliest_departure"], order.end)
+        call["earliest_departure"] = max(int(call["earliest_departure"]), min(order.end, NEVER))
         _simulate_past(state, order.end)
 
     def _give_swap(self, state: LineState, order_no: int, order: SwapOrder) -> None:

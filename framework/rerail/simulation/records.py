@@ -39,8 +39,8 @@ RUNNING, STANDING, JOINING, GONE = range(4)
 SETTLED, DEADLOCK, NO_VEHICLE, TOO_MANY_EXTRAS = range(4)
 
 
-def _record(*names: str) -> np.dtype[Any]:
-    return np.dtype([(name, np.int64) for name in names])
+def _record(*names: str, kind: type = np.int64) -> np.dtype[Any]:
+    return np.dtype([(name, kind) for name in names])
 
 
 STOP = _record(
@@ -127,6 +127,7 @@ CALL = _record(
     "earliest_arrival",  # a time
     "earliest_departure",  # a time, which a hold puts off
     "hindsight",  # the time at which the train should have left, if it then stood between stations
+    kind=np.int32,  # The calls are most of the state, which is copied for each simulation.
 )
 VEHICLE = _record(
     "stage",  # RUNNING, STANDING, JOINING or GONE
@@ -226,7 +227,7 @@ class LineState(NamedTuple):
     stretches: RecordArray
     """(stretches,) of `STRETCH`."""
     stretch_of: Indices
-    """(stops + 1,). The stretch over which each stop is reached, or `NONE`."""
+    """(stops + 1,). The stretch over which each stop is reached, or `NONE`. Copies share it."""
     order_uses: Indices
     """(orders + 1,). How often each order has made a difference. The last entry is for `NONE`."""
     call_log: Indices
@@ -243,7 +244,27 @@ def new_records(dtype: np.dtype[Any], count: int, **values: Any) -> RecordArray:
     return records
 
 
-def copy_of(records: RecordArray) -> RecordArray:
+def copy_of(state: LineState) -> LineState:
+    """A copy of whatever a simulation changes."""
+    call_log = np.empty_like(state.call_log)
+    call_log[: state.scalars["log_length"][0]] = calls_made(state)
+    return state._replace(
+        trips=_copy_records(state.trips),
+        stations=_copy_records(state.stations),
+        tracks=_copy_records(state.tracks),
+        last_over_section=state.last_over_section.copy(),
+        vehicles=_copy_records(state.vehicles),
+        calls=_copy_records(state.calls),
+        times=state.times.copy(),
+        turns=_copy_records(state.turns),
+        stretches=_copy_records(state.stretches),
+        order_uses=state.order_uses.copy(),
+        call_log=call_log,
+        scalars=_copy_records(state.scalars),
+    )
+
+
+def _copy_records(records: RecordArray) -> RecordArray:
     """NumPy copies records field by field, which takes many times as long as their bytes do."""
     return records.view(np.uint8).copy().view(records.dtype)
 

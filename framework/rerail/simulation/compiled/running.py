@@ -35,7 +35,7 @@ Less brings estimates closer to their confirmed times, and takes more simulation
 """
 
 
-@part
+@hot_part
 def approach(rules: RuleTables, state: LineState, vehicle_no: int, call_no: int) -> int:
     """Set a vehicle on its way to a call, whose arrival has been forecast.
 
@@ -76,7 +76,7 @@ def approach(rules: RuleTables, state: LineState, vehicle_no: int, call_no: int)
     return int(due)
 
 
-@part
+@hot_part
 def take_platform(rules: RuleTables, state: LineState, call_no: int) -> int:
     """Fix a call's arrival and return `NONE`; or, if the train cannot arrive yet, when to retry."""
     call = state.calls[call_no]
@@ -84,8 +84,10 @@ def take_platform(rules: RuleTables, state: LineState, call_no: int) -> int:
     occupant_no = track.occupant
     if occupant_no != NONE and (call.has_arrived or _overlaps(rules, state, call_no, occupant_no)):
         occupant_no = NONE
-    for other_no in (call.ahead, track.last_call, occupant_no):
-        if other_no != NONE and state.calls[other_no].progress != LEFT:
+    if _has_yet_to_leave(state, call.ahead):
+        return just_after_next_move(state, call.ahead)
+    for other_no in (track.last_call, occupant_no):
+        if _has_yet_to_leave(state, other_no):
             return just_after_next_move(state, other_no)
 
     leader_no = track.last_call
@@ -115,7 +117,7 @@ def take_platform(rules: RuleTables, state: LineState, call_no: int) -> int:
     return NONE
 
 
-@part
+@hot_part
 def try_to_depart(rules: RuleTables, state: LineState, vehicle_no: int) -> int:
     """Send a train on from its platform if it may go. Returns the time at which it wakes again."""
     clock = state.scalars[0].clock
@@ -180,6 +182,11 @@ def _wait_at_platform(
     if front_no != NONE and is_unknown(state.times[2 * front_no + 1]):
         return just_after_next_move(state, front_no)
     return int(clock + RETRY_AFTER)
+
+
+@hot_part
+def _has_yet_to_leave(state: LineState, call_no: int) -> bool:
+    return bool(call_no != NONE and state.calls[call_no].progress != LEFT)
 
 
 @part
