@@ -117,7 +117,7 @@ def for_repair(order: StandingOrder, repairs: Mapping[int, int]) -> StandingOrde
 
     If a repair slips from 09:00 to 09:20, an order until 09:05 lasts until 09:25. If the repair
     comes at 08:40 instead, an order until 08:50 ends at 08:40. A hold whose end would move has lost
-    its point, and gives None.
+    its point, and gives None. So does a turn or single-track order that is left with no time.
     """
 
     def moved(time: int) -> int:
@@ -135,5 +135,6 @@ def for_repair(order: StandingOrder, repairs: Mapping[int, int]) -> StandingOrde
         case ReformOrder():
             return evolve(order, end=moved(order.end))
         case TurnOrder() | SingleTrackOrder():
-            return evolve(order, start=moved(order.start), end=moved(order.end))
+            start, end = moved(order.start), moved(order.end)
+            return evolve(order, start=start, end=end) if start < end else None
     return order

@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve
 
 import rerail
-from blocked_line import BLOCKAGE, line
+from blocked_line import BLOCKAGE, TURNS, line
 from rerail import (
     TurnOrder,
 )
@@ -132,3 +132,11 @@ def test_a_replan_keeps_the_orders_and_moves_them_with_the_repair():
         evolve(o, end=at("08:29")) for o in first.standing_orders
     )
     assert longer.total_delay == 0
+
+
+def test_a_replan_withdraws_an_order_that_an_early_repair_has_emptied():
+    # Turning was to begin at 08:12, and the line is now clear at 08:11.
+    turns = tuple(evolve(turn, start=at("08:12")) for turn in TURNS)
+    first = evolve(rerail.solve(line()), standing_orders=turns)
+    early = line(failures=[BLOCKAGE | {"duration": 120}])
+    assert rerail.solve(early, now="08:10", previous=first).standing_orders == ()
