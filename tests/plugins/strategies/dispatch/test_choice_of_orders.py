@@ -140,3 +140,24 @@ def test_a_replan_withdraws_an_order_that_an_early_repair_has_emptied():
     first = evolve(rerail.solve(line()), standing_orders=turns)
     early = line(failures=[BLOCKAGE | {"duration": 120}])
     assert rerail.solve(early, now="08:10", previous=first).standing_orders == ()
+
+
+def test_turning_goes_on_after_an_early_repair_if_a_turned_train_has_left_a_trip():
+    # With a fifth station, T2 is turned at B at 08:11:40, and R2 comes to C only at 08:13:50. The
+    # line is clear at 08:13:10. But only R2's vehicle can finish T2, so R2 is still turned.
+    def five_stations(duration):
+        turnbacks = [{"id": "B", "turnback": 1}, {"id": "C", "turnback": 1}]
+        return line(
+            stations="ABCDE",
+            trains=8,
+            line={"stations": ["A", *turnbacks, "D", "E"]},
+            failures=[BLOCKAGE | {"duration": duration}],
+            measures={"short-turn": True},
+        )
+
+    first = rerail.solve(five_stations(600))
+    plan = rerail.solve(five_stations(250), now="08:13", previous=first)
+    ends = {o.station: o.end for o in plan.standing_orders if isinstance(o, TurnOrder)}
+    assert ends["C"] > at("08:13:50")
+    runs = {(r.id, r.stops[0].station, r.stops[-1].station) for r in plan.scenario.trains}
+    assert {("R2", "E", "C"), ("T2", "C", "E")} <= runs
