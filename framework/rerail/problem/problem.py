@@ -125,7 +125,10 @@ class Problem:
         return Problem(Instance(self.instance.data, service), self.runner, self._fixed_end)
 
     def with_failures(self, failures: Iterable[Any]) -> "Problem":
-        """A copy with no notes, of the same day and past but with these failures instead."""
+        """A copy with no notes, of the same day and past but with these failures instead.
+
+        If this problem was `prolonged`, so is the copy.
+        """
         failures = tuple(failures)
         longest = {}
         if [new.name for new in failures] == [old.name for old in self.scenario.failures]:
@@ -134,7 +137,8 @@ class Problem:
         data = self.instance.data
         as_given = data.demand_data.undisturbed
         scenario = evolve(as_given, failures=failures, longest=longest, given_now=self.scenario.now)
-        return Problem(Instance(ProblemData(scenario, data.registry)), self.runner)
+        changed = Problem(Instance(ProblemData(scenario, data.registry)), self.runner)
+        return changed.prolonged(self._fixed_end) if self._fixed_end else changed
 
     # The steps.
 
