@@ -17,6 +17,7 @@ from .data.demand import Stream as Stream
 from .data.failure_effects import Barrier as Barrier
 from .data.failure_effects import Closure as Closure
 from .data.failure_effects import Reduction as Reduction
+from .data.learnt import Learnt as Learnt
 from .data.limits import LIMITS as LIMITS
 from .data.line import Line as Line
 from .data.line import Section as Section

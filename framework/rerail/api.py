@@ -14,6 +14,7 @@ from rerail.data.demand import Demand
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Train
 from rerail.data.violation import Violation
+from rerail.data.working import as_given
 from rerail.errors import InputError
 from rerail.model.runner import Runner
 from rerail.model.solver import Request
@@ -27,7 +28,7 @@ from rerail.results.from_json.plan import read_plan
 from rerail.results.from_proposal import verified_plan
 from rerail.results.output import write_files, writers_for
 from rerail.results.plan import Plan
-from rerail.results.replanning import with_history
+from rerail.results.replanning import with_history, without_recorded_trips
 from rerail.results.scenario_digest import basis_of
 from rerail.results.verification import check_plan, unannounced
 
@@ -106,12 +107,15 @@ def solve(
         math.inf if time_limit is None else began + time_limit,
         progress or (lambda message: None),
     )
+    scenario = as_given(scenario)
     if isinstance(previous, str | PathLike):
-        previous = read_plan(Path(previous), scenario, registry)
+        previous = read_plan(Path(previous), without_recorded_trips(scenario), registry)
     if steps:
         scenario = evolve(scenario, steps={**scenario.steps, **steps})
     basis = basis_of(scenario, method.name)
-    problem = Problem(Instance.of(with_history(scenario, now, previous, basis), registry), runner)
+    problem = Problem(
+        Instance.of(with_history(scenario, now, previous, basis, registry), registry), runner
+    )
     check_objectives(method, problem.instance.rulebook.scoring, registry)
     try:
         with blaming(method), announcing(runner.progress):

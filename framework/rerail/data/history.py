@@ -36,3 +36,5 @@ class History:
     """Whether the scenario and the strategy are still those of the earlier plan."""
     diversions: Mapping[Barrier, tuple[Span, ...]] = field(factory=dict)
     """Each barrier that earlier plans knew of, and when it sent passengers another way."""
+    spares_gone: Mapping[str, int] = field(factory=dict)
+    """By station, the spares that earlier plans sent out, where a record has taken their place."""

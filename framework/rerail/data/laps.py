@@ -36,6 +36,13 @@ def planned_laps(trains: Sequence[Train]) -> list[Lap]:
     return [*laps, *_inferred_laps(trains, has_successor, has_predecessor)]
 
 
+def linked_laps(trains: Sequence[Train]) -> list[Lap]:
+    """Only by linked trips."""
+    by_id = {train.id: train for train in trains}
+    links = ((train, by_id[id]) for train in trains for id in train.continues_as[:1])
+    return [link for link in links if runs_on(*link)]
+
+
 def service_laps(service: Service) -> list[Lap]:
     """The laps in the vehicles' duties.
 

@@ -5,7 +5,7 @@ gives a `MatchedRecord` of sound trains. Times are seconds of the service day.
 """
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from attrs import evolve, field, frozen
@@ -64,18 +64,11 @@ class Record:
 
     def until(self, time: int) -> "Record":
         """As much of the record as there was at that time."""
-        sightings = []
-        for sighting in self.sightings:
-            arrival, departure = (
-                None if seen is None or seen > time else seen
-                for seen in (sighting.arrival, sighting.departure)
-            )
-            if arrival is not None or departure is not None:
-                sightings.append(sighting._replace(arrival=arrival, departure=departure))
+        sightings = _until(self.sightings, time)
         trains = {sighting.train for sighting in sightings}
         return evolve(
             self,
-            sightings=tuple(sightings),
+            sightings=sightings,
             end=time if self.end is None else min(self.end, time),
             directions={id: way for id, way in self.directions.items() if id in trains},
             cancelled={id: since for id, since in self.cancelled.items() if since <= time},
@@ -98,6 +91,10 @@ class RecordedTrain:
     """Whether the timetable lacks it."""
     vehicle: str | None = None
     """The id of its vehicle, if the record has one."""
+
+    def until(self, time: int) -> "RecordedTrain":
+        """As much of it as had been seen at that time."""
+        return evolve(self, sightings=_until(self.sightings, time))
 
 
 @frozen(kw_only=True)
@@ -122,3 +119,15 @@ class MatchedRecord:
     """Since when the record was kept, if it knows nothing of the trips that had ended by then."""
     matched_by_place: int = 0
     """How many of the timetable's trains were known by place and time, and not by id."""
+
+
+def _until(all_sightings: Iterable[Sighting], time: int) -> tuple[Sighting, ...]:
+    sightings = []
+    for sighting in all_sightings:
+        arrival, departure = (
+            None if seen is None or seen > time else seen
+            for seen in (sighting.arrival, sighting.departure)
+        )
+        if arrival is not None or departure is not None:
+            sightings.append(sighting._replace(arrival=arrival, departure=departure))
+    return tuple(sightings)

@@ -16,7 +16,8 @@ from rerail.data.demand import Demand
 from rerail.data.events import Events
 from rerail.data.failure_effects import Barrier, Closure, Reduction
 from rerail.data.history import History
-from rerail.data.laps import Lap, planned_laps, service_laps
+from rerail.data.laps import Lap, linked_laps, planned_laps, service_laps
+from rerail.data.learnt import Learnt
 from rerail.data.line import Line
 from rerail.data.other_track import Crossing, crossings
 from rerail.data.platform_queues import Platform
@@ -26,6 +27,7 @@ from rerail.data.service import Service
 from rerail.data.stops import Stops
 from rerail.data.timetable import Event, Feed, Stop, Times, Train, driven_by, running_through
 from rerail.data.tracks import shared_tracks
+from rerail.data.working import Working
 
 CONTROL_AFTER_REPAIR = 3600
 """The seconds for which gate control outlasts the last failure, unless it has an `end`. More makes
@@ -99,6 +101,10 @@ class Scenario:
     """How `read_records` reads this line's records: the options of the `observed` table."""
     record: MatchedRecord | None = field(default=None, repr=False)
     """What the trains really did. `with_record` sets it, together with `observed`."""
+    learnt: Learnt | None = field(default=None, repr=False)
+    """The times that trains usually take, which count in place of the timetable's."""
+    working: Working | None = field(default=None, eq=False, repr=False)
+    """In a plan's scenario, how `learnt` and `record` have changed the `trains`, if they have."""
 
     # The clock
 
@@ -169,6 +175,15 @@ class Scenario:
         """The planned time of every event that is run, each train's in running order."""
         return self.events.times(self.events.planned)
 
+    @property
+    def expected(self) -> Times:
+        """Rough times that put the trains in order: the service's, the record's, or the planned."""
+        if self.service:
+            return self.service.expected
+        if self.working and self.working.expected:
+            return self.working.expected
+        return self.planned
+
     @cached_property
     def events(self) -> Events:
         """The events of `trains`, numbered for use in arrays."""
@@ -180,11 +195,25 @@ class Scenario:
         return Stops(self.line, self.trains)
 
     @cached_property
+    def least_dwells(self) -> Indices:
+        """(stops,), in seconds: the platform's learnt dwell, or else the station's `min_dwell`."""
+        learnt = self.learnt.dwells if self.learnt else {}
+        return self.stops.at_platforms(learnt, lambda station: station.min_dwell)
+
+    @cached_property
+    def least_gaps(self) -> Indices:
+        """(stops,), in seconds: the platform's learnt gap, or else its `min_platform_gap`."""
+        learnt = self.learnt.gaps if self.learnt else {}
+        return self.stops.at_platforms(learnt, lambda station: station.min_platform_gap)
+
+    @cached_property
     def laps(self) -> Sequence[Lap]:
         """On a ring, each train that goes on as another with people aboard, and that other."""
         if not self.line.is_ring:
             return ()
-        return service_laps(self.service) if self.service else planned_laps(self.trains)
+        if self.service:
+            return service_laps(self.service)
+        return linked_laps(self.trains) if self.working else planned_laps(self.trains)
 
     # A changed service
 
@@ -305,7 +334,8 @@ class Scenario:
     @cached_property
     def stops_by_platform(self) -> Mapping[Platform, Indices]:
         """`platforms`, with the numbers of the stops in place of their trains."""
-        times = self.events.array(self.service.expected) if self.service else self.events.planned
+        is_as_planned = not (self.service or self.working)
+        times = self.events.planned if is_as_planned else self.events.array(self.expected)
         return platform_queues.queues_by_platform(self.line, self.trains, self.stops, times)
 
     @cached_property

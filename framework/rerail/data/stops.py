@@ -1,6 +1,6 @@
 """Every stop that is run, as arrays, for rules that treat a whole day's stops alike."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,16 @@ class Stops:
     def at_stations(self, value: Callable[[Station], Any]) -> NDArray[Any]:
         """(stops,): the `value` of each stop's station."""
         return np.array([value(station) for station in self._line.stations])[self.station]
+
+    def at_platforms(
+        self, known: Mapping[tuple[str, int], int], otherwise: Callable[[Station], int]
+    ) -> Indices:
+        """(stops,): the value `known` for a stop's station and direction, or else `otherwise`."""
+        values: Indices = self.at_stations(otherwise)
+        for (station, direction), value in known.items():
+            is_here = self.station == self._line.position.get(station)
+            values[is_here & (self.direction == direction)] = value
+        return values
 
     def on_runs(self, value: Callable[[str, str], Any]) -> NDArray[Any]:
         """For each stop in `going_on`, the `value` of its station's id and the next stop's.

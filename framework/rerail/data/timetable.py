@@ -1,7 +1,7 @@
 """The planned timetable: trains, their stops, and the events at each stop."""
 
 import datetime
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -114,6 +114,11 @@ class Train:
             for kind in _KINDS
         )
 
+    @cached_property
+    def times(self) -> tuple[int, ...]:
+        """The planned time of each of `events`, in seconds of the day."""
+        return tuple(time for stop in self.stops for time in (stop.arrival, stop.departure))
+
     def arrival(self, station: str) -> Event:
         """The arrival at a station: the first, if the train comes round to the station again."""
         return self._arrivals.get(station) or Event(self.id, station, "arrival")
@@ -139,6 +144,17 @@ def driven_by(train: Train, vehicle: str) -> Train:
     # A day's events are slow to make, so the copy is handed the cached ones.
     object.__setattr__(driven, "events", train.events)
     return driven
+
+
+def retimed(train: Train, times: Sequence[int]) -> Train:
+    """The train with these planned times for its events."""
+    if tuple(times) == train.times:
+        return train
+    stops = (
+        evolve(stop, arrival=arrival, departure=departure)
+        for stop, arrival, departure in zip(train.stops, times[::2], times[1::2], strict=True)
+    )
+    return evolve(train, stops=tuple(stops))
 
 
 def running_through(train: Train, arrivals: Set[Event]) -> Train:

@@ -104,7 +104,7 @@ class DemandData:
     def _usual_figures(self, end: int) -> tuple[TimeCosts, Floats]:
         if end not in self._usual:
             routing, profile = self.usual_day(end)
-            checkpoints = Checkpoints(routing, profile, self._scenario.events.planned)
+            checkpoints = Checkpoints(routing, profile, routing.scenario.events.planned)
             # Under crowd orders people go in as they come, and not evenly over a gate period.
             rates = np.full(profile.shut.shape, OPEN) if profile.under_crowd_orders else None
             loading = Loading(checkpoints, profile.whole_arrived, newcomers=True, rates=rates)
@@ -120,6 +120,11 @@ class DemandData:
         scenario = evolve(
             given, control=control, history=None, closures=(), reductions=(), barriers=()
         )
+        if given.working and given.working.is_recorded:
+            working = evolve(given.working, expected=None, is_recorded=False)
+            scenario = evolve(scenario, trains=working.usual, observed={}, working=working)
+            routing = Routing.of(scenario)
+            return routing, ArrivalCurves.of(scenario, routing)
         routing = evolve(self.routing, scenario=scenario)
         if given.demand is self._scenario.demand and not self._arrivals.diversions:
             return routing, self._arrivals

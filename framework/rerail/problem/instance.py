@@ -30,6 +30,7 @@ from rerail.trains.graph_builder import build_graph
 from rerail.trains.propagation import Propagation
 from rerail.trains.service_check import ServiceCheck
 from rerail.trains.vehicle_rules import Joining, Turnbacks, Turning, ready_times
+from rerail.working.timetable import working_scenario
 
 EVALUATORS_KEPT = 3
 """How many timetables keep their `GateEvaluator`. More saves rebuilding one, and takes memory."""
@@ -48,6 +49,11 @@ class ProblemData:
         )
         reader.trains = {train.id for train in scenario.trains}
         plugins = read_parts({key: getattr(scenario, key) for key in TABLES}, registry, reader)
+        if scenario.learnt or scenario.record or scenario.observed or scenario.working:
+            # Failures may name trains that only the working timetable has.
+            validate(evolve(scenario, failures=(), longest={}), reader)
+            scenario = working_scenario(scenario, plugins["constraints"])
+            reader.trains = {train.id for train in scenario.trains}
         validate(scenario, reader)
         self.registry = registry
         self.steps = plugins["steps"]

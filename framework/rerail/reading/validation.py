@@ -80,7 +80,11 @@ def check_trains(stations: Collection[str], trains: Sequence[Train]) -> Iterator
 def check_times(scenario: Scenario, reader: OptionReader) -> None:
     """Each failure has a span, and control ends after it starts."""
     findings, before = reader.findings, len(reader.findings.problems)
-    for failure in scenario.failures:
+    # A train that the record adds has no times until it is in the working timetable.
+    recorded = scenario.record.trains if scenario.record and not scenario.working else ()
+    added = {train.id for train in recorded if train.is_added}
+    placed = [f for f in scenario.failures if getattr(f, "train", None) not in added]
+    for failure in placed:
         try:
             with blaming(failure):
                 scenario.span(failure)
@@ -99,7 +103,8 @@ def check_times(scenario: Scenario, reader: OptionReader) -> None:
         if getattr(control, key) is not None and control.platform_limit != "peak":
             cause = 'orders need platform_limit = "peak", under which people enter as they come'
             findings.add(reader.file, f"control.{key}", cause)
-    if control.end is not None and len(findings.problems) == before:
+    are_all_placed = len(findings.problems) == before and len(placed) == len(scenario.failures)
+    if control.end is not None and are_all_placed:
         start, end = scenario.control_window
         if end <= start and (control.start is not None or scenario.demand):
             cause = f"{format_clock(end)} is not after the start, {format_clock(start)}"
@@ -117,7 +122,7 @@ def _check_longest(scenario: Scenario) -> Iterator[Cause]:
             getattr(failures[number], "duration", None),
         )
         if duration is None:
-            yield place, "this type of failure has no `duration`"
+            yield place, "it needs a `duration`, and this failure has none"
         elif not _is_whole(seconds) or not duration <= seconds <= DAY:
             yield place, f"it must be from the duration, {duration} s, to a day; found {seconds!r}"
 

@@ -23,6 +23,7 @@ from rerail.results.scaled_demand import scaled_replay
 from rerail.results.summary import Summary
 from rerail.results.to_json.plan import plan_text
 from rerail.trains.timetable_check import total_delay
+from rerail.working.published import as_published
 
 
 @frozen(kw_only=True)
@@ -181,6 +182,22 @@ class Plan:
             return self.problem.replay(self.times, option.gates)
         problem = self.problem.variant(like=option)
         return problem.replay(self.times, problem.following(option.orders, option.asked))
+
+    def as_published(self) -> "Plan":
+        """The same trains and times, told against the published timetable.
+
+        With learnt times or a record, `scenario` has the working timetable. In this view the
+        recorded trains that the timetable lacks are added trains, and the trips that did not run
+        are cancelled. It has no failures and no gates. Any other plan is its own view.
+        """
+        return self._as_published if self.scenario.working else self
+
+    @cached_property
+    def _as_published(self) -> "Plan":
+        published = as_published(self.scenario, self.problem.fleet, self.times)
+        problem = Problem(Instance.of(published, self.problem.instance.registry))
+        delay = total_delay(problem.scenario, self.times)
+        return Plan(problem=problem, times=self.times, total_delay=delay, strategy=self.strategy)
 
     def tables(self) -> dict[str, Any]:
         """The plan's tables as pandas data frames, by name."""

@@ -10,6 +10,7 @@ from rerail.data.history import History
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.standing_orders import (
+    HoldOrder,
     ReformOrder,
     SpareOrder,
     StandingOrder,
@@ -19,12 +20,15 @@ from rerail.data.standing_orders import (
 from rerail.data.timetable import Times
 from rerail.errors import InputError
 from rerail.passengers.diversion import Spells, spells_of, spells_until, trains_past
+from rerail.problem.instance import ProblemData
+from rerail.registry import Registry
 from rerail.results.plan import Plan
 from rerail.trains.service_changes import has_left_the_plan
+from rerail.working.coverage import Coverage, changes_the_trips
 
 
 def with_history(
-    scenario: Scenario, now: int | str | None, previous: Plan | None, basis: str
+    scenario: Scenario, now: int | str | None, previous: Plan | None, basis: str, registry: Registry
 ) -> Scenario:
     """The scenario as it stands at `now`, with what `previous` settled up to then.
 
@@ -33,25 +37,59 @@ def with_history(
     if now is None and previous is None:
         return scenario
     moment = scenario.given_now if now is None else _moment(now)
+    if moment is None and Coverage.of(scenario).follows_trains:
+        moment = Coverage.of(scenario).end
     if moment is None:
         raise InputError("re-planning needs the present time: give --now with --previous")
     if previous is None:
         return evolve(scenario, history=History(moment))
     _check_same_day(scenario, previous, moment)
-    is_unchanged = previous.basis == basis
-    service = previous.scenario.service if is_unchanged else _begun_service(previous, moment)
     history = History(
         now=moment,
         control_start=previous.control_start if previous.options else None,
-        times=dict(previous.times.items()) if service else _off_plan(previous.times, scenario),
         gates={option.asked: dict(option.gates) for option in previous.options},
         orders={option.asked: option.orders for option in previous.options if option.orders},
-        service=service,
-        standing_orders=tuple(_orders_in_force(previous, scenario, moment)),
-        is_unchanged=is_unchanged,
+        standing_orders=tuple(
+            _orders_in_force(previous, _repairs(scenario, moment, registry), moment)
+        ),
         diversions=spells_until(_diversion_spells(previous), moment),
     )
+    if Coverage.of(scenario).lists_all_trains:  # The record knows better what the trains did.
+        spares_gone = _spares_gone(previous, moment)
+        if previous.scenario.history:
+            spares_gone.update(previous.scenario.history.spares_gone)
+        return evolve(scenario, history=evolve(history, spares_gone=dict(+spares_gone)))
+    is_unchanged = previous.basis == basis
+    service = previous.scenario.service if is_unchanged else _begun_service(previous, moment)
+    if changes_the_trips(scenario):
+        _refuse_a_changed_service(previous)
+        service = None
+    times = dict(previous.times.items()) if service else _off_plan(previous, scenario)
+    history = evolve(history, times=times, service=service, is_unchanged=is_unchanged)
     return evolve(scenario, history=history)
+
+
+def without_recorded_trips(scenario: Scenario) -> Scenario:
+    """The scenario against which to read an earlier plan, which knew less of the record."""
+    if not (Coverage.of(scenario).lists_all_trains or changes_the_trips(scenario)):
+        return scenario
+    recorded = scenario.record.trains if scenario.record else ()
+    added = {train.id for train in recorded if train.is_added}
+    # A failure that names an added train cannot be placed without the record.
+    failures = tuple(f for f in scenario.failures if getattr(f, "train", None) not in added)
+    longest = scenario.longest if len(failures) == len(scenario.failures) else {}
+    return evolve(
+        scenario, record=None, observed={}, learnt=None, failures=failures, longest=longest
+    )
+
+
+def _refuse_a_changed_service(previous: Plan) -> None:
+    if any(not isinstance(order, HoldOrder) for order in previous.standing_orders):
+        raise InputError(
+            "the previous plan changes the service, and the record adds or cancels trains without "
+            "showing them all, so it is not known where the trains are; give a record of every "
+            "train, with `complete = true` under [timetable.observed]"
+        )
 
 
 def _begun_service(previous: Plan, now: int) -> Service | None:
@@ -64,10 +102,11 @@ def _begun_service(previous: Plan, now: int) -> Service | None:
     return None
 
 
-def _off_plan(times: Times, scenario: Scenario) -> Times:
+def _off_plan(previous: Plan, scenario: Scenario) -> Times:
     """The times of the planned events that are not as planned."""
-    planned = scenario.planned
-    return {event: time for event, time in times.items() if time != planned.get(event, time)}
+    planned = previous.scenario.planned if previous.scenario.working else scenario.planned
+    times = previous.times.items()
+    return {event: time for event, time in times if time != planned.get(event, time)}
 
 
 def _diversion_spells(previous: Plan) -> Spells:
@@ -89,11 +128,18 @@ def _diversion_spells(previous: Plan) -> Spells:
     return spells_of(scenario, trains_past(scenario, previous.times))
 
 
-def _orders_in_force(previous: Plan, scenario: Scenario, now: int) -> Iterator[StandingOrder]:
+def _repairs(scenario: Scenario, now: int, registry: Registry) -> tuple[int, ...]:
+    """A failure that counts from a train's times ends by those of the working timetable."""
+    if (scenario.learnt or scenario.record) and any(hasattr(f, "span") for f in scenario.failures):
+        return ProblemData(evolve(scenario, history=History(now)), registry).scenario.repairs
+    return scenario.repairs
+
+
+def _orders_in_force(previous: Plan, repairs: tuple[int, ...], now: int) -> Iterator[StandingOrder]:
     """The earlier plan's standing orders that are not over, as the repairs now stand."""
     moved_repairs = {}
-    if len(previous.repairs) == len(scenario.repairs):
-        moved_repairs = dict(zip(previous.repairs, scenario.repairs, strict=True))
+    if len(previous.repairs) == len(repairs):
+        moved_repairs = dict(zip(previous.repairs, repairs, strict=True))
     spares_gone = _spares_gone(previous, now)
     for earlier_order in previous.standing_orders:
         order = for_repair(earlier_order, moved_repairs)
@@ -105,7 +151,7 @@ def _orders_in_force(previous: Plan, scenario: Scenario, now: int) -> Iterator[S
                 is_over = spares_gone[order.station] > 0
                 spares_gone[order.station] -= 1
             case ReformOrder():
-                is_over = max([previous.recovery or 0, *scenario.repairs]) <= now
+                is_over = max([previous.recovery or 0, *repairs]) <= now
             case SwapOrder():
                 trips = previous.scenario.trips
                 ends = trips[order.train].events[-1], trips[order.other].events[-1]
@@ -128,7 +174,8 @@ def _spares_gone(previous: Plan, now: int) -> Counter[str]:
             start = runs[0].events[0]
             if previous.scenario.now < previous.times[start] <= now:
                 gone[start.station] += 1
-    return gone
+    ordered = (order for order in previous.standing_orders if isinstance(order, SpareOrder))
+    return gone & Counter(order.station for order in ordered)
 
 
 def _moment(now: int | str) -> int:
@@ -144,10 +191,11 @@ def _moment(now: int | str) -> int:
 def _check_same_day(scenario: Scenario, previous: Plan, now: int) -> None:
     """Refuse an earlier plan that this scenario cannot carry on from."""
     problems = []
-    timetable = previous.scenario.timetable
+    working = previous.scenario.working
+    timetable = working.given if working else previous.scenario.timetable
     its_events = set(timetable.events.listed if timetable else previous.times)
-    cancelled = its_events - previous.times.keys()
-    if seen_but_cancelled := cancelled & scenario.observed.keys():
+    seen_but_cancelled = (its_events - previous.times.keys()) & scenario.observed.keys()
+    if seen_but_cancelled and not Coverage.of(scenario).lists_all_trains:
         event = min(seen_but_cancelled)
         problems.append(f"it was observed that {event}, but the previous plan cancels that stop")
     if differing := its_events.symmetric_difference(scenario.events.listed):

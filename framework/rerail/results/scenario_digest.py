@@ -8,7 +8,7 @@ from rerail.data.scenario import Scenario
 def basis_of(scenario: Scenario, strategy: str) -> str:
     """The digest leaves out the present time, and the trains, which a re-plan compares itself."""
     line = scenario.line
-    parts = (
+    parts: tuple[object, ...] = (
         strategy,
         line.stations,
         sorted(line.sections.items()),
@@ -23,4 +23,6 @@ def basis_of(scenario: Scenario, strategy: str) -> str:
         scenario.objectives,
         scenario.measures,
     )
+    if learnt := scenario.learnt:
+        parts += learnt.runs, learnt.dwells, learnt.gaps, learnt.turnarounds
     return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:16]

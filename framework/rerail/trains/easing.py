@@ -19,12 +19,19 @@ EasedGaps = Mapping[tuple[Event, Event], int]
 
 
 class Easing:
-    """The arcs that are eased so far. A changed service starts with those of the planned one."""
+    """The arcs that are eased so far.
+
+    A changed service starts with those of the planned one, and a working timetable with those of
+    the published one. Neither brings any other two trains closer together than the rules allow.
+    """
 
     def __init__(self, scenario: Scenario, planned_service: EasedGaps) -> None:
         self.gaps = dict(planned_service)
         self._events = scenario.events
         self._is_changed_service = scenario.service is not None
+        self._is_working = scenario.working is not None
+        if scenario.working and not scenario.service:
+            self.gaps.update(scenario.working.eased)
         self._count_by_rule: Counter[str] = Counter()
 
     def gap(self, earlier: int, later: int, asked: int, rule: str) -> int:
@@ -36,9 +43,8 @@ class Easing:
         pair = events.by_number[earlier], events.by_number[later]
         if not self._may_ease(pair):
             return asked
-        self.gaps[pair] = planned
         self._count_by_rule[rule] += 1
-        return planned
+        return self._eased(pair, planned, asked)
 
     def all_gaps(self, earlier: Indices, later: Indices, asked: Indices, rule: str) -> Indices:
         """`gap` for arrays of shape (arcs,)."""
@@ -49,20 +55,26 @@ class Easing:
         pairs = [(events[first], events[second]) for first, second in ends]
         is_eased = list(map(self._may_ease, pairs))
         eased = tight[is_eased]
-        if len(eased):
-            self.gaps.update(zip(compress(pairs, is_eased), planned[eased].tolist(), strict=True))
-            self._count_by_rule[rule] += len(eased)
         gaps = asked.copy()
-        gaps[eased] = planned[eased]
+        if len(eased):
+            self._count_by_rule[rule] += len(eased)
+            seconds = planned[eased].tolist(), asked[eased].tolist()
+            gaps[eased] = list(map(self._eased, compress(pairs, is_eased), *seconds))
         return gaps
 
+    def _eased(self, pair: tuple[Event, Event], planned: int, asked: int) -> int:
+        """Working times may put two trains closer than published, which eases nothing further."""
+        self.gaps[pair] = gap = max(planned, self.gaps.get(pair, planned))
+        return min(gap, asked)
+
     def _may_ease(self, pair: tuple[Event, Event]) -> bool:
-        """Trains that only a changed service brings together were never planned to be so close."""
-        return not self._is_changed_service or pair in self.gaps
+        if self._is_changed_service:
+            return pair in self.gaps
+        return not self._is_working or pair in self.gaps or pair[0].train == pair[1].train
 
     def notes(self) -> list[str]:
-        """A note on how many arcs of each rule are eased, if any are."""
-        if not self._count_by_rule:
+        """A note on how many arcs of each rule are eased, if the timetable as given needs any."""
+        if self._is_working or not self._count_by_rule:
             return []
         counts = ", ".join(f"{rule} {count:,}" for rule, count in self._count_by_rule.items())
         return [

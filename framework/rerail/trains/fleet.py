@@ -72,7 +72,7 @@ class Fleet:
                 duties[trip.block] = tuple(duty)
             else:
                 duties[next(free_names)] = tuple(duty)
-        return Service(duties, self._scenario.planned)
+        return Service(duties, self._scenario.expected)
 
     @cached_property
     def termini(self) -> frozenset[str]:

@@ -31,10 +31,15 @@ def build_graph(
     def graph_after(past: Times) -> EventGraph:
         return EventGraph(scenario, past, rules, eased)
 
-    if past is None:
+    if past is None and scenario.working and scenario.working.is_recorded:
+        past = scenario.observed
+    elif past is None:
         past = settled_past(scenario, graph_after) if scenario.observed else assumed_past(scenario)
     graph = graph_after(past)
-    graph.notes += graph.overruled()
+    if scenario.working:
+        graph.notes += scenario.working.notes
+    if not (scenario.working and scenario.working.is_recorded):
+        graph.notes += graph.overruled()  # Recorded trains need not have kept the rules.
     graph.notes += time_warnings(scenario)
     if not scenario.service:
         graph.notes += effect_warnings(graph)

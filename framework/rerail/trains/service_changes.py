@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rerail.data.arrays import Indices
 from rerail.data.platform_queues import leaders_and_followers
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
@@ -85,8 +86,16 @@ def is_reordered(scenario: Scenario, times: Times) -> bool:
     first, second = 2 * leaders + 1, 2 * followers + 1
     are_trips = events.timetabled[first] & events.timetabled[second]
     is_ahead = events.array(times)[second] > scenario.now
-    are_swapped = events.planned[first] > events.planned[second]
+    unchanged = _times_with_no_change(scenario)
+    are_swapped = unchanged[first] > unchanged[second]
     return bool(np.any(are_trips & is_ahead & are_swapped))
+
+
+def _times_with_no_change(scenario: Scenario) -> Indices:
+    """(events + 1,): the times that give the trains' order before any change of service."""
+    if scenario.working and scenario.working.expected:
+        return scenario.events.array({**scenario.planned, **scenario.working.expected})
+    return scenario.events.planned
 
 
 def too_late_to_lead(graph: EventGraph) -> Iterator[str]:
@@ -97,6 +106,9 @@ def too_late_to_lead(graph: EventGraph) -> Iterator[str]:
     events = graph.scenario.events
     leaders, followers = graph.scenario.successive_stops
     is_too_late = graph.has_happened[2 * followers] & ~graph.has_happened[2 * leaders]
+    if graph.scenario.working:  # A record may show two trains at one platform, as at a terminus.
+        unchanged = _times_with_no_change(graph.scenario)
+        is_too_late &= unchanged[2 * leaders + 1] > unchanged[2 * followers + 1]
     for leader, follower in zip(leaders[is_too_late], followers[is_too_late], strict=True):
         arrivals = events.listed[2 * leader], events.listed[2 * follower]
         if arrivals not in graph.eased:  # The timetable itself may have them overlap.

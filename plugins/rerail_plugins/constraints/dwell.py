@@ -21,7 +21,7 @@ class Dwell:
     def restrict(self, graph: EventGraph) -> None:
         scenario = graph.scenario
         run_through = scenario.service.passed if scenario.service else frozenset()
-        min_dwells = scenario.stops.at_stations(lambda station: station.min_dwell)
+        min_dwells = scenario.least_dwells.copy()
         for arrival in run_through:
             min_dwells[scenario.events.number[arrival] // 2] = 0
         arrivals = 2 * np.arange(len(min_dwells))

@@ -41,7 +41,7 @@ def _keep_from_opposing_trains(graph: EventGraph) -> None:
 def _keep_headways(graph: EventGraph) -> None:
     """Trains that cross over at different stations share sections, and not always platforms."""
     scenario = graph.scenario
-    expected = scenario.service.expected if scenario.service else scenario.planned
+    expected = scenario.expected
     by_section: dict[tuple[str, str], list[tuple[Event, Event]]] = defaultdict(list)
     for crossing in scenario.crossings:
         for departure, arrival in pairwise(crossing):

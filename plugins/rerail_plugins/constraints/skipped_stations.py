@@ -37,7 +37,7 @@ def keep_apart_at_skipped_stations(graph: EventGraph) -> None:
 
 def _keep_apart_on_run(graph: EventGraph, train: Train, departure: Event, arrival: Event) -> None:
     scenario, line = graph.scenario, graph.scenario.line
-    expected = scenario.service.expected if scenario.service else scenario.planned
+    expected = scenario.expected
     path = line.path(departure.station, arrival.station)
     min_runs = [line.sections[section].min_run for section in path]
     elsewhere = _on_other_tracks(scenario, train, departure.station, arrival.station)
@@ -77,10 +77,8 @@ def _calling_on_same_track(
 def _order_at_the_ends(
     scenario: Scenario, departure: Event, arrival: Event, other: Train
 ) -> RunningOrder:
-    """Where `other` is on a changed service, against a skipping train at the stops they share."""
-    if scenario.service is None:
-        return RunningOrder.AS_PLANNED
-    expected = scenario.service.expected
+    """Where `other` is, against a skipping train at the stops they share."""
+    expected = scenario.expected
     pairs = [(event, event._replace(train=other.id)) for event in (departure, arrival)]
     shared = [(event, others) for event, others in pairs if others in other.events]
     if all(expected[event] == scenario.planned[event] for pair in shared for event in pair):

@@ -25,7 +25,7 @@ class TrackingInterval:
         scenario = graph.scenario
         leaders, followers = scenario.successive_stops
         headway = scenario.stops.at_stations(lambda station: station.min_headway)[followers]
-        gap = scenario.stops.at_stations(lambda station: station.min_platform_gap)[followers]
+        gap = scenario.least_gaps[followers]
         leader_arrives, leader_departs = 2 * leaders, 2 * leaders + 1
         follower_arrives, follower_departs = 2 * followers, 2 * followers + 1
         apart = np.ones(len(leaders), dtype=bool)

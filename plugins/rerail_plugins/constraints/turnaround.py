@@ -31,6 +31,10 @@ class Turnaround:
         scenario = graph.scenario
         laps = {(before.id, after.id) for before, after in scenario.laps}
         linked = [(a, b) for a, b in _linked_trips(scenario) if (a.id, b.id) not in laps]
+        if scenario.working:  # Its trips name every link that there is.
+            for before, after in (*linked, *scenario.laps):
+                _keep_in_turn(graph, before, after, is_lap=(before.id, after.id) in laps)
+            return
         has_next = {before.id for before, _ in (*linked, *scenario.laps)}
         has_previous = {after.id for _, after in (*linked, *scenario.laps)}
 

@@ -37,7 +37,11 @@ class Tables:
         return files
 
     def tables(self, plan: Plan) -> dict[str, tuple[list[str], list[Cells]]]:
-        tables = {"orders": _orders(plan), "timetable": _timetable(plan), "holds": _holds(plan)}
+        tables = {
+            "orders": _orders(plan),
+            "timetable": _timetable(plan.as_published()),
+            "holds": _holds(plan),
+        }
         if plan.scenario.service:
             tables["changes"] = _changes(plan)
         if plan.options:

@@ -11,6 +11,7 @@ from rerail.data.clock import format_clock
 from rerail.data.record import MatchedRecord, Record
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Event
+from rerail.data.working import as_given
 from rerail.errors import InputError
 from rerail.reading.options import OptionReader, keys_of
 from rerail.reading.records.matching import match_record
@@ -38,6 +39,7 @@ def with_record(scenario: Scenario, record: Record) -> Scenario:
 
     It sets `record` and `observed`, and notes in `warnings` what was left out.
     """
+    scenario = as_given(scenario)
     matched = match_record(record, scenario)
     warnings = [note for note in scenario.warnings if not note.startswith(_NOTE)]
     guesses = [note for note in scenario.guesses if not note.startswith(_NOTE)]

@@ -44,16 +44,19 @@ def read_plan(path: Path, scenario: Scenario, registry: Registry) -> Plan:
         scenario = evolve(scenario, history=_history(history, scenario, registry))
     problem_data = ProblemData(scenario, registry)
     times, service = read_timetable(top["timetable"], problem_data)
+    if problem_data.scenario.working and top.get("service_as_recorded", False).flag():
+        service = None
     statuses = {status.value: status for status in Status}
     options = tuple(map(_option, top.get("options", []).items()))
     problem = Problem(Instance(problem_data, service))
+    usual_start = format_clock(problem.scenario.control_window[0])
     return Plan(
         problem=problem.variant(like=options[0]) if options else problem,
         control_end=top.get("control_end").clock_or_none(),
         times=times,
         total_delay=_total_delay(top, problem.scenario, times),
         options=options,
-        control_start=top.get("control_start", format_clock(scenario.control_window[0])).clock(),
+        control_start=top.get("control_start", usual_start).clock(),
         period=round(top.get("period", scenario.control.period).number()),
         rules=tuple(node.text() for node in top.get("rules", []).items()),
         strategy=top.get("strategy", "").text(),
@@ -159,6 +162,7 @@ def _history(node: Node, scenario: Scenario, registry: Registry) -> History:
         orders=orders,
         service=service,
         standing_orders=tuple(map(_standing_order, node.get("standing_orders", []).items())),
+        spares_gone={id: round(count) for id, count in _numbers(node, "spares_gone").items()},
         diversions=dict(_diversion(item, scenario) for item in node.get("diversions", []).items()),
     )
 

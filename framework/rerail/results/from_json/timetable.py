@@ -128,9 +128,11 @@ def _added_trains(times: Times, vehicles: Vehicles, problem_data: ProblemData) -
     if unlisted := planned - vehicles.keys():
         train, station, _ = min(unlisted)
         raise InputError(f"the stop of train {train} at {station} is not listed")
+    # The file also lists, as cancelled, the published stops that a record shows were not made.
+    published = set(_planned_arrivals(scenario.working.given)) if scenario.working else planned
     arrivals_by_train = defaultdict(list)
     for arrival, vehicle in vehicles.items():
-        if arrival in planned:
+        if arrival in planned or (arrival in published and not vehicle):
             continue
         if arrival.train in scenario.trips or not vehicle:
             raise InputError(f"train {arrival.train} has no planned stop at {arrival.station}")

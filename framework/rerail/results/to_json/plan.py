@@ -18,6 +18,7 @@ from rerail.data.timetable import Again, Event
 from rerail.data.violation import Violation
 from rerail.results.to_json.standing_orders import record_document
 from rerail.results.to_json.timetable import stop_rows, timetable_format
+from rerail.working.published import as_published
 
 if TYPE_CHECKING:
     from rerail.results.plan import Plan
@@ -43,8 +44,9 @@ def plan_text(plan: Plan) -> str:
 def _document(plan: Plan) -> dict[str, Any]:
     """A list is written with an item to a line, and a tuple on one line. The timetable is text."""
     history = plan.scenario.history
+    published = as_published(plan.scenario, plan.problem.fleet, plan.times)
     return {
-        "format": _format(plan),
+        "format": _format(plan, published),
         "name": plan.scenario.name,
         "strategy": plan.strategy,
         "solver": plan.solver,
@@ -67,11 +69,17 @@ def _document(plan: Plan) -> dict[str, Any]:
         "violations": [_violation_document(violation) for violation in plan.violations],
         "options": [_option_document(option) for option in plan.options],
         "history": _history_document(history, plan.scenario) if history else None,
-        "timetable": list(stop_rows(plan.scenario, plan.times)),
+        **_recorded_service(plan, published),
+        "timetable": list(stop_rows(published, plan.times)),
     }
 
 
-def _format(plan: Plan) -> int:
+def _recorded_service(plan: Plan, published: Scenario) -> dict[str, bool]:
+    """The rows cannot show that a service differs from the timetable only as the record does."""
+    return {"service_as_recorded": True} if published.service and not plan.scenario.service else {}
+
+
+def _format(plan: Plan, published: Scenario) -> int:
     """Crowd orders need format 3, whether they are this plan's or an earlier one's."""
     order_sets = [option.orders for option in plan.options if option.orders]
     if plan.scenario.history:
@@ -79,7 +87,7 @@ def _format(plan: Plan) -> int:
     at_stations = (orders for by_station in order_sets for orders in by_station.values())
     if any(order.crowd is not None for orders in at_stations for order in orders):
         return 3
-    return timetable_format(plan.scenario)
+    return max(timetable_format(plan.scenario), timetable_format(published))
 
 
 def _option_document(option: Option) -> dict[str, Any]:
@@ -134,6 +142,8 @@ def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
         document["times"] = [_event_row(event, time) for event, time in history.times.items()]
     if history.standing_orders:
         document["standing_orders"] = list(map(record_document, history.standing_orders))
+    if history.spares_gone:
+        document["spares_gone"] = dict(history.spares_gone)
     if history.diversions:
         document["diversions"] = [
             {**_barrier_document(barrier), "spells": [list(map(_clock, span)) for span in spans]}

@@ -62,7 +62,7 @@ def add_described_changes(message: Any, plan: Plan) -> None:
         alert = _new_alert(message, change.kind)
         alert.effect = "MODIFIED_SERVICE"
         alert.active_period.add(start=origin + now, end=origin + change.time)
-        trip, stop_id = trip_calling(plan, feed, change.train, change.station)
+        trip, stop_id = trip_calling(plan.as_published(), feed, change.train, change.station)
         identify(alert.informed_entity.add(stop_id=stop_id).trip, trip, feed)
         alert.header_text.translation.add(text=change.kind.value)
         alert.description_text.translation.add(text=change.order)

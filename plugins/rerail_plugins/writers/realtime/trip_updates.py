@@ -16,7 +16,7 @@ def trip_updates_feed(plan: Plan) -> bytes:
     feed = static_feed(plan)
     origin = day_start(feed)
     message = new_message(origin + plan.scenario.now)
-    for trip in published_trips(plan, feed):
+    for trip in published_trips(plan.as_published(), feed):
         update = message.entity.add(id=trip.entity_id).trip_update
         update.timestamp = message.header.timestamp
         identify(update.trip, trip, feed)

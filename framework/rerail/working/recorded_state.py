@@ -1,0 +1,173 @@
+"""The trips that are really running, where they are, and in what order."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from attrs import evolve
+
+from rerail.data.clock import format_clock
+from rerail.data.history import History
+from rerail.data.line import Line
+from rerail.data.record import RecordedTrain
+from rerail.data.scenario import Scenario
+from rerail.data.standing_orders import HoldOrder, StandingOrder, SwapOrder, TurnOrder
+from rerail.data.timetable import Event, Times, Train, retimed
+from rerail.working.added_trains import added_train, sighted_times
+from rerail.working.coverage import Coverage
+from rerail.working.missing_trains import without_missing
+from rerail.working.progress import Progress
+from rerail.working.running_order import expected_times
+from rerail.working.vehicle_links import Links, vehicle_links
+
+
+def in_recorded_state(usual: Scenario) -> Scenario:
+    """`usual` runs the undisturbed day, and has the record."""
+    assert usual.working is not None
+    given = usual.working.given
+    coverage = Coverage.of(given)
+    now = _now(usual, coverage)
+    recorded = _recorded_trains(usual, now)
+    seen = _seen_times(usual, recorded, now)
+
+    trains = [*_planned_trips(usual, recorded, seen, coverage)]
+    for train in (train for train in recorded.values() if train.is_added):
+        if added := added_train(train, usual.trains, coverage.follows_trains):
+            trains.append(added)
+    if coverage.lists_all_trains:
+        trains = without_missing(trains, seen, coverage.start, now)
+    if usual.learnt:
+        trains = list(map(_early_where_seen_so, trains))
+
+    planned_links = {trip.id: trip.continues_as[0] for trip in usual.trains if trip.continues_as}
+    links = vehicle_links(trains, planned_links, now, usual.line.is_ring)
+    expected = expected_times(trains, links, usual.line, now)
+    running = _with_links(trains, links)
+    changes = list(_changes(given.trains, running))
+    working = evolve(
+        usual.working,
+        expected=expected,
+        is_recorded=True,
+        has_other_trips=bool(changes),
+        notes=tuple(_notes(usual, changes, now)),
+    )
+    return evolve(
+        usual,
+        trains=running,
+        line=_less_spares_gone(usual.line, usual.history),
+        observed={event: time for event, time in expected.items() if time <= now},
+        given_now=now,
+        history=_with_possible_orders(usual.history, running),
+        working=working,
+    )
+
+
+def _now(scenario: Scenario, coverage: Coverage) -> int:
+    """Unless it is given, it is when the record ends; a mere note leaves that to the failures."""
+    if scenario.history or scenario.given_now is not None:
+        return scenario.now
+    if coverage.follows_trains or not scenario.failures:
+        return coverage.end
+    return max(scenario.now, coverage.end)
+
+
+def _recorded_trains(scenario: Scenario, now: int) -> dict[str, RecordedTrain]:
+    trains = scenario.record.trains if scenario.record else ()
+    return {train.id: train.until(now) for train in trains}
+
+
+def _seen_times(scenario: Scenario, recorded: Mapping[str, RecordedTrain], now: int) -> Times:
+    """The observed times of the timetable's trains, and the guesses that show where they are."""
+    times: dict[Event, int] = {}
+    for trip in scenario.trains:
+        if trip.id in recorded:
+            guesses = [one for one in recorded[trip.id].sightings if not one.is_measured]
+            times.update(sighted_times(trip, guesses))
+    times.update((event, time) for event, time in scenario.observed.items() if time <= now)
+    return times
+
+
+def _planned_trips(
+    scenario: Scenario, recorded: Mapping[str, RecordedTrain], seen: Times, coverage: Coverage
+) -> Iterator[Progress]:
+    """Less those that the record calls cancelled, unless they have been seen to run."""
+    cancelled = scenario.record.cancelled if scenario.record else frozenset()
+    earlier_plan = scenario.history.times if scenario.history else {}
+    named = {event.train for event in seen}
+    for trip in scenario.trains:
+        if trip.id in cancelled and trip.id not in named:
+            continue
+        is_followed = coverage.follows_trains if trip.id in named else coverage.lists_all_trains
+        yield evolve(
+            Progress.seen(trip, seen, is_followed),
+            vehicle=recorded[trip.id].vehicle if trip.id in recorded else None,
+            earlier_plan=earlier_plan,
+        )
+
+
+def _early_where_seen_so(progress: Progress) -> Progress:
+    """A train that is ahead of the undisturbed day need not wait for it."""
+    if not progress.has_left_its_origin:
+        return progress
+    planned = progress.train.times
+    last_seen = len(progress.times) - 1
+    ahead_by = planned[last_seen] - progress.times[last_seen]
+    if ahead_by <= 0:
+        return progress
+    return evolve(progress, train=retimed(progress.train, [time - ahead_by for time in planned]))
+
+
+def _with_links(trains: Sequence[Progress], links: Links) -> tuple[Train, ...]:
+    """A train that splits keeps its further portions, where those have yet to begin."""
+    to_come = {progress.train.id for progress in trains if not progress.times}
+    linked = []
+    for train in (progress.train for progress in trains):
+        following = [links[train.id]] if train.id in links else []
+        following += to_come.intersection(train.continues_as[1:])
+        linked.append(evolve(train, continues_as=tuple(following)))
+    return tuple(linked)
+
+
+def _changes(published: Sequence[Train], running: Sequence[Train]) -> Iterator[str]:
+    """In words, how many trips are not as published."""
+    stops_published = {trip.id: len(trip.stops) for trip in published}
+    stops_run = {train.id: len(train.stops) for train in running}
+    counts = {
+        "added": len(stops_run.keys() - stops_published.keys()),
+        "cut short": sum(stops < stops_published.get(id, 0) for id, stops in stops_run.items()),
+        "not run": len(stops_published.keys() - stops_run.keys()),
+    }
+    return (f"{count:,} {what}" for what, count in counts.items() if count)
+
+
+def _notes(scenario: Scenario, changes: Sequence[str], now: int) -> Iterator[str]:
+    start = f"The plan starts from the recorded state at {format_clock(now)}"
+    yield f"{start}; trips so far: {', '.join(changes)}." if changes else f"{start}."
+    if later := sum(time > now for time in scenario.observed.values()):
+        yield f"{later:,} observed time(s) are after now, and are left out."
+
+
+def _less_spares_gone(line: Line, history: History | None) -> Line:
+    """A spare that earlier plans have sent out is now one of the recorded trains."""
+    if not history or not history.spares_gone:
+        return line
+    stations = []
+    for station in line.stations:
+        left = station.spare_trains - history.spares_gone.get(station.id, 0)
+        stations.append(evolve(station, spare_trains=max(left, 0)))
+    return evolve(line, stations=tuple(stations))
+
+
+def _with_possible_orders(history: History | None, running: Sequence[Train]) -> History | None:
+    """Less the orders in force that name a train or a stop which is not run after all."""
+    if not history:
+        return None
+    stations = {train.id: {stop.station for stop in train.stops} for train in running}
+
+    def is_possible(order: StandingOrder) -> bool:
+        match order:
+            case HoldOrder() | TurnOrder() if order.train is not None:
+                return order.station in stations.get(order.train, ())
+            case SwapOrder():
+                return order.train in stations and order.other in stations
+        return True
+
+    return evolve(history, standing_orders=tuple(filter(is_possible, history.standing_orders)))
