@@ -6,8 +6,10 @@ U1 leaves A at 08:00:00 and is back at 08:08:10, to leave again as U3 at 08:08:4
 import json
 
 import pytest
+from attrs import evolve
 
 import rerail
+from rerail import Service
 from shaped_lines import blockage, every, late, load
 from tiny import leaves, rules
 
@@ -120,3 +122,15 @@ def test_a_vehicle_that_is_passed_between_two_laps_has_left_the_running_line(tmp
     one, two, three, four = scenario.trains
     service = rerail.Service({"a": (one, four), "b": (two, three)}, scenario.planned)
     assert [(a.id, b.id) for a, b in scenario.running(service).laps] == [("U2", "U3")]
+
+
+def test_a_vehicle_that_waits_aside_while_a_train_runs_through_makes_no_lap(tmp_path):
+    # U1 ends at C, U2 runs through, and only then does U1's vehicle take over U3 from there.
+    scenario = load(tmp_path, UP)
+    first, second, third = (scenario.train(id) for id in ("U1", "U2", "U3"))
+    to_c, from_c = evolve(first, stops=first.stops[:3]), evolve(third, stops=third.stops[2:])
+
+    def laps(**duties):
+        return len(scenario.running(Service(duties, scenario.planned)).laps)
+
+    assert (laps(one=(to_c, from_c)), laps(one=(to_c, from_c), other=(second,))) == (1, 0)

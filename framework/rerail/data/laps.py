@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
+from typing import NamedTuple
 
 from rerail.data.service import Service
-from rerail.data.timetable import Train
+from rerail.data.timetable import Event, Train
 
 LONGEST_STAND = 900
 """The most seconds between two laps that nothing else links. With more, a vehicle that has gone to
@@ -47,22 +48,46 @@ def service_laps(service: Service) -> list[Lap]:
     """The laps in the vehicles' duties.
 
     A vehicle that another overtakes between its two runs has left the running line, and so makes
-    no lap. To find those, the vehicles are taken from the last to arrive back to the first.
+    no lap. To find those, each platform's calls are taken from the last to arrive to the first.
     """
-    times = service.expected
-    pairs = [pair for runs in service.duties.values() for pair in pairwise(runs) if runs_on(*pair)]
-    pairs.sort(key=lambda pair: -times[pair[0].events[-2]])
     laps = []
     next_departure: dict[tuple[str, int, bool], int] = {}
-    for before, after in pairs:
-        arrivals_on_either_side = [before.events[-2], *after.events[2:3]]
-        is_on_other_track = service.opposite.issuperset(arrivals_on_either_side)
-        platform = after.stops[0].station, after.direction, is_on_other_track
-        departure = times[after.events[1]]
-        if departure <= next_departure.get(platform, departure):
-            next_departure[platform] = departure
-            laps.append((before, after))
+    for call in sorted(_calls_where_laps_end(service), key=lambda call: -call.arrival):
+        if call.departure <= next_departure.get(call.platform, call.departure):
+            next_departure[call.platform] = call.departure
+            if call.lap:
+                laps.append(call.lap)
     return laps
+
+
+class _PlatformCall(NamedTuple):
+    """A vehicle at a platform: between two runs that would make a `lap`, or part way along one."""
+
+    platform: tuple[str, int, bool]
+    """The station, the direction, and whether it is on the other track."""
+    arrival: int
+    departure: int
+    lap: Lap | None
+
+
+def _calls_where_laps_end(service: Service) -> Iterator[_PlatformCall]:
+    times = service.expected
+
+    def call(arrival: Event, onward: Sequence[Event], way: int, lap: Lap | None) -> _PlatformCall:
+        """`onward` are the departure and the next arrival."""
+        is_on_other_track = service.opposite.issuperset([arrival, *onward[1:]])
+        platform = arrival.station, way, is_on_other_track
+        return _PlatformCall(platform, times[arrival], times[onward[0]], lap)
+
+    pairs = [pair for runs in service.duties.values() for pair in pairwise(runs) if runs_on(*pair)]
+    for before, after in pairs:
+        yield call(before.events[-2], after.events[1:3], after.direction, (before, after))
+    stations = {after.stops[0].station for _, after in pairs}
+    for run in chain(*service.duties.values()):
+        for place in range(2, len(run.events) - 2, 2):
+            if run.events[place].station in stations:
+                onward = run.events[place + 1 : place + 3]
+                yield call(run.events[place], onward, run.direction, None)
 
 
 def _same_vehicle(trains: Sequence[Train]) -> Iterator[tuple[Train, Train]]:
