@@ -38,3 +38,5 @@ class History:
     """Each barrier that earlier plans knew of, and when it sent passengers another way."""
     spares_gone: Mapping[str, int] = field(factory=dict)
     """By station, the spares that earlier plans sent out, where a record has taken their place."""
+    turned: Mapping[str, str] = field(factory=dict)
+    """By train, the station at which earlier plans have ended its trip short, likewise."""

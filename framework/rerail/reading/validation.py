@@ -31,7 +31,7 @@ def validate(scenario: Scenario, reader: OptionReader) -> None:
     stations, reader.line = scenario.line.position, scenario.line
     for place, cause in (
         *(("timetable", cause) for cause in check_trains(stations, scenario.trains)),
-        *_check_line(scenario.line, scenario.trains),
+        *(() if scenario.working else _check_line(scenario.line, scenario.trains)),
         *_check_references(scenario),
         *(_check_demand(scenario.demand, stations) if scenario.demand else ()),
     ):

@@ -55,10 +55,7 @@ def with_history(
         diversions=spells_until(_diversion_spells(previous), moment),
     )
     if Coverage.of(scenario).lists_all_trains:  # The record knows better what the trains did.
-        spares_gone = _spares_gone(previous, moment)
-        if previous.scenario.history:
-            spares_gone.update(previous.scenario.history.spares_gone)
-        return evolve(scenario, history=evolve(history, spares_gone=dict(+spares_gone)))
+        return evolve(scenario, history=_beside_a_record(history, previous))
     is_unchanged = previous.basis == basis
     service = previous.scenario.service if is_unchanged else _begun_service(previous, moment)
     if changes_the_trips(scenario):
@@ -67,6 +64,18 @@ def with_history(
     times = dict(previous.times.items()) if service else _off_plan(previous, scenario)
     history = evolve(history, times=times, service=service, is_unchanged=is_unchanged)
     return evolve(scenario, history=history)
+
+
+def _beside_a_record(history: History, previous: Plan) -> History:
+    """With what a record cannot show: which trains were spares, and which went into a turnback."""
+    earlier = previous.scenario.history or History(history.now)
+    spares_gone = _spares_gone(previous, history.now) + Counter(earlier.spares_gone)
+    turned = dict(earlier.turned)
+    for run in previous.scenario.trains:
+        ends_short = run.stops[-1] != previous.scenario.trips.get(run.id, run).stops[-1]
+        if ends_short and previous.times[run.events[-2]] <= history.now:
+            turned[run.id] = run.stops[-1].station
+    return evolve(history, spares_gone=dict(spares_gone), turned=turned)
 
 
 def without_recorded_trips(scenario: Scenario) -> Scenario:

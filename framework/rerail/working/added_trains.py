@@ -42,7 +42,7 @@ def added_train(
     delay = progress.times[-1] - train.times[len(progress.times) - 1]
     still_to_come = (time + delay for time in train.times[len(progress.times) :])
     timed = retimed(train, [*progress.times, *still_to_come])
-    return Progress(timed, progress.times, is_followed, recorded.vehicle)
+    return evolve(progress, train=timed, is_followed=is_followed, vehicle=recorded.vehicle)
 
 
 def sighted_times(train: Train, sightings: Sequence[Sighting]) -> Times:

@@ -6,11 +6,9 @@ pass one another. So one is gone once another has been seen to get past the plac
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
 
 from attrs import evolve
 
-from rerail.data.timetable import Event, Times
 from rerail.working.progress import Progress
 
 UNSEEN_STOPS = 2
@@ -24,16 +22,14 @@ Place = tuple[str, str, int]
 """A station twice, or a run's two stations; and a direction."""
 
 
-def without_missing(
-    trains: Sequence[Progress], observed: Times, start: int, now: int
-) -> list[Progress]:
+def without_missing(trains: Sequence[Progress], start: int, now: int) -> list[Progress]:
     """Less the trips and the parts of trips that were not run. The record began at `start`."""
-    traffic = Traffic(trains)
+    traffic = Traffic(trains, start)
     kept = []
     for progress in trains:
         if progress.has_left_its_origin:
             progress = _without_lost_end(progress, traffic)
-            progress = _without_unseen_start(progress, observed, start)
+            progress = _without_unseen_start(progress, start)
         elif not progress.times and progress.train.times[-2] < start + ENDING:
             progress = evolve(progress, is_followed=False)
         elif progress.train.times[1] <= now and traffic.has_lost_its_turn(progress):
@@ -46,7 +42,7 @@ def without_missing(
 class Traffic:
     """What the record shows of the trains that have moved."""
 
-    def __init__(self, trains: Sequence[Progress]) -> None:
+    def __init__(self, trains: Sequence[Progress], start: int) -> None:
         self._last_entry: dict[Place, int] = {}
         """Of the trains that have come out of each place, when the last went in."""
         self._departures: dict[tuple[str, int], list[tuple[int, int]]] = defaultdict(list)
@@ -54,19 +50,22 @@ class Traffic:
         self._last_start: dict[str | None, int] = {}
         """By vehicle."""
         for progress in trains:
-            self._add(progress)
+            self._add(progress, start)
 
-    def _add(self, progress: Progress) -> None:
+    def _add(self, progress: Progress, start: int) -> None:
         train, times = progress.train, progress.times
-        for number, (went_in, _) in enumerate(pairwise(times)):
-            place = _place(progress, number)
-            self._last_entry[place] = max(went_in, self._last_entry.get(place, 0))
-        for number in range(1, min(len(times), len(train.events) - 1), 2):
-            platform = train.events[number].station, train.direction
-            self._departures[platform].append((times[number], train.times[number]))
+        for number, time in enumerate(times[: len(train.events) - 1]):
+            if number < progress.first_seen and time >= start:
+                continue  # The record would have shown it, so the train may have joined later.
+            event = train.events[number]
+            if event.kind == "departure":
+                self._departures[event.station, train.direction].append((time, train.times[number]))
+            if number + 1 < len(times):
+                place = _place(progress, number)
+                self._last_entry[place] = max(time, self._last_entry.get(place, 0))
         if progress.vehicle and times:
             earlier = self._last_start.get(progress.vehicle, 0)
-            self._last_start[progress.vehicle] = max(times[0], earlier)
+            self._last_start[progress.vehicle] = max(times[progress.first_seen], earlier)
 
     def is_gone(self, progress: Progress) -> bool:
         """Whether another train has got past it, or its vehicle has begun another trip."""
@@ -77,6 +76,8 @@ class Traffic:
 
     def has_lost_its_turn(self, progress: Progress) -> bool:
         """Whether a train that was not planned ahead of this trip has left its origin."""
+        if progress.times and not self.is_gone(progress):  # It stands there.
+            return False
         train = progress.train
         due = train.times[1]
         departures = self._departures[train.stops[0].station, train.direction]
@@ -98,10 +99,9 @@ def _without_lost_end(progress: Progress, traffic: Traffic) -> Progress:
     return unfollowed.between(0, progress.last_stop)
 
 
-def _without_unseen_start(progress: Progress, observed: Times, start: int) -> Progress:
+def _without_unseen_start(progress: Progress, start: int) -> Progress:
     """A train that joined part of the way along did not run the stops before."""
-    events: Sequence[Event] = progress.train.events
-    first = next((number // 2 for number, event in enumerate(events) if event in observed), 0)
+    first = progress.first_seen // 2
     would_be_seen = sum(time >= start for time in progress.times[1 : 2 * first : 2])
     if would_be_seen <= UNSEEN_STOPS:
         return progress

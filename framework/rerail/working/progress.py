@@ -16,6 +16,8 @@ class Progress:
     """Up to its last sighting, with estimates for the events that were not seen."""
     is_followed: bool = False
     """Whether the record would show any further event. If not, the train is taken to go on."""
+    seen_events: tuple[int, ...] = ()
+    """The places among its events of those that were seen."""
     vehicle: str | None = None
     """As the record names it."""
     earlier_plan: Times = field(factory=dict, repr=False)
@@ -25,7 +27,17 @@ class Progress:
     def seen(cls, train: Train, observed: Times, is_followed: bool) -> "Progress":
         """From the train's events in `observed`."""
         seen = [observed.get(event) for event in train.events]
-        return cls(train, _filled_in(seen, train.times, is_followed), is_followed)
+        places = tuple(place for place, time in enumerate(seen) if time is not None)
+        return cls(train, _filled_in(seen, train.times, is_followed), is_followed, places)
+
+    @property
+    def first_seen(self) -> int:
+        """The place among its events of the first that was seen."""
+        return self.seen_events[0] if self.seen_events else 0
+
+    def next_seen(self, after: int) -> int:
+        """The place among its stops of the first beyond this one at which it was seen."""
+        return next(place // 2 for place in self.seen_events if place // 2 > after)
 
     @property
     def has_left_its_origin(self) -> bool:
@@ -68,7 +80,9 @@ class Progress:
             run_before=train.run_before if first == 0 else 0,
             run_after=train.run_after if last == len(train.stops) - 1 else 0,
         )
-        return evolve(self, train=part, times=self.times[2 * first : 2 * last + 2])
+        times = self.times[2 * first : 2 * last + 2]
+        seen = (place - 2 * first for place in self.seen_events if first <= place // 2 <= last)
+        return evolve(self, train=part, times=times, seen_events=tuple(seen))
 
 
 def _filled_in(

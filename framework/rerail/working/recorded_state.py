@@ -16,7 +16,8 @@ from rerail.working.coverage import Coverage
 from rerail.working.missing_trains import without_missing
 from rerail.working.progress import Progress
 from rerail.working.running_order import expected_times
-from rerail.working.vehicle_links import Links, vehicle_links
+from rerail.working.turned_trains import in_parts
+from rerail.working.vehicle_links import Links, links_of, vehicle_links
 
 
 def in_recorded_state(usual: Scenario) -> Scenario:
@@ -33,13 +34,15 @@ def in_recorded_state(usual: Scenario) -> Scenario:
         if added := added_train(train, usual.trains, coverage.follows_trains):
             trains.append(added)
     if coverage.lists_all_trains:
-        trains = without_missing(trains, seen, coverage.start, now)
+        turned = usual.history.turned if usual.history else {}
+        ids = {*usual.trips, *recorded}
+        trains = [part for train in trains for part in in_parts(train, turned, ids)]
+        trains = without_missing(trains, coverage.start, now)
     if usual.learnt:
         trains = list(map(_early_where_seen_so, trains))
 
-    planned_links = {trip.id: trip.continues_as[0] for trip in usual.trains if trip.continues_as}
-    links = vehicle_links(trains, planned_links, now, usual.line.is_ring)
-    expected = expected_times(trains, links, usual.line, now)
+    links = vehicle_links(trains, links_of(usual.trains), now, usual.line.is_ring)
+    expected = expected_times(trains, links, usual.line, now, trusts_the_timetable=not usual.learnt)
     running = _with_links(trains, links)
     changes = list(_changes(given.trains, running))
     working = evolve(

@@ -8,6 +8,7 @@ import heapq
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rerail.data.laps import runs_on
 from rerail.data.line import Line
 from rerail.data.timetable import Event
 from rerail.working.progress import Progress
@@ -24,10 +25,13 @@ class TrainInFront(NamedTuple):
 
 
 def expected_times(
-    trains: Sequence[Progress], links: Links, line: Line, now: int
+    trains: Sequence[Progress], links: Links, line: Line, now: int, trusts_the_timetable: bool
 ) -> dict[Event, int]:
-    """For every event of the `trains`. Those that they have a time for keep it."""
-    sweep = _Sweep(trains, links, line, now)
+    """For every event of the `trains`. Those that they have a time for keep it.
+
+    With `trusts_the_timetable`, two trains that keep it are left as it has them, however close.
+    """
+    sweep = _Sweep(trains, links, line, now, trusts_the_timetable)
     sweep.run()
     return {
         event: time
@@ -39,37 +43,46 @@ def expected_times(
 class _Sweep:
     """It takes the trains stop by stop, in the order in which they set out for each."""
 
-    def __init__(self, trains: Sequence[Progress], links: Links, line: Line, now: int) -> None:
+    def __init__(
+        self,
+        trains: Sequence[Progress],
+        links: Links,
+        line: Line,
+        now: int,
+        trusts_the_timetable: bool,
+    ) -> None:
         self._trains, self._line, self._now = trains, line, now
+        self._trusts_the_timetable = trusts_the_timetable
         number_of = {progress.train.id: number for number, progress in enumerate(trains)}
         self._next_trip = {number_of[before]: number_of[after] for before, after in links.items()}
         self.times: list[list[int]] = [[] for _ in trains]
         self._in_front: dict[tuple[str | None, str, int], TrainInFront] = {}
-        self._queue: list[tuple[int, int, int]] = []
-        """When a train sets out for its next stop, when it was planned to, and its number."""
+        self._queue: list[tuple[Sequence[int], int]] = []
+        """When a train sets out for its next stop, then what settles a tie, and its number."""
 
     def run(self) -> None:
         for number in set(range(len(self._trains))).difference(self._next_trip.values()):
-            self._begin(number, vehicle_ready=0)
+            self._begin(number, vehicle_came=0, vehicle_ready=0)
         while self._queue:
-            time, _, number = heapq.heappop(self._queue)
+            (time, *_), number = heapq.heappop(self._queue)
             self._make_next_stop(number, time)
 
-    def _begin(self, number: int, vehicle_ready: int) -> None:
+    def _begin(self, number: int, vehicle_came: int, vehicle_ready: int) -> None:
         progress = self._trains[number]
         due = progress.train.times[1]
         if progress.has_left_its_origin:
             leaves = progress.times[1]
         else:
             leaves = max(progress.soonest(1, 0, self._now), vehicle_ready)
-        heapq.heappush(self._queue, (leaves, due, number))
+        heapq.heappush(self._queue, ((leaves, vehicle_came, due), number))
 
     def _make_next_stop(self, number: int, sets_out: int) -> None:
         progress, times = self._trains[number], self.times[number]
         train, place = progress.train, len(times)
         station = train.events[place].station
         way_in = (train.events[place - 1].station if times else None), station, train.direction
-        not_before = self._behind(self._in_front.get(way_in), progress, station)
+        is_on_time = not progress.times and sets_out == train.times[max(place - 1, 1)]
+        not_before = self._behind(self._in_front.get(way_in), station, is_on_time)
         if not times:
             not_before = max(not_before, sets_out - (train.times[1] - train.times[0]))
         for event in place, place + 1:
@@ -81,20 +94,29 @@ class _Sweep:
         delay = times[-1] - train.times[place + 1]
         self._in_front[way_in] = TrainInFront(times[-1], delay, bool(progress.times))
         if len(times) < len(train.times):
-            heapq.heappush(self._queue, (times[-1], train.times[place + 1], number))
+            # Trains that leave together go in the order in which they came, as at every platform.
+            left_the_stop_before = times[-3] if len(times) > 2 else times[-1]
+            heapq.heappush(self._queue, ((times[-1], times[-2], left_the_stop_before), number))
         elif number in self._next_trip:
             following = self._next_trip[number]
-            self._begin(following, times[-2] + self._turnaround(number, following))
+            self._begin(following, times[-2], self._ready_for(following, after=number))
 
-    def _behind(self, front: TrainInFront | None, progress: Progress, station: str) -> int:
-        """Two trains that keep the timetable are left as it has them, however close."""
-        if front is None or not (front.delay > 0 or front.was_seen or progress.times):
+    def _behind(self, front: TrainInFront | None, station: str, is_on_time: bool) -> int:
+        """The soonest that a train comes to a platform behind the train in front."""
+        if front is None:
+            return 0
+        are_as_planned = is_on_time and front.delay == 0 and not front.was_seen
+        if are_as_planned and self._trusts_the_timetable:
             return 0
         gap = self._line.station(station).min_platform_gap
         return front.leaves + max(min(gap, front.delay), 1)
 
-    def _turnaround(self, before: int, after: int) -> int:
-        arriving, leaving = self._trains[before].train, self._trains[after].train
+    def _ready_for(self, trip: int, after: int) -> int:
+        """When the vehicle of one trip can leave on another."""
+        arriving, leaving = self._trains[after].train, self._trains[trip].train
+        arrival, departure = self.times[after][-2:]
+        if self._line.is_ring and runs_on(arriving, leaving):
+            return departure
         least = self._line.station(leaving.stops[0].station).min_turnaround
         layover = leaving.times[1] - arriving.times[-2]
-        return layover if 0 <= layover < least else least
+        return arrival + (layover if 0 <= layover < least else least)

@@ -5,14 +5,19 @@ from typing import Any
 
 from attrs import evolve
 
+from rerail.data.laps import runs_on
+from rerail.data.line import Line
 from rerail.data.scenario import Scenario
 from rerail.data.timetable import Train
 from rerail.data.working import Working, as_given
 from rerail.trains.fleet import Fleet
 from rerail.trains.graph_builder import build_graph
 from rerail.working.coverage import places_the_trains
+from rerail.working.progress import Progress
 from rerail.working.recorded_state import in_recorded_state
+from rerail.working.running_order import expected_times
 from rerail.working.usual_day import at_usual_pace, keeping_the_rules, with_learnt_minimums
+from rerail.working.vehicle_links import links_of
 
 
 def working_scenario(scenario: Scenario, constraints: Sequence[Any]) -> Scenario:
@@ -38,7 +43,7 @@ def _is_up_to_date(scenario: Scenario) -> bool:
 
 
 def _usual_day(given: Scenario, constraints: Sequence[Any]) -> Scenario:
-    """Every published trip, with its vehicle and its place in the order as the timetable has it."""
+    """Every published trip, at its learnt times and with its vehicle."""
     published = evolve(
         given, failures=(), longest={}, history=None, observed={}, learnt=None, given_now=-1
     )
@@ -49,14 +54,40 @@ def _usual_day(given: Scenario, constraints: Sequence[Any]) -> Scenario:
     if not given.learnt:
         return evolve(given, trains=trains, working=working)
 
-    alone = evolve(
-        given,
-        line=with_learnt_minimums(given.line, given.learnt),
-        trains=tuple(at_usual_pace(trip, given.learnt) for trip in trains),
-        working=evolve(working, expected=published.planned),
-    )
+    line = with_learnt_minimums(given.line, given.learnt)
+    if _names_its_vehicles(given.trains):
+        trains = tuple(at_usual_pace(trip, given.learnt) for trip in trains)
+    else:  # Vehicles that were inferred for other times might run later and later all day.
+        trains = tuple(at_usual_pace(trip, given.learnt) for trip in given.trains)
+        trains = _linked(trains, Fleet(evolve(published, line=line, trains=trains), constraints))
+        trains = _with_time_to_turn(trains, line)
+    unseen = [Progress(trip) for trip in trains]
+    expected = expected_times(unseen, links_of(trains), line, now=0, trusts_the_timetable=False)
+    # At one pace, no train passes another on the same track, even if the timetable has it do so.
+    working = evolve(working, eased={pair: max(gap, 0) for pair, gap in between_trains.items()})
+    alone = evolve(given, line=line, trains=trains, working=evolve(working, expected=expected))
     trains = keeping_the_rules(alone, constraints)
     return evolve(alone, trains=trains, working=evolve(working, usual=trains))
+
+
+def _names_its_vehicles(trips: Sequence[Train]) -> bool:
+    blocks = [trip.block for trip in trips if trip.block]
+    return len(set(blocks)) < len(blocks) or any(trip.continues_as for trip in trips)
+
+
+def _with_time_to_turn(trips: Sequence[Train], line: Line) -> tuple[Train, ...]:
+    """Less the links that would make a trip late: another vehicle is taken to run it."""
+    by_id = {trip.id: trip for trip in trips}
+
+    def is_in_time(before: Train, after: Train) -> bool:
+        least = line.station(after.stops[0].station).min_turnaround
+        is_lap = line.is_ring and runs_on(before, after)
+        return is_lap or after.times[1] - before.times[-2] >= least
+
+    return tuple(
+        evolve(trip, continues_as=tuple(n for n in trip.continues_as if is_in_time(trip, by_id[n])))
+        for trip in trips
+    )
 
 
 def _linked(trips: Sequence[Train], fleet: Fleet) -> tuple[Train, ...]:

@@ -8,12 +8,18 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
+from rerail.data.timetable import Train
 from rerail.working.progress import Progress
 
 Links = dict[str, str]
 """By a trip's id, that of the trip which its vehicle runs next."""
 Terminus = tuple[str, int]
 """A station, and on a ring the direction in which vehicles go on from it; elsewhere 0."""
+
+
+def links_of(trips: Sequence[Train]) -> Links:
+    """Those of a working timetable."""
+    return {trip.id: trip.continues_as[0] for trip in trips if trip.continues_as}
 
 
 def vehicle_links(trains: Sequence[Progress], planned: Links, now: int, is_ring: bool) -> Links:

@@ -17,7 +17,7 @@ class RunningOrder(Enum):
     """Where a train that stops is, against one that skips the station."""
 
     AS_PLANNED = auto()
-    """Both keep the timetable, which has the last word, or they share no stop that would tell."""
+    """Both keep the published timetable, which has the last word, or they share no stop."""
     AHEAD = auto()
     BEHIND = auto()
     OVERTAKEN = auto()
@@ -81,7 +81,8 @@ def _order_at_the_ends(
     expected = scenario.expected
     pairs = [(event, event._replace(train=other.id)) for event in (departure, arrival)]
     shared = [(event, others) for event, others in pairs if others in other.events]
-    if all(expected[event] == scenario.planned[event] for pair in shared for event in pair):
+    are_on_time = all(expected[e] == scenario.planned[e] for pair in shared for e in pair)
+    if not shared or (are_on_time and not scenario.working):
         return RunningOrder.AS_PLANNED
     is_behind = [expected[others] > expected[event] for event, others in shared]
     if all(is_behind):

@@ -31,7 +31,7 @@ class TrainDelay:
         """It starts in the last second before the train would leave."""
         if self.departure not in scenario.planned:
             raise InputError(f"train {self.train} does not stop at {self.station}")
-        ready = self._ready(scenario)
+        ready = self._ready(scenario.timetable or scenario)
         if self.until is not None:
             return min(ready, self.until) - 1, self.until
         return ready - 1, ready + (self.duration or 0)
@@ -43,9 +43,9 @@ class TrainDelay:
         seen = [event for event in before if event in scenario.observed]
         delay = scenario.observed[seen[-1]] - planned[seen[-1]] if seen else 0
         ready = planned[self.departure] + max(delay, 0)
-        if self.departure in scenario.observed:
+        if before[-1] in scenario.observed:
             return ready
-        return max(ready, scenario.expected[self.departure])  # It may be standing there already.
+        return max(ready, scenario.expected[self.departure])  # Others may hold it up on its way.
 
     def restrict(self, graph: EventGraph) -> None:
         _, end = self.span(graph.scenario)

@@ -163,6 +163,7 @@ def _history(node: Node, scenario: Scenario, registry: Registry) -> History:
         service=service,
         standing_orders=tuple(map(_standing_order, node.get("standing_orders", []).items())),
         spares_gone={id: round(count) for id, count in _numbers(node, "spares_gone").items()},
+        turned={id: station.text() for id, station in node.get("turned", {}).members().items()},
         diversions=dict(_diversion(item, scenario) for item in node.get("diversions", []).items()),
     )
 

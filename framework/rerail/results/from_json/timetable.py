@@ -51,7 +51,7 @@ def read_timetable(timetable: Node, problem_data: ProblemData) -> tuple[Times, S
 def as_stored(scenario: Scenario, times: Times, problem_data: ProblemData) -> Service:
     """A scenario's changed service, as `read_timetable` would give it back from `plan.json`."""
     assert scenario.service is not None
-    vehicles: Vehicles = dict.fromkeys(_planned_arrivals(scenario))
+    vehicles: Vehicles = dict.fromkeys(_published_arrivals(scenario))
     for run in scenario.trains:
         vehicles |= dict.fromkeys(run.events[::2], run.block)
     return evolve(scenario.service, duties=_duties(times, vehicles, problem_data), expected=times)
@@ -95,6 +95,10 @@ def _planned_arrivals(scenario: Scenario) -> Iterator[Event]:
         yield from trip.events[::2]
 
 
+def _published_arrivals(scenario: Scenario) -> Iterator[Event]:
+    return _planned_arrivals(scenario.working.given if scenario.working else scenario)
+
+
 def _duties(
     times: Times, vehicles: Vehicles, problem_data: ProblemData
 ) -> dict[str, tuple[Train, ...]]:
@@ -125,11 +129,11 @@ def _added_trains(times: Times, vehicles: Vehicles, problem_data: ProblemData) -
     """The trains of the stops that are listed beyond the planned ones, which must all be there."""
     scenario = problem_data.scenario
     planned = set(_planned_arrivals(scenario))
-    if unlisted := planned - vehicles.keys():
+    # The file lists every published stop, even one that a record shows was not made.
+    published = set(_published_arrivals(scenario))
+    if unlisted := published - vehicles.keys():
         train, station, _ = min(unlisted)
         raise InputError(f"the stop of train {train} at {station} is not listed")
-    # The file also lists, as cancelled, the published stops that a record shows were not made.
-    published = set(_planned_arrivals(scenario.working.given)) if scenario.working else planned
     arrivals_by_train = defaultdict(list)
     for arrival, vehicle in vehicles.items():
         if arrival in planned or (arrival in published and not vehicle):

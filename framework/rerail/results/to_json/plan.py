@@ -144,6 +144,8 @@ def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
         document["standing_orders"] = list(map(record_document, history.standing_orders))
     if history.spares_gone:
         document["spares_gone"] = dict(history.spares_gone)
+    if history.turned:
+        document["turned"] = dict(history.turned)
     if history.diversions:
         document["diversions"] = [
             {**_barrier_document(barrier), "spells": [list(map(_clock, span)) for span in spans]}
