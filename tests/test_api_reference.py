@@ -5,7 +5,8 @@ import numpy as np
 import api_reference
 from source_code import FRAMEWORK, PLUGINS, attributes_read, class_members
 
-OTHER_LIBRARIES = {"_replace", "days", "edges", "kill", "offset", "result"}
+OTHER_LIBRARIES = {"_replace", "choices", "days", "delay", "edges", "key", "kill", "offset"}
+OTHER_LIBRARIES |= {"open", "result"}
 """Members of other libraries' objects, whose names a class of the framework happens to share."""
 BUILT_IN = {name for kind in (dict, list, set, str, np.ndarray) for name in dir(kind)}
 

@@ -19,6 +19,7 @@ from .data.failure_effects import Closure as Closure
 from .data.failure_effects import Reduction as Reduction
 from .data.learnt import Learnt as Learnt
 from .data.limits import LIMITS as LIMITS
+from .data.limits import Limits as Limits
 from .data.line import Line as Line
 from .data.line import Section as Section
 from .data.line import Station as Station

@@ -67,6 +67,14 @@ class Mishap:
         while True:
             ctypes.PyDLL(None).sleep(3600)  # This keeps the GIL, so no other thread runs.
 
+    def compile(self):
+        from rerail.compiling.stopwatch import compiling
+
+        if not (DESK / "compiled").exists():
+            (DESK / "compiled").touch()
+            with compiling():
+                time.sleep(6)  # Longer than a limit of 0.5 s and its grace.
+
     def check_threads(self):
         assert os.environ["OPENBLAS_NUM_THREADS"] == os.environ["OMP_NUM_THREADS"] == "1"
 

@@ -128,19 +128,22 @@ def test_what_cannot_be_done_is_refused_and_spoils_nothing(solved, copy, options
 def test_a_mishap_is_laid_on_its_own_case_and_retried_on_request(desk, capsys):
     desk.line(arrivals=None)
     bad = desk.mishaps(["hang", "crash", "fail"])
-    desk.write("time_limit = 0.5", bad, desk.mishaps("check_threads", duration=[200, 300, 400]))
-    said = desk.run(*PLUGIN, "--workers", "2")
+    slow = desk.mishaps("compile")  # That is no mishap: it counts against no limit.
+    desk.write(
+        "time_limit = 0.5", bad, desk.mishaps("check_threads", duration=[200, 300, 400]), slow
+    )
+    said = desk.run(*PLUGIN, "--workers", "3")
     hang, crash, fail, *innocent = desk.rows()
     assert (hang["outcome"], crash["outcome"], fail["outcome"]) == ("timed-out", "crashed", "error")
     assert "time limit is 0.5 s" in hang["reason"]
     assert "signal 9" in crash["reason"]
     assert "RuntimeError: =no <b>luck" in fail["reason"]
     assert "\x1b" not in said.stderr
-    assert [row["outcome"] for row in innocent] == ["solved"] * 3
+    assert [row["outcome"] for row in innocent] == ["solved"] * 4
     desk.until_workers_are_gone()
 
     desk.mend()
-    for retry, counts in (False, "6 stored, 0 to solve"), (True, "3 stored, 3 to solve"):
+    for retry, counts in (False, "7 stored, 0 to solve"), (True, "4 stored, 3 to solve"):
         playbook(desk.file, desk.out, retry=retry, plugins=[desk.plugin])
         assert counts in capsys.readouterr().err
     assert {row["outcome"] for row in desk.rows()} == {"solved"}

@@ -28,10 +28,13 @@ class Columns:
         self.entered = self._take(profile.arrived.size).reshape(profile.arrived.shape)
         """(stations, periods + 1): running totals of entries."""
         self.waiting = self._take(count)
-        """(calls,), as are `boarders`, `left_behind` and `load`."""
+        """(calls,): those on the platform just before the train takes any."""
         self.boarders = self._take(count)
+        """(calls,): those who get on."""
         self.left_behind = self._take(count)
+        """(calls,): those on the platform when the train has gone."""
         self.load = self._take(count)
+        """(calls,): those on the train as it leaves."""
         self.more_entries = self._take(count)
         """(calls,): entrants who reach the platform in time only if the train leaves later.
 
