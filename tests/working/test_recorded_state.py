@@ -156,6 +156,20 @@ def test_what_was_recorded_after_a_given_now_is_left_out():
     )
 
 
+@pytest.mark.parametrize(("now", "is_run"), [("08:21", True), ("08:26", False)])
+def test_a_trip_counts_as_cancelled_only_once_the_record_has_called_it_so(now, is_run):
+    seen = [one for trip in line().trains if trip.id != "T8" for one in run_of(line(), trip.id)]
+    record = Record(sightings=tuple(seen), cancelled={"T8": parse_clock("08:25")})
+    plan = rerail.solve(rerail.with_record(line(), record), now=now)
+    assert (rows_of(plan, "T8")[0]["departure"] is not None) == is_run
+
+
+def test_a_trip_that_is_called_cancelled_after_the_last_sighting_is_not_run():
+    record = Record(sightings=tuple(run_of(line(), "T1")), cancelled={"T8": parse_clock("08:25")})
+    plan = rerail.solve(rerail.with_record(line(), record))
+    assert {row["departure"] for row in rows_of(plan, "T8")} == {None}
+
+
 @pytest.fixture(scope="module")
 def blocked():
     stations = [{"id": id, "turnback": 1} if id in "CD" else {"id": id} for id in "ABCDEF"]

@@ -119,6 +119,8 @@ class MatchedRecord:
     """Since when the record was kept, if it knows nothing of the trips that had ended by then."""
     matched_by_place: int = 0
     """How many of the timetable's trains were known by place and time, and not by id."""
+    cancelled_since: Mapping[str, int] = field(factory=dict, repr=False)
+    """By train in `cancelled`, when the source first called it so. By default it always has."""
 
 
 def _until(all_sightings: Iterable[Sighting], time: int) -> tuple[Sighting, ...]:

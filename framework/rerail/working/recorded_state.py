@@ -7,7 +7,7 @@ from attrs import evolve
 from rerail.data.clock import format_clock
 from rerail.data.history import History
 from rerail.data.line import Line
-from rerail.data.record import RecordedTrain
+from rerail.data.record import MatchedRecord, RecordedTrain
 from rerail.data.scenario import Scenario
 from rerail.data.standing_orders import HoldOrder, StandingOrder, SwapOrder, TurnOrder
 from rerail.data.timetable import Event, Times, Train, retimed
@@ -29,7 +29,7 @@ def in_recorded_state(usual: Scenario) -> Scenario:
     recorded = _recorded_trains(usual, now)
     seen = _seen_times(usual, recorded, now)
 
-    trains = [*_planned_trips(usual, recorded, seen, coverage)]
+    trains = [*_planned_trips(usual, recorded, seen, coverage, now)]
     for train in (train for train in recorded.values() if train.is_added):
         if added := added_train(train, usual.trains, coverage.follows_trains):
             trains.append(added)
@@ -89,10 +89,14 @@ def _seen_times(scenario: Scenario, recorded: Mapping[str, RecordedTrain], now: 
 
 
 def _planned_trips(
-    scenario: Scenario, recorded: Mapping[str, RecordedTrain], seen: Times, coverage: Coverage
+    scenario: Scenario,
+    recorded: Mapping[str, RecordedTrain],
+    seen: Times,
+    coverage: Coverage,
+    now: int,
 ) -> Iterator[Progress]:
     """Less those that the record calls cancelled, unless they have been seen to run."""
-    cancelled = scenario.record.cancelled if scenario.record else frozenset()
+    cancelled = _cancelled_by(now, scenario.record)
     earlier_plan = scenario.history.times if scenario.history else {}
     named = {event.train for event in seen}
     for trip in scenario.trains:
@@ -104,6 +108,15 @@ def _planned_trips(
             vehicle=recorded[trip.id].vehicle if trip.id in recorded else None,
             earlier_plan=earlier_plan,
         )
+
+
+def _cancelled_by(now: int, record: MatchedRecord | None) -> frozenset[str]:
+    """The trips that the record has called cancelled by now. From its end on, that is all."""
+    if not record:
+        return frozenset()
+    if now >= record.end:
+        return record.cancelled
+    return frozenset(id for id in record.cancelled if record.cancelled_since.get(id, 0) <= now)
 
 
 def _early_where_seen_so(progress: Progress) -> Progress:

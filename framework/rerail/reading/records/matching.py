@@ -45,7 +45,7 @@ def match_record(record: Record, scenario: Scenario) -> MatchedRecord:
     if not record.is_excerpt:
         unsound.refuse_if_most(record, scenario)
 
-    cancelled = (index.trains(id) for id in record.cancelled)
+    cancelled_since = _cancelled_since(record, index)
     latest = max((event.time for event in kept), default=0)
     return MatchedRecord(
         trains=trains,
@@ -53,11 +53,22 @@ def match_record(record: Record, scenario: Scenario) -> MatchedRecord:
         end=latest if record.end is None else record.end,
         day=record.day,
         is_complete=record.is_complete,
-        cancelled=frozenset(trips[0].id for trips in cancelled if len(trips) == 1),
+        cancelled=frozenset(cancelled_since),
+        cancelled_since=cancelled_since,
         left_out=dict(Counter(record.left_out) + Counter(unsound.causes.values())),
         examples={**unsound.examples(), **record.examples},
         matched_by_place=by_place,
     )
+
+
+def _cancelled_since(record: Record, index: TimetableIndex) -> dict[str, int]:
+    """`Record.cancelled` by the timetable's ids. An id that fits several trips cancels none."""
+    cancelled: dict[str, int] = {}
+    for recorded_id, since in record.cancelled.items():
+        trips = index.trains(recorded_id)
+        if len(trips) == 1:
+            cancelled[trips[0].id] = min(since, cancelled.get(trips[0].id, since))
+    return cancelled
 
 
 class _Unsound:
