@@ -170,6 +170,14 @@ def test_a_trip_that_is_called_cancelled_after_the_last_sighting_is_not_run():
     assert {row["departure"] for row in rows_of(plan, "T8")} == {None}
 
 
+def test_a_replan_searches_afresh_if_the_record_has_only_cancelled_a_trip():
+    scenario = evolve(line(), failures=(TrainDelay("T2", "B", 60),))
+    first = rerail.solve(scenario)
+    later = rerail.with_record(scenario, Record(sightings=(), cancelled={"T6": 0}))
+    assert rerail.solve(scenario, now="08:09", previous=first).scenario.history.is_unchanged
+    assert not rerail.solve(later, now="08:09", previous=first).scenario.history.is_unchanged
+
+
 @pytest.fixture(scope="module")
 def blocked():
     stations = [{"id": id, "turnback": 1} if id in "CD" else {"id": id} for id in "ABCDEF"]

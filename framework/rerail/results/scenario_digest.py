@@ -25,4 +25,7 @@ def basis_of(scenario: Scenario, strategy: str) -> str:
     )
     if learnt := scenario.learnt:
         parts += learnt.runs, learnt.dwells, learnt.gaps, learnt.turnarounds
+    if record := scenario.record:  # `observed` shows neither cancelled trips nor added trains.
+        parts += tuple(sorted(record.cancelled))
+        parts += tuple((train.id, train.sightings) for train in record.trains if train.is_added)
     return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:16]
