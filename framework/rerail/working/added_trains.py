@@ -48,9 +48,9 @@ def added_train(
 def sighted_times(train: Train, sightings: Sequence[Sighting]) -> Times:
     """By the train's events. Both are in running order, so a ring's lap station can come twice."""
     times: dict[Event, int] = {}
-    place = 0
+    next_stop = 0
     for sighting in sightings:
-        ahead = range(place, len(train.stops))
+        ahead = range(next_stop, len(train.stops))
         found = next((at for at in ahead if train.stops[at].station == sighting.station), None)
         if found is None:
             continue
@@ -58,7 +58,7 @@ def sighted_times(train: Train, sightings: Sequence[Sighting]) -> Times:
             times[train.events[2 * found]] = sighting.arrival
         if sighting.departure is not None:
             times[train.events[2 * found + 1]] = sighting.departure
-        place = found + 1
+        next_stop = found + 1
     return times
 
 

@@ -27,7 +27,7 @@ class Coverage(NamedTuple):
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Coverage":
-        """Each kind of silence counts if the record has at least half of what it would then."""
+        """As the record says, or else by whether it has half of the stops and trains due."""
         record, observed = scenario.record, scenario.observed
         end = max([*observed.values(), record.end if record else 0])
         start = min(observed.values(), default=end)

@@ -15,13 +15,16 @@ from rerail.working.added_trains import added_train, sighted_times
 from rerail.working.coverage import Coverage
 from rerail.working.missing_trains import without_missing
 from rerail.working.progress import Progress
-from rerail.working.running_order import expected_times
+from rerail.working.running_order import rough_times
 from rerail.working.turned_trains import in_parts
 from rerail.working.vehicle_links import Links, links_of, vehicle_links
 
 
 def in_recorded_state(usual: Scenario) -> Scenario:
-    """`usual` runs the undisturbed day, and has the record."""
+    """The scenario with the trips that really run, and with all up to now as its `observed` past.
+
+    The trains of `usual` are those of the usual day. Its failures and record are as given.
+    """
     assert usual.working is not None
     given = usual.working.given
     coverage = Coverage.of(given)
@@ -29,20 +32,20 @@ def in_recorded_state(usual: Scenario) -> Scenario:
     recorded = _recorded_trains(usual, now)
     seen = _seen_times(usual, recorded, now)
 
-    trains = [*_planned_trips(usual, recorded, seen, coverage, now)]
-    for train in (train for train in recorded.values() if train.is_added):
-        if added := added_train(train, usual.trains, coverage.follows_trains):
+    trains = list(_planned_trips(usual, recorded, seen, coverage, now))
+    for train in recorded.values():
+        if train.is_added and (added := added_train(train, usual.trains, coverage.follows_trains)):
             trains.append(added)
     if coverage.lists_all_trains:
         turned = usual.history.turned if usual.history else {}
-        ids = {*usual.trips, *recorded}
-        trains = [part for train in trains for part in in_parts(train, turned, ids)]
+        ids_taken = {*usual.trips, *recorded}
+        trains = [part for train in trains for part in in_parts(train, turned, ids_taken)]
         trains = without_missing(trains, coverage.start, now)
     if usual.learnt:
         trains = list(map(_early_where_seen_so, trains))
 
     links = vehicle_links(trains, links_of(usual.trains), now, usual.line.is_ring)
-    expected = expected_times(trains, links, usual.line, now, trusts_the_timetable=not usual.learnt)
+    expected = rough_times(trains, links, usual.line, now, trusts_the_timetable=not usual.learnt)
     running = _with_links(trains, links)
     changes = list(_changes(given.trains, running))
     working = evolve(
@@ -64,7 +67,7 @@ def in_recorded_state(usual: Scenario) -> Scenario:
 
 
 def _now(scenario: Scenario, coverage: Coverage) -> int:
-    """Unless it is given, it is when the record ends; a mere note leaves that to the failures."""
+    """The time given, or else the record's end. With a mere note, a later failure's start."""
     if scenario.history or scenario.given_now is not None:
         return scenario.now
     if coverage.follows_trains or not scenario.failures:
@@ -132,10 +135,14 @@ def _early_where_seen_so(progress: Progress) -> Progress:
 
 
 def _with_links(trains: Sequence[Progress], links: Links) -> tuple[Train, ...]:
-    """A train that splits keeps its further portions, where those have yet to begin."""
+    """The trains, each with its vehicle's next trip first in `continues_as`.
+
+    A train that splits keeps its further portions, where those have yet to begin.
+    """
     to_come = {progress.train.id for progress in trains if not progress.times}
     linked = []
-    for train in (progress.train for progress in trains):
+    for progress in trains:
+        train = progress.train
         following = [links[train.id]] if train.id in links else []
         following += to_come.intersection(train.continues_as[1:])
         linked.append(evolve(train, continues_as=tuple(following)))

@@ -13,9 +13,9 @@ from rerail.data.working import Working, as_given
 from rerail.trains.fleet import Fleet
 from rerail.trains.graph_builder import build_graph
 from rerail.working.coverage import places_the_trains
-from rerail.working.progress import Progress
+from rerail.working.progress import FIRST_DEPARTURE, LAST_ARRIVAL, Progress
 from rerail.working.recorded_state import in_recorded_state
-from rerail.working.running_order import expected_times
+from rerail.working.running_order import rough_times
 from rerail.working.usual_day import at_usual_pace, keeping_the_rules, with_learnt_minimums
 from rerail.working.vehicle_links import links_of
 
@@ -44,6 +44,7 @@ def _is_up_to_date(scenario: Scenario) -> bool:
 
 def _usual_day(given: Scenario, constraints: Sequence[Any]) -> Scenario:
     """Every published trip, at its learnt times and with its vehicle."""
+    # Now is put before the day begins, so that no event has happened.
     published = evolve(
         given, failures=(), longest={}, history=None, observed={}, learnt=None, given_now=-1
     )
@@ -62,12 +63,14 @@ def _usual_day(given: Scenario, constraints: Sequence[Any]) -> Scenario:
         trains = _linked(trains, Fleet(evolve(published, line=line, trains=trains), constraints))
         trains = _with_time_to_turn(trains, line)
     unseen = [Progress(trip) for trip in trains]
-    expected = expected_times(unseen, links_of(trains), line, now=0, trusts_the_timetable=False)
+    expected = rough_times(unseen, links_of(trains), line, now=0, trusts_the_timetable=False)
     # At one pace, no train passes another on the same track, even if the timetable has it do so.
     working = evolve(working, eased={pair: max(gap, 0) for pair, gap in between_trains.items()})
-    alone = evolve(given, line=line, trains=trains, working=evolve(working, expected=expected))
-    trains = keeping_the_rules(alone, constraints)
-    return evolve(alone, trains=trains, working=evolve(working, usual=trains))
+    # Each trip has its usual pace so far, however near that brings it to the train in front.
+    ordered = evolve(working, expected=expected)
+    unspaced = evolve(given, line=line, trains=trains, working=ordered)
+    trains = keeping_the_rules(unspaced, constraints)
+    return evolve(unspaced, trains=trains, working=evolve(working, usual=trains))
 
 
 def _names_its_vehicles(trips: Sequence[Train]) -> bool:
@@ -82,7 +85,7 @@ def _with_time_to_turn(trips: Sequence[Train], line: Line) -> tuple[Train, ...]:
     def is_in_time(before: Train, after: Train) -> bool:
         least = line.station(after.stops[0].station).min_turnaround
         is_lap = line.is_ring and runs_on(before, after)
-        return is_lap or after.times[1] - before.times[-2] >= least
+        return is_lap or after.times[FIRST_DEPARTURE] - before.times[LAST_ARRIVAL] >= least
 
     return tuple(
         evolve(trip, continues_as=tuple(n for n in trip.continues_as if is_in_time(trip, by_id[n])))

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from rerail.data.timetable import Train
-from rerail.working.progress import Progress
+from rerail.working.progress import FIRST_DEPARTURE, LAST_ARRIVAL, Progress
 
 Links = dict[str, str]
 """By a trip's id, that of the trip which its vehicle runs next."""
@@ -23,7 +23,7 @@ def links_of(trips: Sequence[Train]) -> Links:
 
 
 def vehicle_links(trains: Sequence[Progress], planned: Links, now: int, is_ring: bool) -> Links:
-    """From the `planned` links between trips that still meet."""
+    """The links of the recorded state, given the `planned` ones of the usual day."""
     by_id = {progress.train.id: progress for progress in trains}
     times = {id: progress.carried_on(now) for id, progress in by_id.items()}
     begun = {id for id, progress in by_id.items() if progress.times}
@@ -31,35 +31,42 @@ def vehicle_links(trains: Sequence[Progress], planned: Links, now: int, is_ring:
     links = _past_links(by_id, planned, times, begun)
     has_gone_on = _vehicles_gone_on(trains) | links.keys()
 
-    def terminus(id: str, end: int) -> Terminus:
+    def origin(id: str) -> Terminus:
         train = by_id[id].train
-        return train.stops[end].station, train.direction if is_ring else 0
+        return train.stops[0].station, train.direction if is_ring else 0
 
-    vehicles: dict[Terminus, list[str]] = defaultdict(list)
+    def destination(id: str) -> Terminus:
+        train = by_id[id].train
+        return train.stops[-1].station, train.direction if is_ring else 0
+
+    # All three list trips by terminus: those that bring a vehicle, those that were to get one of
+    # these vehicles, and those whose planned vehicle will not come.
+    incoming: dict[Terminus, list[str]] = defaultdict(list)
     waiting: dict[Terminus, list[str]] = defaultdict(list)
-    unprovided: dict[Terminus, list[str]] = defaultdict(list)
+    without_vehicle: dict[Terminus, list[str]] = defaultdict(list)
     for before, after in planned.items():
         if after not in by_id or after in begun:
             continue
         if before not in by_id or before in has_gone_on:
-            unprovided[terminus(after, 0)].append(after)
-        elif before in begun and terminus(before, -1) == terminus(after, 0):
-            vehicles[terminus(before, -1)].append(before)
-            waiting[terminus(after, 0)].append(after)
+            without_vehicle[origin(after)].append(after)
+        elif before in begun and destination(before) == origin(after):
+            incoming[destination(before)].append(before)
+            waiting[origin(after)].append(after)
         elif before in begun and not by_id[before].is_followed and by_id[before].times:
-            unprovided[terminus(after, 0)].append(after)  # Its vehicle was lost on the way.
+            without_vehicle[origin(after)].append(after)  # Its vehicle was lost on the way.
         else:
             links[before] = after
 
-    has_a_trip = {id for ids in vehicles.values() for id in ids} | links.keys() | has_gone_on
+    has_a_trip = {id for ids in incoming.values() for id in ids} | links.keys() | has_gone_on
     for id in sorted(begun - has_a_trip):
-        if times[id][-2] > now:
-            vehicles[terminus(id, -1)].append(id)
-    for place, coming in vehicles.items():
-        surplus = len(coming) - len(waiting[place])
-        trips = waiting[place] + sorted(unprovided[place], key=lambda id: times[id][1])[:surplus]
-        coming.sort(key=lambda id: times[id][-2])
-        trips.sort(key=lambda id: by_id[id].train.times[1])
+        if times[id][LAST_ARRIVAL] > now:
+            incoming[destination(id)].append(id)
+    for terminus, coming in incoming.items():
+        surplus = len(coming) - len(waiting[terminus])
+        in_need = sorted(without_vehicle[terminus], key=lambda id: times[id][FIRST_DEPARTURE])
+        trips = waiting[terminus] + in_need[:surplus]
+        coming.sort(key=lambda id: times[id][LAST_ARRIVAL])
+        trips.sort(key=lambda id: by_id[id].train.times[FIRST_DEPARTURE])
         links.update(zip(coming, trips, strict=False))
     return links
 
@@ -84,8 +91,11 @@ def _past_links(
         if not (by_id[before].vehicle and by_id[after].vehicle)
         if before not in recorded and after not in recorded.values()
     }
-    candidates = (recorded | assumed).items()
-    return {before: after for before, after in candidates if times[before][-2] <= times[after][0]}
+    return {
+        before: after
+        for before, after in (recorded | assumed).items()
+        if times[before][LAST_ARRIVAL] <= times[after][0]
+    }
 
 
 def _vehicles_gone_on(trains: Sequence[Progress]) -> set[str]:
