@@ -21,7 +21,7 @@ from rerail.passengers.queues import Queue
 
 
 class Loading:
-    """The passengers at each checkpoint, given the running totals of those who have `entered`.
+    """The passengers at each checkpoint, given the gate plan as running totals: those `offered`.
 
     It follows the *cohort*: those who are inside by the end of control, and for whom the gates are
     planned. With `newcomers`, the gates open after that, the queue goes in, and people keep coming.
@@ -33,7 +33,7 @@ class Loading:
     def __init__(
         self,
         checkpoints: Checkpoints,
-        entered: Floats,
+        offered: Floats,
         newcomers: bool = False,
         by_destination: bool = False,
         rates: Floats | None = None,
@@ -41,11 +41,11 @@ class Loading:
         self.checkpoints = checkpoints
         self.newcomers = newcomers
         self._rates = rates
-        self.offered = entered
+        self.offered = offered
         """(stations, periods + 1): the running totals of entries if no platform were to fill."""
-        self.entered = entered
+        self.entered = offered
         """The same shape: those who do enter. They are fewer only under crowd orders."""
-        self.led_off = np.zeros(entered.shape)
+        self.led_off = np.zeros(offered.shape)
         """The same shape: those inside the gates whom crowd orders keep off a platform."""
 
         is_closing = np.zeros(len(checkpoints), dtype=bool)
@@ -57,7 +57,8 @@ class Loading:
         """(checkpoints,), in passengers: entries that are due, of people who have not yet come."""
         self.before_opening = checkpoints.profile.arrivals.come_by(checkpoints.opening_times)
         """(streams, platforms): the last number that came too early to be followed."""
-        self.crowds = np.zeros((len(checkpoints) if by_destination else 0, len(entered)))
+        destinations = len(offered)
+        self.crowds = np.zeros((len(checkpoints) if by_destination else 0, destinations))
         """(checkpoints, destinations): those waiting. It has rows only if `by_destination`."""
         self.counts = self._count()
 
@@ -121,7 +122,10 @@ class Loading:
         return counts
 
     def _admit(self, stations: Indices, times: Indices, is_closing: Mask) -> tuple[Floats, Floats]:
-        """`admitted` and `overdue` at these stations and times."""
+        """`admitted` and `overdue` at these stations and times.
+
+        All three arguments are (checkpoints,). `is_closing` marks each platform's last count.
+        """
         profile = self.checkpoints.profile
         entrants, overdue = profile.passed_by(self.offered, stations, times, self._rates)
         control_ends = profile.control_ends[stations]

@@ -4,6 +4,12 @@ Each station has two *streams* of passengers: those who come through its gates, 
 change from another line. A stream's passengers are *numbered* as they come, and go in in that
 order. So "all up to number 250.5 have passed the gates" says how many have passed, and also where
 they are bound. Passengers are a fluid, so numbers and amounts need not be whole.
+
+On the way to a train, a passenger is in turn:
+
+1. *admitted*: the gate plan would let them in;
+2. *passed*: a crowd order, if there is one, has let them through the gates too;
+3. *joined*: counted among those who wait for one platform, by destination.
 """
 
 from typing import NamedTuple
@@ -125,7 +131,8 @@ class Whereabouts(NamedTuple):
     ) -> "Whereabouts":
         """Nobody is on the line. `gone` is (streams, platforms): the last number to leave out."""
         stations = arrivals.first_segment.shape[1]
-        gone_by_station = gone.reshape(2, stations, 2).min(axis=2)
+        streams = len(gone)
+        gone_by_station = gone.reshape(streams, stations, 2).min(axis=2)  # Of its two platforms.
         return cls(
             joined_up_to=gone.copy(),
             next_segment=arrivals.first_segment.repeat(2, axis=1),
@@ -143,7 +150,7 @@ class Whereabouts(NamedTuple):
 
 
 class Headcounts(NamedTuple):
-    """What the loop finds. Every array is (checkpoints,), in passengers."""
+    """What the loop finds. Every array is (checkpoints,), and all but the first in passengers."""
 
     passed_up_to: Floats
     """The last number to have passed the station's gates."""
@@ -153,7 +160,7 @@ class Headcounts(NamedTuple):
     """Those inside the gates who have no room on this platform."""
     set_down: Floats
     """Those who get off short of their destination, and wait on this platform."""
-    crossing: Floats
+    changing_sides: Floats
     """Those who get off short of their destination, and cross to the other platform."""
     diverted: Floats
     """Those who get off short of their destination, and leave the line."""
@@ -162,8 +169,10 @@ class Headcounts(NamedTuple):
     changers: Floats
     """Those who have joined it from another line."""
     waiting: Floats
-    """Those on the platform just before the train takes any."""
+    """Those on the platform just before the train takes any. Unlike `Whereabouts.waiting`, it
+    leaves out those `led_off`."""
     boarders: Floats
+    """Those who get on the train."""
     refused: Floats
     """Those on the platform who want the train, and find no room."""
     load: Floats
@@ -194,5 +203,5 @@ class Headcounts(NamedTuple):
         return np.array([self.entrants, self.changers])
 
     def set_down_onto(self, platforms: Indices) -> list[tuple[Floats, Indices]]:
-        """`set_down` and `crossing`, each with the platforms on which those people then wait."""
-        return [(self.set_down, platforms), (self.crossing, platforms ^ 1)]
+        """`set_down` and `changing_sides`, each with the platforms where those people then wait."""
+        return [(self.set_down, platforms), (self.changing_sides, platforms ^ 1)]

@@ -5,6 +5,9 @@
 3. Those who have come in since the platform's previous checkpoint join its crowd.
 4. Those who want the train board it. If not all fit, each has the same odds.
 
+A train's arrival and its departure may be two checkpoints. The first is then `alight_only`, and
+stops after step 2.
+
 The arrays, and the numbering of passengers, are described in `loading_arrays`. These functions
 are compiled, so they keep to the part of Python that Numba knows. `max(index, 0)` changes no
 index, but spares the machine code a test for a negative one at each use.
@@ -26,7 +29,8 @@ from rerail.passengers.loading_arrays import (
 from rerail.passengers.train_choice import IS_DIVERTED, IS_SET_DOWN, STAYS
 
 PLAIN_SECONDS = 1e-6
-"""About what the loop takes in plain Python, for each checkpoint and destination."""
+"""About what the loop takes in plain Python, for each checkpoint and destination. From it, `Loop`
+judges when loading the compiled loop is worth its time."""
 
 
 @Loop
@@ -69,7 +73,7 @@ def _take_checkpoint(
 
     if visits.alight_only[checkpoint]:
         # Those set down take room, but not from anyone who passed the gates before they came.
-        if counts.set_down[checkpoint] + counts.crossing[checkpoint] != 0:
+        if counts.set_down[checkpoint] + counts.changing_sides[checkpoint] != 0:
             _let_in(checkpoint, station, last_in, admission, state)
         return
 
@@ -162,12 +166,13 @@ def _room_and_changers(
     destinations: Destinations,
     state: Whereabouts,
 ) -> tuple[float, float]:
-    """The room on a platform when the gates last let people in, and who has changed onto it since.
+    """The room on a platform when the gates last let people in, and how many changed onto it since.
 
     No gate holds back those who change from another line.
     """
     room = admission.crowd_limit[checkpoint] - state.crowd[platform]
     changers = 0.0
+    # Changers up to this number were inside by then, and so take from the room.
     last_earlier = state.admitted_up_to[CHANGING, platform // 2]
     number = state.joined_up_to[CHANGING, platform]
     segment = state.next_segment[CHANGING, platform]
@@ -212,7 +217,7 @@ def _alight(
     aboard = state.aboard
     alighting = destinations.alighting
 
-    staying = set_down = crossing = diverted = 0.0
+    staying = set_down = changing_sides = diverted = 0.0
     for destination in range(aboard.shape[1]):
         riders = aboard[vehicle, destination]
         if riders == 0:
@@ -228,13 +233,13 @@ def _alight(
             if destinations.bound_for[platform, destination]:
                 set_down += riders
             else:
-                crossing += riders
+                changing_sides += riders
 
     other_platform = platform ^ 1
     state.crowd[platform] += set_down
-    state.crowd[other_platform] += crossing
+    state.crowd[other_platform] += changing_sides
     counts.set_down[checkpoint] = set_down
-    counts.crossing[checkpoint] = crossing
+    counts.changing_sides[checkpoint] = changing_sides
     counts.diverted[checkpoint] = diverted
     return staying
 
@@ -358,5 +363,5 @@ def _record_crowd(
 
 @hot_part
 def _span(platform: int, destinations: Destinations) -> tuple[int, int]:
-    """The range in which a platform's destinations lie."""
+    """The first of a platform's destinations, and the one after the last. There may be gaps."""
     return max(destinations.spans[platform, 0], 0), destinations.spans[platform, 1]

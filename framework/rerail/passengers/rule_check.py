@@ -110,7 +110,10 @@ class RuleCheck(Flow):
 
 
 def check_gates(profile: DemandProfile, gates: Gates, kept: Gates) -> Iterator[Violation]:
-    """Whether `gates` is a gate plan for these periods at all, and leaves the past alone."""
+    """Whether `gates` is a gate plan for these periods at all, and leaves the past alone.
+
+    `kept` has the entries of the periods that are past, in a re-plan.
+    """
     for station in gates.keys() - profile.periods.keys():
         yield Violation("gate-control", "the line has no such station", station=station)
     for station, periods in profile.periods.items():
@@ -119,7 +122,7 @@ def check_gates(profile: DemandProfile, gates: Gates, kept: Gates) -> Iterator[V
         if len(entries) != len(periods) and (has_demand or any(entries)):
             detail = f"the plan has {len(entries)} gate periods and the scenario {len(periods)}"
             yield Violation("gate-control", detail, station=station)
-        are_whole = type(sum(entries)) is int
+        are_whole = type(sum(entries)) is int  # One float among them would make the sum a float.
         if has_demand and are_whole and tuple(entries[: len(past)]) == tuple(past):
             continue
         for period, count in zip(periods, entries, strict=False):

@@ -28,7 +28,7 @@ class TrainChoice(NamedTuple):
     bound_for: Mask
     """(platforms, destinations): people for the destination wait on this platform."""
     pattern: Indices
-    """(stops,)."""
+    """(stops,): each stop's row in the three tables below."""
     takes: Mask
     """(patterns, destinations): people for the destination want to board."""
     alighting: Indices
@@ -38,7 +38,7 @@ class TrainChoice(NamedTuple):
 
 
 def platforms_of_stops(scenario: Scenario) -> Indices:
-    """(stops,)."""
+    """(stops,): the platform of each, which is 2s at station s up the line, and 2s + 1 down it."""
     stops = scenario.stops
     return np.asarray(2 * stops.station + (stops.direction < 0))
 
@@ -113,7 +113,8 @@ def on_any_line(scenario: Scenario, journeys: Journeys) -> TrainChoice:
 
 def _in_patterns(bound_for: Mask, takes: Mask, alighting: Indices, direct: Mask) -> TrainChoice:
     """From tables with a row for each stop."""
-    # Whole rows are compared far more quickly as bytes.
+    # Stops with equal rows share a pattern. Rows are compared far more quickly as bytes, so the
+    # three tables are packed into one byte for each destination.
     codes = (4 * alighting + 2 * direct + takes).astype(np.int8)
     as_bytes = codes.view(f"V{codes.shape[1]}").ravel()
     _, examples, pattern = np.unique(as_bytes, return_index=True, return_inverse=True)
@@ -153,12 +154,13 @@ class _StopsAhead:
     def __init__(self, scenario: Scenario, journeys: Journeys) -> None:
         stops, events = scenario.stops, scenario.events
         self.station = stops.station
-        self.time = events.planned[1::2]
+        self.time = events.planned[1::2]  # The departures.
         self._seconds = journeys.seconds
         pickup, self._drop_off = pickup_and_drop_off(scenario)
         can_board = pickup & ~stops.is_last
         self._waiting_here = journeys.bound_for[platforms_of_stops(scenario)] & can_board[:, None]
         self._next = np.where(stops.is_last, -1, np.arange(len(self.station)) + 1)
+        """(stops,): the next stop of those who stay aboard, or -1."""
         for lap, next_lap in scenario.laps:
             if not lap.all_alight:
                 second_stop = events.number[next_lap.events[2]] // 2
@@ -204,5 +206,6 @@ class _StopsAhead:
     def _is_on_the_way(self) -> NDArray[np.uint8]:
         """A row for each origin and station: as bits, the destinations that lie that way."""
         seconds = self._seconds
-        by_origin = (direct[:, None] + seconds <= direct for direct in seconds)
+        # A station is on the way if going by it takes no longer.
+        by_origin = (from_origin[:, None] + seconds <= from_origin for from_origin in seconds)
         return np.vstack([np.packbits(table, axis=1) for table in by_origin])

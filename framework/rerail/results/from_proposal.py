@@ -1,7 +1,8 @@
 """From a strategy's proposal to a verified plan. Nothing that the strategy says is taken on trust.
 
 1. A changed service is put into the form in which `plan.json` gives it back.
-2. Every figure is worked out afresh, and every rule checked, by `verification.check_plan`.
+2. `figures.recomputed` works out every figure afresh, and has `verification.check_plan` check
+   every rule.
 3. A plan that breaks a rule is refused. Any other gets its notes and its status.
 """
 

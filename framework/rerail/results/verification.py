@@ -4,12 +4,14 @@
 
 1. Can the service be run at all, and is there a time for just its events? If not, nothing else
    means anything. See `trains/service_check.py`.
-2. Do the times keep every arc of the event graph? See `trains/timetable_check.py`.
+2. Do the times keep every arc of the event graph? See `trains/timetable_check.py`. Where a repair
+   may come late, no train may count on it either: see `trains/repairs.py`.
 3. Do each option's gates keep every passenger rule, when the passengers are replayed on those
-   times? See `passengers/rule_check.py`.
+   times? See `problem/option_check.py`, and `passengers/rule_check.py` behind it.
 4. Are the stated figures those of the times and of the replay?
 
-The first three go through `Problem.violations`, which a search may call too.
+A search may ask the same of its own times: `Problem.violations` answers question 2, or with an
+option question 3. It takes for granted that there is a time for each event.
 """
 
 from __future__ import annotations
@@ -31,6 +33,10 @@ from rerail.trains.timetable_check import mismatched_events, total_delay
 if TYPE_CHECKING:
     from rerail.results.plan import Plan
 
+FIGURE_TOLERANCE = 0.1
+"""By how much a stated figure may be off, in its own unit: passengers, person-hours, seconds or
+per cent. More would pass wrong figures, and less would refuse rounded ones."""
+
 
 def check_plan(problem: Problem, plan: Plan) -> list[Violation]:
     """Every violation of the problem's rules, the excused ones included."""
@@ -40,7 +46,7 @@ def check_plan(problem: Problem, plan: Plan) -> list[Violation]:
     violations += _check_total_delay(problem, plan)
     violations += _check_objective_bound(plan)
     if mismatch := list(_check_gates_go_with_demand(problem, plan)):
-        return violations + mismatch
+        return violations + mismatch  # There is nothing to replay.
     violations += _check_gate_periods(problem, plan)
     for option in plan.options:
         of_option = _check_option(problem, plan, option)
@@ -67,7 +73,7 @@ def unannounced(violations: list[Violation], plan: Plan) -> list[Violation]:
         announced[place(violation)] = max(announced.get(place(violation), 0), violation.shortfall)
 
     def is_announced(violation: Violation) -> bool:
-        return violation.shortfall <= announced.get(place(violation), -math.inf) + SERVED_TOLERANCE
+        return violation.shortfall <= announced.get(place(violation), -math.inf) + FIGURE_TOLERANCE
 
     return [v for v in violations if not (v.excused and is_announced(v))]
 
@@ -126,7 +132,8 @@ def _check_gate_periods(problem: Problem, plan: Plan) -> Iterator[Violation]:
 
 def _check_option(problem: Problem, plan: Plan, option: Option) -> Iterator[Violation]:
     """The passenger rules, and then the option's figures."""
-    # An option cannot excuse itself by naming a looser fairness than the scenario allows.
+    # An option cannot excuse itself by having asked for a looser fairness than the scenario allows.
+    # One that asked for an allowed value, and fell back on a looser one, is held to the looser.
     loosest = max(problem.scenario.control.fairness or [option.asked])
     fairness = loosest if option.asked > loosest else option.fairness
     held_to_scenario = evolve(option, fairness=fairness, requested=option.asked)
@@ -149,7 +156,7 @@ def _check_option(problem: Problem, plan: Plan, option: Option) -> Iterator[Viol
 def _check_figures(stated: Option, replayed: Option) -> Iterator[Violation]:
     """A figure that the plan leaves out is NaN, and so is never found to differ."""
     for name, claim, truth, unit in _comparable_figures(stated, replayed):
-        if abs(claim - truth) > SERVED_TOLERANCE:
+        if abs(claim - truth) > FIGURE_TOLERANCE:
             detail = f"the {name} is {figure(truth)} {unit}, and the plan states {figure(claim)}"
             yield Violation("figures", detail, abs(claim - truth), unit)
     if replayed.control_needed and not stated.control_needed:

@@ -74,8 +74,9 @@ def _broken_either_ors(graph: EventGraph, times: Times, array: Indices) -> Itera
 
     either_ors = graph.open_either_ors
     broken_sides = either_ors.arcs.side[either_ors.broken(array)]
-    for number in np.unique(broken_sides // 2).tolist():
-        worst = [min(either_ors.on_side(side), key=slack) for side in (2 * number, 2 * number + 1)]
+    for either_or in np.unique(broken_sides // 2).tolist():
+        sides = 2 * either_or, 2 * either_or + 1
+        worst = [min(either_ors.on_side(side), key=slack) for side in sides]
         yield _broken_arc(times, *sorted(worst, key=slack, reverse=True))
 
 

@@ -6,6 +6,9 @@ scores each, and keeps the best. To see how a turn is chosen, read in this order
 1. `short_turn.py` makes first guesses, from `turning_points.py` and `terminus_orders.py`.
 2. `local_search.py` changes one thing at a time in the best of them, while that helps.
 
+That settles the order: where, from when and until when. Which trains it then turns is decided in
+the core, train by train, in `simulation/compiled/turning.py`.
+
 `cancel.py`, `single_track.py` and `spare_train.py` use the same local search. `hold.py` has a
 greedy search instead, guided by `headway_gaps.py`. `horizon.py` says until when orders are given.
 """

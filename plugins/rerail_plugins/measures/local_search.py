@@ -41,7 +41,8 @@ COARSE_STEP, FINE_STEP = 480, 120
 MOST_DESCENTS = 4
 """From how many first guesses a search descends. Each may find better orders, at the same cost."""
 EVENTS_FOR_DESCENTS = 20_000
-"""A day of this many events gets one descent, a day of half as many two, and so on."""
+"""A day of this many events gets one descent, a day of half as many two, and so on. More may find
+better orders on a long line, on which each descent is slow."""
 
 
 def descend_from(search: Search, guesses: Iterable[OrderSet], jumps: Jumps | None = None) -> None:

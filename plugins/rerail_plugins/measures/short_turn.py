@@ -8,6 +8,10 @@ from rerail_plugins.measures.local_search import COARSE_STEP, OrderSet, descend_
 from rerail_plugins.measures.terminus_orders import reforms, with_distant_reforms
 from rerail_plugins.measures.turning_points import Side, sides_of, with_other_turning_points
 
+FIRST_SPACINGS = None, 300, 600
+"""The first guesses turn every train, or let one go on every 5 or 10 minutes. Each further value
+costs a simulation for each choice of turning points."""
+
 
 @frozen
 class ShortTurn:
@@ -44,6 +48,7 @@ def _first_guesses(search: Search, sides: Sequence[Side]) -> list[OrderSet]:
     """
     given = search.best.orders
     other_orders = without(TurnOrder, without(ReformOrder, given))
+    # Strict reforms last long and cancel a trip that is a little late. Gentle ones let it run.
     strict_reforms = reforms(search, after=RECOVERY_SECONDS, lateness=150, tolerance=0)
     gentle_reforms = reforms(search, after=1800, lateness=600, tolerance=60)
     guesses = []
@@ -66,7 +71,7 @@ def _choices_of_turning_points(sides: Sequence[Side]) -> Iterator[Sequence[TurnO
 
 def _ways_to_turn(turns: Sequence[TurnOrder]) -> Iterator[OrderSet]:
     """Every train or only some, for the whole time; then every train for a little less time."""
-    for spacing in None, 300, 600:
+    for spacing in FIRST_SPACINGS:
         yield tuple(evolve(turn, spacing=spacing) for turn in turns)
     for later, sooner in (0, COARSE_STEP), (COARSE_STEP, 0), (COARSE_STEP, COARSE_STEP):
         yield tuple(evolve(turn, start=turn.start + later, end=turn.end - sooner) for turn in turns)

@@ -7,6 +7,10 @@ from rerail import ReformOrder, Search
 from rerail_plugins.measures.horizon import RECOVERY_SECONDS, last_repair
 from rerail_plugins.measures.local_search import OrderSet, without
 
+DISTANT_ENDS, DISTANT_LATENESSES, DISTANT_TOLERANCES = (0, RECOVERY_SECONDS), (150, 1500), (0, 180)
+"""A low and a high value for each key of a reform, in seconds. The ends count from the last repair.
+Every combination is simulated, in each round of a descent's coarse steps."""
+
 
 def reforms(search: Search, after: int, lateness: int, tolerance: int) -> tuple[ReformOrder, ...]:
     """A reform at each terminus, until `after` seconds after the last repair.
@@ -25,5 +29,5 @@ def reforms(search: Search, after: int, lateness: int, tolerance: int) -> tuple[
 def with_distant_reforms(search: Search, orders: OrderSet) -> Iterator[OrderSet]:
     """The orders with quite different reforms, which small steps would not reach."""
     other_orders = without(ReformOrder, orders)
-    for after, lateness, tolerance in product((0, RECOVERY_SECONDS), (150, 1500), (0, 180)):
+    for after, lateness, tolerance in product(DISTANT_ENDS, DISTANT_LATENESSES, DISTANT_TOLERANCES):
         yield *other_orders, *reforms(search, after, lateness, tolerance)

@@ -10,7 +10,8 @@ from rerail import Line, Obstruction, Problem, TurnOrder
 from rerail_plugins.measures.local_search import OrderSet
 
 RELIEF_SPACING = 240
-"""The `spacing` with which a further turning point is also tried, to turn only a few trains."""
+"""The `spacing`, in seconds, with which an added turning point is also tried. It then turns only
+the trains that come within so long of one that went on, so a higher value turns more of them."""
 
 
 class Side(NamedTuple):
@@ -46,17 +47,20 @@ def sides_of(problem: Problem, obstructions: Iterable[Obstruction]) -> list[Side
 def stations_before(line: Line, obstruction: Obstruction, direction: int) -> list[list[str]]:
     """For each route through an obstruction, the stations before it, the nearest first.
 
-    On A-B-C-D-E with C and D obstructed, that is C, B, A for trains towards E.
+    On A-B-C-D-E with C and D obstructed, that is C, B, A for trains towards E. C counts, as a
+    train can still come to it and turn there.
     """
     by_route = []
     for route in line.routes:
         backwards = list(reversed(route) if direction > 0 else route)
         if line.is_ring:
-            by_route.append(_round_the_ring(backwards[1:], obstruction))
+            each_once = backwards[1:]  # A ring's route ends with the station where it began.
+            by_route.append(_round_the_ring(each_once, obstruction))
             continue
         obstructed = [place for place, id in enumerate(backwards) if id in obstruction.stations]
         if obstructed:
-            by_route.append(backwards[obstructed[-1] :])
+            first_reached = obstructed[-1]
+            by_route.append(backwards[first_reached:])
     return by_route
 
 
@@ -101,13 +105,18 @@ def _turns_at(
 
 
 def _via(line: Line, obstruction: Obstruction, station: str, direction: int) -> str | None:
-    """A station that only trains into the obstruction reach, so that the others may go on."""
+    """A station that only trains into the obstruction reach, so that the others may go on.
+
+    It is the second obstructed station, since a train may end or branch off at the first. If only
+    one is obstructed it is that one, unless trains turn there.
+    """
     if line.is_ring:
         return None
     for route in line.routes:
         if station not in route:
             continue
-        onward = route[route.index(station) :: direction]
+        in_running_order = route if direction > 0 else route[::-1]
+        onward = in_running_order[in_running_order.index(station) :]
         obstructed = [id for id in onward if id in obstruction.stations]
         if len(obstructed) > 1:
             return obstructed[1]

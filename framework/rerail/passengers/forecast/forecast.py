@@ -81,7 +81,7 @@ class Forecast:
         standing, between_laps = self._extra_standing(stops, ledger.between_laps)
         running = stops.next_arrival - stops.departure - self._planned_run[stops.stop]
         aboard = extra_seconds_aboard(at_stops, standing, running)
-        gained = counts.set_down - counts.boarders + counts.crossing
+        gained = counts.set_down - counts.boarders + counts.changing_sides
         off_trains = float(counts.diverted.sum() * self._detour - (gained * times).sum())
         return Ledger(
             state=state,

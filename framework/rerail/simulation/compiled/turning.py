@@ -10,7 +10,11 @@ from rerail.simulation.records import NEVER, NONE, STANDING, LineState, RuleTabl
 
 @hot_part
 def decide_turn(rules: RuleTables, state: LineState, call_no: int) -> bool:
-    """Whether the train that is setting out for a call is turned there. The order keeps count."""
+    """Whether the train that is setting out for a call is turned there.
+
+    It also notes the answer: a turned train as a use of the order, and any other that the order
+    applies to as its `last_through`. `turn_would_deadlock` may yet send a turned train on.
+    """
     call = state.calls[call_no]
     arrival = max(state.times[2 * call_no], state.scalars[0].now)
     turn_no = turn_in_force(rules, state, call.stop, arrival)
@@ -20,7 +24,8 @@ def decide_turn(rules: RuleTables, state: LineState, call_no: int) -> bool:
         return False  # The train passes on the other track.
 
     turn, stop = state.turns[turn_no], rules.stops[call.stop]
-    is_protected = call.stop == call_no and state.trips[stop.trip].is_protected
+    is_planned_trip = call.stop == call_no  # An extra train's calls have its template's stops.
+    is_protected = is_planned_trip and state.trips[stop.trip].is_protected
     is_due_to_go_through = arrival - turn.last_through >= turn.spacing
     goes_on = is_protected or call.is_too_full or is_due_to_go_through
     # With no template for the way back, the vehicle might never get out of the turnback.
@@ -51,10 +56,14 @@ def turn_barring(rules: RuleTables, state: LineState, start_stop: int) -> int:
     """
     stop = rules.stops[start_stop]
     turn_no = turn_in_force(rules, state, start_stop, max(state.scalars[0].clock, stop.departure))
-    if turn_no == NONE or state.turns[turn_no].spacing < NEVER:
+    if turn_no == NONE:
+        return NONE
+    lets_some_through = state.turns[turn_no].spacing < NEVER
+    if lets_some_through:
         return NONE
     trip = state.trips[stop.trip]
-    if start_stop == trip.first_stop and trip.deadline >= NEVER:
+    may_be_cancelled = trip.deadline < NEVER
+    if start_stop == trip.first_stop and not may_be_cancelled:
         return NONE
     return turn_no
 
