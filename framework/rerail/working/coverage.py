@@ -39,8 +39,11 @@ class Coverage(NamedTuple):
         stops_seen = Counter(train for train, _ in {event[:2] for event in observed})
         named = [train for train in scenario.trains if train.id in stops_seen]
         stops_due = sum(start <= stop.departure <= end for train in named for stop in train.stops)
-        are_seen_moving = stops_seen.total() > len(named)
-        follows_trains = are_seen_moving and 2 * stops_seen.total() >= stops_due
+        added = [train for train in record.trains if train.is_added] if record else []
+        added_stops = sum(len(train.sightings) for train in added)
+        all_stops_seen = stops_seen.total() + added_stops
+        are_seen_moving = all_stops_seen > len(named) + len(added)
+        follows_trains = are_seen_moving and 2 * all_stops_seen >= stops_due + added_stops
         due = [trip for trip in scenario.trains if trip.times[1] <= end and trip.times[-2] >= start]
         lists_most = 2 * sum(trip.id in stops_seen for trip in due) >= len(due)
         lists_all_trains = follows_trains and lists_most and len(named) >= FEWEST_TRAINS
