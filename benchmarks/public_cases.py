@@ -147,3 +147,16 @@ def madrid(folder, measures=""):
         {measures}
     """)
     return path
+
+
+BOSTON_RECORD = DATA / "boston" / "records-2024-02-07.parquet"
+
+
+def boston(folder, route, tables=""):
+    """The `Orange` or the `Blue` line, on the day of `BOSTON_RECORD`."""
+    path = Path(folder) / "scenario.toml"
+    feed = DATA / "boston" / "feed.zip"
+    path.write_text(
+        f"[timetable]\ngtfs = '{feed}'\nroutes = ['{route}']\ndate = 2024-02-07\n{tables}"
+    )
+    return path

@@ -39,6 +39,11 @@ TOPICS = (
     Topic("solvers", "Models and solvers", ("model",)),
     Topic("tables", "Reading and writing tables", ("reading",)),
     Topic("records", "Records of what trains did", ("data.record", "reading.records")),
+    Topic(
+        "learning",
+        "Learning and backtesting",
+        ("data.learnt", "reading.learnt_file", "learning", "backtesting"),
+    ),
     Topic("testing", "Testing a plugin", ("testing",)),
 )
 

@@ -6,6 +6,14 @@ from .api import load_plan as load_plan
 from .api import solve as solve
 from .api import verify as verify
 from .api import write as write
+from .backtesting.days import backtest as backtest
+from .backtesting.days import write_backtest as write_backtest
+from .backtesting.outcome import Accuracy as Accuracy
+from .backtesting.outcome import Backtest as Backtest
+from .backtesting.outcome import ComparedTrain as ComparedTrain
+from .backtesting.outcome import Freeze as Freeze
+from .backtesting.outcome import ScoredDeparture as ScoredDeparture
+from .backtesting.outcome import Stall as Stall
 from .data.clock import Clock as Clock
 from .data.clock import format_clock as format_clock
 from .data.clock import parse_clock as parse_clock
@@ -64,6 +72,8 @@ from .errors import RerailError as RerailError
 from .errors import SolverUnavailableError as SolverUnavailableError
 from .errors import did_you_mean as did_you_mean
 from .hooks import hookimpl as hookimpl
+from .learning.estimates import learn as learn
+from .learning.writing import write_learnt as write_learnt
 from .model.model import Model as Model
 from .model.program import Program as Program
 from .model.runner import Answer as Answer
@@ -81,6 +91,7 @@ from .problem.draft import Draft as Draft
 from .problem.problem import Problem as Problem
 from .problem.search import Search as Search
 from .reading.context import Reading as Reading
+from .reading.learnt_file import read_learnt as read_learnt
 from .reading.records.index import TimetableIndex as TimetableIndex
 from .reading.records.matching import match_record as match_record
 from .reading.records.observed import with_record as with_record

@@ -23,7 +23,14 @@ def check(scenario: arguments.ScenarioFile, plugins: arguments.Plugins = None) -
     loaded = rerail.load(scenario, plugins or ())
     instance = Instance.of(loaded, Registry.load(loaded.plugins))
     notes = dict.fromkeys([*loaded.warnings, *instance.graph.notes])
-    for line in (loaded.name, *_trains(instance), *_demand(loaded), *_failures(loaded), ""):
+    for line in (
+        loaded.name,
+        *_trains(instance),
+        *_learnt(loaded),
+        *_demand(loaded),
+        *_failures(loaded),
+        "",
+    ):
         out.print(plain(line))
     header = ["Station", "Name", "Trains up", "Trains down"]
     header += ["Entries", "Changing in", "Busiest hour", "Its passengers"] * bool(loaded.demand)
@@ -60,6 +67,11 @@ def _vehicles(instance: "Instance") -> int:
     rules = [rule for rule in instance.rulebook.constraints if rule.name == "turnaround"]
     arcs = rerail.EventGraph(instance.scenario, {}, rules).arcs()
     return len(instance.scenario.trains) - len({arc.later.train for arc in arcs})
+
+
+def _learnt(scenario: "rerail.Scenario") -> Iterator[str]:
+    if scenario.learnt:
+        yield f"Learnt: {scenario.learnt}"
 
 
 def _demand(scenario: "rerail.Scenario") -> Iterator[str]:

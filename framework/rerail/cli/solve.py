@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import rerail
-from rerail.cli import arguments, terminal
+from rerail.cli import arguments, records, terminal
 
 if TYPE_CHECKING:
     from rerail.results.plan import Plan
@@ -78,13 +78,17 @@ class Demo(StrEnum):
     SHANGHAI = "shanghai"
     PAPER = "paper"
     BLOCKAGE = "blockage"
+    RECORDS = "records"
 
 
 def demo(
     case: Annotated[Demo, Argument(help="Which case to solve.")] = Demo.SHANGHAI,
     out: arguments.Out = Path("out"),
 ) -> None:
-    """Solve a bundled case: Shanghai with gate orders, the paper's own, or a long blockage."""
+    """Run a bundled case: Shanghai, the paper's own, a long blockage, or records to learn from."""
+    if case is Demo.RECORDS:
+        _demo_records(out)
+        return
     if case is Demo.BLOCKAGE:
         from rerail.results.output import check_folder
 
@@ -94,6 +98,17 @@ def demo(
         name = "scenario.toml" if case is Demo.PAPER else "orders.toml"
         scenario = Path(str(files("rerail_scenarios"))) / "shanghai" / name
     solve(scenario, out)
+
+
+def _demo_records(out: Path) -> None:
+    from rerail.results.output import check_folder
+
+    check_folder(out / "inputs")
+    scenario, days = import_module("rerail_scenarios.recorded").write_recorded(out / "inputs")
+    for command, target in (records.learn, out / "learnt.toml"), (records.backtest, out):
+        typed = f"rerail {command.__name__} {scenario} {days} --out {target}"
+        terminal.out.print(terminal.plain(typed), style="bold")
+        command(scenario, [days], target)
 
 
 def show(plan: "Plan") -> None:

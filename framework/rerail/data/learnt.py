@@ -2,8 +2,12 @@
 
 import datetime
 from collections.abc import Mapping
+from typing import Any
 
 from attrs import field, frozen
+
+TABLES = "runs", "dwells", "gaps", "turnarounds"
+"""The fields of `Learnt` that hold seconds, which are also the tables of its file."""
 
 
 @frozen(kw_only=True)
@@ -20,3 +24,16 @@ class Learnt:
     """By station, the least time from a vehicle's last arrival to its next departure."""
     days: tuple[datetime.date, ...] = ()
     """The service days of the records, as far as they name them."""
+    observations: Mapping[str, Mapping[Any, int]] = field(factory=dict, eq=False, repr=False)
+    """By the name of each table above and its key, how often that was seen, even if too seldom."""
+    notes: tuple[str, ...] = field(default=(), eq=False, repr=False)
+    """What `learn` left out of the records."""
+
+    def __str__(self) -> str:
+        counts = ", ".join(f"{name} {len(getattr(self, name)):,}" for name in TABLES)
+        if not self.days:
+            return counts
+        first, last = min(self.days), max(self.days)
+        if first == last:
+            return f"{counts}; from the record of {first}"
+        return f"{counts}; from {len(self.days):,} days, {first} to {last}"

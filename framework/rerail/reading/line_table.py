@@ -54,6 +54,7 @@ class _Table(_Values):
     stations: tuple[Any, ...] = ()
     sections: tuple[Any, ...] = ()
     links: tuple[tuple[str, str], ...] | None = None
+    learnt: str | None = None
 
 
 @frozen

@@ -1,5 +1,6 @@
 """Reading a scenario file and the tables that it names."""
 
+import datetime
 import gc
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -69,6 +70,35 @@ def read_scenario(path: Path, plugins: Iterable[object] = ()) -> Scenario:
     """The scenario, or an `InputError` that lists every problem found."""
     with _garbage_collection_paused():
         return _scenario(read_toml(path, FORMAT), path, tuple(plugins), {})
+
+
+def read_railway(
+    path: Path,
+    plugins: Iterable[object] = (),
+    *,
+    day: datetime.date | None = None,
+    with_learnt: bool = False,
+) -> Scenario:
+    """The scenario less its passengers and its own incident, to read any day's records against.
+
+    `day` takes the place of the feed's date. Unless `with_learnt`, that file need not exist.
+    """
+    source = read_toml(path, FORMAT)
+    for key in "demand", "failures", "now":
+        source.pop(key, None)
+    line = source.get("line")
+    if isinstance(line, dict) and not with_learnt:
+        line.pop("learnt", None)
+    timetable = source.get("timetable")
+    if isinstance(timetable, dict):
+        timetable.pop("fixed_trains", None)
+        observed = timetable.get("observed")
+        options = observed if isinstance(observed, dict) else {}
+        timetable["observed"] = {key: options[key] for key in options.keys() - {"file", "date"}}
+        if day:
+            timetable["date"] = day
+    with _garbage_collection_paused():
+        return _scenario(source, path, tuple(plugins), {})
 
 
 @contextmanager
@@ -153,6 +183,11 @@ def _scenario(
         **running,
         **rules,
     )
+    if (learnt_file := line_table.values.get("learnt")) is not None:
+        from rerail.reading.learnt_file import read_learnt  # Most runs have none.
+
+        with findings.collecting():
+            scenario = evolve(scenario, learnt=read_learnt(path.parent / learnt_file, scenario))
     if observed is not None:
         from rerail.reading.records.observed import with_observed  # Most runs have no record.
 

@@ -20,7 +20,7 @@ def added_train(
     sightings = recorded.sightings
     if not sightings or (len(sightings) == 1 and sightings[0].departure is None):
         return None
-    model = _model_trip(recorded, trips)
+    model = model_trip(recorded, trips)
     if model is None:
         return None
     stations = [stop.station for stop in model.stops]
@@ -62,7 +62,7 @@ def sighted_times(train: Train, sightings: Sequence[Sighting]) -> Times:
     return times
 
 
-def _model_trip(recorded: RecordedTrain, trips: Sequence[Train]) -> Train | None:
+def model_trip(recorded: RecordedTrain, trips: Sequence[Train]) -> Train | None:
     """Of the trips that call where it was seen, those to the commonest end; of those, the nearest
     in time."""
     seen, last = _stations(recorded.sightings), recorded.sightings[-1]

@@ -3,6 +3,7 @@ from typing import Any
 
 from attrs import frozen
 
+import rerail
 from rerail import Plan, csv_bytes, format_clock
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.dispatcher import train_orders
@@ -35,6 +36,11 @@ class Tables:
         for name, (header, rows) in self.tables(plan).items():
             files[f"{name}.csv"] = csv_bytes(header, rows)
         return files
+
+    def write_backtest(self, result: "rerail.Backtest") -> dict[str, bytes | None]:
+        from rerail_plugins.writers.backtest_tables import backtest_files
+
+        return backtest_files(result)
 
     def tables(self, plan: Plan) -> dict[str, tuple[list[str], list[Cells]]]:
         tables = {

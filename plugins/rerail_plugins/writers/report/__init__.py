@@ -4,6 +4,7 @@ from typing import Any
 
 from attrs import frozen
 
+import rerail
 from rerail import InputError, Plan
 
 
@@ -22,6 +23,11 @@ class Report:
         from rerail_plugins.writers.report.playbook.page import page
 
         return {"playbook.html": page(overview)}
+
+    def write_backtest(self, result: "rerail.Backtest") -> dict[str, bytes | None]:
+        from rerail_plugins.writers.report.backtest.page import page
+
+        return {"backtest.html": page(result)}
 
     def brief(self, plan: Plan) -> dict[str, str]:
         from rerail_plugins.writers.brief import sentences

@@ -1,14 +1,12 @@
 """Filling in the report's template."""
 
 from collections.abc import Mapping, Sequence
-from importlib.resources import files
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from jinja2 import Environment
 
-from rerail import Plan, format_clock
-from rerail_plugins.writers import brief, embedding, late_repair, savings, wording
+from rerail import Plan
+from rerail_plugins.writers import brief, embedding, late_repair, savings
 from rerail_plugins.writers.incidents import incidents
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.dispatcher import train_orders
@@ -21,10 +19,8 @@ from rerail_plugins.writers.report import overview
 from rerail_plugins.writers.report.charts import LOADS, Charts
 from rerail_plugins.writers.report.charts.diagram import CONTEXT
 from rerail_plugins.writers.report.charts.style import Chart
-from rerail_plugins.writers.report.compiled_templates import CompiledTemplates
 from rerail_plugins.writers.report.stations import ReplayedOption
-
-PACKAGE = "rerail_plugins.writers.report"
+from rerail_plugins.writers.report.templating import REPORT, asset, environment
 
 
 def page(plan: Plan) -> bytes:
@@ -53,10 +49,8 @@ def page(plan: Plan) -> bytes:
         routes={name: diagram.route.name for name, diagram in charts.diagrams.items()},
         context=CONTEXT,
         loads={direction: name for direction, name in LOADS.items() if name in first},
-        policy=embedding.OFFLINE_POLICY,
-        css=_asset("report.css"),
     )
-    return embedding.with_scripts(html, data, _asset("report.js"))
+    return embedding.with_scripts(html, data, asset(REPORT, "report.js"))
 
 
 def _changes(first: Mapping[str, Chart], other: Mapping[str, Chart]) -> dict[str, Any]:
@@ -71,22 +65,9 @@ def _traces(first: Sequence[Chart], other: Sequence[Chart]) -> list[Chart]:
     ]
 
 
-def _asset(name: str) -> Markup:
-    return Markup((files(PACKAGE) / "templates" / name).read_text(encoding="utf-8"))
-
-
 def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader(PACKAGE),
-        autoescape=True,
-        bytecode_cache=CompiledTemplates(),
-        optimized=False,  # Each template is rendered once.
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: embedding.visible(value) if type(value) is str else value,
-    )
-    environment.globals |= {
+    shared = environment(REPORT)
+    shared.globals |= {
         "brief": brief,
         "late_repair": late_repair,
         "overview": overview,
@@ -94,16 +75,4 @@ def _environment() -> Environment:
         "sheet": sheet,
         "without_control": without_control,
     }
-    environment.filters |= {
-        "capital": wording.capital,
-        "clock": wording.clock,
-        "counted": wording.counted,
-        "duration": wording.duration,
-        "ended": wording.ended,
-        "exact_clock": format_clock,
-        "option_title": wording.title,
-        "per_period": wording.per_period,
-        "share": lambda share, digits=1: f"{share:.{digits}%}",
-        "whole": lambda number: f"{number:,.0f}",
-    }
-    return environment
+    return shared

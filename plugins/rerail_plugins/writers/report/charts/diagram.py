@@ -6,7 +6,7 @@ from itertools import chain, groupby, pairwise
 from typing import Any
 
 from rerail import Event, Plan, Times, Train
-from rerail_plugins.writers.incidents import Incident, incidents
+from rerail_plugins.writers.incidents import incidents
 from rerail_plugins.writers.orders.dispatcher import TrainOrders
 from rerail_plugins.writers.report.charts import style
 from rerail_plugins.writers.report.charts.marks import LOOKS, Point, marks
@@ -158,11 +158,9 @@ class Diagram:
 
     def _keys(self) -> Iterator[Trace]:
         """The legend tells colours and strokes apart, which takes fewer entries than the traces."""
-        empty = {"type": "scatter", "mode": "lines", "x": [None], "y": [None], "showlegend": True}
+        empty = style.KEY
         for direction in sorted({train.direction for train in self._trains}, reverse=True):
-            name = f"Towards {style.shortened(self._line.heading(direction), 24)}"
-            line = {"color": style.BY_DIRECTION[direction], "width": 6}
-            yield empty | {"name": name, "line": line, "legendgroup": str(direction)}
+            yield style.direction_key(self._line, direction)
         yield empty | {"name": "On time", "line": {"color": style.GREY, "width": 1}}
         if self._late:
             dotted = {"color": style.INK, "width": 1, "dash": "dot"}
@@ -175,8 +173,7 @@ class Diagram:
         if self._holds:
             yield empty | {"name": "Ordered hold ends", "mode": "markers", "marker": _HOLD_MARKER}
         if self._incidents:
-            square = {"symbol": "square", "size": 14, "color": _FAILURE_FILL}
-            yield empty | {"name": "Failure", "mode": "markers", "marker": square}
+            yield failure_key("Failure")
 
     @cached_property
     def _layout(self) -> dict[str, Any]:
@@ -186,23 +183,35 @@ class Diagram:
         )
         layout["yaxis"]["range"] = opening["y"]
         layout["xaxis"] = style.time_axis(range=opening["x"])
-        return layout | {
-            "shapes": [shade for each in self._incidents for shade in self._shades(each)]
+        layout["shapes"] = [
+            shade
+            for each in self._incidents
+            for shade in failure_shades(self.route, each.stations, each.start, each.end)
+        ]
+        return layout
+
+
+def failure_shades(
+    route: DiagramRoute, stations: Sequence[str], start: int, end: int
+) -> Iterator[dict[str, Any]]:
+    """A failure that names no station is shaded along the whole line."""
+    for low, high in route.spans(stations):
+        yield {
+            "type": "rect",
+            "layer": "below",
+            "x0": style.moment(start),
+            "x1": style.moment(end),
+            "y0": low - 0.25,
+            "y1": high + 0.25,
+            "fillcolor": _FAILURE_FILL,
+            "line": {"color": style.AMBER, "width": 1},
         }
 
-    def _shades(self, incident: Incident) -> Iterator[dict[str, Any]]:
-        """A failure that names no station is shaded along the whole line."""
-        for low, high in self.route.spans(incident.stations):
-            yield {
-                "type": "rect",
-                "layer": "below",
-                "x0": style.moment(incident.start),
-                "x1": style.moment(incident.end),
-                "y0": low - 0.25,
-                "y1": high + 0.25,
-                "fillcolor": _FAILURE_FILL,
-                "line": {"color": style.AMBER, "width": 1},
-            }
+
+def failure_key(name: str) -> Trace:
+    """The legend's entry for those shades."""
+    square = {"symbol": "square", "size": 14, "color": _FAILURE_FILL}
+    return style.KEY | {"name": name, "mode": "markers", "marker": square}
 
 
 _HOLD_MARKER = {"symbol": "diamond", "size": 8, "color": style.INK}

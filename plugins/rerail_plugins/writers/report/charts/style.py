@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
 
-from rerail import Station, format_clock
+from rerail import Line, Station, format_clock
 from rerail_plugins.writers.embedding import label
 
 Chart = dict[str, Any]
@@ -15,6 +15,9 @@ INK, GREY, GRID = "#1c2430", "#78828f", "#e6e9ed"
 GREEN, PURPLE, AMBER = "#009e73", "#cc79a7", "#e69f00"
 BY_DIRECTION = {1: "#0072b2", -1: "#d55e00"}
 FONT = "system-ui, 'Segoe UI', 'Noto Sans', 'Noto Sans CJK SC', 'Microsoft YaHei', sans-serif"
+
+KEY: Chart = {"type": "scatter", "mode": "lines", "x": [None], "y": [None], "showlegend": True}
+"""A trace that draws nothing, and so is only an entry in the legend."""
 
 DAY = 86_400
 
@@ -48,6 +51,13 @@ def chart(traces: list[dict[str, Any]], height: int, **layout: Any) -> Chart:
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
     }
     return {"data": traces, "layout": shared | layout}
+
+
+def direction_key(line: Line, direction: int) -> Chart:
+    """The legend's entry for a direction's colour. A click on it hides that direction's traces."""
+    name = f"Towards {shortened(line.heading(direction), 24)}"
+    stroke = {"color": BY_DIRECTION[direction], "width": 6}
+    return KEY | {"name": name, "line": stroke, "legendgroup": str(direction)}
 
 
 def axis(title: str, **settings: Any) -> dict[str, Any]:

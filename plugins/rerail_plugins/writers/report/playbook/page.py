@@ -2,16 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from importlib.resources import files
 from typing import Any
-
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
-from markupsafe import Markup
 
 from rerail_plugins.writers import embedding, wording
 from rerail_plugins.writers.report.charts.style import axis, chart
 from rerail_plugins.writers.report.playbook.grid import Grid
+from rerail_plugins.writers.report.templating import REPORT, asset, environment
 
+PACKAGE = "rerail_plugins.writers.report.playbook"
 MEASURES = {
     "total_delay": ("Total delay", "minutes", "Summed over all arrivals and departures."),
     "lost_time": (
@@ -57,17 +55,17 @@ def page(overview: Mapping[str, Any]) -> bytes:
         "layout": _layout(),
         "config": embedding.OFFLINE_CONFIG,
     }
-    html = _template().render(
+    template = environment(PACKAGE).get_template("playbook.html.jinja")
+    html = template.render(
         name=overview["name"],
         notes=overview["notes"],
         tally=_tally(grid.outcomes),
         measures=measures,
         filters=grid.filters(),
         band=grid.band and wording.duration(grid.band),
-        policy=embedding.OFFLINE_POLICY,
-        css=_asset("report", "report.css") + _asset("report.playbook", "playbook.css"),
+        css=asset(REPORT, "report.css") + asset(PACKAGE, "playbook.css"),
     )
-    return embedding.with_scripts(html, data, _asset("report.playbook", "playbook.js"))
+    return embedding.with_scripts(html, data, asset(PACKAGE, "playbook.js"))
 
 
 def _tally(outcomes: Counter[str]) -> str:
@@ -79,18 +77,3 @@ def _layout() -> Any:
     fixed = {"showgrid": False, "fixedrange": True, "ticks": ""}
     xaxis = axis("Failure starts", type="category", **fixed)
     return chart([], 0, xaxis=xaxis, yaxis=axis("", **fixed))["layout"]
-
-
-def _asset(package: str, name: str) -> Markup:
-    path = files(f"rerail_plugins.writers.{package}") / "templates" / name
-    return Markup(path.read_text(encoding="utf-8"))
-
-
-def _template() -> Template:
-    environment = Environment(
-        loader=PackageLoader("rerail_plugins.writers.report.playbook"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        finalize=lambda value: embedding.visible(value) if type(value) is str else value,
-    )
-    return environment.get_template("playbook.html.jinja")

@@ -1,0 +1,44 @@
+"""The time and memory of `rerail learn`, for a tenth of a year and for a whole one.
+
+python benchmarks/learning.py
+
+Each generated day has about 4,700 rows, as one of a real line does. One day of each run has its
+trains' times shuffled, and must be left out.
+"""
+
+import csv
+import random
+import tempfile
+from pathlib import Path
+
+from measuring import cost, table
+from rerail_scenarios.recorded import write_recorded
+
+HOURS = 20
+
+
+def spoil(file):
+    with file.open(newline="") as text:
+        header, *rows = csv.reader(text)
+    times = [row[3:5] for row in rows]
+    random.Random(0).shuffle(times)
+    with file.open("w", newline="") as text:
+        spoilt = ([*row[:3], *own, row[5]] for row, own in zip(rows, times, strict=True))
+        csv.writer(text).writerows([header, *spoilt])
+
+
+def measure(folder, days):
+    scenario, records = write_recorded(folder, days=days, hours=HOURS)
+    files = sorted(records.iterdir())
+    spoil(files[1])
+    rows = sum(file.read_bytes().count(b"\n") - 1 for file in files)
+    out = folder / "learnt.toml"
+    spent = cost(["learn", scenario, records, "--out", out])
+    left_out = out.read_text().count("# Left out")
+    return days, f"{rows:,}", left_out, f"{spent.processor_seconds:.1f}", f"{spent.megabytes:.0f}"
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        measured = [measure(Path(scratch, str(days)), days) for days in (37, 370)]
+    table(["Days", "Rows", "Days left out", "Processor seconds", "Peak MB"], *measured)

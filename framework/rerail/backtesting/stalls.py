@@ -1,0 +1,101 @@
+"""Finding the moments of a recorded day to forecast from: incidents, and calm ones."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from attrs import frozen
+
+from rerail.backtesting.journeys import RecordedJourney
+from rerail.backtesting.outcome import HORIZON, Stall
+from rerail.data.learnt import Learnt
+from rerail.data.line import Line
+
+LEAST_LOSS = 300
+"""The seconds that a train must lose at one place for an incident. With fewer, holds to even out
+the service would count; with more, most days would have no incident."""
+CALM_EVERY = 3600
+"""The seconds between calm freezes. Fewer would take longer, and score much the same trains."""
+
+
+@frozen
+class SlowStep:
+    """Two successive measured events of a train, by their places, that are far apart in time."""
+
+    journey: RecordedJourney
+    before: int
+    after: int
+
+    @property
+    def began(self) -> int:
+        return self.journey.times[self.before]
+
+    @property
+    def ended(self) -> int:
+        return self.journey.times[self.after]
+
+    @property
+    def planned_stop(self) -> int:
+        """The seconds for which the timetable has the train stand meanwhile."""
+        planned = self.journey.trip.times
+        arrivals = (place for place in range(self.before, self.after) if place % 2 == 0)
+        return sum(planned[place + 1] - planned[place] for place in arrivals)
+
+    def is_passed_by(self, other: RecordedJourney) -> bool:
+        """Trains cannot pass each other, so one that is passed stood in a siding or a depot."""
+        trip = self.journey.trip
+        if other.trip.direction != trip.direction:
+            return False
+        came = other.time_of(trip.events[self.before])
+        went = other.time_of(trip.events[self.after])
+        return came is not None and went is not None and self.began < came <= went < self.ended
+
+    def stall(self, learnt: Learnt) -> Stall:
+        """Where rows are missing, the time is taken to be lost just after the last that is not."""
+        trip = self.journey.trip
+        usual = self.journey.usual_times(learnt)
+        stuck = self.before + 1
+        start = min(self.began + usual[stuck] - usual[self.before], self.ended - 1)
+        end = max(self.ended - (usual[self.after] - usual[stuck]), start + 1)
+        stations = dict.fromkeys(event.station for event in trip.events[self.before : stuck + 1])
+        return Stall(
+            train=trip.id, direction=trip.direction, stations=tuple(stations), start=start, end=end
+        )
+
+
+def slow_steps(journeys: Sequence[RecordedJourney], learnt: Learnt) -> list[SlowStep]:
+    """Wherever a train on the running line took `LEAST_LOSS` longer than usual."""
+    steps = []
+    for journey in journeys:
+        usual = journey.usual_times(learnt)
+        for before, after in pairwise(journey.times):
+            step = SlowStep(journey, before, after)
+            allowed = max(usual[after] - usual[before], step.planned_stop)
+            is_slow = step.ended - step.began - allowed >= LEAST_LOSS
+            if is_slow and not any(step.is_passed_by(other) for other in journeys):
+                steps.append(step)
+    return sorted(steps, key=lambda step: step.began)
+
+
+def incidents_among(steps: Sequence[SlowStep], line: Line) -> Iterator[SlowStep]:
+    """Less those of trains that were queueing behind an earlier one."""
+    for number, step in enumerate(steps):
+        if not any(_is_queueing(step, earlier, line) for earlier in steps[:number]):
+            yield step
+
+
+def calm_moments(journeys: Sequence[RecordedJourney], steps: Sequence[SlowStep]) -> Iterator[int]:
+    """On the hour, while the record lasts, if no train is stuck within half an hour of it."""
+    times = [time for journey in journeys for time in journey.times.values()]
+    first_hour = (min(times, default=0) // CALM_EVERY + 1) * CALM_EVERY
+    for now in range(first_hour, max(times, default=0), CALM_EVERY):
+        if not any(step.began - HORIZON <= now <= step.ended + HORIZON for step in steps):
+            yield now
+
+
+def _is_queueing(step: SlowStep, earlier: SlowStep, line: Line) -> bool:
+    trip = step.journey.trip
+    other = earlier.journey.trip
+    if trip.direction != other.direction or step.began >= earlier.ended:
+        return False
+    still_ahead = {event.station for event in trip.events[step.before :]}
+    return line.is_ring or other.events[earlier.before].station in still_ahead
