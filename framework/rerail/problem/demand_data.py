@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve
@@ -22,6 +23,13 @@ from rerail.passengers.loading import Loading
 from rerail.passengers.ordered_gates import OPEN
 from rerail.passengers.routing import Routing
 from rerail.passengers.time_costs import TimeCosts, never_carried, spent
+
+
+class _FailureSpan(NamedTuple):
+    """A failure's times alone, as the undisturbed day lacks any added train that it names."""
+
+    start: int
+    duration: int
 
 
 class DemandData:
@@ -122,7 +130,11 @@ class DemandData:
         )
         if given.working and given.working.is_recorded:
             working = evolve(given.working, expected=None, is_recorded=False)
-            scenario = evolve(scenario, trains=working.usual, observed={}, working=working)
+            spans = map(given.span, given.failures)
+            failures = tuple(_FailureSpan(first, last - first) for first, last in spans)
+            scenario = evolve(
+                scenario, trains=working.usual, observed={}, working=working, failures=failures
+            )
             routing = Routing.of(scenario)
             return routing, ArrivalCurves.of(scenario, routing)
         routing = evolve(self.routing, scenario=scenario)
