@@ -2,12 +2,11 @@
 
 python benchmarks/learning.py
 
-Each generated day has about 4,700 rows, as one of a real line does. One day of each run has its
-trains' times shuffled, and must be left out.
+Each generated day has about 4,700 rows, as one of a real line does. One day of each run has row
+numbers in place of its trains' ids, and must be left out.
 """
 
 import csv
-import random
 import tempfile
 from pathlib import Path
 
@@ -20,10 +19,8 @@ HOURS = 20
 def spoil(file):
     with file.open(newline="") as text:
         header, *rows = csv.reader(text)
-    times = [row[3:5] for row in rows]
-    random.Random(0).shuffle(times)
     with file.open("w", newline="") as text:
-        spoilt = ([*row[:3], *own, row[5]] for row, own in zip(rows, times, strict=True))
+        spoilt = ([day, f"row {number}", *rest] for number, (day, _, *rest) in enumerate(rows))
         csv.writer(text).writerows([header, *spoilt])
 
 

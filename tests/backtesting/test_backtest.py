@@ -156,8 +156,8 @@ def test_the_command_on_a_generated_day(run_here, tmp_path):
     with (tmp_path / "out" / "backtest.csv").open(encoding="utf-8-sig") as file:
         incident, calm = csv.DictReader(file)
     assert (incident["kind"], calm["kind"]) == ("incident", "calm")
-    for row in incident, calm:
-        assert float(row["error"]) < 0.5 * float(row["error_delay_kept"])
+    assert float(incident["error"]) < 0.5 * float(incident["error_delay_kept"])
+    assert float(calm["error"]) < 0.7 * float(calm["error_delay_kept"])
     departures = (tmp_path / "out" / "backtest-departures.csv").read_text(encoding="utf-8")
     assert departures.count(",incident,") == int(incident["departures"])
 

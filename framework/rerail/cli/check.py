@@ -23,14 +23,8 @@ def check(scenario: arguments.ScenarioFile, plugins: arguments.Plugins = None) -
     loaded = rerail.load(scenario, plugins or ())
     instance = Instance.of(loaded, Registry.load(loaded.plugins))
     notes = dict.fromkeys([*loaded.warnings, *instance.graph.notes])
-    for line in (
-        loaded.name,
-        *_trains(instance),
-        *_learnt(loaded),
-        *_demand(loaded),
-        *_failures(loaded),
-        "",
-    ):
+    inputs = *_trains(instance), *_learnt(loaded), *_demand(loaded), *_failures(loaded)
+    for line in (loaded.name, *inputs, ""):
         out.print(plain(line))
     header = ["Station", "Name", "Trains up", "Trains down"]
     header += ["Entries", "Changing in", "Busiest hour", "Its passengers"] * bool(loaded.demand)
