@@ -3,7 +3,7 @@
 python benchmarks/learning.py
 
 Each generated day has about 4,700 rows, as one of a real line does. One day of each run has row
-numbers in place of its trains' ids, and must be left out.
+numbers in place of its trains' ids and no vehicles, and must be left out.
 """
 
 import csv
@@ -20,7 +20,7 @@ def spoil(file):
     with file.open(newline="") as text:
         header, *rows = csv.reader(text)
     with file.open("w", newline="") as text:
-        spoilt = ([day, f"row {number}", *rest] for number, (day, _, *rest) in enumerate(rows))
+        spoilt = ([row[0], f"row {number}", *row[2:5], ""] for number, row in enumerate(rows))
         csv.writer(text).writerows([header, *spoilt])
 
 

@@ -59,6 +59,14 @@ def test_a_queue_is_one_incident_and_its_knock_on_is_forecast():
     assert freeze.accuracy_if_affected.knock_on_explained == 1
 
 
+def test_a_train_that_is_stuck_far_behind_another_is_an_incident_too():
+    line = planned_line(headway=1200, stations="ABCDEFGHIJKL")
+    both = {("T1", "K", "departure"): 400, ("T2", "C", "departure"): 400}
+    freezes = incidents(rerail.backtest(line, [recorded(line, both)]))
+    assert [freeze.stall.train for freeze in freezes] == ["T1", "T2"]
+    assert freezes[1].time < freezes[0].stall.end
+
+
 def test_a_train_that_others_pass_is_no_incident(line):
     def in_a_siding(one):
         if one.train != "T6" or one.station < "C":

@@ -93,9 +93,14 @@ def calm_moments(journeys: Sequence[RecordedJourney], steps: Sequence[SlowStep])
 
 
 def _is_queueing(step: SlowStep, earlier: SlowStep, line: Line) -> bool:
+    """Whether the other is stuck ahead, and so near that this train would lose time behind it."""
     trip = step.journey.trip
     other = earlier.journey.trip
     if trip.direction != other.direction or step.began >= earlier.ended:
         return False
-    still_ahead = {event.station for event in trip.events[step.before :]}
-    return line.is_ring or other.events[earlier.before].station in still_ahead
+    station = other.events[earlier.before].station
+    for place in range(step.before, len(trip.events)):
+        if trip.events[place].station == station:
+            would_be_there = step.began + trip.times[place] - trip.times[step.before]
+            return would_be_there < earlier.ended + LEAST_LOSS
+    return line.is_ring  # There the other may be just beyond the end of this train's lap.

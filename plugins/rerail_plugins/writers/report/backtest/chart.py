@@ -27,6 +27,7 @@ def incident_chart(freeze: Freeze, stall: Stall, line: Line) -> style.Chart:
         traces.append(_trace("Recorded", [train.recorded for train in trains], direction, route))
         traces.append(_trace("Forecast", [train.forecast for train in trains], direction, route))
     layout = style.station_layout("Station (spaced by running time)", route.stations, route.heights)
+    layout["yaxis"]["range"] = [-0.6, route.heights[-1] + 0.6]
     shown = style.moment(freeze.time - MARGIN // 2), style.moment(freeze.time + SHOWN_AFTER)
     return style.chart(
         [*traces, *_keys(line)],
