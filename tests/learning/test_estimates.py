@@ -68,7 +68,9 @@ def test_guesses_and_missing_rows_teach_nothing():
 def test_days_add_up_until_there_are_enough():
     line = planned_line(trains=3)
     days = [recorded(line, day=DAY + datetime.timedelta(n)) for n in range(2)]
-    assert rerail.learn(line, days[:1]).runs == {}
+    too_few = rerail.learn(line, days[:1])
+    assert too_few.runs == {}
+    assert "often enough" in too_few.notes[0]
     assert rerail.learn(line, days).runs["A", "B"] == 100
 
 

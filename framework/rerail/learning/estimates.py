@@ -49,9 +49,12 @@ def learn(scenario: Scenario, records: Iterable[Record]) -> Learnt:
         raise InputError("the records have no day to learn from", *notes)
     if rows_left_out:
         notes.append(rows_note(rows_left_out))
+    learnt = estimated(seen)
+    if not learnt.runs:
+        notes.append("No run was measured often enough, with both its departure and its arrival.")
     # Some dates alone would suggest that no other day was learnt from.
     dates = () if None in days else tuple(sorted(filter(None, set(days))))
-    return evolve(estimated(seen), days=dates, notes=tuple(notes))
+    return evolve(learnt, days=dates, notes=tuple(notes))
 
 
 def sound_day(record: Record, scenario: Scenario, notes: list[str]) -> MatchedRecord | None:

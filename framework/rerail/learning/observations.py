@@ -22,7 +22,7 @@ Observations = dict[str, dict[Any, Tally]]
 """By the name of a table of `Learnt`, and by that table's key."""
 
 
-class _PlatformCall(NamedTuple):
+class _SeenCall(NamedTuple):
     arrival: int | None
     departure: int | None
     unhindered_arrival: int | None
@@ -91,7 +91,7 @@ def _measured_runs(
 
 def _calls_by_platform(
     record: MatchedRecord, seen: Observations
-) -> dict[tuple[str, int], list[_PlatformCall]]:
+) -> dict[tuple[str, int], list[_SeenCall]]:
     """`seen` has the day's runs and dwells."""
     runs = {ends: quantile(tally, 0.5) for ends, tally in seen["runs"].items()}
     dwells = {platform: quantile(tally, 0.5) for platform, tally in seen["dwells"].items()}
@@ -110,12 +110,12 @@ def _calls_by_platform(
         measured = [stop for stop in train.sightings if stop.is_measured]
         for place, stop in enumerate(measured):
             due = unhindered_arrival(measured[place - 1], stop, train.direction) if place else None
-            call = _PlatformCall(stop.arrival, stop.departure, due)
+            call = _SeenCall(stop.arrival, stop.departure, due)
             calls[stop.station, train.direction].append(call)
     return calls
 
 
-def _close_gaps(calls: list[_PlatformCall], close: int) -> Iterator[int]:
+def _close_gaps(calls: list[_SeenCall], close: int) -> Iterator[int]:
     """The gap ahead of each train that, unhindered, would have come within `close` seconds."""
     in_turn = sorted(calls, key=lambda call: call.arrival or call.departure or 0)
     for leader, follower in pairwise(in_turn):

@@ -59,7 +59,8 @@ def _may_be_replaced(path: Path) -> bool:
     try:
         if read_text(path).startswith(TITLE):
             return True
-        return read_toml(path, FORMAT).keys() <= {"days", *TABLES}
+        keys = read_toml(path, FORMAT).keys()
+        return keys <= {"days", *TABLES} if keys else path.stat().st_size == 0
     except InputError:
         return False
 
