@@ -65,6 +65,22 @@ def test_a_note_on_one_train_leaves_the_rest_of_its_trip_to_the_timetable():
     assert (arrives(plan, "T1", "F"), leaves(plan, "T4", "A")) == ("08:10:20", "08:15:00")
 
 
+def test_a_train_that_no_record_names_is_at_its_origin_when_it_is_due_there(tmp_path):
+    followed = Record(sightings=tuple(run_of(line(), "T1")))
+    plan = solved(rerail.with_record(line(), followed), tmp_path, now="08:14:55")
+    assert (arrives(plan, "T4", "A"), plan.total_delay) == ("08:14:30", 0)
+
+
+def test_a_record_of_departures_alone_does_not_keep_trains_from_arriving(tmp_path):
+    # At 08:21:25 T3 has ended its trip, and T4 has stood at D for 25 s.
+    runs = {
+        trip.id: [one._replace(arrival=None) for one in run_of(line(), trip.id, stations="ABCDE")]
+        for trip in line().trains
+    }
+    plan = solved(recorded(line(), now=NOW + 25, **runs), tmp_path)
+    assert (leaves(plan, "T4", "D"), plan.total_delay) == ("08:21:30", 0)
+
+
 def test_an_added_train_goes_on_to_where_such_trains_go(tmp_path):
     extra = run_of(line(), "T4", late=150, name="X9")
     plan = solved(recorded(line(), more=extra), tmp_path)

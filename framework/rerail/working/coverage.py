@@ -44,10 +44,21 @@ class Coverage(NamedTuple):
         all_stops_seen = stops_seen.total() + added_stops
         are_seen_moving = all_stops_seen > len(named) + len(added)
         follows_trains = are_seen_moving and 2 * all_stops_seen >= stops_due + added_stops
-        due = [trip for trip in scenario.trains if trip.times[1] <= end and trip.times[-2] >= start]
+        due = [
+            trip
+            for trip in scenario.trains
+            if trip.stops[0].departure <= end and trip.stops[-1].arrival >= start
+        ]
         lists_most = 2 * sum(trip.id in stops_seen for trip in due) >= len(due)
         lists_all_trains = follows_trains and lists_most and len(named) >= FEWEST_TRAINS
         return cls(start, end, follows_trains, lists_all_trains)
+
+
+def unrecorded_kind(scenario: Scenario) -> str | None:
+    """The kind of event that a table of times leaves out altogether, if there is one."""
+    is_from_snapshots = scenario.record is not None and scenario.record.start is not None
+    missing = {"arrival", "departure"} - {event.kind for event in scenario.observed}
+    return missing.pop() if len(missing) == 1 and not is_from_snapshots else None
 
 
 def places_the_trains(scenario: Scenario) -> bool:

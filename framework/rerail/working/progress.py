@@ -24,6 +24,8 @@ class Progress:
     """The numbers of the events that were seen."""
     vehicle: str | None = None
     """As the record names it."""
+    unrecorded_kind: str | None = None
+    """The kind of event that the record never has, as where it keeps only departures."""
     earlier_plan: Times = field(factory=dict, repr=False)
     """The times of the plan in force, which the train keeps to where it is not seen."""
 
@@ -74,7 +76,9 @@ class Progress:
         elif event_no > FIRST_DEPARTURE:
             time = max(time, previous + planned[event_no] - planned[event_no - 1])
         # Records seldom show a train leaving the platform at which its trip ends.
-        would_be_seen = self.is_followed and event_no < len(planned) - 1
+        is_last = event_no == len(planned) - 1
+        is_recorded = self.train.events[event_no].kind != self.unrecorded_kind and not is_last
+        would_be_seen = self.is_followed and is_recorded
         return max(time, now + 1) if would_be_seen else time
 
     def between(self, first: int, last: int) -> "Progress":

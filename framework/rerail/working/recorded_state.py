@@ -12,7 +12,7 @@ from rerail.data.scenario import Scenario
 from rerail.data.standing_orders import HoldOrder, StandingOrder, SwapOrder, TurnOrder
 from rerail.data.timetable import Event, Times, Train, retimed
 from rerail.working.added_trains import added_train, sighted_times
-from rerail.working.coverage import Coverage
+from rerail.working.coverage import Coverage, unrecorded_kind
 from rerail.working.missing_trains import without_missing
 from rerail.working.progress import Progress
 from rerail.working.running_order import rough_times
@@ -36,6 +36,8 @@ def in_recorded_state(usual: Scenario) -> Scenario:
     for train in recorded.values():
         if train.is_added and (added := added_train(train, usual.trains, coverage.follows_trains)):
             trains.append(added)
+    if kind := unrecorded_kind(given):
+        trains = [evolve(progress, unrecorded_kind=kind) for progress in trains]
     if coverage.lists_all_trains:
         turned = usual.history.turned if usual.history else {}
         ids_taken = {*usual.trips, *recorded}

@@ -100,7 +100,9 @@ class _Sweep:
                 times.append(progress.times[event_no])
             else:
                 soonest = progress.soonest(event_no, times[-1] if times else 0, self._now)
-                times.append(max(soonest, not_before, sets_out))
+                planned_stand = train.times[FIRST_DEPARTURE] - train.times[event_no]
+                ready = sets_out - planned_stand if is_at_origin else sets_out
+                times.append(max(soonest, not_before, ready))
         delay = times[-1] - train.times[arrival_no + 1]
         self._in_front[way_in] = TrainInFront(times[-1], delay, bool(progress.times))
         if len(times) < len(train.times):
