@@ -1,10 +1,14 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint docs benchmark
+.PHONY: demo serve test lint docs benchmark
 
 demo: .venv/installed
 	$(BIN)/rerail demo
+
+serve: .venv/installed
+	$(BIN)/python -m rerail_scenarios.corridor out/inputs
+	$(BIN)/rerail serve out/inputs/scenario.toml --drill 08:07 --open
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder

@@ -1,10 +1,12 @@
 # The public API. Type checkers take `X as X` for an export, and lazy_loader needs relative imports.
 
 from .api import build as build
+from .api import installed as installed
 from .api import load as load
 from .api import load_plan as load_plan
 from .api import solve as solve
 from .api import verify as verify
+from .api import with_failures as with_failures
 from .api import write as write
 from .backtesting.days import backtest as backtest
 from .backtesting.days import write_backtest as write_backtest
@@ -64,6 +66,8 @@ from .data.timetable import Stop as Stop
 from .data.timetable import Times as Times
 from .data.timetable import Train as Train
 from .data.violation import Violation as Violation
+from .errors import FailureError as FailureError
+from .errors import FailureProblem as FailureProblem
 from .errors import Findings as Findings
 from .errors import InputError as InputError
 from .errors import NoPlanError as NoPlanError
@@ -90,6 +94,8 @@ from .problem.draft import Departures as Departures
 from .problem.draft import Draft as Draft
 from .problem.problem import Problem as Problem
 from .problem.search import Search as Search
+from .reading.catalogue import OptionInfo as OptionInfo
+from .reading.catalogue import PluginInfo as PluginInfo
 from .reading.context import Reading as Reading
 from .reading.learnt_file import read_learnt as read_learnt
 from .reading.records.index import TimetableIndex as TimetableIndex

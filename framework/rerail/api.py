@@ -15,14 +15,16 @@ from rerail.data.scenario import Scenario
 from rerail.data.timetable import Train
 from rerail.data.violation import Violation
 from rerail.data.working import as_given
-from rerail.errors import InputError
+from rerail.errors import InputError, did_you_mean
 from rerail.model.runner import Runner
 from rerail.model.solver import Request
 from rerail.problem.instance import Instance, ProblemData
 from rerail.problem.problem import Problem
 from rerail.problem.solver_choice import DEFAULT_STRATEGY, check_objectives, solver_for
+from rerail.reading.catalogue import PluginInfo, describe_plugins
+from rerail.reading.failure_tables import replace_failures
 from rerail.reading.scenario_file import build_scenario, read_scenario
-from rerail.registry import Registry, blaming
+from rerail.registry import KINDS, Registry, blaming
 from rerail.results.figures import up_to_date
 from rerail.results.from_json.plan import read_plan
 from rerail.results.from_proposal import verified_plan
@@ -58,6 +60,21 @@ def build(
     stations. `plugins` are as for `load`.
     """
     return build_scenario(trains, demand, plugins, tables)
+
+
+def installed(kind: str, plugins: Iterable[object] = ()) -> list[PluginInfo]:
+    """What there is of a kind, such as `"failures"` or `"measures"`, each with its options."""
+    if kind not in KINDS:
+        raise InputError(f"unknown kind of plugin {kind!r}{did_you_mean(kind, KINDS)}")
+    return describe_plugins(Registry.load(plugins), kind)
+
+
+def with_failures(scenario: Scenario, tables: Iterable[Mapping[str, Any]]) -> Scenario:
+    """The scenario with other failures, each given as a `[[failures]]` table.
+
+    No option may name a file, so the tables may come from a form. Bad ones raise `FailureError`.
+    """
+    return replace_failures(scenario, tables, _registry(scenario, ()))
 
 
 def load_plan(path: Location, scenario: Scenario, plugins: Iterable[object] = ()) -> Plan:

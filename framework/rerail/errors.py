@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from attrs import define, field
 
@@ -33,6 +34,32 @@ class InputError(RerailError):
         if len(self.problems) > MOST_SHOWN:
             lines.append(f"  and {len(self.problems) - MOST_SHOWN} more")
         return "\n".join(lines)
+
+
+class FailureProblem(NamedTuple):
+    """What is wrong with one of the tables that `with_failures` was given."""
+
+    failure: int
+    """The index of the table."""
+    key: str | None
+    """The key that is at fault, or None for the table as a whole."""
+    cause: str
+    """What is wrong, in words."""
+
+    def __str__(self) -> str:
+        key = f".{self.key}" if self.key else ""
+        return f"failures[{self.failure + 1}]{key}: {self.cause}"
+
+
+class FailureError(InputError):
+    """Bad tables of failures. A form can show each problem beside its field."""
+
+    by_key: tuple[FailureProblem, ...]
+    """The `problems`, with their places apart from their causes."""
+
+    def __init__(self, *by_key: FailureProblem) -> None:
+        super().__init__(*map(str, by_key))
+        self.by_key = by_key
 
 
 class PluginError(RerailError):

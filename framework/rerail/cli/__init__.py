@@ -13,6 +13,7 @@ from rerail.cli.init import init
 from rerail.cli.playbook import playbook
 from rerail.cli.plugins import plugins
 from rerail.cli.records import backtest, learn
+from rerail.cli.serve import serve
 from rerail.cli.solve import demo, solve
 from rerail.cli.terminal import err, plain
 from rerail.cli.verify import verify
@@ -27,7 +28,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in solve, check, verify, demo, init, compare, playbook, learn, backtest, plugins:
+COMMANDS = solve, serve, check, verify, demo, init, compare, playbook, learn, backtest, plugins
+for command in COMMANDS:
     app.command()(command)
 
 

@@ -95,6 +95,8 @@ class Scenario:
     """By a failure's place in `failures`, the most seconds that it may last, if that is given."""
     guesses: tuple[str, ...] = field(default=(), eq=False, repr=False)
     """How the readers understood their files, such as which column they took for what."""
+    source: Mapping[str, Any] = field(factory=dict, eq=False, repr=False)
+    """The tables that it was read from, with full paths. `evolve` does not change them."""
     aliases: Mapping[str, str] = field(factory=dict, eq=False, repr=False)
     """The ids of trips that became part of another train, each with that train's id."""
     record_options: Mapping[str, Any] = field(factory=dict, eq=False, repr=False)

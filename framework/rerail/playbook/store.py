@@ -43,7 +43,7 @@ class Store:
     def of(cls, playbook: Playbook, out: Path) -> "Store":
         job = playbook.job
         base = evolve(job.base, name="", plugins=(), warnings=(), guesses=())
-        base = evolve(base, aliases={}, record_options={})
+        base = evolve(base, aliases={}, record_options={}, source={})
         if base.feed:  # Its other fields change no plan.
             base = evolve(base, feed=Feed(base.feed.date, base.feed.timezone))
         plugins = set(job.plugins.values())

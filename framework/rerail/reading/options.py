@@ -33,6 +33,10 @@ class OptionReader:
     trains: Collection[str] | None = None
     aliases: Mapping[str, str] = attrs.field(factory=dict)
     line: Line | None = None
+    has_files: bool = True
+    """Whether an option may name a file."""
+    paths: dict[str, Path] = attrs.field(init=False, factory=dict)
+    """By their places, the files that have been named so far."""
     _converter: cattrs.Converter = attrs.field(init=False, factory=cattrs.Converter)
 
     def __attrs_post_init__(self) -> None:
@@ -74,7 +78,7 @@ class OptionReader:
         if not isinstance(table, Mapping):
             self.findings.add(self.file, place, f"expected a table, found {table!r}")
             return {}
-        fields = _fields_by_key(cls)
+        fields = fields_by_key(cls)
         values = {}
         for key, value in table.items():
             if key not in fields:
@@ -116,6 +120,9 @@ class OptionReader:
             if origin in (dict, Mapping):
                 pairs = _table(value).items()
                 return {key: self.value(arguments[1], v, f"{place}.{key}") for key, v in pairs}
+            if kind is Path:
+                self.paths[place] = self._path(value)
+                return self.paths[place]
             if kind == Seconds:
                 return _seconds(value)
             if origin is Literal:
@@ -136,7 +143,21 @@ class OptionReader:
         numbered = enumerate(zip(kinds, items, strict=True), start=1)
         return [self.value(kind, item, f"{place}[{number}]") for number, (kind, item) in numbered]
 
+    def with_full_paths(self, value: Any, place: str = "") -> Any:
+        """Tables that have been read, with each file's name made to hold in any folder."""
+        if isinstance(value, Mapping):
+            places = {key: f"{place}.{key}".lstrip(".") for key in value}
+            return {key: self.with_full_paths(value[key], places[key]) for key in value}
+        if isinstance(value, list | tuple):
+            numbered = enumerate(value, start=1)
+            return [self.with_full_paths(item, f"{place}[{number}]") for number, item in numbered]
+        # One file may stand for a list of them.
+        path = self.paths.get(place) or self.paths.get(f"{place}[1]")
+        return str(path.resolve()) if path else value
+
     def _path(self, value: object) -> Path:
+        if not self.has_files:
+            raise ValueError("a file can be named only in the scenario file")
         path = self.file.parent / _text(value)
         try:
             path.stat()
@@ -197,11 +218,12 @@ def _along_the_track(ids: list[str], line: Line) -> tuple[str, ...]:
 
 def keys_of(cls: type, required: bool = False) -> list[str]:
     """The keys that a scenario file may give for a class, or those that it must."""
-    fields = _fields_by_key(cls).items()
+    fields = fields_by_key(cls).items()
     return [key for key, field in fields if not required or field.default is attrs.NOTHING]
 
 
-def _fields_by_key(cls: type) -> "dict[str, attrs.Attribute[Any]]":
+def fields_by_key(cls: type) -> "dict[str, attrs.Attribute[Any]]":
+    """The fields of a class, by the keys that a scenario file gives them under."""
     if not attrs.has(cls):
         return {}
     fields = attrs.fields(attrs.resolve_types(cls))

@@ -196,7 +196,9 @@ def _scenario(
     if scenario.record:  # A failure may name an added train.
         reader.trains = {*scenario.trips, *(train.id for train in scenario.record.trains)}
     failures, longest = read_failures(document.get("failures", ()), reader, registry)
-    scenario = evolve(scenario, failures=failures, longest=longest)
+    scenario = evolve(
+        scenario, failures=failures, longest=longest, source=reader.with_full_paths(source)
+    )
     for place, cause in check_limits(scenario):
         findings.add(path, place, cause)
     check_times(scenario, reader)

@@ -7,8 +7,8 @@ from typing import Any
 
 import attrs
 
-from rerail import Scenario
-from rerail_plugins.writers.wording import clock, duration, towards
+from rerail import Line, Scenario
+from rerail_plugins.writers.wording import clock, duration, ended, towards
 
 
 @attrs.frozen
@@ -23,14 +23,14 @@ class Incident:
 
 def incidents(scenario: Scenario) -> list[Incident]:
     """One for each failure, in the order in which they start."""
-    unsorted = [
-        _incident(scenario, failure, scenario.longest.get(index))
-        for index, failure in enumerate(scenario.failures)
-    ]
+    unsorted = [incident_of(scenario, index) for index in range(len(scenario.failures))]
     return sorted(unsorted, key=lambda incident: incident.start)
 
 
-def _incident(scenario: Scenario, failure: Any, longest: int | None) -> Incident:
+def incident_of(scenario: Scenario, index: int) -> Incident:
+    """The failure at this index of the scenario's."""
+    failure = scenario.failures[index]
+    longest = scenario.longest.get(index)
     start, end = scenario.span(failure)
     direction = getattr(failure, "direction", None)
     way = f", {towards(scenario.line, direction)}" if direction in (1, -1) else ""
@@ -39,6 +39,13 @@ def _incident(scenario: Scenario, failure: Any, longest: int | None) -> Incident
     return Incident(
         f"{_description(failure)}{way}, {when}.", start, end, _stations(scenario, failure)
     )
+
+
+def station_key(line: Line, incident: Incident) -> str:
+    """Such as `HLRU is Halasuru; IDN is Indiranagar.`, since the sentence has only the ids."""
+    stations = [line.station(id) for id in incident.stations]
+    parts = [f"{station.id} is {station.name}" for station in stations if station.name != station.id]
+    return ended("; ".join(parts)) if parts else ""
 
 
 def _description(failure: Any) -> str:

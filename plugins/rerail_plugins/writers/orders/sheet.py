@@ -15,6 +15,8 @@ from rerail_plugins.writers.orders.station_rows import station_rows
 from rerail_plugins.writers.remembering import once_a_plan
 from rerail_plugins.writers.wording import capital, ended, listed
 
+NO_ORDERS = "No orders. Each train may go as soon as its timetable, signals and doors allow."
+
 
 @once_a_plan
 def for_control(plan: Plan) -> Sequence[SheetRow]:

@@ -4,10 +4,10 @@ from attrs import frozen
 
 from rerail import Plan
 from rerail_plugins.writers.realtime.alerts import alerts_feed
-from rerail_plugins.writers.realtime.message import empty_feed
+from rerail_plugins.writers.realtime.message import day_start, empty_feed, restamped
 from rerail_plugins.writers.realtime.trip_updates import trip_updates_feed
 
-__all__ = ["Realtime", "alerts_feed", "empty_feed", "trip_updates_feed"]
+__all__ = ["Realtime", "alerts_feed", "day_start", "empty_feed", "restamped", "trip_updates_feed"]
 
 FILES = {"trip-updates.pb": trip_updates_feed, "alerts.pb": alerts_feed}
 

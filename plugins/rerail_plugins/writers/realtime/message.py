@@ -13,6 +13,14 @@ def empty_feed(timestamp: int) -> bytes:
     return bytes(new_message(timestamp).SerializeToString())
 
 
+def restamped(feed: bytes, timestamp: int) -> bytes:
+    """A feed that still holds at a later POSIX time. Consumers drop one whose header grows old."""
+    message = new_message(timestamp)
+    message.ParseFromString(feed)
+    message.header.timestamp = max(message.header.timestamp, timestamp)
+    return bytes(message.SerializeToString())
+
+
 def new_message(timestamp: int) -> Any:
     """A `FeedMessage` with only its header."""
     from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rerail import Option, Plan, Violation
+from rerail_plugins.writers.report.stations import ReplayedOption
 from rerail_plugins.writers.wording import clock, counted, duration, overfull, percent
 
 MORE_PEOPLE = 0.1
@@ -129,6 +130,20 @@ def alerts(plan: Plan, option: Option | None) -> Iterator[Alert]:
             places[_excuse(plan, violation), violation.rule, violation.station].append(violation)
     for violations in places.values():
         yield _alert(plan, violations)
+
+
+def peak_alerts(plan: Plan, outcome: ReplayedOption) -> Iterator[Alert]:
+    """An alert if platforms overflow between trains, which the paper's counting allows."""
+    crowd = outcome.option.fullest
+    is_allowed = plan.scenario.control.platform_limit == "after-departure"
+    if crowd and is_allowed and any(station.overfull for station in outcome.stations):
+        station = plan.scenario.line.station(crowd.station).name
+        yield Alert(
+            None,
+            "Platforms pass their safe capacity between trains.",
+            "This scenario limits only the crowd that a train leaves behind. "
+            f"Just before a train comes, {station} reaches {crowd.ratio:.0%}.",
+        )
 
 
 def _excuse(plan: Plan, violation: Violation) -> str:

@@ -7,7 +7,7 @@ from jinja2 import Environment
 
 from rerail import Plan
 from rerail_plugins.writers import brief, embedding, late_repair, savings
-from rerail_plugins.writers.incidents import incidents
+from rerail_plugins.writers.incidents import incidents, station_key
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.gates import without_control
@@ -50,7 +50,12 @@ def page(plan: Plan) -> bytes:
         context=CONTEXT,
         loads={direction: name for direction, name in LOADS.items() if name in first},
     )
-    return embedding.with_scripts(html, data, asset(REPORT, "report.js"))
+    return embedding.with_scripts(html, data, chart_script() + asset(REPORT, "report.js"))
+
+
+def chart_script() -> str:
+    """The JavaScript that any page needs beside plotly.js to show the charts."""
+    return asset(REPORT, "charts.js")
 
 
 def _changes(first: Mapping[str, Chart], other: Mapping[str, Chart]) -> dict[str, Any]:
@@ -73,6 +78,7 @@ def _environment() -> Environment:
         "overview": overview,
         "savings": savings,
         "sheet": sheet,
+        "station_key": station_key,
         "without_control": without_control,
     }
     return shared

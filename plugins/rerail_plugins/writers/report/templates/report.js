@@ -31,21 +31,14 @@ function layout(name) {
     layout.height = Math.min(layout.height, PAPER.height);
     layout.font.size = 10;
   } else if (narrow.matches) {
-    layout.font.size = 10;
-    layout.dragmode = false; // A swipe should scroll the page.
-    if (charts[name].data.length > 1) layout.height += 100; // The key takes several lines.
-    if (layout.meta) {
-      layout.yaxis.ticktext = layout.meta.short_names;
-      layout.yaxis.title.text = "";
-    }
+    fitNarrowScreen(layout, charts[name].data);
   }
   return layout;
 }
 
 function draw(element) {
   const name = chartName(element);
-  const tools = ["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "toImage"];
-  const bar = element === diagram ? { displayModeBar: true, modeBarButtons: [tools] } : { displayModeBar: false };
+  const bar = element === diagram ? DIAGRAM_TOOLS : { displayModeBar: false };
   const settings = { ...config, ...bar, responsive: !printing, showTips: false, doubleClick: "reset" };
   const look = layout(name);
   element.style.height = `${look.height}px`;
@@ -120,7 +113,5 @@ addEventListener("afterprint", () => {
 
 pick(0).then(() => {
   document.getElementById("choice-chart")?.on("plotly_click", ({ points }) => pick(points[0].customdata));
-  // The entries of the key that explain a stroke stand for no trace, so there is nothing to hide.
-  diagram.on("plotly_legendclick", ({ data, curveNumber }) => Boolean(data[curveNumber].legendgroup));
-  diagram.on("plotly_legenddoubleclick", () => false);
+  guardKey(diagram);
 });

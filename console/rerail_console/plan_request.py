@@ -1,0 +1,120 @@
+"""What a controller asks a plan for."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from attrs import evolve, frozen
+
+import rerail
+from rerail import FailureError, PluginInfo, Scenario, did_you_mean, format_clock
+from rerail_console.errors import FormError
+
+FailureTable = Mapping[str, Any]
+"""A `[[failures]]` table of a scenario file."""
+Span = tuple[int, int]
+"""When a failure starts and ends."""
+
+PLAINER = {
+    r"Length of '\w+' must be >= (\d+): \d+": r"choose at least \1",
+    r"'\w+' must be >= (\S+): \S+": r"must be at least \1",
+    r"'\w+' must be > (\S+): \S+": r"must be more than \1",
+}
+"""The messages of attrs' validators, as they should read beside a field."""
+
+
+@frozen
+class PlanRequest:
+    """The failures, and how they may be met. `cleared` has the index of each that is over."""
+
+    failures: tuple[FailureTable, ...]
+    measures: tuple[str, ...]
+    strategy: str
+    cleared: tuple[int, ...] = ()
+
+    def applied_to(self, scenario: Scenario) -> Scenario:
+        """A measure keeps any options that the scenario file gives it."""
+        measures = {name: scenario.measures.get(name) or True for name in self.measures}
+        with_failures = rerail.with_failures(scenario, self.failures)
+        return evolve(with_failures, measures=measures, strategy=self.strategy)
+
+    def ending(self, index: int, span: Span, end: int) -> "PlanRequest":
+        """With one failure, which now has this `span`, ending at another time."""
+        table = dict(self.failures[index])
+        if "until" in table:
+            table["until"] = format_clock(end)
+        elif "duration" in table:
+            table["duration"] = max(table["duration"] + end - span[1], 1)
+        else:
+            raise FormError({f"failures.{index}": "it has no length, so change it in the form"})
+        if "longest" in table and table["longest"] <= end - span[0]:
+            del table["longest"]
+        return self._with_table(index, table)
+
+    def clearing(self, index: int, span: Span, now: int) -> "PlanRequest":
+        """With one failure over as of `now`."""
+        table = dict(self.ending(index, span, now).failures[index])
+        table.pop("longest", None)
+        return evolve(self._with_table(index, table), cleared=(*self.cleared, index))
+
+    def _with_table(self, index: int, table: FailureTable) -> "PlanRequest":
+        return evolve(self, failures=(*self.failures[:index], table, *self.failures[index + 1 :]))
+
+
+@frozen
+class RequestReader:
+    """Holds requests to what is installed, and to the scenario's stations and trains."""
+
+    scenario: Scenario
+    failure_types: Mapping[str, PluginInfo]
+    measures: Mapping[str, PluginInfo]
+    strategies: Mapping[str, PluginInfo]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "RequestReader":
+        def by_name(kind: str) -> dict[str, PluginInfo]:
+            return {info.name: info for info in rerail.installed(kind, scenario.plugins)}
+
+        return cls(scenario, by_name("failures"), by_name("measures"), by_name("strategies"))
+
+    def starting_at(self, request: PlanRequest, now: int) -> PlanRequest:
+        """A failure whose `start` is left out starts now."""
+        tables = []
+        for table in request.failures:
+            lacks_start = "start" in self._required_keys(table) and "start" not in table
+            tables.append({**table, "start": format_clock(now)} if lacks_start else table)
+        return evolve(request, failures=tuple(tables))
+
+    def spans(self, request: PlanRequest) -> tuple[Span, ...]:
+        """When each failure starts and ends. A bad request raises `FormError`."""
+        problems = dict(self._unknown_names(request))
+        try:
+            scenario = rerail.with_failures(self.scenario, request.failures)
+        except FailureError as error:
+            raise FormError(problems | dict(self._by_field(error))) from None
+        if problems:
+            raise FormError(problems)
+        return tuple(scenario.span(failure) for failure in scenario.failures)
+
+    def _unknown_names(self, request: PlanRequest) -> Iterator[tuple[str, str]]:
+        chosen = [("measures", name, self.measures) for name in request.measures]
+        for field, name, known in [*chosen, ("strategy", request.strategy, self.strategies)]:
+            if name not in known:
+                yield field, f"{name!r} is not installed{did_you_mean(name, known)}"
+
+    def _by_field(self, error: FailureError) -> Iterator[tuple[str, str]]:
+        for index, key, cause in error.by_key:
+            if missing := re.fullmatch(r"missing key '(\w+)'", cause):
+                yield f"failures.{index}.{missing[1]}", "this is needed"
+            else:
+                yield f"failures.{index}.{key}" if key else f"failures.{index}", _plainer(cause)
+
+    def _required_keys(self, table: FailureTable) -> list[str]:
+        info = self.failure_types.get(str(table.get("type")))
+        return [option.key for option in info.options if option.is_required] if info else []
+
+
+def _plainer(cause: str) -> str:
+    for pattern, words in PLAINER.items():
+        cause = re.sub(pattern, words, cause)
+    return cause

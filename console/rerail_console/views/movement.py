@@ -1,0 +1,74 @@
+"""Where the trains are and how full the platforms are, all day, for the schematic to play."""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
+from rerail import Plan, Replay, Scenario, Train
+from rerail_plugins.writers.orders.names import train_name
+
+
+def movement(plan: Plan) -> dict[str, Any]:
+    """Stations go by their places in the line's order. Crowds are known from `countedFrom` on."""
+    scenario = plan.scenario
+    trains = {
+        "runs": [_run(plan, train) for train in scenario.trains],
+        "passes": _passes(scenario),
+    }
+    if not plan.options:
+        return trains | {"countedFrom": None}
+    replay = plan.replay(plan.options[0])
+    return trains | {
+        "countedFrom": plan.control_start,
+        "platforms": _platforms(replay),
+        "queues": [_queue(replay, id) for id in scenario.line.position],
+    }
+
+
+def _run(plan: Plan, train: Train) -> dict[str, Any]:
+    """`times`, and any `delays` and `tracks`, have an arrival and a departure for each stop."""
+    scenario = plan.scenario
+    run = {
+        "id": train.id,
+        "name": train_name(plan, train.id),
+        "isAdded": train.id not in scenario.trips,
+        "direction": train.direction,
+        "stations": [scenario.line.position[stop.station] for stop in train.stops],
+        "times": [int(plan.times[event]) for event in train.events],
+    }
+    delays = [plan.delays.get(event, 0) for event in train.events]
+    if any(delays):
+        run["delays"] = delays
+    if scenario.crossings:
+        run["tracks"] = [scenario.track(train, event) for event in train.events]
+    return run
+
+
+def _passes(scenario: Scenario) -> dict[str, list[int]]:
+    """For a run such as `2-5` that skips stations, all the stations on its way."""
+    line = scenario.line
+    runs = {(a.station, b.station) for train in scenario.trains for a, b in pairwise(train.stops)}
+    passes = {}
+    for origin, destination in runs:
+        way = [origin, *(station for _, station in line.path(origin, destination))]
+        places = [line.position[station] for station in way]
+        if len(places) > 2:
+            passes[f"{places[0]}-{places[-1]}"] = places
+    return passes
+
+
+def _platforms(replay: Replay) -> dict[str, list[tuple[int, int, int, int]]]:
+    """For a platform such as `3:-1`, each call's time, crowd, those left behind, and capacity."""
+    position = replay.scenario.line.position
+    platforms = defaultdict(list)
+    for call in sorted((*replay.calls, *replay.stranded), key=lambda call: call.time):
+        crowds = round(replay.waiting(call)), round(replay.left_behind(call))
+        platform = f"{position[call.station]}:{call.direction}"
+        platforms[platform].append((call.time, *crowds, round(call.platform_capacity)))
+    return platforms
+
+
+def _queue(replay: Replay, station: str) -> list[tuple[int, int, int]]:
+    """The start, the end and the queue outside, of each gate period that has one."""
+    queues = ((period, round(replay.queue(period))) for period in replay.periods(station))
+    return [(period.start, period.end, queue) for period, queue in queues if queue > 0]

@@ -1,0 +1,74 @@
+"""What a controller reads before accepting a plan."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rerail import Plan
+from rerail_console.views.order_rows import order_rows
+from rerail_plugins.writers import brief
+from rerail_plugins.writers.incidents import incident_of, station_key
+from rerail_plugins.writers.orders import sheet
+from rerail_plugins.writers.report import overview
+from rerail_plugins.writers.report.stations import ReplayedOption
+from rerail_plugins.writers.wording import capital
+
+HEADLINES = "Lost time", "Fullest platform", "Back on time", "Total delay"
+"""The report's figures by which plans are compared at a glance. Each one more slows that glance."""
+URGENT = "Stuck between stations", "Decide again"
+"""The headings of the brief that cannot wait until the orders have been read."""
+
+
+def plan_summary(plan: Plan, outcome: ReplayedOption | None, is_replan: bool) -> dict[str, Any]:
+    """The failures, the orders, what they save, and every limit that the plan breaks."""
+    sentences = {heading: capital(words) for heading, words in brief.sentences(plan).items()}
+    return {
+        "isReplan": is_replan,
+        "failures": failures(plan),
+        "alerts": [(alert.heading, alert.text) for alert in _alerts(plan, outcome)],
+        "urgent": [item for item in sentences.items() if item[0] in URGENT],
+        "figures": list(_headlines(plan)),
+        "control": order_rows(plan, sheet.for_control(plan), is_replan),
+        "stations": order_rows(plan, sheet.for_stations(plan, 0), is_replan),
+        "noOrders": sheet.NO_ORDERS,
+        "brief": [item for item in sentences.items() if item[0] not in URGENT],
+        "notes": list(overview.assumptions(plan)),
+    }
+
+
+def failures(plan: Plan) -> list[dict[str, Any]]:
+    """In the order in which they were asked for."""
+    scenario = plan.scenario
+    incidents = [incident_of(scenario, index) for index in range(len(scenario.failures))]
+    return [
+        {
+            "sentence": incident.sentence,
+            "key": station_key(scenario.line, incident),
+            "start": incident.start,
+            "end": incident.end,
+            "stations": incident.stations,
+        }
+        for incident in incidents
+    ]
+
+
+def _alerts(plan: Plan, outcome: ReplayedOption | None) -> Iterator[overview.Alert]:
+    yield from overview.alerts(plan, outcome.option if outcome else None)
+    if outcome:
+        yield from overview.peak_alerts(plan, outcome)
+
+
+def _headlines(plan: Plan) -> Iterator[dict[str, Any]]:
+    ours = _figures(plan)
+    idle = _figures(plan.doing_nothing) if plan.doing_nothing else {}
+    for name in HEADLINES:
+        if name in ours:
+            yield ours[name]._asdict() | {"idle": idle[name].value if name in idle else None}
+
+
+def _figures(plan: Plan) -> dict[str, overview.Measure]:
+    figures = overview.train_measures(plan)
+    option = plan.options[0] if plan.options else None
+    if option:
+        figures += overview.lost_time_measures(plan, option)
+        figures += overview.passenger_measures(plan, option)
+    return {figure.name: figure for figure in figures}
