@@ -16,6 +16,7 @@ from rerail import Scenario
 from rerail_console.clocks import ConsoleClock, DrillClock, WallClock
 from rerail_console.errors import ConflictError, FormError, NotFoundError
 from rerail_console.finished_plan import FinishedPlan
+from rerail_console.live.tracker import Tracker
 from rerail_console.logbook import Logbook, Press
 from rerail_console.plan_request import PlanRequest, RequestReader
 from rerail_console.planning.planner import Assignment, Planner
@@ -43,10 +44,13 @@ class Attempt(NamedTuple):
 class Desk:
     """Whatever is pressed is in the logbook before it takes effect."""
 
-    def __init__(self, scenario: Scenario, logbook: Logbook, clock: ConsoleClock) -> None:
+    def __init__(
+        self, scenario: Scenario, logbook: Logbook, clock: ConsoleClock, tracker: Tracker | None
+    ) -> None:
         self.scenario = without_incident(scenario)
         self.reader = RequestReader.of(self.scenario)
         self.logbook = logbook
+        self.tracker = tracker
         self.lock = threading.RLock()
         self.in_force = logbook.plan_in_force()
         self.clock = self._resumed_clock() if self.in_force else clock
@@ -54,7 +58,10 @@ class Desk:
         self.attempt: Attempt | None = None
         self.undisturbed: Ending | None = None
         """The movement of the day with no failure, once the planner has run it."""
-        warm_up = [Assignment(undisturbed_day, self._keep_day), Assignment(rehearse, lambda _: None)]
+        warm_up = [
+            Assignment(undisturbed_day, self._keep_day),
+            Assignment(rehearse, lambda _: None),
+        ]
         self.planner = Planner(self.scenario, warm_up)
 
     def ask(self, request: PlanRequest) -> int:
@@ -73,7 +80,7 @@ class Desk:
             plan = self._still_in_force(number, index)
             now = self.clock.now()
             end = max(plan.spans[index][1], now) + seconds
-            request = plan.request.ending(index, plan.spans[index], end)
+            request = self._ending(plan, index, end)
             reason = f"as it will take {duration(seconds)} longer, until {hours_and_minutes(end)}"
             return self._start(request, now, Press.LONGER, reason)
 
@@ -82,14 +89,16 @@ class Desk:
         with self.lock:
             plan = self._still_in_force(number, index)
             now = self.clock.now()
-            request = plan.request.clearing(index, plan.spans[index], now)
+            request = self._ending(plan, index, now).clearing(index)
             return self._start(request, now, Press.CLEAR, "as the line is clear")
 
     def cancel(self, number: int) -> None:
         """Stop making this plan. One that is finished or replaced by now is left alone."""
         with self.lock:
             if self.attempt and self.attempt.number == number:
-                self.logbook.write(self.clock, Press.CANCEL, f"Plan {number} was cancelled.", number)
+                self.logbook.write(
+                    self.clock, Press.CANCEL, f"Plan {number} was cancelled.", number
+                )
                 self._drop_attempt()
 
     def accept(self, number: int) -> None:
@@ -135,7 +144,8 @@ class Desk:
         raise NotFoundError(f"Plan {number} is neither in force nor on offer.")
 
     def _start(self, request: PlanRequest, now: int, press: Press, reason: str) -> int:
-        spans = self.reader.spans(request)
+        seen = self.tracker.seen if self.tracker else None
+        self.reader.check(request, seen.scenario if seen else self.scenario)
         in_force = self.in_force
         if in_force:
             if now < in_force.now:
@@ -145,9 +155,13 @@ class Desk:
         sentence = f"Plan {number} was asked for, {reason}."
         self.logbook.write(self.clock, press, sentence, number, cattrs.unstructure(request))
         self.attempt = Attempt(number, time.monotonic())
-        task = PlanTask(number, now, request, spans, in_force)
+        task = PlanTask(number, now, request, in_force, seen.record if seen else None)
         self.planner.assign(Assignment(task, partial(self._finish, self.attempt)))
         return number
+
+    def _ending(self, plan: FinishedPlan, index: int, end: int) -> PlanRequest:
+        has_until = self.reader.has_option(plan.request.failures[index], "until")
+        return plan.request.ending(index, plan.spans[index], end, has_until)
 
     def _finish(self, attempt: Attempt, ending: Ending) -> None:
         with self.lock:

@@ -15,12 +15,14 @@ FailureTable = Mapping[str, Any]
 Span = tuple[int, int]
 """When a failure starts and ends."""
 
+LENGTH_KEYS = "duration", "longest", "until"
 PLAINER = {
     r"Length of '\w+' must be >= (\d+): \d+": r"choose at least \1",
     r"'\w+' must be >= (\S+): \S+": r"must be at least \1",
+    r"give either `duration` or `until`": "give either a length or the time until which it lasts",
     r"'\w+' must be > (\S+): \S+": r"must be more than \1",
 }
-"""The messages of attrs' validators, as they should read beside a field."""
+"""Messages that were written for a file, as they should read beside a field."""
 
 
 @frozen
@@ -38,23 +40,26 @@ class PlanRequest:
         with_failures = rerail.with_failures(scenario, self.failures)
         return evolve(with_failures, measures=measures, strategy=self.strategy)
 
-    def ending(self, index: int, span: Span, end: int) -> "PlanRequest":
-        """With one failure, which now has this `span`, ending at another time."""
+    def ending(self, index: int, span: Span, end: int, has_until: bool) -> "PlanRequest":
+        """With one failure, which now has this `span`, ending at another time.
+
+        If its type `has_until`, that is used: a `duration` may count from a start that moves.
+        """
         table = dict(self.failures[index])
-        if "until" in table:
+        if has_until:
+            table = {key: value for key, value in table.items() if key not in LENGTH_KEYS}
             table["until"] = format_clock(end)
         elif "duration" in table:
             table["duration"] = max(table["duration"] + end - span[1], 1)
         else:
             raise FormError({f"failures.{index}": "it has no length, so change it in the form"})
-        if "longest" in table and table["longest"] <= end - span[0]:
+        if "longest" in table and table["longest"] <= table["duration"]:
             del table["longest"]
         return self._with_table(index, table)
 
-    def clearing(self, index: int, span: Span, now: int) -> "PlanRequest":
-        """With one failure over as of `now`."""
-        table = dict(self.ending(index, span, now).failures[index])
-        table.pop("longest", None)
+    def clearing(self, index: int) -> "PlanRequest":
+        """With one failure known to be over, so that it can last no longer."""
+        table = {key: value for key, value in self.failures[index].items() if key != "longest"}
         return evolve(self._with_table(index, table), cleared=(*self.cleared, index))
 
     def _with_table(self, index: int, table: FailureTable) -> "PlanRequest":
@@ -63,9 +68,8 @@ class PlanRequest:
 
 @frozen
 class RequestReader:
-    """Holds requests to what is installed, and to the scenario's stations and trains."""
+    """Holds requests to what is installed, and to a scenario's stations and trains."""
 
-    scenario: Scenario
     failure_types: Mapping[str, PluginInfo]
     measures: Mapping[str, PluginInfo]
     strategies: Mapping[str, PluginInfo]
@@ -75,26 +79,30 @@ class RequestReader:
         def by_name(kind: str) -> dict[str, PluginInfo]:
             return {info.name: info for info in rerail.installed(kind, scenario.plugins)}
 
-        return cls(scenario, by_name("failures"), by_name("measures"), by_name("strategies"))
+        return cls(by_name("failures"), by_name("measures"), by_name("strategies"))
 
     def starting_at(self, request: PlanRequest, now: int) -> PlanRequest:
         """A failure whose `start` is left out starts now."""
         tables = []
         for table in request.failures:
-            lacks_start = "start" in self._required_keys(table) and "start" not in table
+            lacks_start = self.has_option(table, "start") and "start" not in table
             tables.append({**table, "start": format_clock(now)} if lacks_start else table)
         return evolve(request, failures=tuple(tables))
 
-    def spans(self, request: PlanRequest) -> tuple[Span, ...]:
-        """When each failure starts and ends. A bad request raises `FormError`."""
+    def check(self, request: PlanRequest, scenario: Scenario) -> None:
+        """Raise `FormError` if the request does not fit the scenario."""
         problems = dict(self._unknown_names(request))
         try:
-            scenario = rerail.with_failures(self.scenario, request.failures)
+            rerail.with_failures(scenario, request.failures)
         except FailureError as error:
-            raise FormError(problems | dict(self._by_field(error))) from None
+            problems.update(self._by_field(error))
         if problems:
             raise FormError(problems)
-        return tuple(scenario.span(failure) for failure in scenario.failures)
+
+    def has_option(self, table: FailureTable, key: str) -> bool:
+        """Whether the type of this failure has such a key."""
+        info = self.failure_types.get(str(table.get("type")))
+        return info is not None and any(option.key == key for option in info.options)
 
     def _unknown_names(self, request: PlanRequest) -> Iterator[tuple[str, str]]:
         chosen = [("measures", name, self.measures) for name in request.measures]
@@ -108,10 +116,6 @@ class RequestReader:
                 yield f"failures.{index}.{missing[1]}", "this is needed"
             else:
                 yield f"failures.{index}.{key}" if key else f"failures.{index}", _plainer(cause)
-
-    def _required_keys(self, table: FailureTable) -> list[str]:
-        info = self.failure_types.get(str(table.get("type")))
-        return [option.key for option in info.options if option.is_required] if info else []
 
 
 def _plainer(cause: str) -> str:

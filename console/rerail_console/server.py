@@ -13,6 +13,10 @@ from attrs import frozen
 from rerail import InputError, Scenario
 from rerail_console.clocks import DrillClock, WallClock
 from rerail_console.desk import Desk
+from rerail_console.live.live_feed import LiveFeed
+from rerail_console.live.recorded_day import RecordedDay
+from rerail_console.live.snapshots import fetch_from
+from rerail_console.live.tracker import Tracker
 from rerail_console.logbook import Logbook
 from rerail_console.web.access import Access, Role
 from rerail_console.web.app import console_app
@@ -72,13 +76,28 @@ def open_console(
     names: tuple[str, ...] = (),
     token: str | None = None,
     drill: int | None = None,
+    feed: str | None = None,
+    feed_every: float = 10,
+    record: Path | None = None,
 ) -> Iterator[ConsoleServer]:
-    """A console for a scenario that was read from a file. A `drill` waits at that time."""
+    """A console for a scenario that was read from a file. The keywords are `rerail serve`'s."""
+    if feed and record:
+        raise InputError("give --feed or --record, not both")
     access = Access(host, names, token)
-    clock = WallClock.of(scenario) if drill is None else DrillClock(scenario.feed, drill, speed=0)
     with ExitStack() as parts:
         listener = parts.enter_context(_listener(host, port))
-        desk = Desk(scenario, parts.enter_context(closing(Logbook(logbook, scenario))), clock)
+        opened = parts.enter_context(closing(Logbook(logbook, scenario)))
+        tracker: Tracker | None = None
+        if feed:
+            tracker = LiveFeed(scenario, fetch_from(feed), feed_every)
+            parts.enter_context(closing(tracker)).start()
+        if record:
+            tracker = RecordedDay(scenario, record)
+            drill = tracker.start if drill is None else drill
+        clock = (
+            WallClock.of(scenario) if drill is None else DrillClock(scenario.feed, drill, speed=0)
+        )
+        desk = Desk(scenario, opened, clock, tracker)
         parts.enter_context(closing(desk.planner)).start()
         config = uvicorn.Config(
             console_app(desk, access),

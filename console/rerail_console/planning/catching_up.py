@@ -3,7 +3,8 @@
 Say that the line was blocked at 08:07, and a plan is asked for at 08:10. A re-plan keeps the past
 of the plan before it, in which trains ran through the blockage for those three minutes. So the
 trains are first run from 08:07 under the orders that were then in force. The same goes for a repair
-that is overdue by the time that someone presses "it will take longer".
+that is overdue by the time that someone presses "it will take longer". None of this is needed where
+a record shows what the trains did.
 """
 
 from collections.abc import Sequence
@@ -13,10 +14,9 @@ from attrs import evolve
 import rerail
 from rerail import Plan, Scenario
 from rerail_console.finished_plan import FinishedPlan
-from rerail_console.plan_request import FailureTable, PlanRequest, Span
+from rerail_console.plan_request import LENGTH_KEYS, FailureTable, PlanRequest, Span
 from rerail_console.planning.worker import Say
 
-LENGTH_KEYS = {"duration", "longest", "until"}
 PROHIBITIVE = 1_000_000
 """As the price of an order, it keeps a search from giving any that nobody really gave."""
 

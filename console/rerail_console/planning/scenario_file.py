@@ -8,8 +8,8 @@ import tomli_w
 from attrs import evolve
 
 from rerail import Scenario, format_clock
-from rerail_console.views.documents import PREVIOUS, SCENARIO, download_name
 from rerail_console.plan_request import FailureTable
+from rerail_console.views.documents import PREVIOUS, RECORD, SCENARIO, download_name
 
 
 def without_incident(scenario: Scenario) -> Scenario:
@@ -37,12 +37,16 @@ def scenario_file(
 ) -> bytes:
     """Its timetable and demand are named by their full paths, so it can be saved anywhere."""
     control = scenario.source.get("control", {})
+    timetable = dict(scenario.source["timetable"])
+    if RECORD in companions:
+        timetable["observed"] = download_name(number, RECORD)
     tables = {
         "format": 1,
         **scenario.source,
         "name": scenario.name,
         "now": format_clock(now),
         "strategy": scenario.strategy,
+        "timetable": timetable,
         "failures": list(failures),
         "control": {key: value for key, value in control.items() if key not in ("start", "end")},
         "measures": scenario.measures,

@@ -20,7 +20,7 @@ def undisturbed_day(scenario: Scenario, say: Say) -> bytes:
     """The movement of trains and passengers while nothing has failed."""
     say("Running the undisturbed day")
     open_gates = Control(period=600, fairness=(1.0,))
-    day = evolve(scenario, control=open_gates, measures={}, objectives={}, observed={})
+    day = evolve(scenario, control=open_gates, measures={}, objectives={}, observed={}, record=None)
     return as_json(movement(rerail.solve(day, "propagate", progress=say)))
 
 
@@ -37,6 +37,5 @@ def rehearse(scenario: Scenario, say: Say) -> None:
         "duration": REHEARSED_SECONDS,
     }
     request = PlanRequest((blockage,), ("hold",), "dispatch")
-    spans = ((start, start + REHEARSED_SECONDS),)
-    task = PlanTask(0, start, request, spans, time_limit=REHEARSAL_LIMIT)
+    task = PlanTask(0, start, request, time_limit=REHEARSAL_LIMIT)
     task(scenario, lambda stage: say(f"Warming up: {stage[0].lower()}{stage[1:]}"))

@@ -12,6 +12,8 @@ from rerail_plugins.writers.report.stations import ReplayedOption
 
 PLAN = "plan.json"
 PREVIOUS = "previous.json"
+MOVEMENT = "movement.json"
+RECORD = "record.json"
 SCENARIO = "scenario.toml"
 STATIONS = "stations.json"
 DOWNLOADS = {
@@ -21,6 +23,7 @@ DOWNLOADS = {
     PLAN: "Plan file",
     SCENARIO: "Scenario file",
     PREVIOUS: "Earlier plan",
+    RECORD: "Record of the trains",
 }
 """The files that the page offers, if the plan has them."""
 
@@ -47,6 +50,6 @@ def of_plan(
     return {
         "summary.json": as_json(summary),
         "diagrams.json": as_json(diagrams(plan, outcome)),
-        "movement.json": as_json(movement(plan)),
+        MOVEMENT: as_json(movement(plan)),
         STATIONS: as_json(station_orders(plan, is_replan)),
     }

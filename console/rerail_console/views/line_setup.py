@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from rerail import Line, OptionInfo, PluginInfo, format_clock
+from rerail import Line, OptionInfo, PluginInfo, Scenario, format_clock
 from rerail_console.plan_request import RequestReader
 from rerail_console.views.schematic import spots
 from rerail_plugins.writers.wording import capital, towards
@@ -14,9 +14,8 @@ USUAL_STRATEGY = "dispatch"
 """For a scenario that names none. It is the one that gives a control room standing orders."""
 
 
-def line_setup(reader: RequestReader) -> dict[str, Any]:
+def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:
     """The form opens on the failures, measures and strategy of the scenario file."""
-    scenario = reader.scenario
     line = scenario.line
     strategies = [
         _plugin(info) | {"usesMeasures": getattr(info.cls, "uses_measures", False)}
@@ -25,7 +24,9 @@ def line_setup(reader: RequestReader) -> dict[str, Any]:
     return {
         "name": scenario.name,
         "stations": _stations(line),
-        "links": [[line.position[id] for id in link] for link in line.links or pairwise(line.position)],
+        "links": [
+            [line.position[id] for id in link] for link in line.links or pairwise(line.position)
+        ],
         "directions": {"up": capital(towards(line, 1)), "down": capital(towards(line, -1))},
         "firstTime": min(train.stops[0].arrival for train in scenario.trains),
         "lastTime": max(train.stops[-1].departure for train in scenario.trains),
@@ -34,7 +35,9 @@ def line_setup(reader: RequestReader) -> dict[str, Any]:
         "strategies": strategies,
         "suggested": {
             "failures": _as_json(scenario.source.get("failures", [])),
-            "measures": [name for name, setting in scenario.measures.items() if setting is not False],
+            "measures": [
+                name for name, setting in scenario.measures.items() if setting is not False
+            ],
             "strategy": scenario.strategy or USUAL_STRATEGY,
         },
     }

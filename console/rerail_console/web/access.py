@@ -39,7 +39,9 @@ class Access:
         if self.token is not None and len(self.token) < SHORTEST_TOKEN:
             raise InputError(f"the token is too short: {TOKEN_ADVICE}")
         if self.token is None and (self.names or not _is_loopback(self.host)):
-            raise InputError(f"a console that other machines can reach needs a token: {TOKEN_ADVICE}")
+            raise InputError(
+                f"a console that other machines can reach needs a token: {TOKEN_ADVICE}"
+            )
 
     def token_for(self, role: Role) -> str | None:
         """The stations' token follows from the controllers', and does not give that away."""

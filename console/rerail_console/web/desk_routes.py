@@ -21,7 +21,8 @@ JSON = "application/json"
 
 def desk_routes(desk: Desk, access: Access) -> APIRouter:
     router = APIRouter(prefix="/api", tags=["The desk"])
-    setup = as_json(line_setup(desk.reader) | {"stationToken": access.token_for(Role.STATION)})
+    station_token = access.token_for(Role.STATION)
+    setup = as_json(line_setup(desk.scenario, desk.reader) | {"stationToken": station_token})
 
     @router.get("/line")
     def line() -> Response:

@@ -1,7 +1,9 @@
 """All that changes on the desk, in one small answer that its page asks for again and again."""
 
+import json
 import time
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import cattrs
@@ -9,6 +11,9 @@ import cattrs
 from rerail_console.clocks import ConsoleClock, WallClock
 from rerail_console.desk import Desk
 from rerail_console.finished_plan import FinishedPlan
+from rerail_console.live.straying import PlannedRun, real_trains
+from rerail_console.live.tracker import Tracker
+from rerail_console.views.documents import MOVEMENT
 
 LOG_SHOWN = 30
 """The latest entries. The logbook has them all, and each one more is sent every second."""
@@ -25,6 +30,7 @@ def desk_state(desk: Desk) -> dict[str, Any]:
             "hasUndisturbedDay": bool(desk.undisturbed and desk.undisturbed.result),
             "limits": list(limits(desk)),
             "log": [entry._asdict() for entry in desk.logbook.latest(LOG_SHOWN)],
+            "feed": _feed(desk, desk.tracker) if desk.tracker else None,
         }
 
 
@@ -45,6 +51,30 @@ def limits(desk: Desk) -> Iterator[str]:
         yield f"Trains are not shown until there is a plan. {desk.undisturbed.error}"
     if desk.logbook.has_plan_for_another_timetable():
         yield "The logbook has a plan in force for another timetable, which does not apply here."
+
+
+def _feed(desk: Desk, tracker: Tracker) -> dict[str, Any]:
+    """The real trains are compared with the plan in force, or else with the undisturbed day."""
+    now = desk.clock.now()
+    health, sentence = tracker.health(now)
+    record = tracker.seen.scenario.record if tracker.seen else None
+    movement = desk.undisturbed.result if desk.undisturbed else None
+    if desk.in_force:
+        movement = desk.in_force.files[MOVEMENT]
+    trains = (
+        real_trains(desk.scenario.line, _runs(movement), record, now) if record and movement else []
+    )
+    return {
+        "health": health,
+        "sentence": sentence,
+        "seenAt": min(record.end, now) if record else None,
+        "trains": [train._asdict() for train in trains],
+    }
+
+
+@lru_cache(maxsize=1)
+def _runs(movement: bytes) -> list[PlannedRun]:
+    return list(json.loads(movement)["runs"])
 
 
 def _attempt(desk: Desk) -> dict[str, Any] | None:

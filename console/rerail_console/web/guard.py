@@ -78,7 +78,9 @@ class Guard:
             answer = refusal(401, "This needs a token. Ask the control room for its link.")
             answer.headers["WWW-Authenticate"] = "Bearer"
             return answer
-        is_for_stations = request.method in READING and FOR_STATIONS.fullmatch(request.scope["path"])
+        is_for_stations = request.method in READING and FOR_STATIONS.fullmatch(
+            request.scope["path"]
+        )
         if role is Role.STATION and not is_for_stations:
             return refusal(403, "A station's link can only read the stations' pages and the feeds.")
         return None

@@ -13,7 +13,8 @@ from rerail.errors import InputError
 
 Port = Annotated[int, Option(metavar="N", min=0, max=65_535, help="0 takes any that is free.")]
 Host = Annotated[
-    str, Option(metavar="ADDRESS", help="Any but the loopback address needs RERAIL_TOKEN to be set.")
+    str,
+    Option(metavar="ADDRESS", help="Any but the loopback address needs RERAIL_TOKEN to be set."),
 ]
 Names = Annotated[
     list[str] | None,
@@ -26,6 +27,14 @@ LogbookFile = Annotated[
 Drill = Annotated[
     str | None, Option(metavar="HH:MM", help="Start a drill at this time, with its clock stopped.")
 ]
+FeedPlace = Annotated[
+    str | None,
+    Option(metavar="ADDRESS|DIR", help="Follow the real trains in this GTFS Realtime feed."),
+]
+FeedEvery = Annotated[float, Option(metavar="S", min=0.1, help="The seconds between its readings.")]
+RecordFiles = Annotated[
+    Path | None, Option(metavar="FILE|DIR", help="Play this recorded day as a drill.")
+]
 Open = Annotated[bool, Option("--open", help="Open the console in a browser.")]
 
 
@@ -36,6 +45,9 @@ def serve(
     names: Names = None,
     logbook: LogbookFile = None,
     drill: Drill = None,
+    feed: FeedPlace = None,
+    feed_every: FeedEvery = 10,
+    record: RecordFiles = None,
     opens_browser: Open = False,
     plugins: arguments.Plugins = None,
 ) -> None:
@@ -53,6 +65,9 @@ def serve(
         names=tuple(names or ()),
         token=os.environ.get("RERAIL_TOKEN") or None,
         drill=drill_start,
+        feed=feed,
+        feed_every=feed_every,
+        record=record,
     ) as console:
         terminal.warn([*loaded.warnings, *console.notes()])
         terminal.out.print(terminal.plain(f"The console is at {console.link()}"), style="bold")

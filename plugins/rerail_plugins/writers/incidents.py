@@ -44,7 +44,9 @@ def incident_of(scenario: Scenario, index: int) -> Incident:
 def station_key(line: Line, incident: Incident) -> str:
     """Such as `HLRU is Halasuru; IDN is Indiranagar.`, since the sentence has only the ids."""
     stations = [line.station(id) for id in incident.stations]
-    parts = [f"{station.id} is {station.name}" for station in stations if station.name != station.id]
+    parts = [
+        f"{station.id} is {station.name}" for station in stations if station.name != station.id
+    ]
     return ended("; ".join(parts)) if parts else ""
 
 

@@ -40,6 +40,17 @@ class SnapshotRecorder:
         self._today: datetime.date | None = None
         self._doubted_day: datetime.date | None = None
         self._latest = {"trip_update": 0, "vehicle": 0}
+        self._made_at = 0
+
+    @property
+    def trains_listed_at(self) -> int:
+        """The POSIX time of the newest snapshot that had any of the line's trips, or else 0."""
+        return max(self._latest.values())
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the last snapshot is newer than any that had one of the line's trips."""
+        return self._made_at > self.trains_listed_at
 
     def add(self, data: bytes, is_trusted: bool = False) -> list[Record]:
         """Take a snapshot. Returns the records of any days that are over, and now forgotten.
@@ -54,6 +65,7 @@ class SnapshotRecorder:
         if self._today and abs(today - self._today) > _ONE_DAY:
             self._skip_to(today, is_trusted)
         self._doubted_day = None
+        self._made_at = instant
         self._today = max(today, self._today or today)
         self._log_of(today).cover(instant)
         for kind, latest in self._latest.items():

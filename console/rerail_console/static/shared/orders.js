@@ -1,0 +1,21 @@
+// The parts of a plan that both the desk and the stations show.
+
+import { html } from "./dom.js";
+import { capital } from "./words.js";
+
+export function orderRow({ when, topic, mark, sentence }) {
+  return html(
+    "li",
+    { class: `order ${mark ?? ""}` },
+    html("span", { class: "when" }, when, topic && html("b", {}, topic)),
+    html("span", { class: "sentence" }, mark && [html("span", { class: "mark" }, capital(mark)), " "], sentence),
+  );
+}
+
+export function alertBox([heading, text]) {
+  return html("p", { class: "alert" }, html("strong", {}, heading), " ", text);
+}
+
+export function failureLine({ sentence, key }) {
+  return html("p", { class: "failure-line" }, sentence, key ? html("small", {}, key) : null);
+}

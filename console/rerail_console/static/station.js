@@ -1,0 +1,72 @@
+// A station's page, or the list of stations. It only reads.
+
+import { byId, fill, html, setText, whenChanged } from "./shared/dom.js";
+import { alertBox, failureLine, orderRow } from "./shared/orders.js";
+import { follow } from "./shared/server.js";
+import { hoursAndMinutes } from "./shared/words.js";
+
+// How soon a new order shows, against a phone's battery.
+const STATION_PAUSE_MS = 2000;
+const LIST_PAUSE_MS = 30_000;
+const BUZZ_MS = [300, 150, 300];
+const PARTS = [
+  ["now", "Now"],
+  ["later", "Later"],
+  ["over", "Over"],
+];
+
+const id = location.pathname.slice("/stations/".length);
+if (id) follow(`/api/stations/${id}`, showStation, () => STATION_PAUSE_MS);
+else follow("/api/stations", whenChanged(showList), () => LIST_PAUSE_MS);
+
+function showList({ line, stations }) {
+  setText(byId("name"), line);
+  const link = ({ id, name }) => html("a", { href: `/stations/${encodeURIComponent(id)}` }, name);
+  fill(byId("content"), html("ul", { class: "stations" }, stations.map((each) => html("li", {}, link(each)))));
+}
+
+function showStation({ name, clock, plan }) {
+  document.title = name;
+  setText(byId("name"), name);
+  setText(byId("clock"), hoursAndMinutes(clock.now));
+  byId("drill").hidden = !clock.isDrill;
+  const rows = plan ? [...plan.orders, ...plan.rates] : [];
+  showOrders(plan, rows.map((row) => ({ ...row, topic: null, part: partOf(row, clock.now) })));
+  buzz(plan?.number);
+}
+
+/** An order that is withdrawn has no length, and must still be read. */
+function partOf({ start, end, mark }, now) {
+  if (start > now) return "later";
+  return end >= now || mark === "withdrawn" ? "now" : "over";
+}
+
+const showOrders = whenChanged((plan, rows) => {
+  const hasOrder = rows.some((row) => row.part === "now");
+  const calm = plan ? "No order for this station now." : "No plan is in force.";
+  fill(
+    byId("content"),
+    !hasOrder && html("p", { class: "calm" }, calm),
+    PARTS.map(([part, title]) => orders(part, title, rows.filter((row) => row.part === part))),
+    plan && details(plan),
+    html("footer", {}, html("a", { href: "/stations" }, "All stations")),
+  );
+});
+
+const buzz = whenChanged(() => {
+  if (navigator.userActivation?.hasBeenActive) navigator.vibrate?.(BUZZ_MS);
+});
+
+function orders(part, title, rows) {
+  if (!rows.length) return null;
+  return html("section", { class: part }, html("h2", {}, title), html("ul", { class: "orders" }, rows.map(orderRow)));
+}
+
+function details({ number, now, alerts, notice, failures }) {
+  const sentences = notice.map((sentence) => html("p", {}, sentence));
+  return [
+    alerts.map(alertBox),
+    notice.length > 0 && html("section", { class: "notice" }, html("h2", {}, "Announce"), sentences),
+    html("section", {}, html("h2", {}, `Plan ${number}, of ${hoursAndMinutes(now)}`), failures.map(failureLine)),
+  ];
+}
