@@ -37,7 +37,7 @@ def pytest_sessionstart(session):
     """Write bytecode for the programs that tests start, even if Python is set to write none."""
     is_worker = hasattr(session.config, "workerinput")
     if not is_worker:
-        for folder in "framework", "plugins", "scenarios", "benchmarks", "tests/support":
+        for folder in "framework", "plugins", "console", "scenarios", "benchmarks", "tests/support":
             compileall.compile_dir(ROOT / folder, quiet=2)
 
 

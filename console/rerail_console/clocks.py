@@ -42,7 +42,7 @@ class WallClock:
         return int(time.time())
 
     def is_on_the_feeds_day(self) -> bool:
-        """Whether the timetable is today's. One that is not from GTFS has no date, and always is."""
+        """Whether the timetable is today's. One that is not from GTFS always is."""
         if self.feed is None:
             return True
         seconds = self.timestamp() - day_start(self.feed)

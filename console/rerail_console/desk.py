@@ -75,7 +75,7 @@ class Desk:
             return self._start(request, now, Press.PLAN, f"for {kinds or 'no failure'}")
 
     def prolong(self, number: int, index: int, seconds: int) -> int:
-        """Plan for a failure that ends so much later than expected, or than now if it is overdue."""
+        """Plan for a failure that ends so much later: than expected, or if overdue than now."""
         with self.lock:
             plan = self._still_in_force(number, index)
             now = self.clock.now()

@@ -53,7 +53,17 @@ def caught_up(scenario: Scenario, in_force: Plan | None, since: int, say: Say) -
         objectives = {"orders": PROHIBITIVE}
     unchanged = evolve(scenario, objectives=objectives, measures=in_force.scenario.measures)
     run = rerail.solve(unchanged, strategy, now=since, previous=in_force, progress=say)
-    return evolve(in_force, problem=run.problem, times=run.times, total_delay=run.total_delay)
+    history = run.scenario.history
+    assert history is not None
+    # The orders are those that were really given, so that the next plan marks what it changes.
+    return evolve(
+        in_force,
+        problem=run.problem,
+        times=run.times,
+        total_delay=run.total_delay,
+        standing_orders=history.standing_orders,
+        repairs=run.repairs,
+    )
 
 
 def _without_length(table: FailureTable) -> FailureTable:

@@ -13,14 +13,14 @@ from rerail_console.views.documents import PREVIOUS, RECORD, SCENARIO, download_
 
 
 def without_incident(scenario: Scenario) -> Scenario:
-    """The scenario less its failures, its `now` and its hours of control, which the console sets."""
+    """Less its failures, its `now` and its hours of control, all of which the console sets."""
     control = evolve(scenario.control, start=None, end=None)
     return evolve(scenario, failures=(), longest={}, given_now=None, control=control)
 
 
-def command(scenario: Scenario, number: int, companions: Collection[str]) -> str:
+def command(scenario: Scenario, now: int, number: int, companions: Collection[str]) -> str:
     """What to run in the folder that has the scenario file and its `companions`."""
-    words = ["rerail", "solve", download_name(number, SCENARIO)]
+    words = ["rerail", "solve", download_name(number, SCENARIO), "--now", format_clock(now)]
     if PREVIOUS in companions:
         words += ["--previous", download_name(number, PREVIOUS)]
     for plugin in scenario.plugins:
@@ -52,7 +52,7 @@ def scenario_file(
         "measures": scenario.measures,
     }
     lines = [f"Plan {number} of the console. This makes it again:"]
-    lines += command(scenario, number, companions).splitlines()
+    lines += command(scenario, now, number, companions).splitlines()
     lines += [f"Save {download_name(number, name)} beside this file." for name in companions]
     comment = "".join(f"# {line}\n" for line in lines)
     return (comment + tomli_w.dumps(tables)).encode()

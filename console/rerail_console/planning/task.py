@@ -60,7 +60,7 @@ class PlanTask:
             number,
             is_replan=self.in_force is not None,
             files=files,
-            command=command(scenario, number, companions),
+            command=command(scenario, self.now, number, companions),
         )
         return FinishedPlan(number, self.now, self.request, _spans(plan.scenario), files)
 

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from rerail import Plan
+from rerail_console.live.tracker import STALE_AFTER
 from rerail_console.views.order_rows import order_rows
 from rerail_plugins.writers import brief
-from rerail_plugins.writers.incidents import incident_of, station_key
+from rerail_plugins.writers.incidents import incident_of
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.report import overview
 from rerail_plugins.writers.report.stations import ReplayedOption
-from rerail_plugins.writers.wording import capital
+from rerail_plugins.writers.wording import capital, clock
 
 HEADLINES = "Lost time", "Fullest platform", "Back on time", "Total delay"
 """The report's figures by which plans are compared at a glance. Each one more slows that glance."""
@@ -38,11 +39,11 @@ def plan_summary(plan: Plan, outcome: ReplayedOption | None, is_replan: bool) ->
 def failures(plan: Plan) -> list[dict[str, Any]]:
     """In the order in which they were asked for."""
     scenario = plan.scenario
-    incidents = [incident_of(scenario, index) for index in range(len(scenario.failures))]
+    indices = range(len(scenario.failures))
+    incidents = [incident_of(scenario, index, by_name=True) for index in indices]
     return [
         {
             "sentence": incident.sentence,
-            "key": station_key(scenario.line, incident),
             "start": incident.start,
             "end": incident.end,
             "stations": incident.stations,
@@ -55,6 +56,10 @@ def _alerts(plan: Plan, outcome: ReplayedOption | None) -> Iterator[overview.Ale
     yield from overview.alerts(plan, outcome.option if outcome else None)
     if outcome:
         yield from overview.peak_alerts(plan, outcome)
+    record = plan.scenario.record
+    if record and plan.scenario.now - record.end > STALE_AFTER:
+        heading = f"The trains were last seen at {clock(record.end)}."
+        yield overview.Alert(None, heading, "This plan takes them to be where they were then.")
 
 
 def _headlines(plan: Plan) -> Iterator[dict[str, Any]]:

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from rerail import Line
 
+RUN_IN = 0.75
+"""The further columns in which a branch curves away from its junction. More would waste width."""
+
 
 class Spot(NamedTuple):
     """`heading` is 1 where up the line is to the right, and -1 on the far side of a ring."""
@@ -57,9 +60,9 @@ def _arm(length: int, before: Spot | None, after: Spot | None, taken: Sequence[S
         start = before.column
         step = (after.column - before.column) / (length + 1)
     elif after:
-        start = after.column - length - 1
+        start = after.column - length - 1 - RUN_IN
     else:
-        start = before.column if before else -1
+        start = before.column + RUN_IN if before else -1
     columns = [start + step * place for place in range(1, length + 1)]
     busy = {spot.row for spot in taken if columns[0] - 1 < spot.column < columns[-1] + 1}
     junction = before or after

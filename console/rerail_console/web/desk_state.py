@@ -68,6 +68,7 @@ def _feed(desk: Desk, tracker: Tracker) -> dict[str, Any]:
         "health": health,
         "sentence": sentence,
         "seenAt": min(record.end, now) if record else None,
+        "isComplete": bool(record and record.is_complete),
         "trains": [train._asdict() for train in trains],
     }
 

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from rerail import Line, Scenario
-from rerail_plugins.writers.wording import clock, duration, ended, towards
+from rerail_plugins.writers.wording import clock, duration, towards
 
 
 @attrs.frozen
@@ -27,8 +27,8 @@ def incidents(scenario: Scenario) -> list[Incident]:
     return sorted(unsorted, key=lambda incident: incident.start)
 
 
-def incident_of(scenario: Scenario, index: int) -> Incident:
-    """The failure at this index of the scenario's."""
+def incident_of(scenario: Scenario, index: int, by_name: bool = False) -> Incident:
+    """The failure at this index. `by_name` puts the stations' names in place of their ids."""
     failure = scenario.failures[index]
     longest = scenario.longest.get(index)
     start, end = scenario.span(failure)
@@ -36,18 +36,19 @@ def incident_of(scenario: Scenario, index: int) -> Incident:
     way = f", {towards(scenario.line, direction)}" if direction in (1, -1) else ""
     doubt = f", but it may last {duration(longest)}" if longest and longest > end - start else ""
     when = f"from {clock(start)} to {clock(end)} ({duration(end - start)}{doubt})"
-    return Incident(
-        f"{_description(failure)}{way}, {when}.", start, end, _stations(scenario, failure)
-    )
+    description = _description(_with_names(scenario.line, failure) if by_name else failure)
+    return Incident(f"{description}{way}, {when}.", start, end, _stations(scenario, failure))
 
 
-def station_key(line: Line, incident: Incident) -> str:
-    """Such as `HLRU is Halasuru; IDN is Indiranagar.`, since the sentence has only the ids."""
-    stations = [line.station(id) for id in incident.stations]
-    parts = [
-        f"{station.id} is {station.name}" for station in stations if station.name != station.id
-    ]
-    return ended("; ".join(parts)) if parts else ""
+def _with_names(line: Line, failure: Any) -> Any:
+    """A copy that is good only for its words. A plugin's own checks may refuse to make it."""
+    names = {station.id: station.name for station in line.stations}
+    try:
+        if hasattr(failure, "stations"):
+            return attrs.evolve(failure, stations=tuple(names[id] for id in failure.stations))
+        return attrs.evolve(failure, station=names[failure.station])
+    except (AttributeError, LookupError, TypeError, ValueError):
+        return failure
 
 
 def _description(failure: Any) -> str:

@@ -3,7 +3,7 @@
 import { fill, html } from "../shared/dom.js";
 import { capital, label } from "../shared/words.js";
 
-const LABELS = { duration: "Expected length", longest: "Longest length", stations: "Stations struck" };
+const LABELS = { duration: "Expected", longest: "Longest", stations: "Stations struck" };
 // A controller thinks of a failure's length in minutes, and of a stop in seconds.
 const IN_MINUTES = ["duration", "longest"];
 
@@ -16,7 +16,8 @@ export function field(option, path, value, set, context) {
   const unit = option.kind === "seconds" ? ` (${IN_MINUTES.includes(option.key) ? "min" : "s"})` : "";
   const title = (LABELS[option.key] ?? label(option.key)) + unit;
   const control = CONTROLS[option.kind]({ id, option, value, set, ...context });
-  return html("div", { class: `field ${option.kind}`, "data-field": path }, html("label", { for: id }, title), control);
+  const attributes = { class: "field", "data-kind": option.kind, "data-field": path };
+  return html("div", attributes, html("label", { for: id }, title), control);
 }
 
 const CONTROLS = {

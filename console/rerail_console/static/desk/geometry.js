@@ -3,15 +3,17 @@
 // Below this the trains of neighbouring stations overlap, and the schematic scrolls instead.
 const LEAST_SPACING = 34;
 const TRACK_OFFSET = 10;
-export const GAUGE = { gap: 21, width: 12, height: 22 };
-const ROOM_FOR_QUEUES = 20;
-// A slanted name is cut at this length. A longer one makes every row taller.
-const LONGEST_NAME = 20;
-const LETTER_WIDTH = 6.6;
-export const SLANT = 35;
+const RING_END = 60;
+export const GAUGE = { gap: 21, width: 12, height: 20 };
+const ROOM_FOR_QUEUES = 17;
+// A name is cut at this length, on a line of one or two rows or of more. Longer ones make each row taller.
+const LONGEST_NAME = { fewRows: 20, manyRows: 13 };
+const LETTER_WIDTH = 7.2;
+export const SLANT = 30;
 
 export class Geometry {
   #stations;
+  #longestName;
   #left;
   #above;
   #rowHeight;
@@ -21,7 +23,8 @@ export class Geometry {
     this.#stations = stations;
     const columns = Math.max(...stations.map(({ column }) => column), 1);
     const rows = Math.max(...stations.map(({ row }) => row)) + 1;
-    const nameWidth = LETTER_WIDTH * Math.max(...stations.map(({ name }) => shortened(name).length));
+    this.#longestName = rows > 2 ? LONGEST_NAME.manyRows : LONGEST_NAME.fewRows;
+    const nameWidth = LETTER_WIDTH * Math.max(...stations.map(({ name }) => this.shortened(name).length));
     const slant = (SLANT * Math.PI) / 180;
     const isRing = stations.some(({ heading }) => heading < 0);
 
@@ -35,6 +38,10 @@ export class Geometry {
     this.#above = halfStation + 22 + (this.isSlanted ? nameWidth * Math.sin(slant) - 8 : 0);
     this.#rowHeight = this.#above + halfStation + ROOM_FOR_QUEUES;
     this.height = rows * this.#rowHeight;
+  }
+
+  shortened(name) {
+    return name.length > this.#longestName ? `${name.slice(0, this.#longestName - 1)}…` : name;
   }
 
   /** On the track of a direction, or with `track` 0 between the two. */
@@ -66,12 +73,16 @@ export class Geometry {
     const end = this.point(to, track);
     const leaving = direction * this.#stations[from].heading;
     const arriving = direction * this.#stations[to].heading;
-    const reach = leaving === arriving ? Math.abs(end.x - start.x) / 3 : 60 + track * TRACK_OFFSET * 1.3;
-    return [start, { x: start.x + leaving * reach, y: start.y }, { x: end.x - arriving * reach, y: end.y }, end];
+    const roundTheEnd = RING_END + track * TRACK_OFFSET;
+    const ahead = Math.abs(end.x - start.x) * (start.y === end.y ? 1 / 3 : 0.7);
+    const reach = leaving === arriving ? ahead : roundTheEnd;
+    // Between two rows, the outer track of a bend turns later than the inner one.
+    const shift = leaving === arriving ? Math.sign(end.y - start.y) * direction * track * TRACK_OFFSET : 0;
+    const first = { x: start.x + leaving * reach + shift, y: start.y };
+    const second = { x: end.x - arriving * reach + shift, y: end.y };
+    return [start, first, second, end];
   }
 }
-
-export const shortened = (name) => (name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name);
 
 function along(points, share) {
   const rest = 1 - share;

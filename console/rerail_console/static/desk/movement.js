@@ -50,7 +50,9 @@ export class Movement {
     if (time < times[0] || time > times.at(-1)) return null;
     const event = Math.min(times.findLastIndex((each) => each <= time), times.length - 2);
     const stop = Math.floor(event / 2);
-    const lateness = { delay: delays?.[event + 1] ?? 0, track: tracks?.[event + 1] ?? direction };
+    // A train that is held grows late as it stands, and is not yet as late as it will be.
+    const delay = delays ? Math.max(delays[event], delays[event + 1] - (times[event + 1] - time)) : 0;
+    const lateness = { delay, track: tracks?.[event + 1] ?? direction };
     const isStanding = event % 2 === 0;
     if (isStanding) return { from: stations[stop], to: stations[stop], share: 0, ...lateness };
     const ends = stations.slice(stop, stop + 2);

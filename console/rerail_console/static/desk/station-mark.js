@@ -2,10 +2,12 @@
 
 import { setText, svg } from "../shared/dom.js";
 import { whole } from "../shared/words.js";
-import { GAUGE, shortened, SLANT } from "./geometry.js";
+import { GAUGE, SLANT } from "./geometry.js";
 
 // From this share of its safe capacity a platform is drawn as busy. The page's key says the same.
 const BUSY = 0.8;
+// Such as "2.3K", which fits between two stations however close they are.
+const SHORT_NUMBER = new Intl.NumberFormat("en", { notation: "compact" });
 const REACH = GAUGE.gap + GAUGE.height;
 
 export class StationMark {
@@ -33,7 +35,7 @@ export class StationMark {
       svg("rect", { class: "target", x: -width / 2, y: -REACH - 3, width, height: 2 * REACH + 6, rx: 6 }),
       [1, -1].map((direction) => this.#gauge(direction)),
       svg("rect", { class: canTurn ? "stop turnback" : "stop", x: -5, y: -15, width: 10, height: 30, rx: 5 }),
-      svg("text", label, shortened(name)),
+      svg("text", label, geometry.shortened(name)),
       this.#queue,
     );
   }
@@ -53,7 +55,7 @@ export class StationMark {
       lines.push(`${way}: ${whole(crowd.people)} of ${whole(crowd.capacity)}`);
     }
     const queue = movement?.queue(this.#place, time);
-    setText(this.#queue, queue ? whole(queue) : "");
+    setText(this.#queue, queue ? SHORT_NUMBER.format(queue) : "");
     setText(this.#title, [...lines, ...(queue ? [`${whole(queue)} outside`] : [])].join("\n"));
   }
 

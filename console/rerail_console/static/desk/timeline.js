@@ -81,14 +81,13 @@ export class Timeline {
 
   /** The plan's runs, each moved by as much as its train is off. They stop when the feed does. */
   #realTrains(movement, time) {
-    const { trains, seenAt, health } = this.#state.feed;
+    const { trains, seenAt, health, isComplete } = this.#state.feed;
     const onRuns = new Map(trains.filter(({ run }) => run !== null).map((train) => [train.run, train]));
     const behind = new Map([...onRuns].map(([run, { seconds }]) => [run, seconds]));
     const isFresh = health === "live" || health === "recorded";
-    const planned = (movement?.trainsAt(isFresh ? time : seenAt, behind) ?? []).map((train) => ({
-      ...train,
-      hasStrayed: Boolean(onRuns.get(train.key)?.stray),
-    }));
+    const planned = (movement?.trainsAt(isFresh ? time : seenAt, behind) ?? [])
+      .filter(({ key }) => onRuns.has(key) || !isComplete)
+      .map((train) => ({ ...train, hasStrayed: Boolean(onRuns.get(train.key)?.stray) }));
     return [...planned, ...trains.filter(({ run }) => run === null).map(unplanned)];
   }
 

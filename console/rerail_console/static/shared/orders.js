@@ -16,6 +16,6 @@ export function alertBox([heading, text]) {
   return html("p", { class: "alert" }, html("strong", {}, heading), " ", text);
 }
 
-export function failureLine({ sentence, key }) {
-  return html("p", { class: "failure-line" }, sentence, key ? html("small", {}, key) : null);
+export function failureLine({ sentence }) {
+  return html("p", { class: "failure-line" }, sentence);
 }

@@ -7,7 +7,7 @@ from jinja2 import Environment
 
 from rerail import Plan
 from rerail_plugins.writers import brief, embedding, late_repair, savings
-from rerail_plugins.writers.incidents import incidents, station_key
+from rerail_plugins.writers.incidents import incidents
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.gates import without_control
@@ -78,7 +78,6 @@ def _environment() -> Environment:
         "overview": overview,
         "savings": savings,
         "sheet": sheet,
-        "station_key": station_key,
         "without_control": without_control,
     }
     return shared
