@@ -38,7 +38,7 @@ def test_a_plan_reaches_stations_and_feeds_from_its_acceptance_to_the_end(
         assert served.header.timestamp == day_start(plan.scenario.feed) + 7 * 3600 + 1800
     [order] = client.get("/api/stations/C").json()["plan"]["orders"]
     assert (order["when"], f"Cedar: {order['sentence']}") in plan.sheet()["Stations"]
-    assert client.get("/api/stations/A").json()["plan"]["orders"] == []
+    assert client.get("/api/stations/D").json()["plan"]["orders"] == []
 
     client.post(f"{path}/end")
     assert [len(message.entity) for message in feeds(client)] == [0, 0]

@@ -174,16 +174,17 @@ def test_a_strangers_failure_is_planned_accepted_and_cleared_by_keyboard(visit, 
 def test_the_real_trains_are_followed_and_stand_when_the_feed_breaks(
     visit, console, mock_feed, line
 ):
-    mock_feed.content = snapshot(line, "07:21", {"u1": "B"})
+    mock_feed.content = snapshot(line, "07:24", {"u2": "B"})
+    console.desk.set_drill(parse_clock("07:24"), 0)
     feed = LiveFeed(line, fetch_from(mock_feed.address), every=0.1)
     console.desk.tracker = feed
     feed.start()
     page = visit()
     page.get_by_text("Feed live").wait_for()
     page.get_by_text("1 train has strayed from the timetable").wait_for()
-    assert page.locator(".strayed[data-train=u1] text").text_content() == "+10"
+    assert page.locator(".strayed[data-train=u2] text").text_content() == "+5"
 
     mock_feed.status = 500
     page.get_by_text("The feed is broken: it answers with the status 500").wait_for()
-    assert page.locator(".strayed[data-train=u1] text").text_content() == "+10"
+    assert page.locator(".strayed[data-train=u2] text").text_content() == "+5"
     feed.close()

@@ -1,31 +1,18 @@
 """`rerail serve` as a process of its own."""
 
-import re
 import socket
-import subprocess
-import sys
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
-import httpx
 import psutil
 import pytest
+from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from consoles import eventually
+from rerail import parse_clock
 from rerail.testing import tiny_line
+from served import served
 
 DELAY = {"type": "train-delay", "train": "T2", "station": "B", "duration": 300}
-
-
-@contextmanager
-def serving(folder, *options):
-    command = [sys.executable, "-m", "rerail", "serve", "scenario.toml", "--port", "0", *options]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            address = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline())[0]
-            with httpx.Client(base_url=address, timeout=300, trust_env=False) as client:
-                yield process, client
-        finally:
-            process.kill()
 
 
 def is_running(process):
@@ -38,26 +25,27 @@ def test_after_a_kill_the_same_plan_is_in_force_and_no_worker_is_left(tmp_path):
     """The line has neither a feed nor demand, and its drill is a recorded day."""
     tiny_line(folder=tmp_path)
     (tmp_path / "day.csv").write_text("train,station,departure\nT1,A,08:00:10\nT1,B,08:02:40\n")
-    with serving(tmp_path, "--record", "day.csv") as (process, client):
-        assert client.get("/api/state").json()["clock"]["now"] == 8 * 3600 + 10
-        client.post("/api/plans", json={"failures": [DELAY], "strategy": "two-stage"})
-        eventually(lambda: client.get("/api/state").json()["offered"])
-        assert client.post("/api/plans/1/accept").status_code == 204
-        before = client.get("/api/state").json()
-        report = client.get("/api/plans/1/report.html").content
-        children = psutil.Process(process.pid).children()
+    with served(tmp_path / "scenario.toml", "--record", tmp_path / "day.csv") as console:
+        assert console.state()["clock"]["now"] == parse_clock("08:00:10")
+        plan = console.planned("/api/plans", {"failures": [DELAY], "strategy": "two-stage"})
+        console.post(f"{plan}/accept")
+        before = console.state()
+        report = console.get(f"{plan}/report.html")
+        children = psutil.Process(console.process.pid).children()
     assert children
     eventually(lambda: not any(map(is_running, children)))
 
-    with serving(tmp_path) as (process, client):
-        after = client.get("/api/state").json()
+    with served(tmp_path / "scenario.toml") as console:
+        after = console.state()
         for key in "inForce", "clock", "log":
             assert after[key] == before[key]
-        assert client.get("/api/plans/1/report.html").content == report
-        assert client.get("/alerts.pb").status_code == 200
-        assert ["not from GTFS" in after["limits"][0], "no demand" in after["limits"][1]] == [1, 1]
-        process.terminate()
-        assert process.wait() == 130
+        assert console.get(f"{plan}/report.html") == report
+        assert FeedMessage.FromString(console.get("/alerts.pb")).IsInitialized()
+        without_feed, without_demand = after["limits"]
+        assert "not from GTFS" in without_feed
+        assert "no demand" in without_demand
+        console.process.terminate()
+        assert console.process.wait() == 130
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from made_feeds import both_ways, dispatching, load_feed
 from rerail import parse_clock
+from rerail_console.planning.worker import Ending
 from rerail_plugins.writers.realtime import day_start
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -57,9 +58,9 @@ def register_failures():
 def write_line(folder):
     """The path of its scenario file. A stranger's failure type is beside it, in doors.py."""
     (folder / "doors.py").write_text(PLUGIN)
-    (folder / "journeys.csv").write_text(
-        "hour,origin,destination,count\n7,A,F,600\n7,C,F,1500\n7,F,A,600\n8,A,F,300\n"
-    )
+    journeys = [f"7,{origin},{destination},600" for origin, destination in ("AB", "BA", "EF", "FE")]
+    rows = ["hour,origin,destination,count", *journeys, "7,C,F,1500", "8,A,F,300"]
+    (folder / "journeys.csv").write_text("\n".join(rows))
     top = dispatching("BE").replace(" }]", f" }}, {{ id = 'F', name = '{MARKUP}' }}]")
     top = top.replace("[line]", "[line]\nplatform_capacity = 400")
     tables = "[demand]\ndestinations = 'journeys.csv'\n[control]\norders = 'crowd'\n"
@@ -132,8 +133,6 @@ class HeldPlanner:
         self.wanted = assignment
 
     def finish(self):
-        from rerail_console.planning.worker import Ending
-
         task, deliver = self.wanted
         deliver(Ending(task(self._scenario, lambda stage: None)))
 

@@ -1,7 +1,7 @@
 """Where the trains are and how full the platforms are, all day, for the schematic to play."""
 
 from collections import defaultdict
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 from rerail import Plan, Replay, Scenario, Train
@@ -21,7 +21,7 @@ def movement(plan: Plan) -> dict[str, Any]:
     return trains | {
         "countedFrom": plan.control_start,
         "platforms": _platforms(replay),
-        "queues": [_queue(replay, id) for id in scenario.line.position],
+        "gates": [_gates(replay, id) for id in scenario.line.position],
     }
 
 
@@ -68,7 +68,12 @@ def _platforms(replay: Replay) -> dict[str, list[tuple[int, int, int, int]]]:
     return platforms
 
 
-def _queue(replay: Replay, station: str) -> list[tuple[int, int, int]]:
-    """The start, the end and the queue outside, of each gate period that has one."""
-    queues = ((period, round(replay.queue(period))) for period in replay.periods(station))
-    return [(period.start, period.end, queue) for period, queue in queues if queue > 0]
+def _gates(replay: Replay, station: str) -> dict[str, list[int]]:
+    """The `times` between gate periods, those let in by each, and the queue that each leaves."""
+    periods = replay.periods(station)
+    entered = accumulate((replay.entries(period) for period in periods), initial=0)
+    return {
+        "times": [period.start for period in periods[:1]] + [period.end for period in periods],
+        "entered": [round(people) for people in entered],
+        "queues": [max(round(replay.queue(period)), 0) for period in periods],
+    }

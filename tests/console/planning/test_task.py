@@ -72,11 +72,11 @@ def test_trains_have_not_left_on_a_repair_that_is_overdue(client, planned, again
 def test_a_plan_starts_from_the_real_trains_and_says_if_they_are_old(
     client, desk, planned, again, line
 ):
-    # u1 should have left B at 07:11, and be off the line by now.
-    desk.tracker = LiveFeed(line, lambda: [snapshot(line, "07:21", {"u1": "B"})], every=10)
+    # u2 should have left B at 07:19.
+    desk.tracker = LiveFeed(line, lambda: [snapshot(line, "07:21", {"u2": "B"})], every=10)
     desk.tracker.read()
     first = planned("/api/plans", ASKED)
-    assert leaves(client, first, "u1", "B") > "07:21:00"
+    assert leaves(client, first, "u2", "B") > "07:21:00"
     assert again(first)["alerts"] == []
     client.post(f"{first}/accept")
     set_clock(client, "07:25")

@@ -29,7 +29,7 @@ export class Movement {
     return this.#day.runs.filter((run) => !run.isAdded && isAround(run));
   }
 
-  /** Between two trains the crowd is taken to grow evenly. It is null for a platform with no trains. */
+  /** It is counted as each train leaves, and drawn in between. A platform with no trains has null. */
   crowd(station, direction, time) {
     const calls = this.#day.platforms[`${station}:${direction}`];
     if (!calls) return null;
@@ -37,12 +37,26 @@ export class Movement {
     if (next < 0) return { people: calls.at(-1)[2], capacity: calls.at(-1)[3] };
     const [leaves, waiting, , capacity] = calls[next];
     const [since, , leftBehind] = calls[next - 1] ?? [this.#day.countedFrom, 0, 0];
-    const share = leaves > since ? (time - since) / (leaves - since) : 1;
+    const share = this.#shareCome(station, since, time, leaves);
     return { people: leftBehind + share * (waiting - leftBehind), capacity };
   }
 
   queue(station, time) {
-    return this.#day.queues[station].find(([start, end]) => start <= time && time < end)?.[2] ?? 0;
+    const { times, queues } = this.#day.gates[station];
+    return queues[times.findLastIndex((start) => start <= time)] ?? 0;
+  }
+
+  /** A crowd grows as the gates let people in, so it stops growing when they shut. */
+  #shareCome(station, since, time, until) {
+    const { times, entered } = this.#day.gates[station];
+    const enteredBy = (moment) => {
+      const at = times.findLastIndex((start) => start <= moment);
+      return entered[at] + ((entered[at + 1] - entered[at]) * (moment - times[at])) / (times[at + 1] - times[at]);
+    };
+    const isWithinControl = times[0] <= since && until < times.at(-1);
+    const all = isWithinControl ? enteredBy(until) - enteredBy(since) : 0;
+    if (all > 0) return (enteredBy(time) - enteredBy(since)) / all;
+    return until > since ? (time - since) / (until - since) : 1;
   }
 
   /** The train is a `share` of the way `from` one station `to` its neighbour. */
