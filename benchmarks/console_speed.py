@@ -39,6 +39,7 @@ def warm_console(scenario):
 
 def seconds_to_show(console, path, body):
     """From the press until the page has all that it draws."""
+    time.sleep(1)  # The planner collects its garbage between two presses.
     began = time.perf_counter()
     plan = console.planned(path, body)
     for view in VIEWS:
@@ -49,13 +50,13 @@ def seconds_to_show(console, path, body):
 def answer_times(console, planning):
     """The seconds that each page or feed takes, for as long as plans are being made."""
     times = []
-    for path in cycle(PAGES):
-        if planning.done():
-            return times
+    paths = cycle(PAGES)
+    while not planning.done():
         began = time.perf_counter()
-        console.get(path)
+        console.get(next(paths))
         times.append(time.perf_counter() - began)
         time.sleep(0.02)
+    return times
 
 
 @app.command()

@@ -29,7 +29,9 @@ class Topic(NamedTuple):
 
 
 TOPICS = (
-    Topic("functions", "Loading, solving and errors", ("api", "errors", "hooks")),
+    Topic(
+        "functions", "Loading, solving and errors", ("api", "errors", "hooks", "reading.catalogue")
+    ),
     Topic("scenario", "The scenario", ("data",)),
     Topic("plan", "The plan", ("results", "data.proposal", "data.violation")),
     Topic("orders", "Orders and services", ("data.order", "data.standing_orders", "data.service")),

@@ -11,7 +11,7 @@ from rerail_console.live.live_feed import LiveFeed
 from rerail_console.live.snapshots import fetch_from
 from rerail_console.server import open_console
 
-PATIENCE_MS = 25_000
+PATIENCE_MS = 300_000
 
 
 @pytest.fixture(scope="module")

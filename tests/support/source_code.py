@@ -7,6 +7,7 @@ from tiny import ROOT
 
 FRAMEWORK = ROOT / "framework"
 PLUGINS = ROOT / "plugins"
+CONSOLE = ROOT / "console"
 
 
 @cache

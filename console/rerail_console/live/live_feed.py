@@ -63,6 +63,8 @@ class LiveFeed:
             self._trouble = Health.SLOW, "The feed gave no answer in time."
         except InputError as error:
             self._trouble = Health.BROKEN, f"The feed is broken: {error}."
+        except Exception as error:  # Whatever a feed sends, the next snapshot must still be read.
+            self._trouble = Health.BROKEN, f"The feed could not be used: {error!r}."
         finally:
             self._asked_at = None
 

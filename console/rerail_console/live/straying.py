@@ -37,7 +37,7 @@ def real_trains(
     """The trains that are on the line at `now`, or should be. The furthest off come first."""
     now = min(now, record.end)
     comparison = PlanComparison(line, runs, now)
-    trains = []
+    trains: list[RealTrain] = []
     begun = set()
     for train in record.trains:
         sighting = _last_sighting(train.sightings, now)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from rerail import Plan
+from rerail_plugins.writers.embedding import visible
 from rerail_plugins.writers.orders.names import station_name
 from rerail_plugins.writers.orders.row import SheetRow
 from rerail_plugins.writers.wording import ended
@@ -16,9 +17,9 @@ def order_rows(plan: Plan, rows: Iterable[SheetRow], is_replan: bool) -> list[di
             "when": row.when,
             "start": row.start,
             "end": row.end,
-            "topic": station_name(plan, row.station) if row.station else row.topic,
+            "topic": visible(station_name(plan, row.station)) if row.station else row.topic,
             "mark": row.mark if is_replan else None,
-            "sentence": ended(row.sentence),
+            "sentence": visible(ended(row.sentence)),
         }
         for row in rows
     ]

@@ -26,8 +26,8 @@ def spots(line: Line) -> dict[str, Spot]:
     # `routes` may leave out some ways of a very tangled line, so each station is one too.
     for route in (*line.routes, *((id,) for id in line.position)):
         for before, arm, after in _new_arms(route, set(placed)):
-            ends = [placed[id] if id else None for id in (before, after)]
-            placed |= zip(arm, _arm(len(arm), *ends, list(placed.values())), strict=True)
+            first, last = (placed[id] if id else None for id in (before, after))
+            placed |= zip(arm, _arm(len(arm), first, last, list(placed.values())), strict=True)
     left = min(spot.column for spot in placed.values())
     top = min(spot.row for spot in placed.values())
     return {id: Spot(spot.column - left, spot.row - top) for id, spot in placed.items()}
