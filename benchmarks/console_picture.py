@@ -24,7 +24,7 @@ if __name__ == "__main__":
     ):
         chromium = shutil.which(os.environ.get("RERAIL_CHROMIUM", "chromium"))
         browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 1280, "height": 860})
+        page = browser.new_page(viewport={"width": 1280, "height": 870})
         page.set_default_timeout(1000 * PATIENCE)
         page.goto(console.address)
         page.wait_for_selector("body[data-planner=idle]")
@@ -32,4 +32,5 @@ if __name__ == "__main__":
         page.wait_for_selector(".chart[data-drawn]")
         page.get_by_label("Time shown").fill(str(parse_clock("08:50")))
         page.get_by_label("Time shown").blur()
+        page.evaluate("scrollTo(0, 0)")
         page.screenshot(path=IMAGE)

@@ -1,5 +1,6 @@
 """The whole path in Chromium. `visit` fails on any script error or request to another address."""
 
+import re
 import threading
 import tomllib
 
@@ -42,13 +43,15 @@ def visit(browser, console):
             faults.append(request.url)
 
     def check_message(message):
-        # The page warns of what it has caught, and the browser logs each refusal as an error.
-        if "status of 4" not in message.text:
+        # The browser logs each request that is refused or fails, which some tests bring about.
+        if not re.search("status of 4|ERR_FAILED|Failed to fetch|did not load", message.text):
             faults.append(message.text)
 
-    def visit(path="", width=1400):
+    def visit(path="", width=1100, has_charts=False):
         page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 900})
+        if not has_charts:  # Plotly takes a second to load.
+            page.route("**/charts.js", lambda route: route.abort())
+        page.set_viewport_size({"width": width, "height": 700})
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", check_address)
         page.on("console", check_message)
@@ -86,7 +89,7 @@ def fits(page):
 
 
 def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
-    page = visit()
+    page = visit(has_charts=True)
     station = visit("stations/C", width=360)
     station.get_by_text("No plan is in force.").wait_for()
     page.locator(".train").first.wait_for()
@@ -145,7 +148,9 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     assert page.locator("img").count() == 0
 
 
-def test_a_strangers_failure_is_planned_accepted_and_cleared_by_keyboard(visit, console):
+def test_a_strangers_failure_is_planned_accepted_and_cleared_by_keyboard(
+    visit, console, monkeypatch
+):
     page = visit()
     tab_to(page, button(page, "Alder"))
     for key in "ArrowRight", "ArrowRight", "Enter":
@@ -155,6 +160,14 @@ def test_a_strangers_failure_is_planned_accepted_and_cleared_by_keyboard(visit, 
     tab_to(page, page.get_by_label("Side"))
     page.keyboard.press("End")
     tab_to(page, button(page, "Make a plan"))
+    with monkeypatch.context() as patch:
+        patch.setattr(console.desk.planner, "assign", lambda assignment: None)  # It takes for ever.
+        page.keyboard.press("Enter")
+        tab_to(page, button(page, "Cancel"))
+        page.keyboard.press("Enter")
+        button(page, "Cancel").wait_for(state="hidden")
+    assert console.desk.attempt is None
+    tab_to(page, button(page, "Make a plan"), "Shift+Tab")
     page.keyboard.press("Enter")
     tab_to(page, next_plan(page, console).locator(".accept"))
     page.keyboard.press("Enter")
@@ -188,3 +201,8 @@ def test_the_real_trains_are_followed_and_stand_when_the_feed_breaks(
     page.get_by_text("The feed is broken: it answers with the status 500").wait_for()
     assert page.locator(".strayed[data-train=u2] text").text_content() == "+5"
     feed.close()
+
+    page.route("**/api/state", lambda route: route.abort())
+    page.get_by_text("No contact with the console").wait_for()
+    page.unroute("**/api/state")
+    page.locator("#connection").wait_for(state="hidden")

@@ -36,7 +36,7 @@ function figure({ name, meaning, value, detail, idle }) {
     "div",
     { title: [meaning, detail].filter(Boolean).join("; ") },
     html("dt", {}, name),
-    html("dd", {}, html("b", {}, value), name === "Lost time" && html("span", { class: "unit" }, " person-hours")),
+    html("dd", {}, html("b", {}, value), name === "Lost time" && [" ", html("span", { class: "unit" }, "person-hours")]),
     idle !== null && html("dd", { class: "idle" }, `Doing nothing: ${idle}`),
   );
 }

@@ -1,6 +1,6 @@
 // The plan that is being made, or why there is none.
 
-import { byId, setText, showText } from "../shared/dom.js";
+import { byId, setText, showText, whenChanged } from "../shared/dom.js";
 
 export class ProgressPanel {
   #number = null;
@@ -16,6 +16,11 @@ export class ProgressPanel {
     byId("cancel").hidden = !isPlanning;
     setText(byId("stage"), isPlanning ? `Plan ${attempt.number}: ${stage ?? "Starting"}` : (stage ?? ""));
     setText(byId("elapsed"), isPlanning && attempt.seconds ? `${attempt.seconds} s` : "");
-    showText(byId("no-plan"), attempt?.error && `Plan ${attempt.number} could not be made. ${attempt.error}`);
+    this.#showError(attempt?.error && `Plan ${attempt.number} could not be made. ${attempt.error}`);
   }
+
+  #showError = whenChanged((error) => {
+    showText(byId("no-plan"), error);
+    if (error) byId("no-plan").scrollIntoView({ block: "nearest" });
+  });
 }
