@@ -36,7 +36,8 @@ class PlanTask:
     def __call__(self, line: Scenario, say: Say) -> FinishedPlan:
         say("Reading the failure")
         companions = {}
-        if self.record and (record := self.record.until(self.now)).sightings:
+        record = self.record.until(self.now) if self.record else None
+        if record and record.sightings:
             line = rerail.with_record(line, record)
             companions[RECORD] = saved_record(record)
         scenario = self.request.applied_to(line)

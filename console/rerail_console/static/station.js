@@ -22,7 +22,14 @@ else follow("/api/stations", whenChanged(showList), () => LIST_PAUSE_MS);
 function showList({ line, stations }) {
   setText(byId("name"), line);
   const link = ({ id, name }) => html("a", { href: `/stations/${encodeURIComponent(id)}` }, name);
-  fill(byId("content"), html("ul", { class: "stations" }, stations.map((each) => html("li", {}, link(each)))));
+  fill(
+    byId("content"),
+    html(
+      "ul",
+      { class: "stations" },
+      stations.map((each) => html("li", {}, link(each))),
+    ),
+  );
 }
 
 function showStation({ name, clock, plan }) {
@@ -31,7 +38,10 @@ function showStation({ name, clock, plan }) {
   setText(byId("clock"), hoursAndMinutes(clock.now));
   byId("drill").hidden = !clock.isDrill;
   const rows = plan ? [...plan.orders, ...plan.rates] : [];
-  showOrders(plan, rows.map((row) => ({ ...row, topic: null, part: partOf(row, clock.now) })));
+  showOrders(
+    plan,
+    rows.map((row) => ({ ...row, topic: null, part: partOf(row, clock.now) })),
+  );
   buzz(plan?.number);
 }
 
@@ -47,7 +57,13 @@ const showOrders = whenChanged((plan, rows) => {
   fill(
     byId("content"),
     !hasOrder && html("p", { class: "calm" }, calm),
-    PARTS.map(([part, title]) => orders(part, title, rows.filter((row) => row.part === part))),
+    PARTS.map(([part, title]) =>
+      orders(
+        part,
+        title,
+        rows.filter((row) => row.part === part),
+      ),
+    ),
     plan && details(plan),
     html("footer", {}, html("a", { href: "/stations" }, "All stations")),
   );

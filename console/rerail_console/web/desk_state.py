@@ -61,9 +61,9 @@ def _feed(desk: Desk, tracker: Tracker) -> dict[str, Any]:
     movement = desk.undisturbed.result if desk.undisturbed else None
     if desk.in_force:
         movement = desk.in_force.files[MOVEMENT]
-    trains = (
-        real_trains(desk.scenario.line, _runs(movement), record, now) if record and movement else []
-    )
+    trains = []
+    if record and movement:
+        trains = real_trains(desk.scenario.line, _runs(movement), record, now)
     return {
         "health": health,
         "sentence": sentence,

@@ -63,7 +63,11 @@ export class Diagram {
       return html("button", { type: "button", onclick }, name);
     };
     const hadFocus = this.#tools.contains(document.activeElement);
-    fill(this.#tools, routes.length > 1 && html("select", { "aria-label": "Path", onchange }, choices), Object.entries(route.views).map(view));
+    fill(
+      this.#tools,
+      routes.length > 1 && html("select", { "aria-label": "Path", onchange }, choices),
+      Object.entries(route.views).map(view),
+    );
     if (hadFocus) this.#tools.firstElementChild.focus();
   }
 }

@@ -35,6 +35,9 @@ export class FeedPanel {
   }
 
   #list = whenChanged((strays) => {
-    fill(byId("straying").querySelector("ul"), strays.map((stray) => html("li", {}, stray)));
+    fill(
+      byId("straying").querySelector("ul"),
+      strays.map((stray) => html("li", {}, stray)),
+    );
   });
 }

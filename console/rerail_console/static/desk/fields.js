@@ -29,7 +29,13 @@ const CONTROLS = {
         const [first, last = first] = ends.filter(Boolean);
         set(first && line.path(first, last));
       });
-    return html("div", { class: "ends" }, chooser(0, { id }), "to", chooser(1, { "aria-label": "Last station struck" }));
+    return html(
+      "div",
+      { class: "ends" },
+      chooser(0, { id }),
+      "to",
+      chooser(1, { "aria-label": "Last station struck" }),
+    );
   },
 
   stations({ id, value = [], set, line }) {
@@ -55,7 +61,16 @@ const CONTROLS = {
 
   flag({ id, option, value, set }) {
     const unset = option.default === null ? "" : `As usual (${option.default ? "yes" : "no"})`;
-    return select({ id }, () => [[true, "Yes"], [false, "No"]], value, set, unset);
+    return select(
+      { id },
+      () => [
+        [true, "Yes"],
+        [false, "No"],
+      ],
+      value,
+      set,
+      unset,
+    );
   },
 
   clock: (given) => input(given, String, { placeholder: given.option.key === "start" ? "now" : "HH:MM" }),
@@ -85,7 +100,10 @@ function select(attributes, choices, value, set, unset = "") {
     const names = new Map([[undefined, String(unset)], ...choices()]);
     if (!names.has(value)) names.set(value, String(value));
     values = [...names.keys()];
-    fill(element, [...names].map(([each, name]) => html("option", { selected: each === value }, name)));
+    fill(
+      element,
+      [...names].map(([each, name]) => html("option", { selected: each === value }, name)),
+    );
   }
   element.addEventListener("focus", list);
   element.addEventListener("change", () => {

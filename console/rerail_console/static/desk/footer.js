@@ -7,7 +7,10 @@ const draw = whenChanged((log, limits) => {
   const entry = ({ clock, is_drill, sentence }) =>
     html("li", {}, html("time", {}, exactTime(clock)), " ", sentence, is_drill && " (Drill)");
   fill(byId("log"), log.map(entry));
-  fill(byId("limits"), limits.map((limit) => html("li", {}, limit)));
+  fill(
+    byId("limits"),
+    limits.map((limit) => html("li", {}, limit)),
+  );
 });
 
 export function showFooter({ log, limits }) {

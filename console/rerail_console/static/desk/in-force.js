@@ -43,7 +43,12 @@ export class InForcePanel {
     });
     fill(
       this.#element,
-      html("h2", { tabindex: -1 }, `Plan ${plan.number} is in force`, html("small", {}, `made at ${hoursAndMinutes(plan.now)}`)),
+      html(
+        "h2",
+        { tabindex: -1 },
+        `Plan ${plan.number} is in force`,
+        html("small", {}, `made at ${hoursAndMinutes(plan.now)}`),
+      ),
       html("div", { class: "incidents" }, rows),
       html("button", { type: "button", class: "plain", onclick: end }, "End the incident"),
     );
@@ -60,7 +65,12 @@ export class InForcePanel {
       "div",
       { class: "buttons" },
       html("span", { class: "badge", "data-repair": end }),
-      html("span", { class: "joined" }, html("button", { type: "button", onclick: longer }, "It will take longer"), amount),
+      html(
+        "span",
+        { class: "joined" },
+        html("button", { type: "button", onclick: longer }, "It will take longer"),
+        amount,
+      ),
       html("button", { type: "button", onclick: clear }, "The line is clear"),
     );
   }

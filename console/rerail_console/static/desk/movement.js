@@ -62,7 +62,10 @@ export class Movement {
   /** The train is a `share` of the way `from` one station `to` its neighbour. */
   #place({ times, stations, delays, tracks, direction }, time) {
     if (time < times[0] || time > times.at(-1)) return null;
-    const event = Math.min(times.findLastIndex((each) => each <= time), times.length - 2);
+    const event = Math.min(
+      times.findLastIndex((each) => each <= time),
+      times.length - 2,
+    );
     const stop = Math.floor(event / 2);
     // A train that is held grows late as it stands, and is not yet as late as it will be.
     const delay = delays ? Math.max(delays[event], delays[event + 1] - (times[event + 1] - time)) : 0;

@@ -38,7 +38,10 @@ export class PlanBoard {
 
     byId("hint").hidden = numbers.length > 0;
     this.#drawTabs(numbers, this.shown, this.#beside, state.inForce?.number);
-    this.#drawCards([this.shown, this.#beside].filter((number) => number !== null), state.inForce?.number);
+    this.#drawCards(
+      [this.shown, this.#beside].filter((number) => number !== null),
+      state.inForce?.number,
+    );
     this.#warnOfAge();
     if (isOwnAndNew) this.#bringForward();
   }
@@ -47,13 +50,23 @@ export class PlanBoard {
     const focused = byId("plan-tabs").contains(document.activeElement) && document.activeElement.id;
     const tab = (number) => {
       const onclick = () => this.#choose(number, this.#beside === number ? this.shown : this.#beside);
-      const attributes = { id: `tab-${number}`, type: "button", "aria-pressed": String(number === this.shown), onclick };
+      const attributes = {
+        id: `tab-${number}`,
+        type: "button",
+        "aria-pressed": String(number === this.shown),
+        onclick,
+      };
       return html("button", attributes, html("b", {}, `Plan ${number}`), html("small", {}, this.#gist(number)));
     };
     const others = numbers.filter((number) => number !== this.shown);
     const choice = (number) => html("option", { value: number, selected: number === this.#beside }, `Plan ${number}`);
     const onchange = ({ target }) => this.#choose(this.shown, Number(target.value) || null);
-    const comparing = html("select", { id: "beside", onchange }, html("option", { value: "" }, "None"), others.map(choice));
+    const comparing = html(
+      "select",
+      { id: "beside", onchange },
+      html("option", { value: "" }, "None"),
+      others.map(choice),
+    );
     fill(byId("plan-tabs"), others.length > 0 && [numbers.map(tab), html("label", {}, "Compare with ", comparing)]);
     if (focused) byId(focused)?.focus();
   });

@@ -17,7 +17,11 @@ export function planCard(summary, about, diagram, accept) {
     html("div", {}, accept && summary.failures.map(failureLine), warnings(summary)),
     html("dl", { class: "figures" }, summary.figures.map(figure)),
     sheet(summary, Boolean(accept) && summary.isReplan),
-    html("dl", { class: "brief" }, summary.brief.map(([heading, text]) => [html("dt", {}, heading), html("dd", {}, text)])),
+    html(
+      "dl",
+      { class: "brief" },
+      summary.brief.map(([heading, text]) => [html("dt", {}, heading), html("dd", {}, text)]),
+    ),
     diagram,
     files(summary),
   );
@@ -36,7 +40,12 @@ function figure({ name, meaning, value, detail, idle }) {
     "div",
     { title: [meaning, detail].filter(Boolean).join("; ") },
     html("dt", {}, name),
-    html("dd", {}, html("b", {}, value), name === "Lost time" && [" ", html("span", { class: "unit" }, "person-hours")]),
+    html(
+      "dd",
+      {},
+      html("b", {}, value),
+      name === "Lost time" && [" ", html("span", { class: "unit" }, "person-hours")],
+    ),
     idle !== null && html("dd", { class: "idle" }, `Doing nothing: ${idle}`),
   );
 }
@@ -68,6 +77,15 @@ function files({ number, downloads, command, notes }) {
     html("h3", {}, "Download"),
     html("p", { class: "buttons" }, downloads.map(link)),
     html("p", {}, "With these files in one folder, this gives the same plan: ", html("code", {}, command)),
-    html("details", {}, html("summary", {}, "Assumptions and notes"), html("ul", {}, notes.map((note) => html("li", {}, note)))),
+    html(
+      "details",
+      {},
+      html("summary", {}, "Assumptions and notes"),
+      html(
+        "ul",
+        {},
+        notes.map((note) => html("li", {}, note)),
+      ),
+    ),
   );
 }

@@ -80,7 +80,11 @@ export class RequestForm {
   #request() {
     return {
       failures: this.#tables(),
-      measures: byId("measures").disabled ? [] : boxes().filter((box) => box.checked).map((box) => box.value),
+      measures: byId("measures").disabled
+        ? []
+        : boxes()
+            .filter((box) => box.checked)
+            .map((box) => box.value),
       strategy: byId("strategy").value,
     };
   }
@@ -104,7 +108,10 @@ export class RequestForm {
       editor.element.addEventListener("focusin", () => this.#activate(editor));
       return editor;
     });
-    fill(byId("failures"), this.#editors.map(({ element }) => element));
+    fill(
+      byId("failures"),
+      this.#editors.map(({ element }) => element),
+    );
     // With a plan in force, a click on the schematic begins a new failure and spoils none.
     this.#activate(this.#editors.slice(this.#fixed).at(-1));
   }

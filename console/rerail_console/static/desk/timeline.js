@@ -104,5 +104,11 @@ export class Timeline {
 /** A real train that the plan does not have stands where it was last seen. */
 function unplanned({ id, direction, station, stray }) {
   const place = { from: station, to: station, share: 0, track: direction };
-  return { ...place, key: `real ${id}`, run: { id, name: `train ${id}`, direction }, delay: 0, hasStrayed: Boolean(stray) };
+  return {
+    ...place,
+    key: `real ${id}`,
+    run: { id, name: `train ${id}`, direction },
+    delay: 0,
+    hasStrayed: Boolean(stray),
+  };
 }
