@@ -14,7 +14,7 @@ from rerail import InputError, Scenario
 from rerail_console.clocks import DrillClock, WallClock
 from rerail_console.desk import Desk
 from rerail_console.live.live_feed import LiveFeed
-from rerail_console.live.recorded_day import RecordedDay
+from rerail_console.live.playback import RecordPlayback
 from rerail_console.live.snapshots import fetch_from
 from rerail_console.live.tracker import Tracker
 from rerail_console.logbook import Logbook
@@ -92,7 +92,7 @@ def open_console(
             tracker = LiveFeed(scenario, fetch_from(feed), feed_every)
             parts.enter_context(closing(tracker)).start()
         if record:
-            tracker = RecordedDay(scenario, record)
+            tracker = RecordPlayback(scenario, record)
             drill = tracker.start if drill is None else drill
         clock = (
             WallClock.of(scenario) if drill is None else DrillClock(scenario.feed, drill, speed=0)

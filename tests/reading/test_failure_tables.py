@@ -40,9 +40,11 @@ def test_each_problem_has_its_table_and_its_key():
 def test_the_source_names_its_files_in_full(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("seen.csv").write_text("train,station,departure\nT1,A,08:00:10\n")
+    Path("learnt.toml").write_text('runs = [{ from = "A", to = "B", seconds = 95 }]')
     tables = {"name": "timetable.csv", "timetable": {"observed": {"file": "seen.csv"}}}
-    source = tiny_line(folder=Path(), **tables).source
+    source = tiny_line(folder=Path(), line={"learnt": "learnt.toml"}, **tables).source
     assert source["name"] == "timetable.csv"
+    assert source["line"]["learnt"] == str(tmp_path / "learnt.toml")
     assert source["timetable"] == {
         "file": str(tmp_path / "timetable.csv"),
         "observed": {"file": str(tmp_path / "seen.csv")},

@@ -186,8 +186,10 @@ def _scenario(
     if (learnt_file := line_table.values.get("learnt")) is not None:
         from rerail.reading.learnt_file import read_learnt  # Most runs have none.
 
+        learnt_path = path.parent / learnt_file
+        reader.paths["line.learnt"] = learnt_path
         with findings.collecting():
-            scenario = evolve(scenario, learnt=read_learnt(path.parent / learnt_file, scenario))
+            scenario = evolve(scenario, learnt=read_learnt(learnt_path, scenario))
     if observed is not None:
         from rerail.reading.records.observed import with_observed  # Most runs have no record.
 

@@ -6,7 +6,7 @@ from attrs import evolve
 import rerail
 from rerail import parse_clock as at
 from rerail.testing import tiny_line
-from rerail_console.live.recorded_day import RecordedDay
+from rerail_console.live.playback import RecordPlayback
 from rerail_console.live.straying import real_trains
 from rerail_console.views.movement import movement
 
@@ -22,7 +22,7 @@ def timetable():
 def recorded(timetable, tmp_path):
     def recorded(*rows):
         (tmp_path / "day.csv").write_text("\n".join(["train,station,arrival,departure", *rows]))
-        return RecordedDay(timetable.scenario, tmp_path / "day.csv")
+        return RecordPlayback(timetable.scenario, tmp_path / "day.csv")
 
     return recorded
 

@@ -8,7 +8,7 @@ from rerail_console.live.tracker import Health, TrainsSeen
 from rerail_plugins.writers.wording import clock
 
 
-class RecordedDay:
+class RecordPlayback:
     """The trains run as they did that day, whatever plan is accepted."""
 
     def __init__(self, scenario: Scenario, path: Path) -> None:
