@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-DATA = Path(os.environ.get("RERAIL_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+DATA = Path(os.environ.get("RERAIL_DATA", Path(__file__).resolve().parents[1] / "public-data"))
 
 FEEDS = {
     # name: feed, route, date, and the trips that the route has on that day

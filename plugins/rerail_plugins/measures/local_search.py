@@ -98,14 +98,20 @@ class LocalSearch:
         while self._one_round(FINE_STEP, None):
             pass
 
+    def fit(self, place: int, step: int) -> bool:
+        """Vary the order at `place` for as long as that helps. Returns whether it did."""
+        improved = False
+        while self.try_all(self._with_one_order_changed(place, step)):
+            improved = True
+        return improved
+
     def _one_round(self, step: int, jumps: Jumps | None) -> bool:
         """Try the jumps, then each order in turn, then the reforms. Returns whether any helped."""
         improved = False
         if jumps:
             improved = self.try_all(jumps(self._orders))
         for place in range(len(self._orders)):
-            while self.try_all(self._with_one_order_changed(place, step)):
-                improved = True
+            improved |= self.fit(place, step)
         while self.try_all(_with_all_reforms_changed(self._orders, 2 * step)):
             improved = True
         return improved

@@ -1,15 +1,14 @@
 """The standing orders that `dispatch` chooses on the line of `blocked_line`, and late repairs."""
 
 import json
+from itertools import pairwise
 
 import pytest
 from attrs import evolve
 
 import rerail
 from blocked_line import BLOCKAGE, TURNS, line
-from rerail import (
-    TurnOrder,
-)
+from rerail import TurnOrder
 from rerail import parse_clock as at
 from rerail.testing import tiny_line
 from tiny import failure, leaves
@@ -34,6 +33,23 @@ def test_a_measure_that_cannot_be_used_says_why():
 def test_an_order_must_pay_its_price():
     idle = rerail.solve(line(), "propagate").total_delay
     assert rerail.solve(line(objectives={"orders": idle})).standing_orders == ()
+
+
+def test_no_spare_is_sent_out_only_to_put_off_the_next():
+    # Trains leave every 30 minutes, so a spare at the least headway behind another carries nobody.
+    scenario = tiny_line(
+        trains=8,
+        headway=1800,
+        arrivals={"A": 20},
+        line={"stations": [{"id": "A", "spare_trains": 4, "spare_ready": 60}, "B", "C", "D"]},
+        failures=[failure("train-delay", train="T3", station="A", duration=1500)],
+        measures={"spare-train": True},
+        control={"orders": "crowd"},
+    )
+    plan = rerail.solve(scenario, "dispatch")
+    extras = [train for train in plan.scenario.trains if train.id.startswith("Extra")]
+    times = sorted(plan.times[train.departure("A")] for train in extras)
+    assert min(later - earlier for earlier, later in pairwise(times)) >= 300
 
 
 def test_standing_orders_are_stored_with_the_plan(tmp_path):
