@@ -1,6 +1,7 @@
 # The public API. Type checkers take `X as X` for an export, and lazy_loader needs relative imports.
 
 from .api import build as build
+from .api import caught_up as caught_up
 from .api import installed as installed
 from .api import load as load
 from .api import load_plan as load_plan

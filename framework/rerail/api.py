@@ -30,11 +30,18 @@ from rerail.results.from_json.plan import read_plan
 from rerail.results.from_proposal import verified_plan
 from rerail.results.output import write_files, writers_for
 from rerail.results.plan import Plan
-from rerail.results.replanning import with_history, without_recorded_trips
+from rerail.results.replanning import (
+    before_overdue_repair,
+    present_time,
+    with_history,
+    without_recorded_trips,
+)
 from rerail.results.scenario_digest import basis_of
 from rerail.results.verification import check_plan, unannounced
 
 Location = str | PathLike[str]
+PROHIBITIVE = 1_000_000
+"""As the price of an order, it keeps a search from giving any that nobody really gave."""
 
 
 def load(path: Location, plugins: Iterable[object] = ()) -> Scenario:
@@ -106,7 +113,7 @@ def solve(
     - `threads` and `seed` are passed to the solver.
     - `now` is the present, as `"08:05"` or in seconds of the service day.
     - `previous` is an earlier plan, or the path of its `plan.json`. Everything in the earlier plan
-      up to `now` is kept.
+      up to `now` is kept, unless it counts on a repair that is overdue: see `caught_up`.
     - `plugins` are added to those of the scenario.
     - `progress` is called with a line of text at each stage.
     - `steps` takes the place of the same keys in the scenario's `[steps]`.
@@ -115,6 +122,7 @@ def solve(
     """
     began = time.monotonic()
     _check_settings(time_limit, gap, threads, seed)
+    plugins = tuple(plugins)
     registry = _registry(scenario, plugins)
     method = registry.create("strategies", strategy or scenario.strategy or DEFAULT_STRATEGY)
     time_limit = time_limit or getattr(method, "time_limit", None)
@@ -130,6 +138,17 @@ def solve(
     if steps:
         scenario = evolve(scenario, steps={**scenario.steps, **steps})
     basis = basis_of(scenario, method.name)
+    if previous is not None:
+        since = before_overdue_repair(scenario, previous, present_time(scenario, now), registry)
+        if since is not None:
+            runner.progress("Working out where the trains have got to")
+            previous = caught_up(
+                evolve(scenario, plugins=(*scenario.plugins, *plugins)),
+                previous,
+                since,
+                time_limit=time_limit and time_limit / 2,
+                progress=progress,
+            )
     problem = Problem(
         Instance.of(with_history(scenario, now, previous, basis, registry), registry), runner
     )
@@ -144,6 +163,46 @@ def solve(
             with blaming(runner.solver):
                 runner.solver.close()
     return evolve(plan, basis=basis, seconds=time.monotonic() - began)
+
+
+def caught_up(
+    scenario: Scenario,
+    previous: Plan,
+    since: int,
+    *,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Plan:
+    """The earlier plan's orders, with the times that they give under the scenario's failures.
+
+    Say that a repair was due at 09:50, and at 09:55 it has not come. The earlier plan has trains
+    pass the blockage meanwhile, so a re-plan must not keep its past. This runs the trains again
+    from the time `since`, with no new order. `solve` does so itself for an overdue repair; call it
+    for a failure that is reported late. The result is only fit to be passed as `previous`.
+    """
+    strategy = "propagate"
+    objectives = {}
+    if previous.standing_orders:
+        strategy = previous.strategy
+        objectives = {"orders": PROHIBITIVE}
+    no_new_orders = evolve(scenario, objectives=objectives, measures=previous.scenario.measures)
+    run = solve(
+        no_new_orders,
+        strategy,
+        now=since,
+        previous=previous,
+        time_limit=time_limit,
+        progress=progress,
+    )
+    assert run.scenario.history is not None
+    # The orders are those that were really given, so that the next plan marks what it changes.
+    return evolve(
+        previous,
+        problem=run.problem,
+        times=run.times,
+        total_delay=run.total_delay,
+        standing_orders=run.scenario.history.orders_as_given,
+    )
 
 
 def verify(

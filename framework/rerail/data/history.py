@@ -32,6 +32,8 @@ class History:
     """The earlier plan's changed service, if a change has begun by now or `is_unchanged` holds."""
     standing_orders: tuple[StandingOrder, ...] = ()
     """The earlier orders to the control room that are still in force, moved with the repairs."""
+    orders_as_given: tuple[StandingOrder, ...] = ()
+    """The same orders as they were given, and those that a moved repair has brought to an end."""
     is_unchanged: bool = False
     """Whether the scenario and the strategy are still those of the earlier plan."""
     diversions: Mapping[Barrier, tuple[Span, ...]] = field(factory=dict)

@@ -1,7 +1,7 @@
 """Carrying on from an earlier plan."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from attrs import evolve
 
@@ -36,22 +36,19 @@ def with_history(
     """
     if now is None and previous is None:
         return scenario
-    moment = scenario.given_now if now is None else _moment(now)
-    if moment is None and Coverage.of(scenario).follows_trains:
-        moment = Coverage.of(scenario).end
-    if moment is None:
-        raise InputError("re-planning needs the present time: give --now with --previous")
+    moment = present_time(scenario, now)
     if previous is None:
         return evolve(scenario, history=History(moment))
     _check_same_day(scenario, previous, moment)
+    moved_repairs = _moved_repairs(scenario, previous, moment, registry)
+    in_force = list(_orders_in_force(previous, moved_repairs, moment))
     history = History(
         now=moment,
         control_start=previous.control_start if previous.options else None,
         gates={option.asked: dict(option.gates) for option in previous.options},
         orders={option.asked: option.orders for option in previous.options if option.orders},
-        standing_orders=tuple(
-            _orders_in_force(previous, _repairs(scenario, moment, registry), moment)
-        ),
+        standing_orders=tuple(order for _, order in in_force if order),
+        orders_as_given=tuple(order for order, _ in in_force),
         diversions=spells_until(_diversion_spells(previous), moment),
     )
     if Coverage.of(scenario).lists_all_trains:  # The record knows better what the trains did.
@@ -64,6 +61,31 @@ def with_history(
     times = dict(previous.times.items()) if service else _off_plan(previous, scenario)
     history = evolve(history, times=times, service=service, is_unchanged=is_unchanged)
     return evolve(scenario, history=history)
+
+
+def present_time(scenario: Scenario, now: int | str | None) -> int:
+    """`now`, or else the scenario's, or else the end of its record."""
+    moment = scenario.given_now if now is None else _moment(now)
+    if moment is None and Coverage.of(scenario).follows_trains:
+        moment = Coverage.of(scenario).end
+    if moment is None:
+        raise InputError("re-planning needs the present time: give --now with --previous")
+    return moment
+
+
+def before_overdue_repair(
+    scenario: Scenario, previous: Plan, now: int, registry: Registry
+) -> int | None:
+    """The last moment at which `previous` was true, if it counts on a repair that has not come.
+
+    It is None if no repair is overdue, or if a record shows what the trains did meanwhile.
+    """
+    if Coverage.of(scenario).follows_trains:
+        return None
+    made_at = previous.scenario.history.now if previous.scenario.history else 0
+    moved = _moved_repairs(scenario, previous, now, registry)
+    overdue = [due for due, new in moved.items() if made_at < due <= now and due < new]
+    return min(overdue) - 1 if overdue else None
 
 
 def _beside_a_record(history: History, previous: Plan) -> History:
@@ -137,38 +159,50 @@ def _diversion_spells(previous: Plan) -> Spells:
     return spells_of(scenario, trains_past(scenario, previous.times))
 
 
-def _repairs(scenario: Scenario, now: int, registry: Registry) -> tuple[int, ...]:
-    """A failure that counts from a train's times ends by those of the working timetable."""
+def _moved_repairs(
+    scenario: Scenario, previous: Plan, now: int, registry: Registry
+) -> dict[int, int]:
+    """Each repair's time in the earlier plan, and its time now. New failures come last."""
     if (scenario.learnt or scenario.record) and any(hasattr(f, "span") for f in scenario.failures):
-        return ProblemData(evolve(scenario, history=History(now)), registry).scenario.repairs
-    return scenario.repairs
+        # A failure that counts from a train's times ends by those of the working timetable.
+        scenario = ProblemData(evolve(scenario, history=History(now)), registry).scenario
+    repairs = scenario.repairs
+    if len(repairs) < len(previous.repairs):  # It is not known which failure was deleted.
+        return {}
+    return dict(zip(previous.repairs, repairs, strict=False))
 
 
-def _orders_in_force(previous: Plan, repairs: tuple[int, ...], now: int) -> Iterator[StandingOrder]:
-    """The earlier plan's standing orders that are not over, as the repairs now stand."""
-    moved_repairs = {}
-    if len(previous.repairs) == len(repairs):
-        moved_repairs = dict(zip(previous.repairs, repairs, strict=True))
+def _orders_in_force(
+    previous: Plan, moved_repairs: Mapping[int, int], now: int
+) -> Iterator[tuple[StandingOrder, StandingOrder | None]]:
+    """The earlier plan's standing orders that have not run out by themselves.
+
+    Each comes as it was given, and as the repairs now stand: None if their move has ended it.
+    """
     spares_gone = _spares_gone(previous, now)
-    for earlier_order in previous.standing_orders:
-        order = for_repair(earlier_order, moved_repairs)
+    is_recovered = max([previous.recovery or 0, *moved_repairs.values()]) <= now
+
+    def is_over(order: StandingOrder) -> bool:
         match order:
-            case None:
-                continue
             case SpareOrder():
-                # Each spare that has gone uses up one of its station's orders.
-                is_over = spares_gone[order.station] > 0
-                spares_gone[order.station] -= 1
+                return False
             case ReformOrder():
-                is_over = max([previous.recovery or 0, *repairs]) <= now
+                return is_recovered
             case SwapOrder():
                 trips = previous.scenario.trips
                 ends = trips[order.train].events[-1], trips[order.other].events[-1]
-                is_over = any(previous.times.get(end, 0) <= now for end in ends)
+                return any(previous.times.get(end, 0) <= now for end in ends)
             case _:
-                is_over = order.end <= now
-        if not is_over:
-            yield order
+                return order.end <= now
+
+    for as_given in previous.standing_orders:
+        order = for_repair(as_given, moved_repairs)
+        if isinstance(as_given, SpareOrder) and spares_gone[as_given.station] > 0:
+            spares_gone[as_given.station] -= 1  # Each spare that has gone uses up one order.
+        elif order and not is_over(order):
+            yield as_given, order
+        elif not is_over(as_given):
+            yield as_given, None
 
 
 def _spares_gone(previous: Plan, now: int) -> Counter[str]:

@@ -67,8 +67,8 @@ def test_the_holds_for_another_rule_share_one_order(shanghai):
     [
         (
             TurnOrder("B", 1, NOW, REPAIR, spacing=480, via="C"),
-            "Until the line is clear, turn back every train towards D at B, "
-            f"but let one through every 8 min{SENT_BACK}",
+            f"Until the line is clear, turn back every train towards D at B{SENT_BACK}; "
+            "but every 8 min let one go on, as far as it safely can",
         ),
         (
             TurnOrder("A", 1, NOW, REPAIR),
@@ -86,8 +86,7 @@ def test_the_holds_for_another_rule_share_one_order(shanghai):
         ),
         (
             ReformOrder("A", NOW, lateness=300, tolerance=60),
-            "At A, give a trip whose train is over 1 min late to a train with no duty, "
-            "or else cancel it",
+            "At A, give a trip whose train is over 1 min late to an idle train, or else cancel it",
         ),
         (HoldOrder("T2", "A", at("08:30:20")), "Hold train T2 at A until 08:30:20"),
         (SwapOrder("T1", "T2"), "When train T1 and train T2 end at D, give each the other's duty"),
@@ -246,7 +245,45 @@ def test_a_replan_marks_every_order(watched):
     assert (marks("towards A at C"), marks("Hold train R3")) == (["Changed"], ["New"])
     stations = [said.split(":")[0] for id in "ABCD" for said in sentences(plan, id)]
     assert stations == ["Kept", "Changed", "Withdrawn", "New"]
-    assert "Withdrawn: C: Keep all gates open." in str(plan)
+    assert "Withdrawn: C: The gate order has ended; keep all gates open." in str(plan)
+
+
+def replanned(blocked, duration, *orders):
+    """A re-plan at 08:10 that keeps what is in force of these orders, for another length."""
+    changed = evolve(blocked.scenario.failures[0], duration=duration)
+    scenario = evolve(blocked.scenario, failures=(changed,))
+    plan = rerail.solve(scenario, now="08:10", previous=evolve(blocked, standing_orders=orders))
+    return evolve(plan, standing_orders=plan.scenario.history.standing_orders)
+
+
+@pytest.mark.parametrize("duration", [570, 1770])
+def test_a_hold_that_a_moved_repair_makes_pointless_is_withdrawn(blocked, duration, tmp_path):
+    plan = replanned(blocked, duration, HoldOrder("T3", "A", at("08:31")))
+    assert sentences(plan)[0] == "Withdrawn: Holding train T3 at A"
+    [stored] = rerail.write(plan, tmp_path, ["json"])
+    scenario = evolve(plan.scenario, history=None)
+    assert sentences(rerail.load_plan(stored, scenario)) == sentences(plan)
+
+
+def test_turning_is_withdrawn_once_the_line_is_clear(blocked):
+    plan = replanned(blocked, 570, TurnOrder("B", 1, NOW, REPAIR))
+    assert sentences(plan)[0] == "Withdrawn: Turning trains towards D at B"
+
+
+def test_an_order_whose_time_by_the_clock_moves_with_the_repair_is_changed(blocked):
+    orders = TurnOrder("B", 1, NOW, REPAIR), ReformOrder("A", REPAIR + 600)
+    turn, reform = (
+        said for said in sentences(replanned(blocked, 1770, *orders)) if "Until" in said
+    )
+    assert turn.startswith("Kept: Until the line is clear, turn")
+    assert reform.startswith("Changed: Until 08:40, send")
+
+
+def test_termini_with_the_same_reform_share_a_row(blocked):
+    reform = ReformOrder("A", REPAIR + 600)
+    [row] = added(blocked, reform, evolve(reform, station="D"))
+    assert row.startswith("Until 08:30, send trains out from A and D as they come")
+    assert len(added(blocked, reform, evolve(reform, station="D", tolerance=0))) == 2
 
 
 def test_a_plan_with_none_before_it_marks_nothing():

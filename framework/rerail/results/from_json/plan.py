@@ -154,6 +154,8 @@ def _history(node: Node, scenario: Scenario, registry: Registry) -> History:
         gates[fairness] = _gates(option["gates"])
         if by_station := _orders(option.get("orders")):
             orders[fairness] = by_station
+    in_force = node.get("standing_orders", [])
+    as_given = node["orders_as_given"] if node.has("orders_as_given") else in_force
     return History(
         now=node["now"].clock(),
         control_start=node.get("control_start").clock_or_none(),
@@ -161,7 +163,8 @@ def _history(node: Node, scenario: Scenario, registry: Registry) -> History:
         gates=gates,
         orders=orders,
         service=service,
-        standing_orders=tuple(map(_standing_order, node.get("standing_orders", []).items())),
+        standing_orders=tuple(map(_standing_order, in_force.items())),
+        orders_as_given=tuple(map(_standing_order, as_given.items())),
         spares_gone={id: round(count) for id, count in _numbers(node, "spares_gone").items()},
         turned={id: station.text() for id, station in node.get("turned", {}).members().items()},
         diversions=dict(_diversion(item, scenario) for item in node.get("diversions", []).items()),

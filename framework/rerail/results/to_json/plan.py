@@ -142,6 +142,8 @@ def _history_document(history: History, scenario: Scenario) -> dict[str, Any]:
         document["times"] = [_event_row(event, time) for event, time in history.times.items()]
     if history.standing_orders:
         document["standing_orders"] = list(map(record_document, history.standing_orders))
+    if history.orders_as_given != history.standing_orders:
+        document["orders_as_given"] = list(map(record_document, history.orders_as_given))
     if history.spares_gone:
         document["spares_gone"] = dict(history.spares_gone)
     if history.turned:

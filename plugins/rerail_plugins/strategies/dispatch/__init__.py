@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from attrs import evolve, frozen
 
-from rerail import Draft, Problem, Proposal
+from rerail import Draft, Problem, Proposal, StandingOrder
 from rerail_plugins.strategies.dispatch.final_gates import best_with_gates
 from rerail_plugins.strategies.dispatch.late_repair import LongerDay, longer_days
 from rerail_plugins.strategies.dispatch.order_search import OrderSearch
@@ -51,7 +51,11 @@ class Dispatch:
         )
         for note in chosen.problem.notes:
             problem.note(note)
-        orders = found.sheet_orders if found and chosen.ungated is found.draft else ()
+        orders: tuple[StandingOrder, ...] = ()
+        if found:
+            # Orders that no train will meet stay on the sheet, in case the repair slips again.
+            are_idle = not (found.draft.order_count or start.order_count)
+            orders = found.sheet_orders if are_idle or chosen.ungated is found.draft else ()
         return Proposal(
             chosen.draft.times,
             chosen.options,

@@ -8,7 +8,7 @@ These files read a plan:
 
 These make the order sheet of it. Start with `sheet.py`, which puts the rows (`row.py`) together:
 
-- `standing.py`: a row for each standing order.
+- `standing.py` and `reform_row.py`: the rows for the standing orders.
 - `routine.py`: a few rows for all the holds that the rules demand.
 - `one_by_one.py`: a row for each other change and hold.
 - `station_rows.py`: the rows for the stations.

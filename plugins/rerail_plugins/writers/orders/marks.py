@@ -9,6 +9,7 @@ from attrs import evolve
 from rerail import (
     Event,
     Plan,
+    Scenario,
     Service,
     SingleTrackOrder,
     SpareOrder,
@@ -16,9 +17,12 @@ from rerail import (
     Times,
     Train,
     TurnOrder,
+    subject,
 )
 from rerail_plugins.writers.orders.changes import Change, Kind
 from rerail_plugins.writers.orders.row import Mark, SheetRow
+from rerail_plugins.writers.orders.timing import moment
+from rerail_plugins.writers.wording import clock
 
 AnyOrder = TypeVar("AnyOrder")
 
@@ -26,15 +30,15 @@ AnyOrder = TypeVar("AnyOrder")
 def is_replan(plan: Plan) -> bool:
     """A plan that is made from a time `now`, with no plan before it, has nothing to mark."""
     history = plan.scenario.history
-    return bool(history and (history.times or history.gates or history.standing_orders))
+    return bool(history and (history.times or history.gates or history.orders_as_given))
 
 
 def compared(
-    orders: Sequence[AnyOrder], earlier: Iterable[AnyOrder], subject: Callable[[AnyOrder], Hashable]
+    orders: Sequence[AnyOrder], earlier: Iterable[AnyOrder], about: Callable[[AnyOrder], Hashable]
 ) -> tuple[list[Mark], list[AnyOrder]]:
     """A mark for each order, and the earlier orders that are withdrawn.
 
-    An order is changed if an earlier one has the same `subject`, and is not itself kept.
+    An order is changed if an earlier one is `about` the same thing, and is not itself kept.
     """
     unmatched = list(earlier)
     marks = [Mark.NEW] * len(orders)
@@ -43,7 +47,7 @@ def compared(
             marks[index] = Mark.KEPT
             unmatched.remove(order)
     for index, order in enumerate(orders):
-        alike = [other for other in unmatched if subject(other) == subject(order)]
+        alike = [other for other in unmatched if about(other) == about(order)]
         if alike and marks[index] is Mark.NEW:
             marks[index] = Mark.CHANGED
             unmatched.remove(alike[0])
@@ -54,7 +58,36 @@ def with_marks(rows: Iterable[SheetRow], marks: Iterable[Mark]) -> list[SheetRow
     return [evolve(row, mark=mark) for row, mark in zip(rows, marks, strict=True)]
 
 
-def from_now(order: StandingOrder, now: int) -> StandingOrder:
+def standing_marks(plan: Plan) -> tuple[Sequence[Mark | None], Sequence[StandingOrder]]:
+    """A mark for each standing order, and the earlier ones that are withdrawn."""
+    scenario, history = plan.scenario, plan.scenario.history
+    if not (history and is_replan(plan)):
+        return [None] * len(plan.standing_orders), []
+    still_in_force = set(map(subject, history.standing_orders))
+    ended = [order for order in history.orders_as_given if subject(order) not in still_in_force]
+    orders = [_from_now(order, scenario.now) for order in plan.standing_orders]
+    earlier = [_from_now(order, scenario.now) for order in (*history.standing_orders, *ended)]
+    marks, withdrawn = compared(orders, earlier, subject)
+    for index, order in enumerate(orders):
+        if marks[index] is Mark.KEPT and _has_new_time(scenario, order, history.orders_as_given):
+            marks[index] = Mark.CHANGED
+    return marks, withdrawn
+
+
+def _has_new_time(scenario: Scenario, order: StandingOrder, given: Iterable[StandingOrder]) -> bool:
+    """Whether the sentence has a time by the clock that has moved with the repair."""
+    times = _times_of(order)
+    for earlier in given:
+        if subject(earlier) == subject(order):
+            times -= _times_of(earlier)
+    return any(time > scenario.now and moment(scenario, time) == clock(time) for time in times)
+
+
+def _times_of(order: StandingOrder) -> set[int]:
+    return {getattr(order, key) for key in ("start", "end") if hasattr(order, key)}
+
+
+def _from_now(order: StandingOrder, now: int) -> StandingOrder:
     """Two orders that have both begun are the same, whenever they did."""
     if isinstance(order, TurnOrder | SingleTrackOrder | SpareOrder):
         return evolve(order, start=max(order.start, now))

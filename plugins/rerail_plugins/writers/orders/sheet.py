@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
-from rerail import Plan, subject
-from rerail_plugins.writers.orders.marks import compared, from_now, is_replan, with_marks
+from rerail import Plan
+from rerail_plugins.writers.orders.marks import standing_marks
 from rerail_plugins.writers.orders.names import station_name
 from rerail_plugins.writers.orders.one_by_one import change_rows, hold_rows
 from rerail_plugins.writers.orders.routine import routine_rows
@@ -46,16 +46,10 @@ def in_words(plan: Plan) -> dict[str, list[tuple[str, str]]]:
 
 
 def _marked_standing_rows(plan: Plan) -> list[SheetRow]:
-    rows = list(standing_rows(plan))
-    history = plan.scenario.history
-    if not (history and is_replan(plan)):
-        return rows
-    now = plan.scenario.now
-    orders = [from_now(order, now) for order in plan.standing_orders]
-    earlier = [from_now(order, now) for order in history.standing_orders]
-    marks, withdrawn = compared(orders, earlier, subject)
-    rows = with_marks(rows, marks)
+    marks, withdrawn = standing_marks(plan)
+    rows = list(standing_rows(plan, marks))
     if withdrawn:
-        sentence = capital(listed([gist(plan, order) for order in withdrawn]))
+        now = plan.scenario.now
+        sentence = capital(listed(list(dict.fromkeys(gist(plan, order) for order in withdrawn))))
         rows.append(SheetRow(now, now, sentence, Mark.WITHDRAWN))
     return rows

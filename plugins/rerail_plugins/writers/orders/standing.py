@@ -17,32 +17,39 @@ from rerail import (
 from rerail_plugins.writers.orders.changes import Change, Kind
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.names import station_name, train_name
-from rerail_plugins.writers.orders.row import SheetRow
-from rerail_plugins.writers.orders.timing import at, during, moment
+from rerail_plugins.writers.orders.reform_row import reform_row
+from rerail_plugins.writers.orders.row import Mark, SheetRow
+from rerail_plugins.writers.orders.timing import at, during
 from rerail_plugins.writers.wording import capital, clock, duration, listed, towards
 
-REFORMS = Kind.REASSIGN, Kind.CANCEL, Kind.CANCEL_STOPS
-"""The changes that a reform order brings about at its station."""
 
-
-def standing_rows(plan: Plan) -> Iterator[SheetRow]:
-    """A row for each of `plan.standing_orders`, in their order."""
+def standing_rows(plan: Plan, marks: Sequence[Mark | None]) -> Iterator[SheetRow]:
+    """The rows for `plan.standing_orders`, which have these marks. Like reforms share a row."""
     spares = train_orders(plan).of_kind(Kind.SPARE)
-    for order in plan.standing_orders:
+    marked = list(zip(plan.standing_orders, marks, strict=True))
+    for order, mark in marked:
         match order:
             case TurnOrder():
                 row, topic = _turn(plan, order), "Turn"
             case SingleTrackOrder():
                 row, topic = _single_track(plan, order), "One track"
             case ReformOrder():
-                row, topic = _reform(plan, order), "Reform"
+                stations = [
+                    other.station
+                    for other, other_mark in marked
+                    if isinstance(other, ReformOrder)
+                    and (evolve(other, station=order.station), other_mark) == (order, mark)
+                ]
+                if order.station != stations[0]:
+                    continue
+                row, topic = reform_row(plan, order, stations), "Reform"
             case SpareOrder():
                 row, topic = _spare(plan, order, spares), "Spare"
             case HoldOrder():
                 row, topic = _hold(plan, order), "Hold"
             case SwapOrder():
                 row, topic = _swap(plan, order), "Swap"
-        yield evolve(row, topic=topic)
+        yield evolve(row, topic=topic, mark=mark)
 
 
 def gist(plan: Plan, order: StandingOrder) -> str:
@@ -89,9 +96,9 @@ def _turn(plan: Plan, order: TurnOrder) -> SheetRow:
     elif order.via is not None and _exempts_a_train(plan, order, order.via):
         which = f"every train for {station_name(plan, order.via)} or beyond"
     sentence = f"{when}, turn back {which} at {station_name(plan, order.station)}"
-    if order.spacing is not None:
-        sentence += f", but let one through every {duration(order.spacing)}"
     sentence += "; send it back on the latest trip that has lost its train, or as an extra"
+    if order.spacing is not None:
+        sentence += f"; but every {duration(order.spacing)} let one go on, as far as it safely can"
     return SheetRow(max(order.start, scenario.now), order.end, capital(sentence))
 
 
@@ -128,29 +135,6 @@ def _single_track(plan: Plan, order: SingleTrackOrder) -> SheetRow:
     if names:
         sentence += f"; at {listed(names)} all passengers use {platform_in_use(plan, order)}"
     return SheetRow(max(order.start, scenario.now), order.end, capital(sentence))
-
-
-def _reform(plan: Plan, order: ReformOrder) -> SheetRow:
-    scenario = plan.scenario
-    station = station_name(plan, order.station)
-    changes = [c for c in train_orders(plan).of_kind(*REFORMS) if c.station == order.station]
-    last_change = max((change.leaves or change.time for change in changes), default=order.end)
-    late = f"over {duration(order.tolerance)} late" if order.tolerance else "late"
-    until_the_end = (
-        f"until {moment(scenario, order.end)}, send trains out from {station} as they come "
-        f"whenever a trip's own train is {late}"
-    )
-    afterwards = f"give a trip whose train is {late} to a train with no duty"
-    if order.lateness is not None:
-        until_the_end += f", and cancel a trip once it is {duration(order.lateness)} late"
-        afterwards += ", or else cancel it"
-    if order.end <= scenario.now:
-        sentence = f"at {station}, {afterwards}"
-    elif last_change + (order.lateness or 0) > order.end:
-        sentence = f"{until_the_end}; after that, {afterwards}"
-    else:
-        sentence = until_the_end
-    return SheetRow(scenario.now, max(last_change, scenario.now), capital(sentence))
 
 
 def _spare(plan: Plan, order: SpareOrder, spares: list[Change]) -> SheetRow:

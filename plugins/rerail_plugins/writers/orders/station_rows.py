@@ -40,7 +40,7 @@ def _gate_rows(plan: Plan, index: int) -> list[SheetRow]:
     rows = with_marks(rows, marks)
     now = plan.scenario.now
     for station in dict.fromkeys(row.station for row in withdrawn):
-        sentence = "Keep all gates open"
+        sentence = "The gate order has ended; keep all gates open"
         if any(row.station == station for row in rows):
             sentence += ", apart from the orders on this sheet"
         rows.append(SheetRow(now, now, sentence, Mark.WITHDRAWN, station))
@@ -86,7 +86,7 @@ def platform_rows(plan: Plan) -> list[SheetRow]:
     marks, withdrawn = compared(rows, earlier, lambda row: row.station)
     rows = with_marks(rows, marks)
     now = plan.scenario.now
-    sentence = "Send passengers to their usual platforms"
+    sentence = "Single-track working has ended; send passengers to their usual platforms"
     return rows + [SheetRow(now, now, sentence, Mark.WITHDRAWN, row.station) for row in withdrawn]
 
 

@@ -64,6 +64,27 @@ def test_standing_orders_are_stored_with_the_plan(tmp_path):
         rerail.load_plan(path, scenario)
 
 
+@pytest.mark.parametrize("strategy", ["dispatch", "two-stage"])
+@pytest.mark.parametrize("now", ["08:19", "08:25"])
+def test_no_train_has_passed_a_blockage_whose_repair_is_overdue(strategy, now, tmp_path):
+    # The repair was due at 08:19, and T2 was to leave B then. It will come at 08:29.
+    [earlier] = rerail.write(rerail.solve(line(measures={}), strategy), tmp_path, ["json"])
+    longer = line(measures={}, failures=[BLOCKAGE | {"duration": 1200}])
+    plan = rerail.solve(longer, strategy, now=now, previous=earlier)
+    assert leaves(plan, "T2", "B") == leaves(plan, "R2", "C") == "08:29:00"
+    assert [note for note in plan.notes if "taken to have happened" in note] == []
+
+
+def test_trains_have_gone_on_turning_while_the_repair_was_overdue():
+    # T3 comes to B at 08:21:40, after the repair was due.
+    longer = line(failures=[BLOCKAGE | {"duration": 1200}])
+    plan = rerail.solve(longer, now="08:25", previous=rerail.solve(line()))
+    turns = [row for _, row in plan.sheet()["Control room"] if "turn back" in row]
+    assert [row.split(":")[0] for row in turns] == ["Kept", "Kept"]
+    ends = [run.stops[-1].station for run in plan.scenario.trains if run.id == "T3"]
+    assert ends[0] == "B"
+
+
 def queueing(**tables):
     """T1 waits at C until 08:20. T2 stands behind it at B, and T3 at A."""
     blockage = failure("blockage", stations=["C", "D"], start="08:01", duration=1140)
