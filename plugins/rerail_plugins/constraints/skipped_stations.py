@@ -6,9 +6,10 @@ Such a train has no event there. So the gaps run to and from its stops on either
     the follower's arrival - its last departure   >= the run to the station + min_platform_gap
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
-from functools import partial
+from functools import cache, partial
+from typing import NamedTuple
 
 from rerail import Event, EventGraph, Scenario, Train
 
@@ -25,29 +26,50 @@ class RunningOrder(Enum):
     there is a second track, and neither waits for the other."""
 
 
+class StoppingTrain(NamedTuple):
+    """A train at a station that others skip, with its expected times there."""
+
+    train: Train
+    arrives: int
+    leaves: int
+    is_on_other_track: bool
+
+
+StoppingTrains = Callable[[str, int], Sequence[StoppingTrain]]
+"""By station and direction, in their order at the platform."""
+
+
 def keep_apart_at_skipped_stations(graph: EventGraph) -> None:
     line = graph.scenario.line
 
     def skips_a_station(origin: str, destination: str) -> bool:
         return len(line.path(origin, destination)) > 1
 
+    stopping = cache(partial(_stopping_trains, graph.scenario))
     for train, departure, arrival in graph.runs_where(skips_a_station):
-        _keep_apart_on_run(graph, train, departure, arrival)
+        _keep_apart_on_run(graph, stopping, train, departure, arrival)
 
 
-def _keep_apart_on_run(graph: EventGraph, train: Train, departure: Event, arrival: Event) -> None:
+def _keep_apart_on_run(
+    graph: EventGraph, stopping: StoppingTrains, train: Train, departure: Event, arrival: Event
+) -> None:
     scenario, line = graph.scenario, graph.scenario.line
     expected = scenario.expected
     path = line.path(departure.station, arrival.station)
     min_runs = [line.sections[section].min_run for section in path]
     elsewhere = _on_other_tracks(scenario, train, departure.station, arrival.station)
+    has_crossed = scenario.track(train, arrival) != train.direction
     for index, (station, _) in enumerate(path[1:], start=1):
         run_to, run_from = sum(min_runs[:index]), sum(min_runs[index:])
         share_of_run = run_to / max(run_to + run_from, 1)
         passes = expected[departure] + share_of_run * (expected[arrival] - expected[departure])
-        calling = _calling_on_same_track(scenario, train, arrival, station, elsewhere)
-        leaders = [other for other in calling if expected[other.departure(station)] <= passes]
-        followers = [other for other in calling if expected[other.arrival(station)] > passes]
+        on_same_track = [
+            other
+            for other in stopping(station, train.direction)
+            if other.is_on_other_track == has_crossed and other.train.id not in elsewhere
+        ]
+        leaders = [other.train for other in on_same_track if other.leaves <= passes]
+        followers = [other.train for other in on_same_track if other.arrives > passes]
         # `passes` is an estimate, and must not contradict the order at the stops either side.
         order = partial(_order_at_the_ends, scenario, departure, arrival)
         while leaders and order(leaders[-1]) is RunningOrder.BEHIND:
@@ -61,17 +83,17 @@ def _keep_apart_on_run(graph: EventGraph, train: Train, departure: Event, arriva
             graph.keep_apart(departure, followers[0].arrival(station), run_to + gap)
 
 
-def _calling_on_same_track(
-    scenario: Scenario, train: Train, arrival: Event, station: str, elsewhere: Collection[str]
-) -> Sequence[Train]:
-    """The trains that stop at a station, on the track that `train` takes to its `arrival`."""
-    calling: Sequence[Train] = scenario.platforms.get((station, train.direction), ())
-    if elsewhere:
-        calling = [other for other in calling if other.id not in elsewhere]
-    if scenario.crossings:
-        has_crossed = scenario.track(train, arrival) != train.direction
-        calling = [t for t in calling if scenario.at_other_platform(t, station) == has_crossed]
-    return calling
+def _stopping_trains(scenario: Scenario, station: str, direction: int) -> list[StoppingTrain]:
+    expected = scenario.expected
+    return [
+        StoppingTrain(
+            train,
+            expected[train.arrival(station)],
+            expected[train.departure(station)],
+            scenario.at_other_platform(train, station),
+        )
+        for train in scenario.platforms.get((station, direction), ())
+    ]
 
 
 def _order_at_the_ends(
