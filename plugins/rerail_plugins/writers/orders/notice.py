@@ -1,21 +1,22 @@
-"""What to tell passengers."""
+"""What to tell passengers, in few enough words for a station to read out."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from enum import StrEnum
-from itertools import chain
 
 from attrs import frozen
 
-from rerail import Plan, Scenario
+from rerail import Line, Plan, Scenario
 from rerail_plugins.writers.incidents import Incident, incidents
 from rerail_plugins.writers.orders.changes import Kind
 from rerail_plugins.writers.orders.dispatcher import train_orders
-from rerail_plugins.writers.orders.suspensions import stretches
+from rerail_plugins.writers.orders.stretches import Stretch, Stretches, stretches
+from rerail_plugins.writers.orders.suspensions import spanning
 from rerail_plugins.writers.remembering import once_a_plan
-from rerail_plugins.writers.wording import clock, ended, listed, towards
+from rerail_plugins.writers.wording import capital, counted, ended, listed, minute_before, towards
 
 ROUNDING = 300
 NOTICEABLE = 180
+DAY = 24 * 3600
 
 
 class Topic(StrEnum):
@@ -59,7 +60,7 @@ def announcements(plan: Plan) -> list[Announcement]:
     found = [each for spell in _spells(struck) for each in _suspensions(plan, spell)]
     told_until = max(incident.end for incident in struck) if found else now
     found += [*_one_track(plan), *_closures(scenario)]
-    found += [*_cancellations(scenario, told_until), *_delays(plan)]
+    found += _aftermath(plan, told_until)
     return list(dict.fromkeys(found))
 
 
@@ -74,38 +75,66 @@ def _spells(struck: Sequence[Incident]) -> list[list[Incident]]:
 
 
 def _suspensions(plan: Plan, spell: Sequence[Incident]) -> Iterator[Announcement]:
-    scenario, parts = plan.scenario, list(stretches(plan, spell))
-    for stations, stopped, gap in sorted(parts, key=lambda part: -len(part.stopped)):
-        if gap is None:
-            continue
-        way = ""
-        if len(stopped) == 1:
-            (direction,) = stopped
-            way = f" {towards(scenario.line, direction, stations[-1 if direction > 0 else 0])}"
-        sentence = f"No trains{way} {_between(scenario, stations)}{_during(scenario, *gap)}."
-        yield Announcement(Topic.NO_TRAINS, sentence, *gap, stations, stopped)
-    running = [part.stations for part in parts if not part.stopped]
-    start, end = spell[0].start, max((part.gap.end for part in parts if part.gap), default=0)
-    turns = (change for change in train_orders(plan).all_changes if change.kind is Kind.TURN)
-    if running and any(start <= change.time < end for change in turns):
-        *others, last = (_between(scenario, stations) for stations in running)
-        sentence = ended(f"Trains run {', '.join([*others, f'and {last}']) if others else last}")
-        yield Announcement(Topic.TRAINS_RUN, sentence, start, end, tuple(chain(*running)))
+    parts = stretches(plan, spell)
+    yield from _no_trains(plan.scenario, parts.cut)
+    yield from _few_trains(plan.scenario, parts.dry)
+    yield from _trains_run(plan, parts, spell[0].start)
+
+
+def _no_trains(scenario: Scenario, cut: Sequence[Stretch]) -> Iterator[Announcement]:
+    for stretch in cut:
+        if gap := stretch.gap:
+            where = _between(scenario.line, stretch.ends(-1), stretch.ends(1))
+            sentence = f"No trains{_way(scenario.line, stretch)} {where} {_during(scenario, *gap)}."
+            yield Announcement(Topic.NO_TRAINS, sentence, *gap, stretch.stations, stretch.stopped)
+
+
+def _few_trains(scenario: Scenario, dry: Sequence[Stretch]) -> Iterator[Announcement]:
+    """One sentence for all the stretches that run dry."""
+    if gap := spanning(stretch.gap for stretch in dry):
+        where = _all_of([_along(scenario.line, stretch) for stretch in dry])
+        sentence = ended(f"{capital(_during(scenario, *gap))}, expect few or no trains {where}")
+        stopped = frozenset(direction for stretch in dry for direction in stretch.stopped)
+        yield Announcement(Topic.NO_TRAINS, sentence, *gap, _stations(dry), stopped)
+
+
+def _trains_run(plan: Plan, parts: Stretches, start: int) -> Iterator[Announcement]:
+    """The stretches on which turned trains keep up a service, with no part of it running dry."""
+    end = max((stretch.gap.end for stretch in parts.cut if stretch.gap), default=start)
+    changes = train_orders(plan).all_changes
+    turns = {
+        each.station for each in changes if each.kind is Kind.TURN and start <= each.time < end
+    }
+    dry = set(_stations(parts.dry))
+    served = [
+        stretch
+        for stretch in parts.running
+        if turns.intersection(stretch.stations) and dry.isdisjoint(stretch.stations)
+    ]
+    if served:
+        where = _all_of([_along(plan.scenario.line, stretch) for stretch in served])
+        sentence = ended(f"Trains run {where}")
+        yield Announcement(Topic.TRAINS_RUN, sentence, start, end, _stations(served))
+
+
+def _stations(parts: Sequence[Stretch]) -> tuple[str, ...]:
+    return tuple(id for stretch in parts for id in stretch.stations)
 
 
 def _one_track(plan: Plan) -> Iterator[Announcement]:
-    scenario, times = plan.scenario, plan.times
+    scenario, line, times = plan.scenario, plan.scenario.line, plan.times
     spans: dict[tuple[str, ...], list[int]] = {}
     for crossing in (each for each in scenario.crossings if times[each[-1]] > scenario.now):
         stations = tuple(dict.fromkeys(event.station for event in crossing))
         spans.setdefault(stations, []).extend((times[crossing[0]], times[crossing[-1]]))
     for stations, moments in spans.items():
         span = min(moments), max(moments)
-        where, when = _between(scenario, stations), _during(scenario, *span)
-        sentence = f"Trains share one track {where}{when}."
+        direction = line.direction(*stations[:2])
+        where = _between(line, stations[:1], stations[-1:], direction)
+        sentence = f"Trains share one track {where} {_during(scenario, *span)}."
         yield Announcement(Topic.ONE_TRACK, sentence, *span, stations)
-        if names := [scenario.line.station(id).name for id in stations[1:-1]]:
-            other = towards(scenario.line, -scenario.line.direction(*stations[:2]), stations[0])
+        if names := [line.station(id).name for id in stations[1:-1]]:
+            other = towards(line, -direction, stations[0])
             sentence = f"At {listed(names)}, all trains call at the platform for trains {other}"
             yield Announcement(Topic.PLATFORM, ended(sentence), *span, stations[1:-1])
 
@@ -113,42 +142,101 @@ def _one_track(plan: Plan) -> Iterator[Announcement]:
 def _closures(scenario: Scenario) -> Iterator[Announcement]:
     for closure in (closure for closure in scenario.closures if closure.end > scenario.now):
         name, span = scenario.line.station(closure.station).name, (closure.start, closure.end)
-        sentence = f"{name} is closed{_during(scenario, *span)}."
+        sentence = f"{name} is closed {_during(scenario, *span)}."
         yield Announcement(Topic.CLOSED, sentence, *span, (closure.station,))
 
 
-def _cancellations(scenario: Scenario, told_until: int) -> Iterator[Announcement]:
-    """They go without saying until `told_until`, while a stretch has no trains."""
-    due = {id: stops[-1].departure for id, stops in scenario.not_reached.items()}
-    if (last := max(due.values(), default=0)) > told_until:
-        sentence = f"Some trains are cancelled or end early until about {_about(last)}."
-        trains = frozenset(id for id, time in due.items() if time > scenario.now)
-        yield Announcement(Topic.CANCELLATIONS, sentence, scenario.now, last, trains=trains)
+def _aftermath(plan: Plan, told_until: int) -> Iterator[Announcement]:
+    """The delays, and the cancellations after `told_until`, when the stretches have trains again.
 
-
-def _delays(plan: Plan) -> Iterator[Announcement]:
-    now = plan.scenario.now
+    A vehicle that is out of place may cost a trip hours after the last delay. Such trips are told
+    apart, so that the trouble does not seem to last all day.
+    """
+    now, missing = plan.scenario.now, plan.scenario.not_reached
+    due = {id: stops[-1].departure for id, stops in missing.items()}
+    due = {id: time for id, time in due.items() if time > told_until}
     late = [e for e, delay in plan.delays.items() if delay >= NOTICEABLE and plan.times[e] > now]
-    if late:
-        last, trains = max(plan.times[e] for e in late), frozenset(e.train for e in late)
-        sentence = f"Expect delays until about {_about(last)}."
-        yield Announcement(Topic.DELAYS, sentence, now, last, trains=trains)
+    if not late:
+        if due:
+            until = _about(max(due.values()))
+            yield _cancelled(
+                f"Some trains are cancelled or end early until about {until}.", now, due
+            )
+        return
+    last_delay = max(plan.times[event] for event in late)
+    soon = {id: time for id, time in due.items() if missing[id][0].departure <= last_delay}
+    end = max([last_delay, *soon.values()])
+    sentence = (
+        f"Expect delays{' and some cancellations' if soon else ''} until about {_about(end)}."
+    )
+    yield Announcement(Topic.DELAYS, sentence, now, end, trains=frozenset(e.train for e in late))
+    if soon:
+        yield _cancelled(sentence, now, soon)
+    if later := {id: time for id, time in due.items() if id not in soon}:
+        sentence = f"Later in the day, {counted(len(later), 'train')} will not run in full."
+        yield _cancelled(sentence, now, later)
 
 
-def _between(scenario: Scenario, stations: Sequence[str]) -> str:
-    """On a ring two stations bound two stretches, so the longer one names a third."""
-    line = scenario.line
-    if stations[0] == stations[-1]:
+def _cancelled(sentence: str, now: int, due: Mapping[str, int]) -> Announcement:
+    """`due` has, by trip, the time of the last stop that it misses."""
+    return Announcement(
+        Topic.CANCELLATIONS, sentence, now, max(due.values()), trains=frozenset(due)
+    )
+
+
+def _way(line: Line, stretch: Stretch) -> str:
+    """Such as ` towards Docks`, if only one direction has no trains."""
+    if len(stretch.stopped) > 1:
+        return ""
+    (direction,) = stretch.stopped
+    ends = stretch.ends(direction)
+    return f" {towards(line, direction, ends[0] if len(ends) == 1 else None)}"
+
+
+def _along(line: Line, stretch: Stretch) -> str:
+    """Such as `between A and C`, or `from C to A` if only that direction has no trains."""
+    if len(stretch.stopped) != 1 or not stretch.ends(1):
+        return _between(line, stretch.ends(-1), stretch.ends(1))
+    (direction,) = stretch.stopped
+    first, last = stretch.ends(-direction), stretch.ends(direction)
+    return (
+        f"from {_any_of(line, first)} to {_any_of(line, last)}{_via(line, first, last, direction)}"
+    )
+
+
+def _between(line: Line, first: Sequence[str], last: Sequence[str], direction: int = 1) -> str:
+    if not first:
         return "anywhere on the ring"
-    first, middle, last = (line.station(stations[at]).name for at in (0, len(stations) // 2, -1))
-    is_long_way = line.is_ring and 2 * (len(stations) - 1) >= len(line.stations)
-    return f"between {first} and {last}" + (f" via {middle}" if is_long_way else "")
+    via = _via(line, first, last, direction)
+    return f"between {_any_of(line, first)} and {_any_of(line, last)}{via}"
+
+
+def _via(line: Line, first: Sequence[str], last: Sequence[str], direction: int) -> str:
+    """On a ring two stations bound two stretches, so the longer one names a third."""
+    count, start = len(line.stations), line.position[first[0]]
+    length = direction * (line.position[last[0]] - start) % count
+    if not line.is_ring or 2 * length < count:
+        return ""
+    return f" via {line.stations[(start + direction * ((length + 1) // 2)) % count].name}"
+
+
+def _any_of(line: Line, stations: Sequence[str]) -> str:
+    """Such as `A, B or C`, for the ends of a stretch that branches."""
+    *others, last = (line.station(id).name for id in stations)
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _all_of(places: Sequence[str]) -> str:
+    """Each place may have an `and` in it, so even two are parted by a comma."""
+    *others, last = places
+    return ", ".join([*others, f"and {last}"]) if others else last
 
 
 def _during(scenario: Scenario, start: int, end: int) -> str:
-    since = f" from {clock(start - start % 60)}" if start > scenario.now + 60 else ""
-    return f"{since} until about {_about(end)}"
+    since = f"from {minute_before(start % DAY)} " if start > scenario.now + 60 else ""
+    return f"{since}until about {_about(end)}"
 
 
 def _about(time: int) -> str:
-    return clock(time + -time % ROUNDING)
+    """Rounded up, and by the clock on the wall, which has no 24:10."""
+    return minute_before((time + -time % ROUNDING) % DAY)

@@ -3,8 +3,8 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from rerail import Event, Plan, Scenario, Times
@@ -25,17 +25,13 @@ class Gap(NamedTuple):
     end: int
 
 
-class Stretch(NamedTuple):
-    """Along `stations`, in line order, no train runs in the `stopped` directions for a `gap`."""
-
-    stations: tuple[str, ...]
-    stopped: frozenset[int]
-    gap: Gap | None
+Gaps = Mapping[Section, Mapping[int, Gap]]
+"""By each section up the line, the gap in each direction that has one."""
 
 
-def stretches(plan: Plan, struck: Sequence[Incident]) -> Iterator[Stretch]:
-    """The whole line while these overlapping failures last, divided by where trains run."""
-    scenario, told = plan.scenario, set[Section]()
+def gaps_by_section(plan: Plan, struck: Sequence[Incident]) -> Gaps:
+    """The gaps on the whole line while these overlapping failures last."""
+    scenario = plan.scenario
     start, end = min(each.start for each in struck), max(each.end for each in struck)
     timetable = scenario.timetable or scenario
     due = _passages(timetable, timetable.planned, start, end)
@@ -45,34 +41,20 @@ def stretches(plan: Plan, struck: Sequence[Incident]) -> Iterator[Stretch]:
         """By direction. One in which no train is due goes along with the other."""
         ways = {1: up, -1: (up[1], up[0])}
         gaps = {
-            direction: _spanning(_gap(plan, each, section, due, made) for each in struck)
+            direction: spanning(_gap(plan, each, section, due, made) for each in struck)
             for direction, section in ways.items()
             if section in due
         }
-        if all(gaps.values()) and (both := _spanning(gaps.values())):
+        if all(gaps.values()) and (both := spanning(gaps.values())):
             return dict.fromkeys(ways, both)
         return {direction: gap for direction, gap in gaps.items() if gap}
 
-    for route in scenario.line.routes:
-        sections = {section: gaps_on(section) for section in pairwise(route)}
-        for own in _alike(sections, scenario.line.is_ring):
-            if not told.issuperset(own):
-                told.update(own)
-                gap = _spanning(gap for section in own for gap in sections[section].values())
-                stations = (own[0][0], *(far_end for _, far_end in own))
-                yield Stretch(stations, frozenset(sections[own[0]]), gap)
+    sections = (section for route in scenario.line.routes for section in pairwise(route))
+    return {section: gaps_on(section) for section in dict.fromkeys(sections)}
 
 
-def _alike(gaps: Mapping[Section, Mapping[int, Gap]], is_ring: bool) -> list[list[Section]]:
-    """The sections in turn, grouped by the directions that have no trains. A ring has no end."""
-    groups = [list(own) for _, own in groupby(gaps, lambda section: set(gaps[section]))]
-    if is_ring and len(groups) > 1 and set(gaps[groups[0][0]]) == set(gaps[groups[-1][0]]):
-        first, *between, last = groups
-        return [last + first, *between]
-    return groups
-
-
-def _spanning(gaps: Iterable[Gap | None]) -> Gap | None:
+def spanning(gaps: Iterable[Gap | None]) -> Gap | None:
+    """From the first start to the last end."""
     found = [gap for gap in gaps if gap]
     return Gap(min(gap.start for gap in found), max(gap.end for gap in found)) if found else None
 

@@ -106,9 +106,7 @@ def test_a_stretch_that_trains_reach_only_at_first_is_named(tmp_path):
     cuts = {f"u{n}": [slice(0, 5)] if n < 7 else [] for n in range(2, 11)}
     cuts |= {f"d{n}": [slice(1, None)] for n in range(3, 11)}
     sentences = notice(running(scenario, cuts, delays={"u11": -240}))
-    assert (
-        "No trains towards Fir between Alder and Cedar from 07:48 until about 08:25." in sentences
-    )
+    assert "From 07:48 until about 08:25, expect few or no trains from Alder to Cedar." in sentences
 
 
 def test_a_feed_with_nothing_to_tell_is_valid(tmp_path):
