@@ -8,6 +8,7 @@ from rerail import Plan, csv_bytes, format_clock
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.gates import Band, bands_by_station, without_control
+from rerail_plugins.writers.wording import bound_for
 
 Cells = list[Any]
 
@@ -80,7 +81,7 @@ def _holds(plan: Plan) -> Iterator[Cells]:
     line = plan.scenario.line
     for hold in train_orders(plan).holds:
         station = line.station(hold.event.station)
-        where = line.heading(hold.direction), hold.place, station.id, station.name
+        where = bound_for(plan.scenario, hold.event.train), hold.place, station.id, station.name
         when = format_clock(hold.ready), format_clock(hold.until), hold.seconds
         yield [hold.event.train, *where, *when, hold.rule, hold.reason]
 
@@ -90,7 +91,7 @@ def _changes(plan: Plan) -> Iterator[Cells]:
     for change in train_orders(plan).changes:
         train, station = change.train, line.station(change.station)
         what = format_clock(change.time), change.kind.value, train.id
-        where = line.heading(train.direction), station.id, station.name
+        where = bound_for(plan.scenario, train.id), station.id, station.name
         becomes = change.becomes.id if change.becomes else None
         leaves = None if change.leaves is None else format_clock(change.leaves)
         yield [*what, *where, change.vehicle, becomes, leaves, change.order]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rerail import Crowd, Line, Option, format_clock
+from rerail import Crowd, Line, Option, Scenario, format_clock
 
 
 def clock(time: int) -> str:
@@ -65,6 +65,13 @@ def towards(line: Line, direction: int, station: str | None = None) -> str:
     routes = [] if line.is_ring else [route for route in line.routes if station in route]
     ends = dict.fromkeys(line.station(route[::direction][-1]).name for route in routes)
     return f"towards {' or '.join(ends) or line.heading(direction)}"
+
+
+def bound_for(scenario: Scenario, id: str) -> str:
+    """Where a trip ends by the timetable, or for a lap of a ring, which way it goes."""
+    train = scenario.trips.get(id) or scenario.train(id)
+    line, last = scenario.line, train.stops[-1]
+    return line.heading(train.direction) if last.again else line.station(last.station).name
 
 
 def title(option: Option) -> str:

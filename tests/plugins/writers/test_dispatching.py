@@ -10,6 +10,7 @@ import pytest
 from attrs import evolve
 
 import rerail
+from made_feeds import blockage, both_ways, load_feed, running
 from rerail import InputError, Order, Service, parse_clock
 from rerail.testing import tiny_line
 from rerail_plugins.writers.orders.notice import notice
@@ -190,3 +191,14 @@ def test_a_plan_that_was_written_can_be_freed(tmp_path):
     del plan
     gc.collect()
     assert graph() is None
+
+
+def test_on_a_line_with_branches_a_train_is_bound_for_the_end_of_its_own_trip(tmp_path):
+    listed = both_ways("ABCDEF", route="P") + both_ways("ABCGH", 10, "Q", "q", start="07:04")
+    scenario = load_feed(tmp_path, listed, blockage("BC"))
+    changes = table(running(scenario, {"u3": [], "qu3": []}), tmp_path, "changes")
+    cancelled = {row["train"]: row["towards"] for row in changes if row["change"] == "cancel"}
+    assert cancelled == {"u3": "Fir", "qu3": "Hazel"}
+    plan = rerail.solve(scenario)
+    assert {row["towards"] for row in table(plan, tmp_path, "holds")} == {"Alder", "Fir", "Hazel"}
+    assert "<small>towards Hazel</small>" in Report().write(plan)["report.html"].decode()

@@ -21,6 +21,7 @@ from rerail_plugins.writers.report.charts.diagram import CONTEXT
 from rerail_plugins.writers.report.charts.style import Chart
 from rerail_plugins.writers.report.stations import ReplayedOption
 from rerail_plugins.writers.report.templating import REPORT, asset, environment
+from rerail_plugins.writers.wording import bound_for
 
 
 def page(plan: Plan) -> bytes:
@@ -73,6 +74,7 @@ def _traces(first: Sequence[Chart], other: Sequence[Chart]) -> list[Chart]:
 def _environment() -> Environment:
     shared = environment(REPORT)
     shared.globals |= {
+        "bound_for": bound_for,
         "brief": brief,
         "late_repair": late_repair,
         "overview": overview,
