@@ -218,6 +218,10 @@ class Plan:
         """What follows from the orders and what they save, by heading, for the first option."""
         return self._from_writers("brief")
 
+    def train_names(self) -> dict[str, str]:
+        """By id, what the sheet calls each train that runs, such as `the 08:15 to Docks`."""
+        return self._from_writers("train_names")
+
     def to_json(self) -> str:
         """The text of `plan.json`."""
         return plan_text(self)

@@ -134,7 +134,9 @@ def _delay(plan: Plan) -> Iterator[str]:
     late_trains = {event.train for event in plan.delays}
     latest = max(plan.delays, key=lambda event: plan.delays[event])
     yield f"Total delay {plan.total_delay:,} s over {len(late_trains):,} train(s)."
-    yield f"Largest delay {plan.largest_delay:,} s ({latest})."
+    train = plan.train_names().get(latest.train, latest.train)
+    in_words = latest._replace(train=train, station=plan.scenario.line.station(latest.station).name)
+    yield f"Largest delay {plan.largest_delay:,} s ({in_words})."
 
 
 def _recovery(plan: Plan) -> Iterator[str]:
@@ -200,23 +202,23 @@ def _lost_time(option: Option) -> Iterator[str]:
 
 def _largest_queue(plan: Plan, option: Option) -> Iterator[str]:
     if plan.scenario.control.orders and option.largest_queues:
-        yield f"The largest queues outside are {_by_station(plan, option.largest_queues)}."
+        yield f"The largest queues outside are {_by_station(plan, option.largest_queues)}"
 
 
 def _stranded(plan: Plan, option: Option) -> Iterator[str]:
     if option.stranded >= 0.5:
         where = _by_station(plan, option.stranded_at)
-        yield f"{option.stranded:,.0f} passengers are stranded, with no train left: {where}."
+        yield f"{option.stranded:,.0f} passengers are stranded, with no train left: {where}"
 
 
 def _by_station(plan: Plan, people: Mapping[str, float]) -> str:
-    """The stations that have the most, and then the rest together."""
+    """The end of a sentence: the stations that have the most, and then the rest together."""
     ids = sorted(people, key=lambda id: -people[id])
     line = plan.scenario.line
     text = ", ".join(f"{people[id]:,.0f} at {line.station(id).name}" for id in ids[:MOST_NAMED])
     if len(ids) > MOST_NAMED:
         text += f", and no more than that at {len(ids) - MOST_NAMED} other station(s)"
-    return text
+    return text.removesuffix(".") + "."  # A name such as `Montgomery St.` has its full stop.
 
 
 def _rows(plan: Plan) -> Iterator[tuple[str, ...]]:

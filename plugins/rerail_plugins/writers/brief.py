@@ -41,7 +41,7 @@ def sentences(plan: Plan) -> dict[str, str]:
         "Announce": " ".join(notice(plan)),
         "Dispatcher": for_dispatcher(plan),
         "Stations": for_stations(plan, 0) if plan.options else "",
-        "Vehicles that end the day elsewhere": _one_sentence(out_of_place(plan)),
+        "Vehicles that end the day elsewhere": _vehicles_elsewhere(plan),
         "Against the usual response": savings.against_the_usual(plan),
         "Against doing nothing": savings.against_doing_nothing(plan),
     }
@@ -50,6 +50,12 @@ def sentences(plan: Plan) -> dict[str, str]:
 
 def _one_sentence(parts: Sequence[str]) -> str:
     return ended("; ".join(parts)) if parts else ""
+
+
+def _vehicles_elsewhere(plan: Plan) -> str:
+    """The sheet names trips and not vehicles, so this says where to look a vehicle up."""
+    sentence = _one_sentence(out_of_place(plan))
+    return sentence and f"{sentence} Each one's trips are in timetable.csv, under `block`."
 
 
 def for_dispatcher(plan: Plan) -> str:

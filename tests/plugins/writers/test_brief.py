@@ -6,6 +6,7 @@ import pytest
 from attrs import evolve
 
 import rerail
+from made_feeds import both_ways, load_feed, running
 from rerail import Draft, Overrun, TurnOrder, parse_clock
 from rerail.testing import tiny_line
 from rerail_plugins.writers.orders.notice import notice
@@ -24,15 +25,23 @@ def page(plan):
 
 
 def test_only_a_train_that_stands_between_stations_is_stuck():
-    # T1 left B at 08:02:10, and stands for 1,170 s on its run of 100 s. T2 waits at a platform.
+    # T1 left B at 08:02:10 on a run of 100 s, and stands for 1,170 s from the blockage's start.
+    # T2 waits at a platform.
     plan = rerail.solve(tiny_line(failures=[blockage(start="08:03")]))
     stuck = plan.brief()["Stuck between stations"]
-    assert stuck == "train T1, between B and C since 08:02, until 08:23:20."
+    assert stuck == "train T1, between B and C since 08:03, until 08:23:20."
     assert stuck[1:] in page(plan)
     crawl = failure(
         "speed-restriction", stations=["B", "C"], start="08:00", duration=3600, run_factor=4
     )
     assert "Stuck between stations" not in rerail.solve(tiny_line(failures=[crawl])).brief()
+
+
+def test_the_summary_names_trains_and_stations_as_the_sheet_does(tmp_path):
+    # u2 leaves A at 07:16:30, by the timetable, and is five minutes late all the way.
+    scenario = load_feed(tmp_path, both_ways("ABC"))
+    plan = running(scenario, delays={"u2": 300})
+    assert "Largest delay 300 s (the 07:16 to Cedar arrives at Alder)." in str(plan)
 
 
 def test_a_repair_in_doubt_has_a_deadline_and_a_cost():

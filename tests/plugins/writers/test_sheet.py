@@ -141,6 +141,7 @@ def test_a_spare_is_given_its_trip_and_a_reform_ends_with_its_last_change():
     assert reform[1] == "08:05:00"
     assert spare[2] == "Send out a spare train from A at 08:10, to run train T3"
     assert "Spare 1 at D, not A" in plan.brief()["Vehicles that end the day elsewhere"]
+    assert "timetable.csv, under `block`" in plan.brief()["Vehicles that end the day elsewhere"]
 
 
 def test_an_order_to_send_no_train_is_not_called_a_turn_when_it_ends(blocked):

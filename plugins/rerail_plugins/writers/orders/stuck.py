@@ -1,6 +1,7 @@
 """The trains that stand between stations, with passengers who cannot get off."""
 
 from rerail import Event, Plan
+from rerail_plugins.writers.incidents import incidents
 from rerail_plugins.writers.orders.names import station_name, train_name
 from rerail_plugins.writers.orders.timing import moment
 from rerail_plugins.writers.remembering import once_a_plan
@@ -45,11 +46,20 @@ def _seconds_standing(plan: Plan, departure: Event, arrival: Event) -> int:
     return plan.times[arrival] - plan.times[departure] - max(running_times, default=0)
 
 
+def _stops_at(plan: Plan, departure: Event, arrival: Event) -> int:
+    """When a failure catches the train on its run, or else when it has run up to the station."""
+    leaves, planned = plan.times[departure], plan.scenario.planned
+    after_slowest_run = plan.times[arrival] - _seconds_standing(plan, departure, arrival)
+    due = max(leaves + planned[arrival] - planned[departure], after_slowest_run)
+    starts = (incident.start for incident in incidents(plan.scenario))
+    return min((start for start in starts if leaves <= start <= due), default=due)
+
+
 def _in_words(plan: Plan, departure: Event, arrival: Event) -> str:
-    leaves = plan.times[departure]
+    stops = _stops_at(plan, departure, arrival)
     train = train_name(plan, departure.train)
     origin, destination = station_name(plan, departure.station), station_name(plan, arrival.station)
-    since = "since" if leaves <= plan.scenario.now else "from"
+    since = "since" if stops <= plan.scenario.now else "from"
     until = moment(plan.scenario, plan.times[arrival])
     where = f"between {origin} and {destination}"
-    return f"{train}, {where} {since} {minute_before(leaves)}, until {until}"
+    return f"{train}, {where} {since} {minute_before(stops)}, until {until}"

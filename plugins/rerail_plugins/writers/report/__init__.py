@@ -39,6 +39,11 @@ class Report:
 
         return in_words(plan)
 
+    def train_names(self, plan: Plan) -> dict[str, str]:
+        from rerail_plugins.writers.orders.names import train_name
+
+        return {train.id: train_name(plan, train.id) for train in plan.scenario.trains}
+
     def tables(self, plan: Plan) -> dict[str, tuple[list[str], list[list[Any]]]]:
         from rerail_plugins.writers.report.stations import stations_table
 
