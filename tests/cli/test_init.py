@@ -5,6 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 import rerail
+from made_feeds import DATE, both_ways, load_feed
 from rerail.cli import app
 
 AWKWARD = '"Elm"" [red]\n\x1b[31m=1"'
@@ -60,7 +61,8 @@ def test_the_scenario_dispatches_and_shows_how_to_add_a_turnback():
     file = Path("scenario.toml")
     file.write_text(file.read_text().replace("# stations = ", "stations = "))
     scenario = rerail.load(file)
-    assert (scenario.strategy, dict(scenario.measures)) == ("dispatch", {"hold": True})
+    assert scenario.strategy == "dispatch"
+    assert [measure.name for measure in rerail.solve(scenario).problem.measures] == ["hold"]
     assert (scenario.control.orders, scenario.control.max_orders) == ("crowd", 15)
     assert scenario.line.station("C\\1").turnback == 1
 
@@ -74,6 +76,25 @@ def test_the_scenario_solves_at_once():
     assert document["failures"][0]["start"] == "08:04"
     assert "min_headway = 120  # CONFIRM" in text
     assert rerail.solve(rerail.load("cases/first.toml")).total_delay > 0
+
+
+def test_the_next_steps_are_the_measures_and_check():
+    said = init(*WRITE)
+    assert "set short-turn and cancel to true" in said
+    assert said.endswith("then run: rerail check scenario.toml\n")
+    file = Path("scenario.toml")
+    file.write_text(file.read_text().replace("= false  # CONFIRM", "= true  #"))
+    measures = ["hold", "short-turn", "cancel", "spare-train"]
+    assert rerail.load(file).measures == dict.fromkeys(measures, True)
+
+
+def test_the_example_failure_is_on_the_track_that_two_branches_share(tmp_path):
+    # In line order, the middle of these eight stations is on a branch.
+    listed = both_ways("ABCDEF", route="P") + both_ways("ABCGH", 10, "Q", "q", start="07:04")
+    (tmp_path / "branches").mkdir()
+    load_feed(tmp_path / "branches", listed)
+    init("--route", "P", "--route", "Q", "--date", str(DATE), feed="branches/feed")
+    assert rerail.load("scenario.toml").failures[0].stations == ("A", "B", "C")
 
 
 def test_between_is_written_down():

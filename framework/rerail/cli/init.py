@@ -98,9 +98,11 @@ def _write(options: Any, reading: "Reading", force: bool) -> str:
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     termini = ", ".join(turning_stations(schedule))
-    command = f"rerail solve {shlex.quote(str(path))} --out out"
+    command = f"rerail check {shlex.quote(str(path))}"
     return (
         f"Wrote {path}: {len(schedule.trains):,} trips over {len(schedule.stations)} stations.\n"
         f"Trains turn at {termini}; the file shows how to add more.\n"
+        "Only holds are allowed so far. For a blockage, set short-turn and cancel to true under "
+        "[measures], or trains may run late for the rest of the day.\n"
         f"Check the values marked CONFIRM, then run: {command}"
     )

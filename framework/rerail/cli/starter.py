@@ -2,7 +2,9 @@
 
 import os
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -39,19 +41,20 @@ platform_capacity = {usual.platform_capacity:g}  # CONFIRM: passengers; used wit
 [timetable]
 {timetable}
 
-# An example, in the middle of the line at its busiest. Replace it with the real failure.
+# An example, on the busiest track in its busiest hour. Replace it with the real failure.
 [[failures]]
 type = "restricted-manual"
 stations = {zone}  # CONFIRM: neighbouring stations
 start = "{start}"  # CONFIRM
 duration = {duration}  # CONFIRM
 
-# What the dispatcher may order. The last three are for long failures.
+# What the dispatcher may order. Set to true all that the line allows: with holds alone, trains
+# may run late for the rest of the day after a blockage.
 [measures]
 hold = true
-# short-turn = true
-# cancel = true
-# spare-train = true
+short-turn = false  # CONFIRM: turn trains back short of the failure
+cancel = false  # CONFIRM: cancel late trips, so that the others are on time again
+spare-train = false  # CONFIRM: send out the `spare_trains` of [line] stations
 
 [control]
 orders = "crowd"  # with [demand]: stations let people in only while their platforms have room
@@ -67,7 +70,7 @@ max_orders = 15  # the most that the control room is given
 def starter_scenario(options: Any, schedule: Schedule, file: Path) -> str:
     """A scenario, to be saved as `file`, for the `schedule` that a GTFS reader's `options` gave."""
     ids = list(schedule.stations)
-    middle = len(ids) // 2
+    middle, zone = len(ids) // 2, _busiest_zone(schedule)
     width = max(map(len, ids))
     listed = {id: _printable(f"#   {id:{width}}  {name}") for id, name in schedule.stations.items()}
     termini = turning_stations(schedule)
@@ -80,8 +83,8 @@ def starter_scenario(options: Any, schedule: Schedule, file: Path) -> str:
         first=_string(ids[0]),
         usual=Station(""),
         timetable="\n".join(_timetable(options, ids, file)),
-        zone=_array(ids[middle - 1 : middle + 2]),
-        start=format_clock(_busiest(schedule, ids[middle]))[:-3],
+        zone=_array(zone),
+        start=format_clock(_busiest_hour(schedule, zone[len(zone) // 2]))[:-3],
         duration=_DURATION,
     )
 
@@ -112,7 +115,18 @@ def _seen_from(file: Path, feed: Path) -> str:
     return Path(os.path.relpath(target, folder)).as_posix()
 
 
-def _busiest(schedule: Schedule, station: str) -> int:
+def _busiest_zone(schedule: Schedule) -> tuple[str, ...]:
+    """The three neighbours at which trains call most often. Of several such, the middle ones."""
+    links = schedule.links or tuple(pairwise(schedule.stations))
+    zones = [(*link, onward) for link in links for start, onward in links if start == link[1]]
+    calls = Counter(stop.station for t in schedule.trains for stop in t.stops if not stop.again)
+    traffic = {zone: sum(calls[id] for id in zone) for zone in zones or links}
+    most = max(traffic.values())
+    busiest = [zone for zone in traffic if traffic[zone] == most]
+    return busiest[len(busiest) // 2]
+
+
+def _busiest_hour(schedule: Schedule, station: str) -> int:
     """The whole minute just before the hour in which most trains call at the station or pass it."""
     place = {id: at for at, id in enumerate(schedule.stations)}
     times = sorted(time for train in schedule.trains for time in _leaves(train, station, place))
