@@ -22,7 +22,7 @@ def check(scenario: arguments.ScenarioFile, plugins: arguments.Plugins = None) -
 
     loaded = rerail.load(scenario, plugins or ())
     instance = Instance.of(loaded, Registry.load(loaded.plugins))
-    notes = dict.fromkeys([*loaded.warnings, *instance.graph.notes])
+    notes = dict.fromkeys([*loaded.warnings, *instance.graph.notes, *_usual_day_notes(instance)])
     inputs = *_trains(instance), *_learnt(loaded), *_demand(loaded), *_failures(loaded)
     for line in (loaded.name, *inputs, ""):
         out.print(plain(line))
@@ -33,6 +33,11 @@ def check(scenario: arguments.ScenarioFile, plugins: arguments.Plugins = None) -
         out.print(plain(f"Read: {guess}"))
     for note in notes:
         out.print(plain(f"Note: {note}"), style="yellow")
+
+
+def _usual_day_notes(instance: "Instance") -> Iterator[str]:
+    if instance.scenario.demand:
+        yield from instance.demand_data.usual_day_notes(instance.demand_data.soonest_end)
 
 
 def _trains(instance: "Instance") -> Iterator[str]:

@@ -1,7 +1,7 @@
 """A scenario's passengers before any plan. Every service and timetable of the day shares them."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from rerail.data.arrays import Floats
 from rerail.data.clock import Clock
 from rerail.data.limits import LIMITS
 from rerail.data.order import Gates
+from rerail.data.proposal import Crowd
 from rerail.data.scenario import Scenario
 from rerail.errors import InputError
 from rerail.passengers.arrival_curves import ArrivalCurves
@@ -21,6 +22,7 @@ from rerail.passengers.demand_profile import DemandProfile, last_departures
 from rerail.passengers.diversion import Spells, spells_of
 from rerail.passengers.loading import Loading
 from rerail.passengers.ordered_gates import OPEN
+from rerail.passengers.overflow import overflow_notes, overflows
 from rerail.passengers.routing import Routing
 from rerail.passengers.time_costs import TimeCosts, never_carried, spent
 
@@ -30,6 +32,14 @@ class _FailureSpan(NamedTuple):
 
     start: int
     duration: int
+
+
+class _UsualFigures(NamedTuple):
+    """What one run of the undisturbed day with open gates gives."""
+
+    spent: TimeCosts
+    left: Floats
+    overflows: list[Crowd]
 
 
 class DemandData:
@@ -43,8 +53,8 @@ class DemandData:
         self.undisturbed = undisturbed
         self._baselines: dict[int, BaselinesByOption] = {}
         """By the number of gate periods."""
-        self._usual: dict[int, tuple[TimeCosts, Floats]] = {}
-        """By the end of control: `usually_spent` and `usually_left`."""
+        self._usual: dict[int, _UsualFigures] = {}
+        """By the end of control."""
         self.spells = spells_of(scenario, {})
         self._by_spells = {self.spells: self}
 
@@ -103,20 +113,27 @@ class DemandData:
 
     def usually_spent(self, end: int) -> TimeCosts:
         """The time spent on the undisturbed day with open gates."""
-        return self._usual_figures(end)[0]
+        return self._usual_figures(end).spent
 
     def usually_left(self, end: int) -> Floats:
         """(stations,): those whom the undisturbed day leaves there for good."""
-        return self._usual_figures(end)[1]
+        return self._usual_figures(end).left
 
-    def _usual_figures(self, end: int) -> tuple[TimeCosts, Floats]:
+    def usual_day_notes(self, end: int) -> Iterator[str]:
+        """A note if the undisturbed day overflows a platform, where the peak crowd is limited."""
+        if self._scenario.control.platform_limit == "peak":
+            yield from overflow_notes(self._scenario.line, self._usual_figures(end).overflows)
+
+    def _usual_figures(self, end: int) -> _UsualFigures:
         if end not in self._usual:
             routing, profile = self.usual_day(end)
             checkpoints = Checkpoints(routing, profile, routing.scenario.events.planned)
             # Under crowd orders people go in as they come, and not evenly over a gate period.
             rates = np.full(profile.shut.shape, OPEN) if profile.under_crowd_orders else None
             loading = Loading(checkpoints, profile.whole_arrived, newcomers=True, rates=rates)
-            self._usual[end] = spent(loading), never_carried(loading)
+            self._usual[end] = _UsualFigures(
+                spent(loading), never_carried(loading), overflows(loading)
+            )
         return self._usual[end]
 
     @cached_property

@@ -123,7 +123,9 @@ def _gate_notes(problem: Problem, plan: Plan) -> Iterator[str]:
     if not plan.options:
         return
     option, demand_data = plan.options[0], problem.instance.demand_data
-    yield from demand_data.profile(demand_data.end_of(option.gates)).notes()
+    end = demand_data.end_of(option.gates)
+    yield from demand_data.profile(end).notes()
+    yield from demand_data.usual_day_notes(end)
     if option.orders is None:
         return
     for closure in problem.scenario.closures:
