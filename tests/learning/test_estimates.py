@@ -102,6 +102,14 @@ def test_a_refused_day_is_left_out_and_no_day_is_an_error():
         rerail.learn(line, [])
 
 
+def test_the_rows_that_are_not_used_are_counted_by_cause_over_all_days():
+    line = planned_line()
+    first = evolve(recorded(line), left_out={"rows with no time": 1, "rows of another route": 900})
+    second = evolve(first, day=DAY + datetime.timedelta(1), left_out={"rows of another route": 300})
+    note = rerail.learn(line, [first, second]).notes[0]
+    assert note == "Not used: rows of another route (1,200); rows with no time (1)."
+
+
 def test_with_an_undated_day_no_dates_are_claimed():
     line = planned_line()
     assert rerail.learn(line, [recorded(line), recorded(line, day=None)]).days == ()

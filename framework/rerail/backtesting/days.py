@@ -49,8 +49,8 @@ def backtest(
         matched = sound_day(record, today, notes)
         if matched is None:
             continue
-        if rows := sum(matched.left_out.values()):
-            notes.append(f"{day_name(record)}: {rows_note(rows)}")
+        if matched.left_out:
+            notes.append(f"{day_name(record)}: {rows_note(matched.left_out)}")
         seen = observations_of(matched, today)
         journeys = list(journeys_of(matched, today))
         freezes += _freezes(RecordedDay(today, record, earlier_days), journeys, estimated(seen))

@@ -1,6 +1,7 @@
 """From the observations of any number of days to the usual and the least times."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from attrs import evolve
@@ -39,16 +40,16 @@ def learn(scenario: Scenario, records: Iterable[Record]) -> Learnt:
     seen = no_observations()
     days = []
     notes: list[str] = []
-    rows_left_out = 0
+    left_out = Counter[str]()
     for record in records:
         if matched := sound_day(record, scenario, notes):
             seen = added_up(seen, observations_of(matched, scenario))
             days.append(matched.day)
-            rows_left_out += sum(matched.left_out.values())
+            left_out.update(matched.left_out)
     if not days:
         raise InputError("the records have no day to learn from", *notes)
-    if rows_left_out:
-        notes.append(rows_note(rows_left_out))
+    if left_out:
+        notes.append(rows_note(left_out))
     learnt = estimated(seen)
     if not learnt.runs:
         notes.append("No run was measured often enough, with both its departure and its arrival.")
@@ -70,9 +71,10 @@ def sound_day(record: Record, scenario: Scenario, notes: list[str]) -> MatchedRe
     return matched
 
 
-def rows_note(rows: int) -> str:
-    """`rerail check` gives the causes, for a record that is named as `observed`."""
-    return f"Rows left out as unsound, or of other lines: {rows:,}."
+def rows_note(left_out: Mapping[str, int]) -> str:
+    """The count for each cause, largest first. `rerail check` adds examples for one `observed`."""
+    counts = (f"{cause} ({count:,})" for cause, count in Counter(left_out).most_common())
+    return f"Not used: {'; '.join(counts)}."
 
 
 def day_name(record: Record) -> str:
