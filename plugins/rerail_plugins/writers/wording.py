@@ -61,10 +61,18 @@ def percent(share: float) -> str:
 
 
 def towards(line: Line, direction: int, station: str | None = None) -> str:
-    """With a `station`, only the ends of the line that can be reached from there are named."""
+    """With a `station`, only the ends of the line that can be reached from there are named.
+
+    Of more than two ends, the last station that all their trains pass is named in their place.
+    """
     routes = [] if line.is_ring else [route for route in line.routes if station in route]
-    ends = dict.fromkeys(line.station(route[::direction][-1]).name for route in routes)
-    return f"towards {' or '.join(ends) or line.heading(direction)}"
+    ways = [route[::direction] for route in routes]
+    ends = list(dict.fromkeys(way[-1] for way in ways))
+    if len(ends) > 2 and station:
+        ahead = ways[0][ways[0].index(station) + 1 :]
+        ends = [id for id in ahead if all(id in way for way in ways)][-1:] or ends
+    names = [line.station(id).name for id in ends]
+    return f"towards {' or '.join(names) or line.heading(direction)}"
 
 
 def bound_for(scenario: Scenario, id: str) -> str:

@@ -17,6 +17,7 @@ from rerail import parse_clock as at
 from rerail.testing import tiny_line
 from rerail_plugins.writers.orders.names import train_name
 from rerail_plugins.writers.orders.standing import gist
+from rerail_plugins.writers.wording import towards
 from services import arrivals, permitting, solve_with
 from shaped_lines import every, late, load
 from tiny import crowded, failure, trip, with_timetable
@@ -285,6 +286,17 @@ def test_termini_with_the_same_reform_share_a_row(blocked):
     [row] = added(blocked, reform, evolve(reform, station="D"))
     assert row.startswith("Until 08:30, send trains out from A and D as they come")
     assert len(added(blocked, reform, evolve(reform, station="D", tolerance=0))) == 2
+
+
+def test_a_trunk_with_many_branches_is_named_by_its_junction(tmp_path):
+    routes = ("ABC" + end for end in "DEF")
+    rows = [
+        row for n, route in enumerate(routes) for row in every(900, 2, route, route, NOW + 300 * n)
+    ]
+    line = load(tmp_path, rows).line
+    outwards = line.direction("A", "C")
+    assert towards(line, outwards, "A") == "towards C"
+    assert sorted(towards(line, outwards, "C").split()[1::2]) == ["D", "E", "F"]
 
 
 def test_a_plan_with_none_before_it_marks_nothing():

@@ -15,6 +15,7 @@ These make the order sheet of it. Start with `sheet.py`, which puts the rows (`r
 - `marks.py`: whether a row of a re-plan is new, kept, changed or withdrawn.
 - `names.py` and `timing.py`: the words for trains and for times.
 
-The rest write what follows the sheet: `notice.py` and `suspensions.py` for passengers, `stuck.py`
-for trains between stations, and `stabling.py` for vehicles that end the day elsewhere.
+The rest write what follows the sheet: `notice.py`, `stretches.py` and `suspensions.py` for
+passengers, `stuck.py` for trains between stations, and `stabling.py` for vehicles that end the day
+elsewhere.
 """
