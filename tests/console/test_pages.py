@@ -84,6 +84,12 @@ def next_plan(page, console):
     return page.get_by_role("article", name=f"Plan {number}")
 
 
+def selected(page):
+    """The initials of the stations that are marked on the line."""
+    marks = page.locator(".station[aria-pressed=true]").all()
+    return "".join(mark.get_attribute("aria-label")[0] for mark in marks)
+
+
 def fits(page):
     return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
@@ -94,8 +100,15 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     station.get_by_text("No plan is in force.").wait_for()
     page.locator(".train").first.wait_for()
     assert page.locator("h1").text_content() == MARKUP
-    for name in "Cedar", "Dunmore":
-        button(page, name).locator(".name").click()
+    for names, ids in [("Birch Elm", "BCDE"), ("Elm Birch", "BCDE"), ("Cedar Dunmore", "CD")]:
+        for name in names.split():
+            button(page, name).locator(".name").click()
+        assert selected(page) == ids
+    button(page, "Alder").locator(".name").click(modifiers=["Shift"])
+    assert selected(page) == "ABCD"
+    button(page, "Cedar").locator(".name").click()
+    assert page.get_by_text("Now click the last station").is_visible()
+    button(page, "Dunmore").locator(".name").click()
     page.get_by_label("Expected").fill("30")
     page.get_by_label("Longest").fill("10")
     button(page, "Make a plan").click()
@@ -182,6 +195,11 @@ def test_a_strangers_failure_is_planned_accepted_and_cleared_by_keyboard(
     page.keyboard.press("Enter")
     page.locator("#in-force").get_by_text("Over", exact=True).wait_for()
     assert console.desk.in_force.request.failures == (doors | {"duration": 300},)
+
+    tab_to(page, page.locator(".station[tabindex='0']"))
+    for key in "Home", "Enter", "ArrowRight", "ArrowRight", "Enter":
+        page.keyboard.press(key)
+    assert selected(page) == "ABC"
 
 
 def test_the_real_trains_are_followed_and_stand_when_the_feed_breaks(

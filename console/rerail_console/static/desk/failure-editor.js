@@ -10,6 +10,8 @@ const PLACE_KINDS = ["zone", "station", "stations"];
 
 export class FailureEditor {
   element = html("div", { class: "failure" });
+  /** The station of a zone's first click, until the second click or any other change. */
+  firstEnd = null;
   #index;
   #context;
 
@@ -33,12 +35,11 @@ export class FailureEditor {
   }
 
   /** As a click on the schematic does. */
-  pickStation(id) {
-    const option = this.#optionOf(PLACE_KINDS);
+  pickStation(id, isExtending) {
+    const kind = this.#optionOf(PLACE_KINDS)?.kind;
     const chosen = this.stations;
-    const toggled = chosen.includes(id) ? chosen.filter((each) => each !== id) : [...chosen, id];
-    const ids = { zone: this.#context.line.zoneAfterClick(chosen, id), stations: toggled, station: [id] };
-    if (option) this.#setStations(ids[option.kind]);
+    if (kind === "zone") this.#pickEnd(id, isExtending);
+    else if (kind) this.#setStations(kind === "station" ? [id] : toggled(chosen, id));
     this.#draw();
   }
 
@@ -58,6 +59,14 @@ export class FailureEditor {
     return this.#type?.options.find(({ kind }) => kinds.includes(kind));
   }
 
+  /** Two clicks give a zone, whatever was chosen before them. */
+  #pickEnd(id, isExtending) {
+    const { line } = this.#context;
+    const first = this.firstEnd;
+    this.#setStations(isExtending ? line.extended(this.stations, id) : line.path(first ?? id, id));
+    this.firstEnd = first === null && !isExtending ? id : null;
+  }
+
   #setStations(ids) {
     const { key, kind } = this.#optionOf(PLACE_KINDS);
     this.table[key] = kind === "station" || !ids.length ? ids[0] : ids;
@@ -67,6 +76,7 @@ export class FailureEditor {
   #retype(type) {
     const { stations, table } = this;
     this.table = { type };
+    this.firstEnd = null;
     for (const { key } of this.#type.options) this.table[key] = table[key];
     if (this.#optionOf(PLACE_KINDS)) this.#setStations(stations);
     this.#draw();
@@ -110,6 +120,7 @@ export class FailureEditor {
     const one = (option) => {
       const set = (value) => {
         this.table[option.key] = value;
+        this.firstEnd = null;
         this.#context.onChange();
       };
       return field(option, `failures.${this.#index}.${option.key}`, this.table[option.key], set, this.#context);
@@ -117,3 +128,5 @@ export class FailureEditor {
     return html("div", { class: "fields" }, options.map(one));
   }
 }
+
+const toggled = (ids, id) => (ids.includes(id) ? ids.filter((each) => each !== id) : [...ids, id]);

@@ -25,13 +25,11 @@ export class Line {
     return paths.get(to) ?? [to];
   }
 
-  /** A click outside a zone extends it, one on an end takes that off, and one inside starts anew. */
-  zoneAfterClick(zone, id) {
-    if (id === zone[0] || id === zone.at(-1)) return zone.filter((each) => each !== id);
-    if (!zone.length || zone.includes(id)) return [id];
-    const before = this.path(id, zone[0]).filter((each) => !zone.includes(each));
-    const after = this.path(zone.at(-1), id).filter((each) => !zone.includes(each));
-    const isNearerTheStart = this.path(id, zone[0]).length < this.path(zone.at(-1), id).length;
-    return isNearerTheStart ? [...before, ...zone] : [...zone, ...after];
+  /** The zone, drawn out to a station from its nearer end. This can go the long way round a ring. */
+  extended(zone, id) {
+    if (!zone.length) return [id];
+    const [before, after] = [this.path(id, zone[0]), this.path(zone.at(-1), id)];
+    const isNew = (each) => !zone.includes(each);
+    return before.length < after.length ? [...before.filter(isNew), ...zone] : [...zone, ...after.filter(isNew)];
   }
 }

@@ -49,7 +49,7 @@ function assemble(setup) {
   const clock = new ClockPanel(presser);
   const board = new PlanBoard(files, presser, clock, refresh);
   const schematic = new Schematic(line, {
-    onStation: (id) => form.pickStation(id),
+    onStation: (id, isExtending) => form.pickStation(id, isExtending),
     onTrain: (id) => form.pickTrain(id),
   });
   const trainsNow = () => files.present?.trainsAround(clock.now()) ?? [];

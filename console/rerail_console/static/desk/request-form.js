@@ -1,6 +1,6 @@
 // The form: what has failed, and what may be done about it.
 
-import { byId, fill, html, setText, whenChanged } from "../shared/dom.js";
+import { byId, fill, html, setText, showText, whenChanged } from "../shared/dom.js";
 import { label } from "../shared/words.js";
 import { FailureEditor } from "./failure-editor.js";
 
@@ -29,9 +29,14 @@ export class RequestForm {
     fill(byId("strategy"), setup.strategies.map(choice));
     byId("measures").append(...setup.measures.map(box));
     byId("strategy").addEventListener("change", () => this.#showMeasures());
-    byId("add-failure").addEventListener("click", () => this.#add());
+    byId("add-failure").addEventListener("click", () => {
+      this.#add();
+      this.#active.element.querySelector("select").focus({ preventScroll: true });
+    });
+    addEventListener("keydown", ({ key }) => key === "Escape" && this.#finishZones());
     byId("request").addEventListener("submit", (event) => {
       event.preventDefault();
+      this.#finishZones();
       presser.press("/api/plans", this.#request(), byId("request"));
     });
   }
@@ -42,9 +47,9 @@ export class RequestForm {
     this.#keepStarts(offered.find(({ number }) => number === this.#presser.asked));
   }
 
-  pickStation(id) {
+  pickStation(id, isExtending) {
     if (!this.#active) this.#add();
-    this.#active.pickStation(id);
+    this.#active.pickStation(id, isExtending);
     this.#showSelection();
   }
 
@@ -95,7 +100,12 @@ export class RequestForm {
 
   #add() {
     this.#setFailures([...this.#tables(), NEW_FAILURE]);
-    this.#active.element.querySelector("select").focus({ preventScroll: true });
+  }
+
+  /** The next click on the schematic then starts a new zone. */
+  #finishZones() {
+    for (const editor of this.#editors) editor.firstEnd = null;
+    this.#showSelection();
   }
 
   #setFailures(tables) {
@@ -124,6 +134,7 @@ export class RequestForm {
 
   #showSelection() {
     this.#onSelect(this.#active?.stations ?? []);
+    showText(byId("next-click"), this.#active?.firstEnd ? "Now click the last station" : null);
   }
 
   #showMeasures() {

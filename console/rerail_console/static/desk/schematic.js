@@ -66,11 +66,11 @@ export class Schematic {
 
   #station(place) {
     const mark = new StationMark(this.#line, place, this.#geometry);
-    const choose = () => this.#handlers.onStation(this.#line.stations[place].id);
+    const choose = ({ shiftKey }) => this.#handlers.onStation(this.#line.stations[place].id, shiftKey);
     mark.element.addEventListener("click", choose);
     mark.element.addEventListener("keydown", (event) => {
       const goals = { ArrowLeft: place - 1, ArrowRight: place + 1, Home: 0, End: this.#stations.length - 1 };
-      if (event.key === "Enter" || event.key === " ") choose();
+      if (event.key === "Enter" || event.key === " ") choose(event);
       else if (event.key in goals) this.#moveFocus(mark, this.#stations[goals[event.key]]);
       else return;
       event.preventDefault();
@@ -119,11 +119,11 @@ export class Schematic {
   }
 
   #newTrain() {
-    const onclick = ({ currentTarget }) => {
+    const onclick = ({ currentTarget, shiftKey }) => {
       // A train covers part of its station, so a click that wants no train is for the station.
       if (this.#handlers.onTrain(currentTarget.dataset.train)) return;
       const { from, to, share } = this.#scene.trains.find(({ key }) => this.#trains.get(key) === currentTarget);
-      this.#handlers.onStation(this.#line.stations[share < 0.5 ? from : to].id);
+      this.#handlers.onStation(this.#line.stations[share < 0.5 ? from : to].id, shiftKey);
     };
     return svg("g", { onclick }, svg("title"), svg("path", { d: TRAIN_SHAPE }), svg("text", { y: 3.5 }));
   }
