@@ -12,6 +12,19 @@ from rerail_plugins.writers.realtime import day_start
 DAY = 86_400
 LATEST = 2 * DAY
 """A drill stops here, which leaves a day for a failure that starts then."""
+OVERRUN = 3600
+"""For so long after the last planned departure, late trains may keep a service day going."""
+
+
+def service_time(typed: int, now: int, scenario: Scenario) -> int:
+    """Late in a service day that runs past midnight, a controller's 00:30 means 24:30."""
+    tonight = typed + DAY
+    is_nearer = abs(tonight - now) < abs(typed - now)
+    return tonight if is_nearer and tonight <= _last_departure(scenario) + OVERRUN else typed
+
+
+def _last_departure(scenario: Scenario) -> int:
+    return max(train.stops[-1].departure for train in scenario.trains)
 
 
 @frozen
@@ -26,7 +39,7 @@ class WallClock:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "WallClock":
-        return cls(scenario.feed, max(train.stops[-1].departure for train in scenario.trains))
+        return cls(scenario.feed, _last_departure(scenario))
 
     def now(self) -> int:
         """00:30 counts as 24:30 while the timetable still has trains."""

@@ -13,7 +13,7 @@ import cattrs
 from attrs import evolve
 
 from rerail import Scenario
-from rerail_console.clocks import ConsoleClock, DrillClock, WallClock
+from rerail_console.clocks import ConsoleClock, DrillClock, WallClock, service_time
 from rerail_console.errors import ConflictError, FormError, NotFoundError
 from rerail_console.finished_plan import FinishedPlan
 from rerail_console.live.tracker import Tracker
@@ -69,6 +69,9 @@ class Desk:
         with self.lock:
             now = self.clock.now()
             request = self.reader.starting_at(request, now)
+            request = self.reader.in_service_time(
+                request, partial(service_time, now=now, scenario=self.scenario)
+            )
             if self.in_force:
                 request = _following(self.in_force.request, request)
             kinds = listed([str(table.get("type")) for table in request.failures])
@@ -119,10 +122,13 @@ class Desk:
             self.in_force = None
             self._withdraw_offers()
 
-    def set_drill(self, start: int | None, speed: float) -> None:
-        """Run a drill clock at this speed, from `start` or else from the present time."""
+    def set_drill(self, start: int | None, speed: float | None) -> None:
+        """Set a drill's time, its speed or both. A new drill with no `speed` is stopped."""
         with self.lock:
-            start = self.clock.now() if start is None else start
+            now = self.clock.now()
+            start = now if start is None else service_time(start, now, self.scenario)
+            if speed is None:
+                speed = self.clock.speed if self.clock.is_drill else 0
             if self.in_force and start < self.in_force.now:
                 made = hours_and_minutes(self.in_force.now)
                 cause = f"the plan in force was made at {made}; end the incident to go back further"

@@ -1,13 +1,22 @@
 """What a controller asks a plan for."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from attrs import evolve, frozen
 
 import rerail
-from rerail import FailureError, PluginInfo, Scenario, did_you_mean, format_clock
+from rerail import (
+    FailureError,
+    OptionInfo,
+    PluginInfo,
+    Scenario,
+    did_you_mean,
+    format_clock,
+    parse_clock,
+)
 from rerail_console.errors import FormError
 
 FailureTable = Mapping[str, Any]
@@ -89,6 +98,17 @@ class RequestReader:
             tables.append({**table, "start": format_clock(now)} if lacks_start else table)
         return evolve(request, failures=tuple(tables))
 
+    def in_service_time(self, request: PlanRequest, meant: Callable[[int], int]) -> PlanRequest:
+        """With each time of day as it is `meant`. One that cannot be read is left for `check`."""
+        tables = [dict(table) for table in request.failures]
+        for table in tables:
+            for key in (option.key for option in self._options(table) if option.kind == "clock"):
+                with suppress(ValueError):
+                    typed = parse_clock(table.get(key))
+                    if meant(typed) != typed:
+                        table[key] = format_clock(meant(typed))
+        return evolve(request, failures=tuple(tables))
+
     def check(self, request: PlanRequest, scenario: Scenario) -> None:
         """Raise `FormError` if the request does not fit the scenario."""
         problems = dict(self._unknown_names(request))
@@ -101,8 +121,11 @@ class RequestReader:
 
     def has_option(self, table: FailureTable, key: str) -> bool:
         """Whether the type of this failure has such a key."""
+        return any(option.key == key for option in self._options(table))
+
+    def _options(self, table: FailureTable) -> Sequence[OptionInfo]:
         info = self.failure_types.get(str(table.get("type")))
-        return info is not None and any(option.key == key for option in info.options)
+        return info.options if info else ()
 
     def _unknown_names(self, request: PlanRequest) -> Iterator[tuple[str, str]]:
         chosen = [("measures", name, self.measures) for name in request.measures]

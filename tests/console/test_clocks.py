@@ -27,3 +27,18 @@ def test_a_drill_runs_at_its_speed(monkeypatch):
     clock = clocks.DrillClock(None, parse_clock("08:00"), speed=60, set_at=1000)
     monkeypatch.setattr(clocks.time, "monotonic", lambda: 1005)
     assert format_clock(clock.now()) == "08:05:00"
+
+
+@pytest.mark.parametrize(
+    ("typed", "now", "meant"),
+    [
+        ("01:05", "25:08", "25:05"),
+        ("00:10", "23:50", "24:10"),
+        ("23:50", "25:08", "23:50"),
+        ("01:05", "10:00", "01:05"),
+        ("06:00", "25:08", "06:00"),
+    ],
+)
+def test_a_time_after_midnight_belongs_to_the_day_that_is_ending(monkeypatch, typed, now, meant):
+    monkeypatch.setattr(clocks, "_last_departure", lambda scenario: parse_clock("25:30"))
+    assert clocks.service_time(parse_clock(typed), parse_clock(now), None) == parse_clock(meant)

@@ -144,9 +144,9 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
 
     page.locator("#clock-panel summary").click()
     page.get_by_label("Set the drill clock to").fill("07:30")
-    page.get_by_label("Speed").select_option("0")
     button(page, "Set the drill").click()
     page.get_by_text("Repair due in 21 min").wait_for()
+    assert console.desk.clock.speed == 0
     button(page, "It will take longer").click()
     second = next_plan(page, console)
     assert "07:21 to 08:06" in second.text_content()
@@ -219,6 +219,10 @@ def test_the_real_trains_are_followed_and_stand_when_the_feed_breaks(
     page.get_by_text("The feed is broken: it answers with the status 500").wait_for()
     assert page.locator(".strayed[data-train=u2] text").text_content() == "+5"
     feed.close()
+
+    console.desk.set_drill(parse_clock("25:08"), 0)
+    page.get_by_text("25:08 in orders").wait_for()
+    assert page.locator("#clock").text_content() == "01:08:00"
 
     page.route("**/api/state", lambda route: route.abort())
     page.get_by_text("No contact with the console").wait_for()

@@ -1,9 +1,9 @@
 // A station's page, or the list of stations. It only reads.
 
-import { byId, fill, html, setText, whenChanged } from "./shared/dom.js";
+import { byId, fill, html, setText, showText, whenChanged } from "./shared/dom.js";
 import { alertBox, failureLine, orderRow } from "./shared/orders.js";
 import { follow } from "./shared/server.js";
-import { hoursAndMinutes } from "./shared/words.js";
+import { hoursAndMinutes, midnightNote } from "./shared/words.js";
 
 // How soon a new order shows, against a phone's battery.
 const STATION_PAUSE_MS = 2000;
@@ -36,6 +36,7 @@ function showStation({ name, clock, plan }) {
   document.title = name;
   setText(byId("name"), name);
   setText(byId("clock"), hoursAndMinutes(clock.now));
+  showText(byId("midnight-note"), midnightNote(clock.now));
   byId("drill").hidden = !clock.isDrill;
   const rows = plan ? [...plan.orders, ...plan.rates] : [];
   showOrders(

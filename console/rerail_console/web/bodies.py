@@ -37,4 +37,9 @@ class DrillBody(StrictBody):
     """A setting of the drill clock."""
 
     time: str | None = Field(default=None, description="HH:MM. By default the present time.")
-    speed: float = Field(default=1, ge=0, le=FASTEST, description="0 stops the clock.")
+    speed: float | None = Field(
+        default=None,
+        ge=0,
+        le=FASTEST,
+        description="0 stops the clock. By default a drill keeps its speed, or starts stopped.",
+    )

@@ -1,7 +1,7 @@
 // The clock in the top bar, and the settings of a drill.
 
-import { byId, setText } from "../shared/dom.js";
-import { exactTime } from "../shared/words.js";
+import { byId, setText, showText } from "../shared/dom.js";
+import { exactTime, midnightNote } from "../shared/words.js";
 
 const TICK_MS = 250;
 // The clock runs on between two answers, but no further: a dead page must not look alive.
@@ -10,21 +10,24 @@ const COASTING_MS = 3000;
 export class ClockPanel {
   #clock = { now: 0, speed: 0, isDrill: false };
   #heardAt = 0;
+  /** The speed at which a stopped drill runs on. */
+  #runningSpeed = 1;
 
   constructor(presser) {
     const form = byId("clock-form");
     const set = async (path, body) => {
       if (!(await presser.press(path, body, form))) return;
-      byId("drill-time").value = "";
+      form.reset();
       byId("clock-panel").open = false;
     };
     form.addEventListener("submit", (event) => {
       event.preventDefault();
-      set("/api/clock/drill", { time: byId("drill-time").value.trim() || null, speed: chosenSpeed() });
+      const speed = byId("drill-speed").value;
+      set("/api/clock/drill", { time: byId("drill-time").value.trim() || null, speed: speed ? Number(speed) : null });
     });
     byId("wall-clock").addEventListener("click", () => set("/api/clock/wall"));
     byId("run-drill").addEventListener("click", () => {
-      presser.press("/api/clock/drill", { speed: this.#clock.speed ? 0 : chosenSpeed() || 1 });
+      presser.press("/api/clock/drill", { speed: this.#clock.speed ? 0 : this.#runningSpeed });
     });
     setInterval(() => this.#tick(), TICK_MS);
   }
@@ -37,6 +40,7 @@ export class ClockPanel {
   show({ clock }) {
     this.#clock = clock;
     this.#heardAt = performance.now();
+    this.#runningSpeed = clock.speed || this.#runningSpeed;
     const pace = { 0: ", stopped", 1: "" }[clock.speed] ?? ` ×${clock.speed}`;
     setText(byId("clock-kind"), clock.isDrill ? `Drill${pace}` : "Wall clock");
     byId("clock-kind").classList.toggle("drill", clock.isDrill);
@@ -47,7 +51,6 @@ export class ClockPanel {
 
   #tick() {
     setText(byId("clock"), exactTime(this.now()));
+    showText(byId("midnight-note"), midnightNote(this.now()));
   }
 }
-
-const chosenSpeed = () => Number(byId("drill-speed").value);

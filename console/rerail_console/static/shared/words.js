@@ -2,7 +2,14 @@
 
 const twoDigits = (number) => String(Math.floor(number)).padStart(2, "0");
 
-export const hoursAndMinutes = (time) => `${twoDigits(time / 3600)}:${twoDigits((time / 60) % 60)}`;
+const DAY = 86_400;
+const serviceTime = (time) => `${twoDigits(time / 3600)}:${twoDigits((time / 60) % 60)}`;
+
+/** As the clock on the wall shows it. */
+export const hoursAndMinutes = (time) => serviceTime(time % DAY);
+
+/** After midnight, orders count on from 24:00, as the timetable does. */
+export const midnightNote = (time) => (time >= DAY ? `${serviceTime(time)} in orders` : null);
 
 export const exactTime = (time) => `${hoursAndMinutes(time)}:${twoDigits(time % 60)}`;
 
