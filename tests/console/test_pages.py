@@ -160,6 +160,16 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     eventually(lambda: fits(page))
     assert page.locator("img").count() == 0
 
+    page.set_viewport_size({"width": 170, "height": 800})  # Too narrow even for this line.
+    page.reload()
+    page.locator(".struck").wait_for(state="attached")
+    window, struck = (page.locator(each).bounding_box() for each in ("#line", ".struck"))
+    assert struck["x"] + struck["width"] / 2 < window["x"] + 0.7 * window["width"]
+
+    page.set_viewport_size({"width": 1100, "height": 300})  # The line is tall for this window.
+    line, form = page.locator("#line"), page.locator("#request")
+    eventually(lambda: line.bounding_box()["y"] == form.bounding_box()["y"])
+
 
 def test_a_strangers_failure_is_planned_accepted_and_cleared_by_keyboard(
     visit, console, monkeypatch

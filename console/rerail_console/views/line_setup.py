@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from rerail import Line, OptionInfo, PluginInfo, Scenario, format_clock
+from rerail import Fleet, OptionInfo, PluginInfo, Scenario, format_clock
 from rerail_console.plan_request import RequestReader
 from rerail_console.views.schematic import spots
 from rerail_plugins.writers.wording import capital, towards
@@ -23,7 +23,7 @@ def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:
     ]
     return {
         "name": scenario.name,
-        "stations": _stations(line),
+        "stations": _stations(scenario),
         "links": [
             [line.position[id] for id in link] for link in line.links or pairwise(line.position)
         ],
@@ -43,16 +43,17 @@ def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:
     }
 
 
-def _stations(line: Line) -> list[dict[str, Any]]:
-    placed = spots(line)
+def _stations(scenario: Scenario) -> list[dict[str, Any]]:
+    placed = spots(scenario.line)
+    fleet = Fleet(scenario, constraints=())
     return [
         {
             "id": station.id,
             "name": station.name,
-            "canTurn": bool(station.turnback),
+            "canTurn": fleet.turns_at(station.id),
             **placed[station.id]._asdict(),
         }
-        for station in line.stations
+        for station in scenario.line.stations
     ]
 
 

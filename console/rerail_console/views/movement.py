@@ -21,6 +21,7 @@ def movement(plan: Plan) -> dict[str, Any]:
     return trains | {
         "countedFrom": plan.control_start,
         "platforms": _platforms(replay),
+        "lastTrains": _last_trains(plan),
         "gates": [_gates(replay, id) for id in scenario.line.position],
     }
 
@@ -66,6 +67,22 @@ def _platforms(replay: Replay) -> dict[str, list[tuple[int, int, int, int]]]:
         platform = f"{position[call.station]}:{call.direction}"
         platforms[platform].append((call.time, *crowds, round(call.platform_capacity)))
     return platforms
+
+
+def _last_trains(plan: Plan) -> dict[str, int]:
+    """For a platform such as `3:-1`, when its last train leaves, or was to leave if that is later.
+
+    The demand may go on after that, for routes that the scenario leaves out. Those people would
+    be drawn as a crowd that never leaves.
+    """
+    scenario = plan.scenario
+    departures = defaultdict(list)
+    for train in (*scenario.trips.values(), *scenario.trains):
+        for stop in train.stops[:-1]:
+            platform = f"{scenario.line.position[stop.station]}:{train.direction}"
+            time = plan.times.get(train.departure(stop.station), stop.departure)
+            departures[platform].append(int(time))
+    return {platform: max(times) for platform, times in departures.items()}
 
 
 def _gates(replay: Replay, station: str) -> dict[str, list[int]]:

@@ -29,10 +29,11 @@ export class Movement {
     return this.#day.runs.filter((run) => !run.isAdded && isAround(run));
   }
 
-  /** It is counted as each train leaves, and drawn in between. A platform with no trains has null. */
+  /** It is counted as each train leaves, and drawn in between. With no train to come it is null. */
   crowd(station, direction, time) {
-    const calls = this.#day.platforms[`${station}:${direction}`];
-    if (!calls) return null;
+    const platform = `${station}:${direction}`;
+    const calls = this.#day.platforms[platform];
+    if (!calls || time > this.#day.lastTrains?.[platform]) return null;
     const next = calls.findIndex(([leaves]) => leaves >= time);
     if (next < 0) return { people: calls.at(-1)[2], capacity: calls.at(-1)[3] };
     const [leaves, waiting, , capacity] = calls[next];

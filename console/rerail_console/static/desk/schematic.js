@@ -8,6 +8,8 @@ import { StationMark } from "./station-mark.js";
 const TRAIN_SHAPE = "M -13 -7 H 8 L 15 0 L 8 7 H -13 Z";
 // A smaller delay is not written on the train, as nearly every train would then have one.
 const LATE_SECONDS = 60;
+// A picture that takes more than this share of the window's height would push the form out of view.
+const TALL = 0.35;
 
 export class Schematic {
   #line;
@@ -19,14 +21,21 @@ export class Schematic {
   #trainLayer = svg("g", { "aria-hidden": "true" });
   #trains = new Map();
   #selected = [];
+  #watched = [];
   #scene = { trains: [], struck: [], crowds: null, time: 0 };
 
   constructor(line, handlers) {
     this.#line = line;
     this.#handlers = handlers;
     const layOut = whenChanged((width) => this.#layOut(width));
-    layOut(this.#window.clientWidth);
-    addEventListener("resize", () => layOut(this.#window.clientWidth));
+    const fit = () => {
+      const { height } = new Geometry(line.stations, innerWidth);
+      document.body.classList.toggle("tall-line", height > TALL * innerHeight);
+      layOut(this.#window.clientWidth);
+    };
+    fit();
+    // A scroll bar that comes or goes changes the width too.
+    new ResizeObserver(() => requestAnimationFrame(fit)).observe(document.documentElement);
   }
 
   /** Mark the stations that the form has chosen. */
@@ -35,8 +44,14 @@ export class Schematic {
     this.#line.stations.forEach(({ id }, place) => {
       this.#stations[place].element.setAttribute("aria-pressed", ids.includes(id));
     });
-    this.#scrollTo(this.#line.places.get(ids[0]));
+    this.#reveal(ids);
   }
+
+  /** Keep the stations of a plan's failure in view, on a screen that is too narrow for the line. */
+  watch = whenChanged((ids) => {
+    this.#watched = ids;
+    this.#reveal(ids);
+  });
 
   /** `struck` has the stations of each failure that is under way, and `crowds` is a movement. */
   show(scene) {
@@ -60,6 +75,7 @@ export class Schematic {
     picture.setAttribute("height", geometry.height);
     const marks = this.#stations.map(({ element }) => element);
     fill(picture, this.#zones, svg("path", { class: "track", d: tracks.join(" ") }), marks, this.#trainLayer);
+    this.#reveal(this.#watched);
     this.select(this.#selected);
     this.show(this.#scene);
   }
@@ -84,11 +100,16 @@ export class Schematic {
     to.element.focus();
   }
 
-  #scrollTo(place) {
-    if (place === undefined) return;
-    const { x } = this.#geometry.point(place);
+  /** If they do not all fit, the line stays still while any of them shows. */
+  #reveal(ids) {
+    const places = ids.map((id) => this.#line.places.get(id)).filter((place) => place !== undefined);
+    if (!places.length) return;
+    const xs = places.map((place) => this.#geometry.point(place).x);
+    const [left, right] = [Math.min(...xs), Math.max(...xs)];
     const { scrollLeft, clientWidth } = this.#window;
-    if (x < scrollLeft || x > scrollLeft + clientWidth) this.#window.scrollLeft = x - clientWidth / 3;
+    const isInView = (x) => scrollLeft <= x && x <= scrollLeft + clientWidth;
+    const isShown = right - left < clientWidth ? xs.every(isInView) : xs.some(isInView);
+    if (!isShown) this.#window.scrollLeft = (left + right - clientWidth) / 2;
   }
 
   #showZones = whenChanged((struck) => {

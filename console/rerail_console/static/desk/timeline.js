@@ -38,6 +38,9 @@ export class Timeline {
   show(state) {
     this.#state = state;
     this.#changes += 1;
+    const failures = this.#failures().filter(({ stations }) => stations.length);
+    const latest = failures.findLast(({ end }) => end > state.clock.now) ?? failures.at(-1);
+    this.#schematic.watch(latest?.stations ?? []);
     const moments = [state.clock.now, ...this.#failures().map(({ end }) => end)];
     this.#scrubber.min = Math.max(0, 600 * Math.floor((state.clock.now - BEFORE) / 600));
     this.#scrubber.max = 600 * Math.ceil((Math.max(...moments) + AFTER) / 600);
