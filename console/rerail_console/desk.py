@@ -14,7 +14,7 @@ from attrs import evolve
 
 from rerail import Scenario
 from rerail_console.clocks import ConsoleClock, DrillClock, WallClock, service_time
-from rerail_console.errors import ConflictError, FormError, NotFoundError
+from rerail_console.errors import ConflictError, FormError, NotFoundError, plainer
 from rerail_console.finished_plan import FinishedPlan
 from rerail_console.live.tracker import Tracker
 from rerail_console.logbook import Logbook, Press
@@ -25,8 +25,8 @@ from rerail_console.planning.task import PlanTask
 from rerail_console.planning.warming import rehearse, undisturbed_day
 from rerail_console.planning.worker import Ending
 from rerail_console.views.documents import PLAN
+from rerail_plugins.writers.wording import capital, duration, ended, listed
 from rerail_plugins.writers.wording import clock as hours_and_minutes
-from rerail_plugins.writers.wording import duration, listed
 
 MOST_OFFERED = 4
 """The plans that stay on offer to be compared. Each holds a report of several megabytes."""
@@ -177,7 +177,7 @@ class Desk:
                 self.offered.append(ending.result)
                 self.attempt = None
             else:
-                self.attempt = attempt._replace(error=ending.error)
+                self.attempt = attempt._replace(error=ended(capital(plainer(ending.error))))
 
     def _keep_day(self, ending: Ending) -> None:
         self.undisturbed = ending

@@ -17,7 +17,7 @@ from rerail import (
     format_clock,
     parse_clock,
 )
-from rerail_console.errors import FormError
+from rerail_console.errors import FormError, plainer
 
 FailureTable = Mapping[str, Any]
 """A `[[failures]]` table of a scenario file."""
@@ -25,13 +25,11 @@ Span = tuple[int, int]
 """When a failure starts and ends."""
 
 LENGTH_KEYS = "duration", "longest", "until"
-PLAINER = {
-    r"Length of '\w+' must be >= (\d+): \d+": r"choose at least \1",
-    r"'\w+' must be >= (\S+): \S+": r"must be at least \1",
-    r"give either `duration` or `until`": "give either a length or the time until which it lasts",
-    r"'\w+' must be > (\S+): \S+": r"must be more than \1",
-}
-"""Messages that were written for a file, as they should read beside a field."""
+DAY = 86_400
+IN_MINUTES = "duration", "longest"
+"""A request has these in seconds, and the form in minutes."""
+JOINT_STRATEGIES = "monolithic", "cp-sat"
+"""They use the joint model, which cannot plan crowd orders."""
 
 
 @frozen
@@ -82,13 +80,19 @@ class RequestReader:
     failure_types: Mapping[str, PluginInfo]
     measures: Mapping[str, PluginInfo]
     strategies: Mapping[str, PluginInfo]
+    unfit: Mapping[str, str]
+    """By the name of a strategy that cannot plan this scenario, the reason."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> "RequestReader":
         def by_name(kind: str) -> dict[str, PluginInfo]:
             return {info.name: info for info in rerail.installed(kind, scenario.plugins)}
 
-        return cls(by_name("failures"), by_name("measures"), by_name("strategies"))
+        unfit = {}
+        has_crowd_orders = scenario.demand is not None and scenario.control.orders == "crowd"
+        if has_crowd_orders and "joint" not in scenario.steps:
+            unfit = dict.fromkeys(JOINT_STRATEGIES, "it cannot plan this line's crowd orders")
+        return cls(by_name("failures"), by_name("measures"), by_name("strategies"), unfit)
 
     def starting_at(self, request: PlanRequest, now: int) -> PlanRequest:
         """A failure whose `start` is left out starts now."""
@@ -116,6 +120,9 @@ class RequestReader:
             rerail.with_failures(scenario, request.failures)
         except FailureError as error:
             problems.update(self._by_field(error))
+        problems.update(self._bad_lengths(request))
+        if request.strategy in self.unfit:
+            problems["strategy"] = self.unfit[request.strategy]
         if problems:
             raise FormError(problems)
 
@@ -133,15 +140,34 @@ class RequestReader:
             if name not in known:
                 yield field, f"{name!r} is not installed{did_you_mean(name, known)}"
 
+    def _bad_lengths(self, request: PlanRequest) -> Iterator[tuple[str, str]]:
+        """In the form's units. A length of 0 is valid in a file, but is never a real failure."""
+        for index, table in enumerate(request.failures):
+            lengths = {key: table[key] for key in IN_MINUTES if _is_number(table.get(key))}
+            for key, seconds in lengths.items():
+                field = f"failures.{index}.{key}"
+                if seconds <= 0:
+                    yield field, "must be more than 0 min"
+                elif seconds > DAY:
+                    yield field, f"must be at most a day, which is {_minutes(DAY)}"
+                elif seconds < lengths.get("duration", 0) <= DAY:
+                    yield field, f"must be at least the expected {_minutes(lengths['duration'])}"
+
     def _by_field(self, error: FailureError) -> Iterator[tuple[str, str]]:
         for index, key, cause in error.by_key:
             if missing := re.fullmatch(r"missing key '(\w+)'", cause):
                 yield f"failures.{index}.{missing[1]}", "this is needed"
-            else:
-                yield f"failures.{index}.{key}" if key else f"failures.{index}", _plainer(cause)
+                continue
+            if key in IN_MINUTES:
+                cause = re.sub(
+                    r"(?<=[<>=] )\d+(?=: )", lambda bound: _minutes(int(bound[0])), cause
+                )
+            yield f"failures.{index}.{key}" if key else f"failures.{index}", plainer(cause)
 
 
-def _plainer(cause: str) -> str:
-    for pattern, words in PLAINER.items():
-        cause = re.sub(pattern, words, cause)
-    return cause
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float)
+
+
+def _minutes(seconds: float) -> str:
+    return f"{round(seconds / 60, 1):,g} min"

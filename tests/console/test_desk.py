@@ -99,6 +99,15 @@ def test_a_train_that_is_delayed_longer_is_given_a_time(client, planned):
     assert offered["request"]["failures"][0]["until"] == "07:27:30"
 
 
+def test_a_failure_that_is_over_or_far_ahead_is_queried(client, planned):
+    failures = [BLOCKAGE | {"start": start} for start in ("02:00", "07:21", "19:21")]
+    planned("/api/plans", QUICK | {"failures": failures})
+    assert [heading for heading, _ in state(client)["offered"][0]["doubts"]] == [
+        "Failure 1 ended 4 h 51 min ago, at 02:30.",
+        "Failure 3 starts in 12 h, at 19:21.",
+    ]
+
+
 def test_what_would_spoil_the_plan_in_force_is_refused(client, planned):
     client.post(f"{planned('/api/plans', QUICK)}/accept")
     assert client.post("/api/plans", json=QUICK | {"failures": []}).status_code == 409
@@ -123,7 +132,10 @@ BAD = [
     ("failures.0.stations", "not contiguous", BLOCKAGE | {"stations": ["A", "C"]}),
     ("failures.0.stations", "this is needed", {"type": "blockage", "duration": 60}),
     ("failures.0.duration", "expected a number", BLOCKAGE | {"duration": "soon"}),
-    ("failures.0.longest", "from the duration", BLOCKAGE | {"longest": 60}),
+    ("failures.0.duration", "more than 0 min", BLOCKAGE | {"duration": 0}),
+    ("failures.0.duration", "more than 0 min", BLOCKAGE | {"duration": -300}),
+    ("failures.0.duration", "1,440 min", BLOCKAGE | {"duration": 108_000}),
+    ("failures.0.longest", "at least the expected 30 min", BLOCKAGE | {"longest": 60}),
     ("failures.0.start", "is not a time", BLOCKAGE | {"start": "7 o'clock"}),
     ("failures.0.type", "unknown failure type", {"type": "doors.py"}),
     ("failures.0.side", "unknown value", DOORS | {"side": "top"}),
@@ -136,6 +148,7 @@ def test_bad_input_gets_a_message_for_its_field_and_starts_nothing(client, desk)
     bodies = [(field, words, ASKED | {"failures": [table]}) for field, words, table in BAD]
     bodies += [
         ("strategy", "not installed", ASKED | {"strategy": "my_strategy.py"}),
+        ("strategy", "crowd orders", ASKED | {"strategy": "monolithic"}),
         ("measures", "did you mean 'hold'", ASKED | {"measures": ["hodl"]}),
         ("plugins", "not permitted", ASKED | {"plugins": ["doors.py"]}),
     ]

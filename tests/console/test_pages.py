@@ -112,7 +112,7 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     page.get_by_label("Expected").fill("30")
     page.get_by_label("Longest").fill("10")
     button(page, "Make a plan").click()
-    assert "from the duration" in page.locator("[data-field$=longest] .field-error").text_content()
+    assert "expected 30 min" in page.locator("[data-field$=longest] .field-error").text_content()
     page.get_by_label("Longest").fill("")
     button(page, "Make a plan").click()
     first = next_plan(page, console)

@@ -11,7 +11,7 @@ from rerail_console.views.schematic import spots
 from rerail_plugins.writers.wording import capital, towards
 
 USUAL_STRATEGY = "dispatch"
-"""For a scenario that names none. It is the one that gives a control room standing orders."""
+"""For a scenario that names none that fits. It is the one that gives a control room standing orders."""
 
 
 def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:
@@ -20,7 +20,9 @@ def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:
     strategies = [
         _plugin(info) | {"usesMeasures": getattr(info.cls, "uses_measures", False)}
         for info in reader.strategies.values()
+        if info.name not in reader.unfit
     ]
+    strategy = None if scenario.strategy in reader.unfit else scenario.strategy
     return {
         "name": scenario.name,
         "stations": _stations(scenario),
@@ -38,7 +40,7 @@ def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:
             "measures": [
                 name for name, setting in scenario.measures.items() if setting is not False
             ],
-            "strategy": scenario.strategy or USUAL_STRATEGY,
+            "strategy": strategy or USUAL_STRATEGY,
         },
     }
 

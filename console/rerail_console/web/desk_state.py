@@ -14,6 +14,7 @@ from rerail_console.finished_plan import FinishedPlan
 from rerail_console.live.straying import PlannedRun, real_trains
 from rerail_console.live.tracker import Tracker
 from rerail_console.views.documents import MOVEMENT
+from rerail_console.views.doubts import doubts
 
 LOG_SHOWN = 30
 """The latest entries. The logbook has them all, and each one more is sent every second."""
@@ -87,4 +88,10 @@ def _attempt(desk: Desk) -> dict[str, Any] | None:
 
 def _plan(plan: FinishedPlan) -> dict[str, Any]:
     request = cattrs.unstructure(plan.request)
-    return {"number": plan.number, "now": plan.now, "request": request, "spans": plan.spans}
+    return {
+        "number": plan.number,
+        "now": plan.now,
+        "request": request,
+        "spans": plan.spans,
+        "doubts": list(doubts(plan)),
+    }

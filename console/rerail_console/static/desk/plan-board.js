@@ -78,7 +78,7 @@ export class PlanBoard {
       const plan = this.#plan(number);
       const accept = number === inForce ? null : () => this.#accept(number);
       const about = `${this.#gist(number)}, made at ${hoursAndMinutes(plan.now)}`;
-      return planCard(this.#files.summary(number), about, this.#diagrams[at].element, accept);
+      return planCard(plan, this.#files.summary(number), about, this.#diagrams[at].element, accept);
     });
     fill(byId("plan-cards"), cards);
     for (const diagram of this.#diagrams) diagram.draw();

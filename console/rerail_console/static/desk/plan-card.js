@@ -4,7 +4,7 @@ import { html } from "../shared/dom.js";
 import { alertBox, failureLine, orderRow } from "../shared/orders.js";
 
 /** It always has the same parts, so that two cards line up. With no `accept` the plan is in force. */
-export function planCard(summary, about, diagram, accept) {
+export function planCard({ doubts }, summary, about, diagram, accept) {
   const { number } = summary;
   const action = accept
     ? html("button", { type: "button", class: "accept", onclick: accept }, `Accept plan ${number}`)
@@ -14,7 +14,7 @@ export function planCard(summary, about, diagram, accept) {
     "article",
     { class: "plan card", "aria-labelledby": `title-${number}` },
     html("header", {}, title, action),
-    html("div", {}, accept && summary.failures.map(failureLine), warnings(summary)),
+    html("div", {}, accept && [summary.failures.map(failureLine), doubts.map(alertBox)], warnings(summary)),
     html("dl", { class: "figures" }, summary.figures.map(figure)),
     sheet(summary, Boolean(accept) && summary.isReplan),
     html(
