@@ -120,6 +120,9 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     assert "blocked between Cedar and Dunmore, from 07:21 to 07:51" in first.text_content()
     assert first.locator(".order", has_text="turn back every train").count() == 2
     assert "person-hours less" in first.locator(".brief").text_content()
+    fullest, lost_time, *_ = first.locator(".figures > div").all_text_contents()
+    assert re.fullmatch(r"Fullest platform100%Doing nothing: \d+%, overflows at Cedar", fullest)
+    assert re.search(r"Usual response: about .*Doing nothing: [\d,]+, unsafe", lost_time)
     assert MARKUP in first.locator(".ytick").all_text_contents()
 
     page.get_by_label("Time shown").fill(str(parse_clock("07:45")))

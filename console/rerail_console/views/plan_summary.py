@@ -5,6 +5,7 @@ from typing import Any
 
 from rerail import Plan
 from rerail_console.live.tracker import STALE_AFTER
+from rerail_console.views.headlines import headlines
 from rerail_console.views.order_rows import order_rows
 from rerail_plugins.writers import brief
 from rerail_plugins.writers.incidents import incident_of
@@ -13,8 +14,6 @@ from rerail_plugins.writers.report import overview
 from rerail_plugins.writers.report.stations import ReplayedOption
 from rerail_plugins.writers.wording import capital, clock
 
-HEADLINES = "Lost time", "Fullest platform", "Back on time", "Total delay"
-"""The report's figures by which plans are compared at a glance. Each one more slows that glance."""
 URGENT = "Stuck between stations", "Decide again"
 """The headings of the brief that cannot wait until the orders have been read."""
 
@@ -27,7 +26,7 @@ def plan_summary(plan: Plan, outcome: ReplayedOption | None, is_replan: bool) ->
         "failures": failures(plan),
         "alerts": [(alert.heading, alert.text) for alert in _alerts(plan, outcome)],
         "urgent": [item for item in sentences.items() if item[0] in URGENT],
-        "figures": list(_headlines(plan)),
+        "figures": headlines(plan),
         "control": order_rows(plan, sheet.for_control(plan), is_replan),
         "stations": order_rows(plan, sheet.for_stations(plan, 0), is_replan),
         "noOrders": sheet.NO_ORDERS,
@@ -60,20 +59,3 @@ def _alerts(plan: Plan, outcome: ReplayedOption | None) -> Iterator[overview.Ale
     if record and plan.scenario.now - record.end > STALE_AFTER:
         heading = f"The trains were last seen at {clock(record.end)}."
         yield overview.Alert(None, heading, "This plan takes them to be where they were then.")
-
-
-def _headlines(plan: Plan) -> Iterator[dict[str, Any]]:
-    ours = _figures(plan)
-    idle = _figures(plan.doing_nothing) if plan.doing_nothing else {}
-    for name in HEADLINES:
-        if name in ours:
-            yield ours[name]._asdict() | {"idle": idle[name].value if name in idle else None}
-
-
-def _figures(plan: Plan) -> dict[str, overview.Measure]:
-    figures = overview.train_measures(plan)
-    option = plan.options[0] if plan.options else None
-    if option:
-        figures += overview.lost_time_measures(plan, option)
-        figures += overview.passenger_measures(plan, option)
-    return {figure.name: figure for figure in figures}

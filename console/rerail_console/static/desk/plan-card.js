@@ -35,7 +35,8 @@ function warnings({ number, alerts, urgent }) {
   ];
 }
 
-function figure({ name, meaning, value, detail, idle }) {
+function figure({ name, meaning, value, detail, usual, idle, isIdleUnsafe, overflowAt }) {
+  const unsafe = html("strong", {}, overflowAt ? `overflows at ${overflowAt}` : "unsafe");
   return html(
     "div",
     { title: [meaning, detail].filter(Boolean).join("; ") },
@@ -46,7 +47,8 @@ function figure({ name, meaning, value, detail, idle }) {
       html("b", {}, value),
       name === "Lost time" && [" ", html("span", { class: "unit" }, "person-hours")],
     ),
-    idle !== null && html("dd", { class: "idle" }, `Doing nothing: ${idle}`),
+    usual ? html("dd", { class: "usual" }, `Usual response: ${usual}`) : null,
+    idle !== null && html("dd", { class: "idle" }, `Doing nothing: ${idle}`, isIdleUnsafe && [", ", unsafe]),
   );
 }
 
