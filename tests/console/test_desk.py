@@ -39,6 +39,10 @@ def test_a_plan_reaches_stations_and_feeds_from_its_acceptance_to_the_end(
     [order] = client.get("/api/stations/C").json()["plan"]["orders"]
     assert (order["when"], f"Cedar: {order['sentence']}") in plan.sheet()["Stations"]
     assert client.get("/api/stations/D").json()["plan"]["orders"] == []
+    first, *others = client.get("/api/stations/B").json()["plan"]["announcements"]
+    assert "end here and set everyone down" in first["sentence"]
+    are_local = [each["isLocal"] for each in others]
+    assert are_local == sorted(are_local, reverse=True)
 
     client.post(f"{path}/end")
     assert [len(message.entity) for message in feeds(client)] == [0, 0]

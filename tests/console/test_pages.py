@@ -143,6 +143,7 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     assert "holds fewer than 400" in station.locator(".now .sentence").text_content()
     assert fits(station)
     assert station.locator("button, input, form").count() == 0
+    assert station.locator(".notice .local").first.text_content().startswith("No trains between")
     station.close()
 
     page.locator("#clock-panel summary").click()
@@ -162,6 +163,13 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     page.set_viewport_size({"width": 360, "height": 800})
     eventually(lambda: fits(page))
     assert page.locator("img").count() == 0
+
+    console.desk.set_drill(parse_clock("08:09"), 0)
+    station = visit("stations/C")
+    station.get_by_text("Repair overdue by 18 min.").wait_for()
+    assert "Overdue" in station.locator(".notice p", has_text="No trains").first.text_content()
+    station.close()
+    console.desk.set_drill(parse_clock("07:30"), 0)
 
     page.set_viewport_size({"width": 170, "height": 800})  # Too narrow even for this line.
     page.reload()
@@ -201,13 +209,18 @@ def test_a_strangers_failure_is_planned_accepted_and_cleared_by_keyboard(
     doors = {"type": "door-failure", "station": "C", "side": "right", "start": "07:21:00"}
     assert console.desk.in_force.request.failures == (doors | {"duration": 900},)
 
-    console.desk.set_drill(parse_clock("07:26"), 0)
+    console.desk.set_drill(parse_clock("07:26:01"), 0)
     tab_to(page, button(page, "The line is clear"))
     page.keyboard.press("Enter")
     tab_to(page, next_plan(page, console).locator(".accept"))
     page.keyboard.press("Enter")
-    page.locator("#in-force").get_by_text("Over", exact=True).wait_for()
-    assert console.desk.in_force.request.failures == (doors | {"duration": 300},)
+    page.locator("#in-force").get_by_text("Over since 07:26: door failure at Cedar").wait_for()
+    assert page.get_by_label("Expected").input_value() == "5"
+    station = visit("stations/C")
+    station.get_by_text("Over since 07:26").wait_for()
+    assert station.locator(".alert").count() == 0
+    station.close()
+    assert console.desk.in_force.request.failures == (doors | {"duration": 301},)
 
     tab_to(page, page.locator(".station[tabindex='0']"))
     for key in "Home", "Enter", "ArrowRight", "ArrowRight", "Enter":

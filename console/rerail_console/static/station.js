@@ -1,9 +1,9 @@
 // A station's page, or the list of stations. It only reads.
 
 import { byId, fill, html, setText, showText, whenChanged } from "./shared/dom.js";
-import { alertBox, failureLine, orderRow } from "./shared/orders.js";
+import { alertBox, failureLines, orderRow } from "./shared/orders.js";
 import { follow } from "./shared/server.js";
-import { hoursAndMinutes, midnightNote } from "./shared/words.js";
+import { hoursAndMinutes, midnightNote, minutes } from "./shared/words.js";
 
 // How soon a new order shows, against a phone's battery.
 const STATION_PAUSE_MS = 2000;
@@ -39,11 +39,28 @@ function showStation({ name, clock, plan }) {
   showText(byId("midnight-note"), midnightNote(clock.now));
   byId("drill").hidden = !clock.isDrill;
   const rows = plan ? [...plan.orders, ...plan.rates] : [];
+  const late = plan ? overdue(plan, clock.now) : [];
+  // A sentence whose time is up is dropped, unless the failure may still be keeping it true.
+  const notice = (plan?.announcements ?? [])
+    .map((each) => ({ ...each, isOverdue: each.end < clock.now }))
+    .filter(({ isOverdue }) => !isOverdue || late.length > 0);
   showOrders(
     plan,
     rows.map((row) => ({ ...row, topic: null, part: partOf(row, clock.now) })),
+    notice,
+    late,
   );
   buzz(plan?.number);
+}
+
+/** An alert for each failure that was to be over by now, and has not been cleared. */
+function overdue({ failures, cleared }, now) {
+  return failures
+    .filter(({ end }, index) => end < now && !cleared.includes(index))
+    .map(({ end }) => [
+      `Repair overdue by ${minutes(Math.max(now - end, 60))}.`,
+      `It was due at ${hoursAndMinutes(end)}. Times on this page are out of date until the control room plans again.`,
+    ]);
 }
 
 /** An order that is withdrawn has no length, and must still be read. */
@@ -52,12 +69,13 @@ function partOf({ start, end, mark }, now) {
   return end >= now || mark === "withdrawn" ? "now" : "over";
 }
 
-const showOrders = whenChanged((plan, rows) => {
+const showOrders = whenChanged((plan, rows, notice, late) => {
   const hasOrder = rows.some((row) => row.part === "now");
   const calm = plan ? "No order for this station now." : "No plan is in force.";
   fill(
     byId("content"),
-    !hasOrder && html("p", { class: "calm" }, calm),
+    late.map(alertBox),
+    !hasOrder && html("p", { class: late.length || notice.some(({ isLocal }) => isLocal) ? "quiet" : "calm" }, calm),
     PARTS.map(([part, title]) =>
       orders(
         part,
@@ -65,7 +83,7 @@ const showOrders = whenChanged((plan, rows) => {
         rows.filter((row) => row.part === part),
       ),
     ),
-    plan && details(plan),
+    plan && details(plan, notice),
     html("footer", {}, html("a", { href: "/stations" }, "All stations")),
   );
 });
@@ -79,11 +97,16 @@ function orders(part, title, rows) {
   return html("section", { class: part }, html("h2", {}, title), html("ul", { class: "orders" }, rows.map(orderRow)));
 }
 
-function details({ number, now, alerts, notice, failures }) {
-  const sentences = notice.map((sentence) => html("p", {}, sentence));
+function details({ number, now, alerts, failures, cleared }, notice) {
+  const title = `Plan ${number}, of ${hoursAndMinutes(now)}`;
   return [
     alerts.map(alertBox),
-    notice.length > 0 && html("section", { class: "notice" }, html("h2", {}, "Announce"), sentences),
-    html("section", {}, html("h2", {}, `Plan ${number}, of ${hoursAndMinutes(now)}`), failures.map(failureLine)),
+    notice.length > 0 && html("section", { class: "notice" }, html("h2", {}, "Announce"), notice.map(announcement)),
+    html("section", {}, html("h2", {}, title), failureLines(failures, cleared)),
   ];
+}
+
+function announcement({ sentence, isLocal, isOverdue }) {
+  const mark = isOverdue && [" ", html("span", { class: "mark" }, "Overdue: give no time")];
+  return html("p", { class: isLocal ? "local" : null }, sentence, mark);
 }

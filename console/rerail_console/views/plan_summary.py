@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-from rerail import Plan
+from rerail import Plan, Scenario
 from rerail_console.live.tracker import STALE_AFTER
 from rerail_console.views.headlines import headlines
 from rerail_console.views.order_rows import order_rows
 from rerail_plugins.writers import brief
-from rerail_plugins.writers.incidents import incident_of
+from rerail_plugins.writers.incidents import Incident, incident_of
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.report import overview
 from rerail_plugins.writers.report.stations import ReplayedOption
-from rerail_plugins.writers.wording import capital, clock
+from rerail_plugins.writers.wording import capital, clock, minute_before
 
 URGENT = "Stuck between stations", "Decide again"
 """The headings of the brief that cannot wait until the orders have been read."""
@@ -43,12 +43,23 @@ def failures(plan: Plan) -> list[dict[str, Any]]:
     return [
         {
             "sentence": incident.sentence,
+            "onceOver": _once_over(scenario, failure.name, incident),
             "start": incident.start,
             "end": incident.end,
             "stations": incident.stations,
         }
-        for incident in incidents
+        for failure, incident in zip(scenario.failures, incidents, strict=True)
     ]
+
+
+def _once_over(scenario: Scenario, kind: str, incident: Incident) -> str:
+    """Such as `Over since 10:02: blockage between Docks and Park, which began at 09:10.`"""
+    names = [scenario.line.station(id).name for id in incident.stations]
+    place = ""
+    if names:
+        place = f" at {names[0]}" if len(names) == 1 else f" between {names[0]} and {names[-1]}"
+    start, end = minute_before(incident.start), minute_before(incident.end)
+    return f"Over since {end}: {kind.replace('-', ' ')}{place}, which began at {start}."
 
 
 def _alerts(plan: Plan, outcome: ReplayedOption | None) -> Iterator[overview.Alert]:

@@ -5,9 +5,9 @@ from typing import Any
 from rerail import Plan
 from rerail_console.views.order_rows import order_rows
 from rerail_console.views.plan_summary import failures
+from rerail_console.views.station_notice import station_notice
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.orders.gates import Action, Band, bands_by_station
-from rerail_plugins.writers.orders.notice import notice
 from rerail_plugins.writers.report import overview
 from rerail_plugins.writers.wording import capital, per_period
 
@@ -19,13 +19,14 @@ def station_orders(plan: Plan, is_replan: bool) -> dict[str, dict[str, Any]]:
     alerts = list(overview.alerts(plan, option))
     # Gates that are planned period by period do not fit in a sentence of the sheet.
     bands = bands_by_station(plan, 0) if option and option.orders is None else {}
-    for_all = {"failures": failures(plan), "notice": notice(plan)}
+    struck = failures(plan)
     return {
         id: {
             "orders": order_rows(plan, [row for row in rows if row.station == id], is_replan),
             "rates": [_rate(band, plan.period) for band in bands.get(id, ())],
             "alerts": [(alert.heading, alert.text) for alert in alerts if alert.station == id],
-            **for_all,
+            "announcements": station_notice(plan, id),
+            "failures": struck,
         }
         for id in plan.scenario.line.position
     }

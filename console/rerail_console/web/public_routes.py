@@ -45,11 +45,15 @@ def public_routes(desk: Desk) -> APIRouter:
         if id not in line.position:
             raise NotFoundError("The line has no such station.")
         plan = desk.in_force
-        orders = json.loads(plan.files[STATIONS]).get(id, {}) if plan else {}
+        in_force = None
+        if plan:
+            orders = json.loads(plan.files[STATIONS]).get(id, {})
+            in_force = {"number": plan.number, "now": plan.now, "cleared": plan.request.cleared}
+            in_force |= orders
         return {
             "name": line.station(id).name,
             "clock": clock_state(desk.clock),
-            "plan": {"number": plan.number, "now": plan.now, **orders} if plan else None,
+            "plan": in_force,
         }
 
     return router

@@ -16,8 +16,8 @@ export class FailureEditor {
   #context;
 
   /**
-   * `table` is as in a scenario file. `context` has the failure `types`, the `line`, `trainsNow()`
-   * and `onChange()`. With no `onRemove` the failure is in force, and keeps its type.
+   * `table` is as in a scenario file. `context` has the failure `types`, the `line`, `trainsNow()`,
+   * `isOver(index)` and `onChange()`. With no `onRemove` the failure is in force, and keeps its type.
    */
   constructor(table, index, context, onRemove) {
     this.table = { ...table };
@@ -110,7 +110,7 @@ export class FailureEditor {
     return html(
       "div",
       { class: "field", "data-field": `failures.${this.#index}.type` },
-      html("label", { for: id }, this.onRemove ? "Failure" : "Failure, in force"),
+      html("label", { for: id }, this.onRemove ? "Failure" : `Failure, ${this.#context.isOver(this.#index) ? "over" : "in force"}`),
       html("select", { id, onchange, disabled: !this.onRemove }, choices),
       html("small", {}, this.#type?.summary),
     );

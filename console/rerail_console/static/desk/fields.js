@@ -77,7 +77,9 @@ const CONTROLS = {
 
   seconds(given) {
     const unit = IN_MINUTES.includes(given.option.key) ? 60 : 1;
-    const inUnits = (seconds) => (typeof seconds === "number" ? Number((seconds / unit).toFixed(3)) : seconds);
+    // Only what is shown is rounded: a field that is left alone keeps its exact value.
+    const rounded = (amount) => Number(amount < 1 ? amount.toPrecision(1) : amount.toFixed(1));
+    const inUnits = (seconds) => (typeof seconds === "number" ? rounded(seconds / unit) : seconds);
     const shown = { ...given, value: inUnits(given.value) };
     const read = (text) => (isNumber(text) ? Math.round(asNumber(text) * unit) : text);
     return input(shown, read, { inputmode: "decimal", placeholder: inUnits(given.option.default) });

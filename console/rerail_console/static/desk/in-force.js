@@ -38,8 +38,8 @@ export class InForcePanel {
     };
     const rows = this.#files.summary(plan.number).failures.map((failure, index) => {
       const isOver = plan.request.cleared.includes(index);
-      const next = isOver ? html("span", { class: "badge" }, "Over") : this.#next(`${path}/failures/${index}`, failure);
-      return html("div", { class: "incident" }, failureLine(failure), next);
+      const next = !isOver && this.#next(`${path}/failures/${index}`, failure);
+      return html("div", { class: "incident" }, failureLine(failure, isOver), next);
     });
     fill(
       this.#element,

@@ -1,20 +1,21 @@
 // One plan: its orders, what they save, its diagram and its files.
 
 import { html } from "../shared/dom.js";
-import { alertBox, failureLine, orderRow } from "../shared/orders.js";
+import { alertBox, failureLines, orderRow } from "../shared/orders.js";
 
 /** It always has the same parts, so that two cards line up. With no `accept` the plan is in force. */
-export function planCard({ doubts }, summary, about, diagram, accept) {
+export function planCard({ request, doubts }, summary, about, diagram, accept) {
   const { number } = summary;
   const action = accept
     ? html("button", { type: "button", class: "accept", onclick: accept }, `Accept plan ${number}`)
     : html("span", { class: "badge sound" }, "In force");
+  const failures = failureLines(summary.failures, request.cleared);
   const title = html("h2", { id: `title-${number}`, tabindex: -1 }, `Plan ${number}`, html("small", {}, about));
   return html(
     "article",
     { class: "plan card", "aria-labelledby": `title-${number}` },
     html("header", {}, title, action),
-    html("div", {}, accept && [summary.failures.map(failureLine), doubts.map(alertBox)], warnings(summary)),
+    html("div", {}, accept && [failures, doubts.map(alertBox)], warnings(summary)),
     html("dl", { class: "figures" }, summary.figures.map(figure)),
     sheet(summary, Boolean(accept) && summary.isReplan),
     html(

@@ -16,13 +16,20 @@ export class RequestForm {
   /** The editor that clicks on the schematic go to. */
   #active;
   #fixed = 0;
+  #cleared = [];
   #isDrill = false;
 
   constructor(setup, line, presser, trainsNow, onSelect) {
     this.#setup = setup;
     this.#presser = presser;
     this.#onSelect = onSelect;
-    this.#context = { types: setup.failureTypes, line, trainsNow, onChange: () => this.#showSelection() };
+    this.#context = {
+      types: setup.failureTypes,
+      line,
+      trainsNow,
+      isOver: (index) => this.#cleared.includes(index),
+      onChange: () => this.#showSelection(),
+    };
     const choice = ({ name, summary }) => html("option", { value: name, title: summary }, name);
     const box = ({ name, summary }) =>
       html("label", { title: summary }, html("input", { type: "checkbox", value: name }), label(name));
@@ -64,6 +71,7 @@ export class RequestForm {
     const exercise = this.#isDrill && suggested.failures.length ? suggested.failures : [NEW_FAILURE];
     const { failures, measures, strategy } = inForce?.request ?? { ...suggested, failures: exercise };
     this.#fixed = inForce ? failures.length : 0;
+    this.#cleared = inForce?.request.cleared ?? [];
     this.#setFailures(failures);
     for (const box of boxes()) box.checked = measures.includes(box.value);
     byId("strategy").value = strategy;

@@ -16,6 +16,11 @@ export function alertBox([heading, text]) {
   return html("p", { class: "alert" }, html("strong", {}, heading), " ", text);
 }
 
-export function failureLine({ sentence }) {
-  return html("p", { class: "failure-line" }, sentence);
+export function failureLine({ sentence, onceOver = sentence }, isOver) {
+  return html("p", { class: "failure-line" }, isOver ? onceOver : sentence);
+}
+
+/** `cleared` has the index of each failure that is over. */
+export function failureLines(failures, cleared) {
+  return failures.map((failure, index) => failureLine(failure, cleared.includes(index)));
 }
