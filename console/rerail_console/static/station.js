@@ -39,28 +39,30 @@ function showStation({ name, clock, plan }) {
   showText(byId("midnight-note"), midnightNote(clock.now));
   byId("drill").hidden = !clock.isDrill;
   const rows = plan ? [...plan.orders, ...plan.rates] : [];
-  const late = plan ? overdue(plan, clock.now) : [];
-  // A sentence whose time is up is dropped, unless the failure may still be keeping it true.
+  const missed = plan ? missedRepairs(plan, clock.now) : [];
+  // A sentence whose time is up is dropped, unless it was to last until a repair that has not come.
   const notice = (plan?.announcements ?? [])
-    .map((each) => ({ ...each, isOverdue: each.end < clock.now }))
-    .filter(({ isOverdue }) => !isOverdue || late.length > 0);
+    .filter(({ end }) => end >= Math.min(clock.now, ...missed))
+    .map((each) => ({ ...each, isOverdue: each.end < clock.now }));
   showOrders(
     plan,
     rows.map((row) => ({ ...row, topic: null, part: partOf(row, clock.now) })),
     notice,
-    late,
+    missed.map((due) => overdueAlert(due, clock.now)),
   );
   buzz(plan?.number);
 }
 
-/** An alert for each failure that was to be over by now, and has not been cleared. */
-function overdue({ failures, cleared }, now) {
-  return failures
-    .filter(({ end }, index) => end < now && !cleared.includes(index))
-    .map(({ end }) => [
-      `Repair overdue by ${minutes(Math.max(now - end, 60))}.`,
-      `It was due at ${hoursAndMinutes(end)}. Times on this page are out of date until the control room plans again.`,
-    ]);
+/** The expected end of each failure that was to be over by now, and has not been cleared. */
+function missedRepairs({ failures, cleared }, now) {
+  return failures.filter(({ end }, index) => end < now && !cleared.includes(index)).map(({ end }) => end);
+}
+
+function overdueAlert(due, now) {
+  return [
+    `Repair overdue by ${minutes(Math.max(now - due, 60))}.`,
+    `It was due at ${hoursAndMinutes(due)}. Times on this page are out of date until the control room plans again.`,
+  ];
 }
 
 /** An order that is withdrawn has no length, and must still be read. */
@@ -69,13 +71,14 @@ function partOf({ start, end, mark }, now) {
   return end >= now || mark === "withdrawn" ? "now" : "over";
 }
 
-const showOrders = whenChanged((plan, rows, notice, late) => {
+const showOrders = whenChanged((plan, rows, notice, overdue) => {
   const hasOrder = rows.some((row) => row.part === "now");
+  const isTouched = overdue.length > 0 || notice.some(({ isLocal }) => isLocal);
   const calm = plan ? "No order for this station now." : "No plan is in force.";
   fill(
     byId("content"),
-    late.map(alertBox),
-    !hasOrder && html("p", { class: late.length || notice.some(({ isLocal }) => isLocal) ? "quiet" : "calm" }, calm),
+    overdue.map(alertBox),
+    !hasOrder && html("p", { class: isTouched ? "quiet" : "calm" }, calm),
     PARTS.map(([part, title]) =>
       orders(
         part,

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from rerail import Plan
+from rerail import Plan, TurnOrder
 from rerail_plugins.writers.orders.changes import Kind
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.notice import ROUNDING, announcements
@@ -41,9 +41,19 @@ def _setting_down(plan: Plan, station: str) -> Iterator[tuple[str, int]]:
         trains = "Some trains" if _any_goes_on(plan, station, direction, first, last) else "Trains"
         way = towards(scenario.line, direction, station)
         since = f" from {minute_before(first)}" if first > scenario.now + SOON else ""
-        end = last + ROUNDING - last % ROUNDING
-        when = f"{since} until about {clock(end)}"
+        end = max([last, *_order_ends(plan, station, direction)])
+        when = f"{since} until about {clock(end + -end % ROUNDING)}"
         yield f"{trains} {way} end here and set everyone down,{when}.", end
+
+
+def _order_ends(plan: Plan, station: str, direction: int) -> Iterator[int]:
+    """A train that comes late is turned for as long as the order stands."""
+    for order in plan.standing_orders:
+        if isinstance(order, TurnOrder) and (order.station, order.direction) == (
+            station,
+            direction,
+        ):
+            yield order.end
 
 
 def _any_goes_on(plan: Plan, station: str, direction: int, start: int, end: int) -> bool:
