@@ -37,7 +37,9 @@ function warnings({ number, alerts, urgent }) {
 }
 
 function figure({ name, meaning, value, detail, usual, idle, isIdleUnsafe, overflowAt }) {
-  const unsafe = html("strong", {}, overflowAt ? `overflows at ${overflowAt}` : "unsafe");
+  const unsafe = overflowAt
+    ? html("strong", { class: "overflow" }, `overflows at ${overflowAt}`)
+    : html("strong", {}, "unsafe");
   return html(
     "div",
     { title: [meaning, detail].filter(Boolean).join("; ") },

@@ -10,6 +10,8 @@ const TRAIN_SHAPE = "M -13 -7 H 8 L 15 0 L 8 7 H -13 Z";
 const LATE_SECONDS = 60;
 // A picture that takes more than this share of the window's height would push the form out of view.
 const TALL = 0.35;
+// A station that is nearer than this to the edge of the view is partly hidden.
+const EDGE = 15;
 
 export class Schematic {
   #line;
@@ -100,16 +102,13 @@ export class Schematic {
     to.element.focus();
   }
 
-  /** If they do not all fit, the line stays still while any of them shows. */
   #reveal(ids) {
     const places = ids.map((id) => this.#line.places.get(id)).filter((place) => place !== undefined);
     if (!places.length) return;
-    const xs = places.map((place) => this.#geometry.point(place).x);
-    const [left, right] = [Math.min(...xs), Math.max(...xs)];
-    const { scrollLeft, clientWidth } = this.#window;
-    const isInView = (x) => scrollLeft <= x && x <= scrollLeft + clientWidth;
-    const isShown = right - left < clientWidth ? xs.every(isInView) : xs.some(isInView);
-    if (!isShown) this.#window.scrollLeft = (left + right - clientWidth) / 2;
+    const points = places.map((place) => this.#geometry.point(place));
+    const along = (axis) => points.map((point) => point[axis]);
+    const { scrollLeft, scrollTop, clientWidth, clientHeight } = this.#window;
+    this.#window.scrollTo(scrollFor(along("x"), scrollLeft, clientWidth), scrollFor(along("y"), scrollTop, clientHeight));
   }
 
   #showZones = whenChanged((struck) => {
@@ -148,4 +147,12 @@ export class Schematic {
     };
     return svg("g", { onclick }, svg("title"), svg("path", { d: TRAIN_SHAPE }), svg("text", { y: 3.5 }));
   }
+}
+
+/** The scroll position that shows these positions on one axis, or some of them if not all fit. */
+function scrollFor(positions, scroll, size) {
+  const [least, most] = [Math.min(...positions), Math.max(...positions)];
+  const isInView = (position) => scroll + EDGE <= position && position <= scroll + size - EDGE;
+  const isShown = most - least < size ? positions.every(isInView) : positions.some(isInView);
+  return isShown ? scroll : (least + most - size) / 2;
 }
