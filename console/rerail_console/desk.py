@@ -69,9 +69,9 @@ class Desk:
         with self.lock:
             now = self.clock.now()
             request = self.reader.starting_at(request, now)
-            request = self.reader.in_service_time(
-                request, partial(service_time, now=now, scenario=self.scenario)
-            )
+            meant = partial(service_time, now=now, scenario=self.scenario)
+            known = self.in_force.request.failures if self.in_force else ()
+            request = self.reader.in_service_time(request, meant, known)
             if self.in_force:
                 request = _following(self.in_force.request, request)
             kinds = listed([str(table.get("type")) for table in request.failures])

@@ -102,10 +102,15 @@ class RequestReader:
             tables.append({**table, "start": format_clock(now)} if lacks_start else table)
         return evolve(request, failures=tuple(tables))
 
-    def in_service_time(self, request: PlanRequest, meant: Callable[[int], int]) -> PlanRequest:
-        """With each time of day as it is `meant`. One that cannot be read is left for `check`."""
+    def in_service_time(
+        self, request: PlanRequest, meant: Callable[[int], int], known: Sequence[FailureTable]
+    ) -> PlanRequest:
+        """With each time of day as it is `meant`, except in the failures that are `known`.
+
+        A time that cannot be read is left for `check`.
+        """
         tables = [dict(table) for table in request.failures]
-        for table in tables:
+        for table in (table for table in tables if table not in known):
             for key in (option.key for option in self._options(table) if option.kind == "clock"):
                 with suppress(ValueError):
                     typed = parse_clock(table.get(key))
