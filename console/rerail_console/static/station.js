@@ -110,6 +110,6 @@ function details({ number, now, alerts, failures, cleared }, notice) {
 }
 
 function announcement({ sentence, isLocal, isOverdue }) {
-  const mark = isOverdue && [" ", html("span", { class: "mark" }, "Overdue: give no time")];
+  const mark = isOverdue && [" ", html("span", { class: "mark" }, "Overdue: time unknown")];
   return html("p", { class: isLocal ? "local" : null }, sentence, mark);
 }

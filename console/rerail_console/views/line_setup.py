@@ -11,7 +11,7 @@ from rerail_console.views.schematic import spots
 from rerail_plugins.writers.wording import capital, towards
 
 USUAL_STRATEGY = "dispatch"
-"""For a scenario that names none that fits. It is the one that gives a control room standing orders."""
+"""For a scenario that names none that fits. It gives a control room standing orders."""
 
 
 def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:

@@ -106,11 +106,12 @@ export class FailureEditor {
     const choices = this.#context.types.map(({ name }) =>
       html("option", { value: name, selected: name === this.table.type }, label(name)),
     );
+    const standing = this.#context.isOver(this.#index) ? "over" : "in force";
     const onchange = ({ target }) => this.#retype(target.value);
     return html(
       "div",
       { class: "field", "data-field": `failures.${this.#index}.type` },
-      html("label", { for: id }, this.onRemove ? "Failure" : `Failure, ${this.#context.isOver(this.#index) ? "over" : "in force"}`),
+      html("label", { for: id }, this.onRemove ? "Failure" : `Failure, ${standing}`),
       html("select", { id, onchange, disabled: !this.onRemove }, choices),
       html("small", {}, this.#type?.summary),
     );

@@ -108,7 +108,8 @@ export class Schematic {
     const points = places.map((place) => this.#geometry.point(place));
     const along = (axis) => points.map((point) => point[axis]);
     const { scrollLeft, scrollTop, clientWidth, clientHeight } = this.#window;
-    this.#window.scrollTo(scrollFor(along("x"), scrollLeft, clientWidth), scrollFor(along("y"), scrollTop, clientHeight));
+    this.#window.scrollLeft = scrollFor(along("x"), scrollLeft, clientWidth);
+    this.#window.scrollTop = scrollFor(along("y"), scrollTop, clientHeight);
   }
 
   #showZones = whenChanged((struck) => {
