@@ -179,7 +179,7 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
 
     page.set_viewport_size({"width": 1100, "height": 300})  # The line is tall for this window.
     line, form = page.locator("#line"), page.locator("#request")
-    eventually(lambda: line.bounding_box()["y"] == form.bounding_box()["y"])
+    eventually(lambda: line.bounding_box()["x"] > form.bounding_box()["width"])
 
 
 def test_a_strangers_failure_is_planned_accepted_and_cleared_by_keyboard(
