@@ -95,9 +95,9 @@ def fits(page):
 
 
 def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
-    page = visit(has_charts=True)
     station = visit("stations/C", width=360)
     station.get_by_text("No plan is in force.").wait_for()
+    page = visit(has_charts=True)  # Last, since a click in a tab that is behind takes 2 s.
     page.locator(".train").first.wait_for()
     assert page.locator("h1").text_content() == MARKUP
     for names, ids in [("Birch Elm", "BCDE"), ("Elm Birch", "BCDE"), ("Cedar Dunmore", "CD")]:
@@ -172,6 +172,7 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     console.desk.set_drill(parse_clock("07:30"), 0)
 
     page.set_viewport_size({"width": 170, "height": 800})  # Too narrow even for this line.
+    page.route("**/charts.js", lambda route: route.abort())
     page.reload()
     page.locator(".struck").wait_for(state="attached")
     window, struck = (page.locator(each).bounding_box() for each in ("#line", ".struck"))
