@@ -13,8 +13,8 @@ import cattrs
 from attrs import evolve
 
 from rerail import Scenario
-from rerail_console.clocks import ConsoleClock, DrillClock, WallClock
-from rerail_console.errors import ConflictError, FormError, NotFoundError
+from rerail_console.clocks import ConsoleClock, DrillClock, WallClock, service_time
+from rerail_console.errors import ConflictError, FormError, NotFoundError, plainer
 from rerail_console.finished_plan import FinishedPlan
 from rerail_console.live.tracker import Tracker
 from rerail_console.logbook import Logbook, Press
@@ -25,8 +25,8 @@ from rerail_console.planning.task import PlanTask
 from rerail_console.planning.warming import rehearse, undisturbed_day
 from rerail_console.planning.worker import Ending
 from rerail_console.views.documents import PLAN
+from rerail_plugins.writers.wording import capital, duration, ended, listed
 from rerail_plugins.writers.wording import clock as hours_and_minutes
-from rerail_plugins.writers.wording import duration, listed
 
 MOST_OFFERED = 4
 """The plans that stay on offer to be compared. Each holds a report of several megabytes."""
@@ -69,6 +69,9 @@ class Desk:
         with self.lock:
             now = self.clock.now()
             request = self.reader.starting_at(request, now)
+            meant = partial(service_time, now=now, scenario=self.scenario)
+            known = self.in_force.request.failures if self.in_force else ()
+            request = self.reader.in_service_time(request, meant, known)
             if self.in_force:
                 request = _following(self.in_force.request, request)
             kinds = listed([str(table.get("type")) for table in request.failures])
@@ -119,10 +122,13 @@ class Desk:
             self.in_force = None
             self._withdraw_offers()
 
-    def set_drill(self, start: int | None, speed: float) -> None:
-        """Run a drill clock at this speed, from `start` or else from the present time."""
+    def set_drill(self, start: int | None, speed: float | None) -> None:
+        """Set a drill's time, its speed or both. A new drill with no `speed` is stopped."""
         with self.lock:
-            start = self.clock.now() if start is None else start
+            now = self.clock.now()
+            start = now if start is None else service_time(start, now, self.scenario)
+            if speed is None:
+                speed = self.clock.speed if self.clock.is_drill else 0
             if self.in_force and start < self.in_force.now:
                 made = hours_and_minutes(self.in_force.now)
                 cause = f"the plan in force was made at {made}; end the incident to go back further"
@@ -171,7 +177,7 @@ class Desk:
                 self.offered.append(ending.result)
                 self.attempt = None
             else:
-                self.attempt = attempt._replace(error=ending.error)
+                self.attempt = attempt._replace(error=ended(capital(plainer(ending.error))))
 
     def _keep_day(self, ending: Ending) -> None:
         self.undisturbed = ending

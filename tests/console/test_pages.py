@@ -84,22 +84,35 @@ def next_plan(page, console):
     return page.get_by_role("article", name=f"Plan {number}")
 
 
+def selected(page):
+    """The initials of the stations that are marked on the line."""
+    marks = page.locator(".station[aria-pressed=true]").all()
+    return "".join(mark.get_attribute("aria-label")[0] for mark in marks)
+
+
 def fits(page):
     return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
-    page = visit(has_charts=True)
     station = visit("stations/C", width=360)
     station.get_by_text("No plan is in force.").wait_for()
+    page = visit(has_charts=True)  # Last, since a click in a tab that is behind takes 2 s.
     page.locator(".train").first.wait_for()
     assert page.locator("h1").text_content() == MARKUP
-    for name in "Cedar", "Dunmore":
-        button(page, name).locator(".name").click()
+    for names, ids in [("Birch Elm", "BCDE"), ("Elm Birch", "BCDE"), ("Cedar Dunmore", "CD")]:
+        for name in names.split():
+            button(page, name).locator(".name").click()
+        assert selected(page) == ids
+    button(page, "Alder").locator(".name").click(modifiers=["Shift"])
+    assert selected(page) == "ABCD"
+    button(page, "Cedar").locator(".name").click()
+    assert page.get_by_text("Now click the last station").is_visible()
+    button(page, "Dunmore").locator(".name").click()
     page.get_by_label("Expected").fill("30")
     page.get_by_label("Longest").fill("10")
     button(page, "Make a plan").click()
-    assert "from the duration" in page.locator("[data-field$=longest] .field-error").text_content()
+    assert "expected 30 min" in page.locator("[data-field$=longest] .field-error").text_content()
     page.get_by_label("Longest").fill("")
     button(page, "Make a plan").click()
     first = next_plan(page, console)
@@ -107,6 +120,9 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     assert "blocked between Cedar and Dunmore, from 07:21 to 07:51" in first.text_content()
     assert first.locator(".order", has_text="turn back every train").count() == 2
     assert "person-hours less" in first.locator(".brief").text_content()
+    fullest, lost_time, *_ = first.locator(".figures > div").all_text_contents()
+    assert re.fullmatch(r"Fullest platform100%Doing nothing: \d+%, overflows at Cedar", fullest)
+    assert re.search(r"Usual response: about .*Doing nothing: [\d,]+, unsafe", lost_time)
     assert MARKUP in first.locator(".ytick").all_text_contents()
 
     page.get_by_label("Time shown").fill(str(parse_clock("07:45")))
@@ -127,13 +143,14 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     assert "holds fewer than 400" in station.locator(".now .sentence").text_content()
     assert fits(station)
     assert station.locator("button, input, form").count() == 0
+    assert station.locator(".notice .local").first.text_content().startswith("No trains between")
     station.close()
 
     page.locator("#clock-panel summary").click()
     page.get_by_label("Set the drill clock to").fill("07:30")
-    page.get_by_label("Speed").select_option("0")
     button(page, "Set the drill").click()
     page.get_by_text("Repair due in 21 min").wait_for()
+    assert console.desk.clock.speed == 0
     button(page, "It will take longer").click()
     second = next_plan(page, console)
     assert "07:21 to 08:06" in second.text_content()
@@ -146,6 +163,24 @@ def test_from_two_clicks_to_orders_at_the_station_and_a_replan(visit, console):
     page.set_viewport_size({"width": 360, "height": 800})
     eventually(lambda: fits(page))
     assert page.locator("img").count() == 0
+
+    console.desk.set_drill(parse_clock("08:09"), 0)
+    station = visit("stations/C")
+    station.get_by_text("Repair overdue by 18 min.").wait_for()
+    assert "Overdue" in station.locator(".notice p", has_text="No trains").first.text_content()
+    station.close()
+    console.desk.set_drill(parse_clock("07:30"), 0)
+
+    page.set_viewport_size({"width": 170, "height": 800})  # Too narrow even for this line.
+    page.route("**/charts.js", lambda route: route.abort())
+    page.reload()
+    page.locator(".struck").wait_for(state="attached")
+    window, struck = (page.locator(each).bounding_box() for each in ("#line", ".struck"))
+    assert struck["x"] + struck["width"] / 2 < window["x"] + 0.7 * window["width"]
+
+    page.set_viewport_size({"width": 1100, "height": 300})  # The line is tall for this window.
+    line, form = page.locator("#line"), page.locator("#request")
+    eventually(lambda: line.bounding_box()["x"] > form.bounding_box()["width"])
 
 
 def test_a_strangers_failure_is_planned_accepted_and_cleared_by_keyboard(
@@ -175,13 +210,23 @@ def test_a_strangers_failure_is_planned_accepted_and_cleared_by_keyboard(
     doors = {"type": "door-failure", "station": "C", "side": "right", "start": "07:21:00"}
     assert console.desk.in_force.request.failures == (doors | {"duration": 900},)
 
-    console.desk.set_drill(parse_clock("07:26"), 0)
+    console.desk.set_drill(parse_clock("07:26:01"), 0)
     tab_to(page, button(page, "The line is clear"))
     page.keyboard.press("Enter")
     tab_to(page, next_plan(page, console).locator(".accept"))
     page.keyboard.press("Enter")
-    page.locator("#in-force").get_by_text("Over", exact=True).wait_for()
-    assert console.desk.in_force.request.failures == (doors | {"duration": 300},)
+    page.locator("#in-force").get_by_text("Over since 07:26: door failure at Cedar").wait_for()
+    assert page.get_by_label("Expected").input_value() == "5"
+    station = visit("stations/C")
+    station.get_by_text("Over since 07:26").wait_for()
+    assert station.locator(".alert").count() == 0
+    station.close()
+    assert console.desk.in_force.request.failures == (doors | {"duration": 301},)
+
+    tab_to(page, page.locator(".station[tabindex='0']"))
+    for key in "Home", "Enter", "ArrowRight", "ArrowRight", "Enter":
+        page.keyboard.press(key)
+    assert selected(page) == "ABC"
 
 
 def test_the_real_trains_are_followed_and_stand_when_the_feed_breaks(
@@ -201,6 +246,10 @@ def test_the_real_trains_are_followed_and_stand_when_the_feed_breaks(
     page.get_by_text("The feed is broken: it answers with the status 500").wait_for()
     assert page.locator(".strayed[data-train=u2] text").text_content() == "+5"
     feed.close()
+
+    console.desk.set_drill(parse_clock("25:08"), 0)
+    page.get_by_text("25:08 in orders").wait_for()
+    assert page.locator("#clock").text_content() == "01:08:00"
 
     page.route("**/api/state", lambda route: route.abort())
     page.get_by_text("No contact with the console").wait_for()

@@ -1,9 +1,9 @@
 // A station's page, or the list of stations. It only reads.
 
-import { byId, fill, html, setText, whenChanged } from "./shared/dom.js";
-import { alertBox, failureLine, orderRow } from "./shared/orders.js";
+import { byId, fill, html, setText, showText, whenChanged } from "./shared/dom.js";
+import { alertBox, failureLines, orderRow } from "./shared/orders.js";
 import { follow } from "./shared/server.js";
-import { hoursAndMinutes } from "./shared/words.js";
+import { hoursAndMinutes, midnightNote, minutes } from "./shared/words.js";
 
 // How soon a new order shows, against a phone's battery.
 const STATION_PAUSE_MS = 2000;
@@ -36,13 +36,33 @@ function showStation({ name, clock, plan }) {
   document.title = name;
   setText(byId("name"), name);
   setText(byId("clock"), hoursAndMinutes(clock.now));
+  showText(byId("midnight-note"), midnightNote(clock.now));
   byId("drill").hidden = !clock.isDrill;
   const rows = plan ? [...plan.orders, ...plan.rates] : [];
+  const missed = plan ? missedRepairs(plan, clock.now) : [];
+  // A sentence whose time is up is dropped, unless it was to last until a repair that has not come.
+  const notice = (plan?.announcements ?? [])
+    .filter(({ end }) => end >= Math.min(clock.now, ...missed))
+    .map((each) => ({ ...each, isOverdue: each.end < clock.now }));
   showOrders(
     plan,
     rows.map((row) => ({ ...row, topic: null, part: partOf(row, clock.now) })),
+    notice,
+    missed.map((due) => overdueAlert(due, clock.now)),
   );
   buzz(plan?.number);
+}
+
+/** The expected end of each failure that was to be over by now, and has not been cleared. */
+function missedRepairs({ failures, cleared }, now) {
+  return failures.filter(({ end }, index) => end < now && !cleared.includes(index)).map(({ end }) => end);
+}
+
+function overdueAlert(due, now) {
+  return [
+    `Repair overdue by ${minutes(Math.max(now - due, 60))}.`,
+    `It was due at ${hoursAndMinutes(due)}. Times on this page are out of date until the control room plans again.`,
+  ];
 }
 
 /** An order that is withdrawn has no length, and must still be read. */
@@ -51,12 +71,14 @@ function partOf({ start, end, mark }, now) {
   return end >= now || mark === "withdrawn" ? "now" : "over";
 }
 
-const showOrders = whenChanged((plan, rows) => {
+const showOrders = whenChanged((plan, rows, notice, overdue) => {
   const hasOrder = rows.some((row) => row.part === "now");
+  const isTouched = overdue.length > 0 || notice.some(({ isLocal }) => isLocal);
   const calm = plan ? "No order for this station now." : "No plan is in force.";
   fill(
     byId("content"),
-    !hasOrder && html("p", { class: "calm" }, calm),
+    overdue.map(alertBox),
+    !hasOrder && html("p", { class: isTouched ? "quiet" : "calm" }, calm),
     PARTS.map(([part, title]) =>
       orders(
         part,
@@ -64,7 +86,7 @@ const showOrders = whenChanged((plan, rows) => {
         rows.filter((row) => row.part === part),
       ),
     ),
-    plan && details(plan),
+    plan && details(plan, notice),
     html("footer", {}, html("a", { href: "/stations" }, "All stations")),
   );
 });
@@ -78,11 +100,16 @@ function orders(part, title, rows) {
   return html("section", { class: part }, html("h2", {}, title), html("ul", { class: "orders" }, rows.map(orderRow)));
 }
 
-function details({ number, now, alerts, notice, failures }) {
-  const sentences = notice.map((sentence) => html("p", {}, sentence));
+function details({ number, now, alerts, failures, cleared }, notice) {
+  const title = `Plan ${number}, of ${hoursAndMinutes(now)}`;
   return [
     alerts.map(alertBox),
-    notice.length > 0 && html("section", { class: "notice" }, html("h2", {}, "Announce"), sentences),
-    html("section", {}, html("h2", {}, `Plan ${number}, of ${hoursAndMinutes(now)}`), failures.map(failureLine)),
+    notice.length > 0 && html("section", { class: "notice" }, html("h2", {}, "Announce"), notice.map(announcement)),
+    html("section", {}, html("h2", {}, title), failureLines(failures, cleared)),
   ];
+}
+
+function announcement({ sentence, isLocal, isOverdue }) {
+  const mark = isOverdue && [" ", html("span", { class: "mark" }, "Overdue: time unknown")];
+  return html("p", { class: isLocal ? "local" : null }, sentence, mark);
 }

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from rerail import Line, OptionInfo, PluginInfo, Scenario, format_clock
+from rerail import Fleet, OptionInfo, PluginInfo, Scenario, format_clock
 from rerail_console.plan_request import RequestReader
 from rerail_console.views.schematic import spots
 from rerail_plugins.writers.wording import capital, towards
 
 USUAL_STRATEGY = "dispatch"
-"""For a scenario that names none. It is the one that gives a control room standing orders."""
+"""For a scenario that names none that fits. It gives a control room standing orders."""
 
 
 def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:
@@ -20,10 +20,12 @@ def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:
     strategies = [
         _plugin(info) | {"usesMeasures": getattr(info.cls, "uses_measures", False)}
         for info in reader.strategies.values()
+        if info.name not in reader.unfit
     ]
+    strategy = None if scenario.strategy in reader.unfit else scenario.strategy
     return {
         "name": scenario.name,
-        "stations": _stations(line),
+        "stations": _stations(scenario),
         "links": [
             [line.position[id] for id in link] for link in line.links or pairwise(line.position)
         ],
@@ -38,21 +40,22 @@ def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:
             "measures": [
                 name for name, setting in scenario.measures.items() if setting is not False
             ],
-            "strategy": scenario.strategy or USUAL_STRATEGY,
+            "strategy": strategy or USUAL_STRATEGY,
         },
     }
 
 
-def _stations(line: Line) -> list[dict[str, Any]]:
-    placed = spots(line)
+def _stations(scenario: Scenario) -> list[dict[str, Any]]:
+    placed = spots(scenario.line)
+    fleet = Fleet(scenario, constraints=())
     return [
         {
             "id": station.id,
             "name": station.name,
-            "canTurn": bool(station.turnback),
+            "canTurn": fleet.turns_at(station.id),
             **placed[station.id]._asdict(),
         }
-        for station in line.stations
+        for station in scenario.line.stations
     ]
 
 

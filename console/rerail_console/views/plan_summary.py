@@ -3,18 +3,17 @@
 from collections.abc import Iterator
 from typing import Any
 
-from rerail import Plan
+from rerail import Plan, Scenario
 from rerail_console.live.tracker import STALE_AFTER
+from rerail_console.views.headlines import headlines
 from rerail_console.views.order_rows import order_rows
 from rerail_plugins.writers import brief
-from rerail_plugins.writers.incidents import incident_of
+from rerail_plugins.writers.incidents import Incident, incident_of
 from rerail_plugins.writers.orders import sheet
 from rerail_plugins.writers.report import overview
 from rerail_plugins.writers.report.stations import ReplayedOption
-from rerail_plugins.writers.wording import capital, clock
+from rerail_plugins.writers.wording import capital, clock, minute_before
 
-HEADLINES = "Lost time", "Fullest platform", "Back on time", "Total delay"
-"""The report's figures by which plans are compared at a glance. Each one more slows that glance."""
 URGENT = "Stuck between stations", "Decide again"
 """The headings of the brief that cannot wait until the orders have been read."""
 
@@ -27,7 +26,7 @@ def plan_summary(plan: Plan, outcome: ReplayedOption | None, is_replan: bool) ->
         "failures": failures(plan),
         "alerts": [(alert.heading, alert.text) for alert in _alerts(plan, outcome)],
         "urgent": [item for item in sentences.items() if item[0] in URGENT],
-        "figures": list(_headlines(plan)),
+        "figures": headlines(plan),
         "control": order_rows(plan, sheet.for_control(plan), is_replan),
         "stations": order_rows(plan, sheet.for_stations(plan, 0), is_replan),
         "noOrders": sheet.NO_ORDERS,
@@ -44,12 +43,23 @@ def failures(plan: Plan) -> list[dict[str, Any]]:
     return [
         {
             "sentence": incident.sentence,
+            "onceOver": _once_over(scenario, failure.name, incident),
             "start": incident.start,
             "end": incident.end,
             "stations": incident.stations,
         }
-        for incident in incidents
+        for failure, incident in zip(scenario.failures, incidents, strict=True)
     ]
+
+
+def _once_over(scenario: Scenario, kind: str, incident: Incident) -> str:
+    """Such as `Over since 10:02: blockage between Docks and Park, which began at 09:10.`"""
+    names = [scenario.line.station(id).name for id in incident.stations]
+    place = ""
+    if names:
+        place = f" at {names[0]}" if len(names) == 1 else f" between {names[0]} and {names[-1]}"
+    start, end = minute_before(incident.start), minute_before(incident.end)
+    return f"Over since {end}: {kind.replace('-', ' ')}{place}, which began at {start}."
 
 
 def _alerts(plan: Plan, outcome: ReplayedOption | None) -> Iterator[overview.Alert]:
@@ -60,20 +70,3 @@ def _alerts(plan: Plan, outcome: ReplayedOption | None) -> Iterator[overview.Ale
     if record and plan.scenario.now - record.end > STALE_AFTER:
         heading = f"The trains were last seen at {clock(record.end)}."
         yield overview.Alert(None, heading, "This plan takes them to be where they were then.")
-
-
-def _headlines(plan: Plan) -> Iterator[dict[str, Any]]:
-    ours = _figures(plan)
-    idle = _figures(plan.doing_nothing) if plan.doing_nothing else {}
-    for name in HEADLINES:
-        if name in ours:
-            yield ours[name]._asdict() | {"idle": idle[name].value if name in idle else None}
-
-
-def _figures(plan: Plan) -> dict[str, overview.Measure]:
-    figures = overview.train_measures(plan)
-    option = plan.options[0] if plan.options else None
-    if option:
-        figures += overview.lost_time_measures(plan, option)
-        figures += overview.passenger_measures(plan, option)
-    return {figure.name: figure for figure in figures}

@@ -10,12 +10,14 @@ const PLACE_KINDS = ["zone", "station", "stations"];
 
 export class FailureEditor {
   element = html("div", { class: "failure" });
+  /** The station of a zone's first click, until the second click or any other change. */
+  firstEnd = null;
   #index;
   #context;
 
   /**
-   * `table` is as in a scenario file. `context` has the failure `types`, the `line`, `trainsNow()`
-   * and `onChange()`. With no `onRemove` the failure is in force, and keeps its type.
+   * `table` is as in a scenario file. `context` has the failure `types`, the `line`, `trainsNow()`,
+   * `isOver(index)` and `onChange()`. With no `onRemove` the failure is in force, and keeps its type.
    */
   constructor(table, index, context, onRemove) {
     this.table = { ...table };
@@ -33,12 +35,11 @@ export class FailureEditor {
   }
 
   /** As a click on the schematic does. */
-  pickStation(id) {
-    const option = this.#optionOf(PLACE_KINDS);
+  pickStation(id, isExtending) {
+    const kind = this.#optionOf(PLACE_KINDS)?.kind;
     const chosen = this.stations;
-    const toggled = chosen.includes(id) ? chosen.filter((each) => each !== id) : [...chosen, id];
-    const ids = { zone: this.#context.line.zoneAfterClick(chosen, id), stations: toggled, station: [id] };
-    if (option) this.#setStations(ids[option.kind]);
+    if (kind === "zone") this.#pickEnd(id, isExtending);
+    else if (kind) this.#setStations(kind === "station" ? [id] : toggled(chosen, id));
     this.#draw();
   }
 
@@ -58,6 +59,14 @@ export class FailureEditor {
     return this.#type?.options.find(({ kind }) => kinds.includes(kind));
   }
 
+  /** Two clicks give a zone, whatever was chosen before them. */
+  #pickEnd(id, isExtending) {
+    const { line } = this.#context;
+    const first = this.firstEnd;
+    this.#setStations(isExtending ? line.extended(this.stations, id) : line.path(first ?? id, id));
+    this.firstEnd = first === null && !isExtending ? id : null;
+  }
+
   #setStations(ids) {
     const { key, kind } = this.#optionOf(PLACE_KINDS);
     this.table[key] = kind === "station" || !ids.length ? ids[0] : ids;
@@ -67,6 +76,7 @@ export class FailureEditor {
   #retype(type) {
     const { stations, table } = this;
     this.table = { type };
+    this.firstEnd = null;
     for (const { key } of this.#type.options) this.table[key] = table[key];
     if (this.#optionOf(PLACE_KINDS)) this.#setStations(stations);
     this.#draw();
@@ -96,11 +106,12 @@ export class FailureEditor {
     const choices = this.#context.types.map(({ name }) =>
       html("option", { value: name, selected: name === this.table.type }, label(name)),
     );
+    const standing = this.#context.isOver(this.#index) ? "over" : "in force";
     const onchange = ({ target }) => this.#retype(target.value);
     return html(
       "div",
       { class: "field", "data-field": `failures.${this.#index}.type` },
-      html("label", { for: id }, this.onRemove ? "Failure" : "Failure, in force"),
+      html("label", { for: id }, this.onRemove ? "Failure" : `Failure, ${standing}`),
       html("select", { id, onchange, disabled: !this.onRemove }, choices),
       html("small", {}, this.#type?.summary),
     );
@@ -110,6 +121,7 @@ export class FailureEditor {
     const one = (option) => {
       const set = (value) => {
         this.table[option.key] = value;
+        this.firstEnd = null;
         this.#context.onChange();
       };
       return field(option, `failures.${this.#index}.${option.key}`, this.table[option.key], set, this.#context);
@@ -117,3 +129,5 @@ export class FailureEditor {
     return html("div", { class: "fields" }, options.map(one));
   }
 }
+
+const toggled = (ids, id) => (ids.includes(id) ? ids.filter((each) => each !== id) : [...ids, id]);

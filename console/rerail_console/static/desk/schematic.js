@@ -8,6 +8,10 @@ import { StationMark } from "./station-mark.js";
 const TRAIN_SHAPE = "M -13 -7 H 8 L 15 0 L 8 7 H -13 Z";
 // A smaller delay is not written on the train, as nearly every train would then have one.
 const LATE_SECONDS = 60;
+// A picture that takes more than this share of the window's height would push the form out of view.
+const TALL = 0.35;
+// A station that is nearer than this to the edge of the view is partly hidden.
+const EDGE = 15;
 
 export class Schematic {
   #line;
@@ -19,14 +23,21 @@ export class Schematic {
   #trainLayer = svg("g", { "aria-hidden": "true" });
   #trains = new Map();
   #selected = [];
+  #watched = [];
   #scene = { trains: [], struck: [], crowds: null, time: 0 };
 
   constructor(line, handlers) {
     this.#line = line;
     this.#handlers = handlers;
     const layOut = whenChanged((width) => this.#layOut(width));
-    layOut(this.#window.clientWidth);
-    addEventListener("resize", () => layOut(this.#window.clientWidth));
+    const fit = () => {
+      const { height } = new Geometry(line.stations, innerWidth);
+      document.body.classList.toggle("tall-line", height > TALL * innerHeight);
+      layOut(this.#window.clientWidth);
+    };
+    fit();
+    // A scroll bar that comes or goes changes the width too.
+    new ResizeObserver(() => requestAnimationFrame(fit)).observe(document.documentElement);
   }
 
   /** Mark the stations that the form has chosen. */
@@ -35,8 +46,14 @@ export class Schematic {
     this.#line.stations.forEach(({ id }, place) => {
       this.#stations[place].element.setAttribute("aria-pressed", ids.includes(id));
     });
-    this.#scrollTo(this.#line.places.get(ids[0]));
+    this.#reveal(ids);
   }
+
+  /** Keep the stations of a plan's failure in view, on a screen that is too narrow for the line. */
+  watch = whenChanged((ids) => {
+    this.#watched = ids;
+    this.#reveal(ids);
+  });
 
   /** `struck` has the stations of each failure that is under way, and `crowds` is a movement. */
   show(scene) {
@@ -60,17 +77,18 @@ export class Schematic {
     picture.setAttribute("height", geometry.height);
     const marks = this.#stations.map(({ element }) => element);
     fill(picture, this.#zones, svg("path", { class: "track", d: tracks.join(" ") }), marks, this.#trainLayer);
+    this.#reveal(this.#watched);
     this.select(this.#selected);
     this.show(this.#scene);
   }
 
   #station(place) {
     const mark = new StationMark(this.#line, place, this.#geometry);
-    const choose = () => this.#handlers.onStation(this.#line.stations[place].id);
+    const choose = ({ shiftKey }) => this.#handlers.onStation(this.#line.stations[place].id, shiftKey);
     mark.element.addEventListener("click", choose);
     mark.element.addEventListener("keydown", (event) => {
       const goals = { ArrowLeft: place - 1, ArrowRight: place + 1, Home: 0, End: this.#stations.length - 1 };
-      if (event.key === "Enter" || event.key === " ") choose();
+      if (event.key === "Enter" || event.key === " ") choose(event);
       else if (event.key in goals) this.#moveFocus(mark, this.#stations[goals[event.key]]);
       else return;
       event.preventDefault();
@@ -84,11 +102,14 @@ export class Schematic {
     to.element.focus();
   }
 
-  #scrollTo(place) {
-    if (place === undefined) return;
-    const { x } = this.#geometry.point(place);
-    const { scrollLeft, clientWidth } = this.#window;
-    if (x < scrollLeft || x > scrollLeft + clientWidth) this.#window.scrollLeft = x - clientWidth / 3;
+  #reveal(ids) {
+    const places = ids.map((id) => this.#line.places.get(id)).filter((place) => place !== undefined);
+    if (!places.length) return;
+    const points = places.map((place) => this.#geometry.point(place));
+    const along = (axis) => points.map((point) => point[axis]);
+    const { scrollLeft, scrollTop, clientWidth, clientHeight } = this.#window;
+    this.#window.scrollLeft = scrollFor(along("x"), scrollLeft, clientWidth);
+    this.#window.scrollTop = scrollFor(along("y"), scrollTop, clientHeight);
   }
 
   #showZones = whenChanged((struck) => {
@@ -119,12 +140,20 @@ export class Schematic {
   }
 
   #newTrain() {
-    const onclick = ({ currentTarget }) => {
+    const onclick = ({ currentTarget, shiftKey }) => {
       // A train covers part of its station, so a click that wants no train is for the station.
       if (this.#handlers.onTrain(currentTarget.dataset.train)) return;
       const { from, to, share } = this.#scene.trains.find(({ key }) => this.#trains.get(key) === currentTarget);
-      this.#handlers.onStation(this.#line.stations[share < 0.5 ? from : to].id);
+      this.#handlers.onStation(this.#line.stations[share < 0.5 ? from : to].id, shiftKey);
     };
     return svg("g", { onclick }, svg("title"), svg("path", { d: TRAIN_SHAPE }), svg("text", { y: 3.5 }));
   }
+}
+
+/** The scroll position that shows these positions on one axis, or some of them if not all fit. */
+function scrollFor(positions, scroll, size) {
+  const [least, most] = [Math.min(...positions), Math.max(...positions)];
+  const isInView = (position) => scroll + EDGE <= position && position <= scroll + size - EDGE;
+  const isShown = most - least < size ? positions.every(isInView) : positions.some(isInView);
+  return isShown ? scroll : (least + most - size) / 2;
 }
