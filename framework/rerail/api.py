@@ -33,6 +33,7 @@ from rerail.results.plan import Plan
 from rerail.results.replanning import (
     before_overdue_repair,
     present_time,
+    with_crowd_orders_prolonged,
     with_history,
     without_recorded_trips,
 )
@@ -202,6 +203,7 @@ def caught_up(
         times=run.times,
         total_delay=run.total_delay,
         standing_orders=run.scenario.history.orders_as_given,
+        options=with_crowd_orders_prolonged(previous, run.repairs),
     )
 
 

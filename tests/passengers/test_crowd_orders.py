@@ -224,7 +224,8 @@ def test_the_joint_strategies_refuse(strategy):
 def test_the_order_is_worded_for_the_station(plan, tmp_path):
     said = "et people in only while each platform holds fewer than 150; expect up to 30 outside"
     span = parse_clock("08:00"), parse_clock("08:11")
-    assert list(station_orders(plan, plan.options[0])) == [("A", *span, f"L{said}")]
+    sentence = f"L{said}; if the repair is late, go on until the line is clear"
+    assert list(station_orders(plan, plan.options[0])) == [("A", *span, sentence)]
     rerail.write(plan, tmp_path, ["csv", "html"])
     with (tmp_path / "gate-orders.csv").open(encoding="utf-8-sig") as file:
         row = next(csv.DictReader(file))

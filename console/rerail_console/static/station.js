@@ -40,13 +40,14 @@ function showStation({ name, clock, plan }) {
   byId("drill").hidden = !clock.isDrill;
   const rows = plan ? [...plan.orders, ...plan.rates] : [];
   const missed = plan ? missedRepairs(plan, clock.now) : [];
-  // A sentence whose time is up is dropped, unless it was to last until a repair that has not come.
+  // An order or a sentence whose time is up is over, unless it was to outlast a repair that has not come.
+  const overBefore = Math.min(clock.now, ...missed);
   const notice = (plan?.announcements ?? [])
-    .filter(({ end }) => end >= Math.min(clock.now, ...missed))
+    .filter(({ end }) => end >= overBefore)
     .map((each) => ({ ...each, isOverdue: each.end < clock.now }));
   showOrders(
     plan,
-    rows.map((row) => ({ ...row, topic: null, part: partOf(row, clock.now) })),
+    rows.map((row) => ({ ...row, topic: null, part: partOf(row, clock.now, overBefore) })),
     notice,
     missed.map((due) => overdueAlert(due, clock.now)),
   );
@@ -66,9 +67,9 @@ function overdueAlert(due, now) {
 }
 
 /** An order that is withdrawn has no length, and must still be read. */
-function partOf({ start, end, mark }, now) {
+function partOf({ start, end, mark }, now, overBefore) {
   if (start > now) return "later";
-  return end >= now || mark === "withdrawn" ? "now" : "over";
+  return end >= overBefore || mark === "withdrawn" ? "now" : "over";
 }
 
 const showOrders = whenChanged((plan, rows, notice, overdue) => {

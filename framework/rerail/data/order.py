@@ -23,6 +23,10 @@ class Order:
         if (self.limit is None) == (self.crowd is None):
             raise ValueError("an order has either a `limit` or a `crowd`")
 
+    def spans(self, time: int) -> bool:
+        """Whether the order is in force just before this time."""
+        return self.start < time <= self.end
+
 
 Orders = Mapping[str, tuple[Order, ...]]
 """Each station's orders, in turn. Outside them its gates are open."""

@@ -1,12 +1,15 @@
 """Carrying on from an earlier plan."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from attrs import evolve
 
 from rerail.data.clock import LATEST, format_clock, parse_clock
 from rerail.data.history import History
+from rerail.data.order import Order
+from rerail.data.proposal import Option
 from rerail.data.scenario import Scenario
 from rerail.data.service import Service
 from rerail.data.standing_orders import (
@@ -86,6 +89,25 @@ def before_overdue_repair(
     moved = _moved_repairs(scenario, previous, now, registry)
     overdue = [due for due, new in moved.items() if made_at < due <= now and due < new]
     return min(overdue) - 1 if overdue else None
+
+
+def with_crowd_orders_prolonged(previous: Plan, repairs: Sequence[int]) -> tuple[Option, ...]:
+    """The earlier options. A crowd order in force at a repair lasts as much longer as that does."""
+
+    def prolonged(order: Order) -> Order:
+        slips = zip(previous.repairs, repairs, strict=False)
+        slip = max((new - due for due, new in slips if order.spans(due)), default=0)
+        if order.crowd is None or slip <= 0:
+            return order
+        return evolve(order, end=order.end + math.ceil(slip / previous.period) * previous.period)
+
+    options = []
+    for option in previous.options:
+        if option.orders:
+            orders = {id: tuple(map(prolonged, own)) for id, own in option.orders.items()}
+            option = evolve(option, orders=orders)
+        options.append(option)
+    return tuple(options)
 
 
 def _beside_a_record(history: History, previous: Plan) -> History:

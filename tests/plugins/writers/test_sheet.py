@@ -216,7 +216,8 @@ def test_a_station_on_the_one_track_still_has_one_row(watched):
     plan = with_orders(watched, one_track, B=Order(at("08:05:30"), at("08:25:30"), crowd=900))
     platform = "Until the line is clear, send all passengers to the platform for trains towards A"
     gates = "let people in only while each platform holds fewer than 900"
-    both = f"{platform}; from 08:05:30 to 08:25:30, {gates}"
+    if_late = "if the repair is late, go on until the line is clear"
+    both = f"{platform}; from 08:05:30 to 08:25:30, {gates}; {if_late}"
     assert rows(plan, "B") == [("08:00:30", "08:25:30", both)]
     assert (sentences(plan, "C"), sentences(plan, "A")) == ([platform], [])
 

@@ -100,6 +100,8 @@ def station_orders(plan: Plan, option: Option) -> Iterator[tuple[str, int, int, 
                 sentence = _limit_crowd(
                     order.crowd, round(option.largest_queues.get(station.id, 0))
                 )
+                if any(order.spans(repair) for repair in scenario.repairs if repair > scenario.now):
+                    sentence += "; if the repair is late, go on until the line is clear"
             elif order.limit:
                 sentence = _keep_open(order.limit // rate, order.limit)
             else:

@@ -85,6 +85,29 @@ def test_trains_have_gone_on_turning_while_the_repair_was_overdue():
     assert ends[0] == "B"
 
 
+@pytest.mark.parametrize("now", ["08:35", "08:39"])
+def test_a_crowd_order_has_stood_while_the_repair_was_overdue(now):
+    # From 08:10 B's platform fills by 30 a minute. It is full at 08:15, and no train leaves it.
+    def crowded_line(seconds):
+        return line(
+            trains=12,
+            headway=300,
+            measures={},
+            failures=[BLOCKAGE | {"duration": seconds}],
+            arrivals={"B": 30},
+            line={"platform_capacity": 200},
+            control={"orders": "crowd"},
+        )
+
+    first = rerail.solve(crowded_line(600))
+    [order] = first.options[0].orders["B"]
+    assert order.end < at("08:35")
+    assert "if the repair is late, go on until the line is clear" in str(first)
+    plan = rerail.solve(crowded_line(1800), now=now, previous=first)
+    assert plan.violations == ()
+    assert plan.options[0].fullest.passengers == pytest.approx(200)
+
+
 def queueing(**tables):
     """T1 waits at C until 08:20. T2 stands behind it at B, and T3 at A."""
     blockage = failure("blockage", stations=["C", "D"], start="08:01", duration=1140)
