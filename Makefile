@@ -10,8 +10,9 @@ serve: .venv/installed
 	$(BIN)/python -m rerail_scenarios.corridor out/inputs
 	$(BIN)/rerail serve out/inputs/scenario.toml --drill 08:07 --open
 
+# Four workers pay even on two cores, as many tests wait for a server, a browser or a time limit.
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -20,11 +20,16 @@ FIRST = (
     "tests/end_to_end/test_properties.py",
     "tests/plugins/constraints/test_platform_limit.py",
     "tests/playbook/test_cluster.py",
+    "tests/console/test_pages.py",
+    "tests/plugins/steps/",
     "tests/end_to_end/",
     "tests/playbook/",
     "tests/plugins/writers/test_browser.py",
     "tests/benchmarks/",
     "tests/plugins/strategies/",
+    "tests/trains/test_any_shape.py",
+    "tests/passengers/test_plain_replay_agrees.py",
+    "tests/test_docs.py",
 )
 """The slow tests, which start first so that no worker is left with one at the end.
 

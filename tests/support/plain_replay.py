@@ -232,6 +232,8 @@ class _Replay:
             rate[span], owed[span] = even, True
             rate[span.stop :] = 0 if for_the_day else np.inf
         rate[self._is_closed(place)] = 0
+        if np.isinf(rate).all():
+            return come
         # Nothing happens in the hours before the first person comes or is owed an entry.
         first = int(np.argmax((come > 0) | owed))
         entered, allowed = [0.0] * first, 0.0

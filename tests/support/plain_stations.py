@@ -95,8 +95,9 @@ class Station:
 
     def _let_in(self, span, changed):
         """How many have passed the gates: under a crowd order, until either platform is full."""
-        so_far, entered = self.entered[self.now], self.gates.allowed[span]
-        for way in DIRECTIONS:
+        so_far, entered = self.entered[self.now], self.gates.allowed[span].copy()
+        is_watched = np.isfinite(self.gates.crowd[span]).any()
+        for way in DIRECTIONS if is_watched else ():
             room = self.gates.crowd[span] - self.waiting_for(way) - changed @ self.bound[way]
             last_to_fit = self._entered_for(way, so_far) + room
             place_in_line = np.interp(last_to_fit, self.in_line_for[way], self.in_line)
