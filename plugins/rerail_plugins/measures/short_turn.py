@@ -5,7 +5,7 @@ from attrs import evolve, frozen
 from rerail import ReformOrder, Search, TurnOrder
 from rerail_plugins.measures.horizon import RECOVERY_SECONDS
 from rerail_plugins.measures.local_search import COARSE_STEP, OrderSet, descend_from, without
-from rerail_plugins.measures.terminus_orders import reforms, with_distant_reforms
+from rerail_plugins.measures.terminus_orders import gentle_reforms, reforms, with_distant_reforms
 from rerail_plugins.measures.turning_points import Side, sides_of, with_other_turning_points
 
 FIRST_SPACINGS = None, 300, 600
@@ -48,16 +48,15 @@ def _first_guesses(search: Search, sides: Sequence[Side]) -> list[OrderSet]:
     """
     given = search.best.orders
     other_orders = without(TurnOrder, without(ReformOrder, given))
-    # Strict reforms last long and cancel a trip that is a little late. Gentle ones let it run.
+    # Strict reforms last long, and cancel a trip that is a little late.
     strict_reforms = reforms(search, after=RECOVERY_SECONDS, lateness=150, tolerance=0)
-    gentle_reforms = reforms(search, after=1800, lateness=600, tolerance=60)
     guesses = []
     if any(isinstance(order, TurnOrder) for order in given):
         guesses.append(given)
     for turns in _choices_of_turning_points(sides):
         guesses.append((*turns, *other_orders, *strict_reforms))
         for varied_turns in _ways_to_turn(turns):
-            guesses.append((*varied_turns, *other_orders, *gentle_reforms))
+            guesses.append((*varied_turns, *other_orders, *gentle_reforms(search)))
     return guesses
 
 

@@ -27,6 +27,8 @@ class SpareTrain:
         if not stations:
             search.refuse("No station has `spare_trains`.")
         local_search = LocalSearch(search)
+        if any(isinstance(order, SpareOrder) for order in search.best.orders):
+            local_search.try_all([search.best.orders])  # In a re-plan, those are in use already.
         without_spares = search.best
         until = horizon(search)  # An extra train would put it off, and so excuse the next.
         for station in stations:

@@ -26,6 +26,11 @@ def reforms(search: Search, after: int, lateness: int, tolerance: int) -> tuple[
     )
 
 
+def gentle_reforms(search: Search) -> tuple[ReformOrder, ...]:
+    """A first guess that lets a late trip run, and ends soon after the repair."""
+    return reforms(search, after=1800, lateness=600, tolerance=60)
+
+
 def with_distant_reforms(search: Search, orders: OrderSet) -> Iterator[OrderSet]:
     """The orders with quite different reforms, which small steps would not reach."""
     other_orders = without(ReformOrder, orders)

@@ -5,6 +5,7 @@ from attrs import evolve
 
 import rerail
 from rerail import (
+    Event,
     HoldOrder,
     Order,
     ReformOrder,
@@ -15,6 +16,7 @@ from rerail import (
 )
 from rerail import parse_clock as at
 from rerail.testing import tiny_line
+from rerail_plugins.writers.orders.marks import mark_of_swaps
 from rerail_plugins.writers.orders.names import train_name
 from rerail_plugins.writers.orders.standing import gist
 from rerail_plugins.writers.wording import towards
@@ -139,7 +141,10 @@ def test_a_spare_is_given_its_trip_and_a_reform_ends_with_its_last_change():
     ordered = evolve(plan, standing_orders=(ReformOrder("A", at("09:00"), 120), SpareOrder("A")))
     reform, spare = rows(ordered)
     assert reform[1] == "08:05:00"
-    assert spare[2] == "Send out a spare train from A at 08:10, to run train T3"
+    assert spare[2] == (
+        "Send out a spare train from A when a trip has no train: "
+        "expect that to be train T3, at 08:10"
+    )
     assert "Spare 1 at D, not A" in plan.brief()["Vehicles that end the day elsewhere"]
     assert "timetable.csv, under `block`" in plan.brief()["Vehicles that end the day elsewhere"]
 
@@ -280,6 +285,13 @@ def test_an_order_whose_time_by_the_clock_moves_with_the_repair_is_changed(block
     )
     assert turn.startswith("Kept: Until the line is clear, turn")
     assert reform.startswith("Changed: Until 08:40, send")
+
+
+def test_trains_going_out_of_turn_is_new_unless_the_earlier_plan_had_it(blocked):
+    one, other = (Event(train, "B", "departure") for train in ("T2", "T3"))
+    plan = replanned(blocked, 1770)
+    assert mark_of_swaps(plan, [(other, one)]) == "new"
+    assert mark_of_swaps(plan, [(one, other)]) == "kept"
 
 
 def test_termini_with_the_same_reform_share_a_row(blocked):

@@ -49,7 +49,7 @@ class Dispatch:
         chosen = best_with_gates(
             problem, found.draft if found else None, start, order_search.prefers
         )
-        for note in chosen.problem.notes:
+        for note in (*chosen.problem.notes, *order_search.notes_on(chosen.draft)):
             problem.note(note)
         orders: tuple[StandingOrder, ...] = ()
         if found:

@@ -6,6 +6,7 @@ found too, and allowing one more does not make the score worse. The exception is
 was given up as too far behind, and that would have caught up.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -19,7 +20,8 @@ More gives up fewer winners, and runs more searches.
 
 
 class Combination(NamedTuple):
-    """Some measures, the best draft that they found, and its score."""
+    """Some measures, the best draft that they found, and its score: infinity if it takes too
+    many orders."""
 
     measures: tuple[Any, ...]
     draft: Draft
@@ -30,7 +32,7 @@ def try_combinations(
     start: Draft, measures: Iterable[Any], new_search: Callable[[Draft], Search]
 ) -> tuple[list[Combination], dict[str, list[Search]]]:
     """The combinations that were tried, the best first; and the searches, by measure's name."""
-    combinations = [Combination((), start, new_search(start).score)]
+    combinations = [Combination((), start, _score(new_search(start)))]
     searches = {}
     for measure in measures:
         extended, searches[measure.name] = _add_measure(measure, combinations, new_search)
@@ -59,12 +61,16 @@ def _add_measure(
         search.apply(measure)
         searches.append(search)
         best_gain = max(best_gain, search.first_score - search.score)
-        best_score = min(best_score, search.score)
+        best_score = min(best_score, _score(search))
         if search.best is search.start:
             extended.append(Combination(measures, base.draft, base.score))
         else:
-            extended.append(Combination(measures, search.best, search.score))
+            extended.append(Combination(measures, search.best, _score(search)))
     return extended, searches
+
+
+def _score(search: Search) -> float:
+    return search.score if search.best.order_count <= search.max_orders else math.inf
 
 
 def _distinct_for(measure: Any, combinations: Sequence[Combination]) -> Iterator[Combination]:

@@ -7,7 +7,17 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from rerail import Draft, HoldOrder, NoPlanError, ReformOrder, Search, StandingOrder, TurnOrder
+from rerail import (
+    Draft,
+    HoldOrder,
+    NoPlanError,
+    ReformOrder,
+    Search,
+    StandingOrder,
+    TurnOrder,
+    subject,
+)
+from rerail_plugins.measures.terminus_orders import gentle_reforms
 from rerail_plugins.strategies.dispatch.combinations import try_combinations
 from rerail_plugins.strategies.dispatch.late_repair import LongerDay, MeanOverLengths
 
@@ -55,15 +65,17 @@ class OrderSearch:
 
     def run(self) -> ConfirmedOrders | None:
         """The best orders, which may be an empty set; or None if no draft could be confirmed."""
-        first = self._first_estimate([self._in_force, ()])
+        first = self._first_estimate(self._orders_to_start_from())
         if self._runner.deadline == math.inf:
             self._runner = self._runner.within(DEFAULT_SECONDS)
         best_first, searches = try_combinations(first, self._measures, self._new_search)
 
-        if self._in_force and best_first[0].draft is self._start:
+        cannot_keep_orders = self._in_force and first.orders != self._in_force
+        if cannot_keep_orders and not self.prefers(best_first[0].draft, self._start):
             # Trains that have turned may have left a trip that only a further turn can finish.
             first = self._first_estimate(_extended(self._in_force, by) for by in EXTENSIONS)
-            best_first, searches = try_combinations(first, self._measures, self._new_search)
+            if first is not self._start:
+                best_first, searches = try_combinations(first, self._measures, self._new_search)
 
         if self._runner.out_of_time():
             self._problem.note("Time ran out for the measures; this is the best plan so far.")
@@ -83,6 +95,20 @@ class OrderSearch:
         if self._days and best.orders:  # It has won on the mean, which one length cannot undo.
             return True
         return best.score(self._objectives) < start.score(self._objectives)
+
+    def notes_on(self, chosen: Draft) -> Iterator[str]:
+        """A note if the plan that is chosen takes too many orders."""
+        if chosen.order_count > self._max_orders:
+            yield "No plan was found that keeps to `max_orders`, so the sheet may be longer."
+
+    def _orders_to_start_from(self) -> Iterator[Sequence[StandingOrder]]:
+        """Those in force. After a longer failure they may need a reform at further termini."""
+        yield self._in_force
+        if self._in_force:
+            subjects = set(map(subject, self._in_force))
+            reforms = gentle_reforms(self._new_search(self._start))
+            yield *self._in_force, *(order for order in reforms if subject(order) not in subjects)
+            yield ()
 
     def _first_estimate(self, choices: Iterable[Sequence[StandingOrder]]) -> Draft:
         """The estimate of the first set of orders that can be followed, or else the start."""

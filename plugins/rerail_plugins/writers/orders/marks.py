@@ -1,5 +1,6 @@
 """How a re-plan's orders stand to those of the plan before it."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import zip_longest
 from typing import TypeVar
@@ -21,7 +22,7 @@ from rerail import (
 )
 from rerail_plugins.writers.orders.changes import Change, Kind
 from rerail_plugins.writers.orders.row import Mark, SheetRow
-from rerail_plugins.writers.orders.timing import moment
+from rerail_plugins.writers.orders.timing import moment, repair_before
 from rerail_plugins.writers.wording import clock
 
 AnyOrder = TypeVar("AnyOrder")
@@ -80,6 +81,8 @@ def _has_new_time(scenario: Scenario, order: StandingOrder, given: Iterable[Stan
     for earlier in given:
         if subject(earlier) == subject(order):
             times -= _times_of(earlier)
+    if isinstance(order, SpareOrder):  # Its time is counted from any repair that is to come.
+        times = {time for time in times if repair_before(scenario, time) is None}
     return any(time > scenario.now and moment(scenario, time) == clock(time) for time in times)
 
 
@@ -101,6 +104,18 @@ def mark_by_delays(plan: Plan, events: Iterable[Event]) -> Mark | None:
         return None
     was_late = any(history.times.get(event, 0) > plan.scenario.planned[event] for event in events)
     return Mark.KEPT if was_late else Mark.NEW
+
+
+def mark_of_swaps(plan: Plan, swaps: Iterable[tuple[Event, Event]]) -> Mark | None:
+    """For the order to let trains go out of turn. Each pair has first the one that goes ahead."""
+    history = plan.scenario.history
+    if not (history and is_replan(plan)):
+        return None
+    times = history.times
+    if not any(times.get(ahead, math.inf) < times.get(behind, 0) for ahead, behind in swaps):
+        return Mark.NEW
+    # After a repair has moved, the earlier times may be ones that the control room has not seen.
+    return Mark.KEPT if history.orders_as_given == history.standing_orders else Mark.CHANGED
 
 
 def mark_of_hold(plan: Plan, event: Event) -> Mark | None:

@@ -7,7 +7,7 @@ from rerail import Event, Plan, SingleTrackOrder
 from rerail_plugins.writers.orders.causes import WAITING_FOR_THE_REPAIR
 from rerail_plugins.writers.orders.dispatcher import train_orders
 from rerail_plugins.writers.orders.holds import HeldDeparture
-from rerail_plugins.writers.orders.marks import mark_by_delays
+from rerail_plugins.writers.orders.marks import mark_by_delays, mark_of_swaps
 from rerail_plugins.writers.orders.names import station_name, train_name
 from rerail_plugins.writers.orders.row import SheetRow
 from rerail_plugins.writers.wording import clock, counted, listed
@@ -111,5 +111,4 @@ def _reordering(plan: Plan, swaps: Sequence[tuple[Event, Event]]) -> SheetRow:
     )
     start = max(plan.times[ahead], plan.scenario.now)
     end = max(start, plan.times[last_ahead])
-    mark = mark_by_delays(plan, [overtaken for _, overtaken in swaps])
-    return SheetRow(start, end, sentence, mark)
+    return SheetRow(start, end, sentence, mark_of_swaps(plan, swaps))

@@ -149,7 +149,8 @@ def _spare(plan: Plan, order: SpareOrder, spares: list[Change]) -> SheetRow:
     train = change.train
     leaves = change.leaves or change.time
     if train.id in scenario.trips:
-        sentence += f" at {clock(leaves)}, to run {train_name(plan, train.id)}"
+        expected = f"{train_name(plan, train.id)}, at {clock(leaves)}"
+        sentence += f" when a trip has no train: expect that to be {expected}"
     else:
         sentence += f" {at(scenario, leaves)}, as an extra"
         if scenario.line.is_ring:  # Either way round leads to the train's last station.

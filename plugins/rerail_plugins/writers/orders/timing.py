@@ -7,28 +7,38 @@ from rerail_plugins.writers.wording import clock, duration
 
 def moment(scenario: Scenario, time: int) -> str:
     """Such as `08:40`, `the line is clear` or `10 min after the line is clear`."""
-    repairs = scenario.repairs
-    if time in repairs and time > scenario.now:
-        return _repaired(scenario, time)
-    in_doubt = [repairs[failure] for failure in scenario.longest]
-    last = max((repair for repair in repairs if scenario.now < repair < time), default=None)
-    if last is not None and last in in_doubt:
-        return f"{duration(time - last)} after {_repaired(scenario, last)}"
+    repair = repair_before(scenario, time)
+    in_doubt = [scenario.repairs[failure] for failure in scenario.longest]
+    if repair is not None and (repair == time or repair in in_doubt):
+        return _counted_from(scenario, repair, time)
     return clock(time)
 
 
 def at(scenario: Scenario, time: int) -> str:
-    """Such as `at 08:40` or `when the line is clear`."""
-    words = moment(scenario, time)
-    if words == clock(time):
-        return f"at {words}"
-    return f"when {words}" if time in scenario.repairs else words
+    """For what must not be done before a repair: `at 08:40`, or counted from that repair."""
+    repair = repair_before(scenario, time)
+    if repair is None:
+        return f"at {clock(time)}"
+    words = _counted_from(scenario, repair, time)
+    return f"when {words}" if time == repair else words
+
+
+def repair_before(scenario: Scenario, time: int) -> int | None:
+    """The last repair that is still to come, and is due by this time."""
+    return max(
+        (repair for repair in scenario.repairs if scenario.now < repair <= time), default=None
+    )
 
 
 def during(scenario: Scenario, start: int, end: int) -> str:
     """Such as `until the line is clear` or `from 08:10 until 08:40`."""
     until = f"until {moment(scenario, end)}"
     return f"from {moment(scenario, start)} {until}" if start > scenario.now else until
+
+
+def _counted_from(scenario: Scenario, repair: int, time: int) -> str:
+    words = _repaired(scenario, repair)
+    return words if time == repair else f"{duration(time - repair)} after {words}"
 
 
 def _repaired(scenario: Scenario, repair: int) -> str:
