@@ -87,8 +87,8 @@ def before_overdue_repair(
         return None
     made_at = previous.scenario.history.now if previous.scenario.history else 0
     moved = _moved_repairs(scenario, previous, now, registry)
-    overdue = [due for due, new in moved.items() if made_at < due <= now and due < new]
-    return min(overdue) - 1 if overdue else None
+    true_until = [max(due - 1, made_at) for due, new in moved.items() if due < new]
+    return min((time for time in true_until if time < now), default=None)
 
 
 def with_crowd_orders_prolonged(previous: Plan, repairs: Sequence[int]) -> tuple[Option, ...]:
@@ -184,14 +184,17 @@ def _diversion_spells(previous: Plan) -> Spells:
 def _moved_repairs(
     scenario: Scenario, previous: Plan, now: int, registry: Registry
 ) -> dict[int, int]:
-    """Each repair's time in the earlier plan, and its time now. New failures come last."""
+    """Each repair's time in the earlier plan, and its time now. New failures come last.
+
+    Where two repairs were due at once, an order that waited for them waits for the later.
+    """
     if (scenario.learnt or scenario.record) and any(hasattr(f, "span") for f in scenario.failures):
         # A failure that counts from a train's times ends by those of the working timetable.
         scenario = ProblemData(evolve(scenario, history=History(now)), registry).scenario
     repairs = scenario.repairs
     if len(repairs) < len(previous.repairs):  # It is not known which failure was deleted.
         return {}
-    return dict(zip(previous.repairs, repairs, strict=False))
+    return dict(sorted(zip(previous.repairs, repairs, strict=False)))
 
 
 def _orders_in_force(

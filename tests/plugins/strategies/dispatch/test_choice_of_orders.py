@@ -75,6 +75,22 @@ def test_no_train_has_passed_a_blockage_whose_repair_is_overdue(strategy, now, t
     assert [note for note in plan.notes if "taken to have happened" in note] == []
 
 
+def test_one_of_two_repairs_that_were_due_at_once_may_be_overdue():
+    other = failure("blockage", stations=["C", "D"], direction="up", start="08:09", duration=600)
+    first = rerail.solve(line(measures={}, failures=[BLOCKAGE, other]))
+    longer = line(measures={}, failures=[BLOCKAGE | {"duration": 1200}, other])
+    assert leaves(rerail.solve(longer, now="08:25", previous=first), "T2", "B") == "08:29:00"
+
+
+def test_a_failure_may_be_lengthened_after_the_line_was_taken_to_be_clear():
+    first = rerail.solve(line(measures={}))
+    cleared = line(measures={}, failures=[BLOCKAGE | {"duration": 180}])
+    second = rerail.solve(cleared, now="08:12", previous=first)
+    assert leaves(second, "T2", "B") == "08:12:10"
+    third = rerail.solve(line(measures={}), now="08:15", previous=second)
+    assert leaves(third, "T2", "B") == "08:19:00"
+
+
 def test_trains_have_gone_on_turning_while_the_repair_was_overdue():
     # T3 comes to B at 08:21:40, after the repair was due.
     longer = line(failures=[BLOCKAGE | {"duration": 1200}])
