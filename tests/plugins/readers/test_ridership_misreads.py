@@ -324,3 +324,98 @@ def test_a_list_in_where_keeps_the_exits(load):
 def test_a_place_counts_the_ignored_columns(load):
     entries = "count,station,hour,Zahl | 1,A,7,5"
     assert load(entries=entries, ignore="count", columns={"count": 4})[0].used == 5
+
+
+def counts_at_first_station(demand):
+    return [(c.start / H, c.end / H, c.passengers) for c in demand.streams[0].counts]
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        "station,direction,hour,boardings | A,IN,7,5 | A,OUT,7,7",
+        "station,direction,hour,gated entries | A,IN,7,5 | A,OUT,7,7",
+        "station,direction,hour,boardings,alightings | A,IN,7,5,1 | A,OUT,7,7,1 | B,IN,7,0,9",
+        "station,direction,hour,count,exits | A,IN,7,5,1 | A,OUT,7,7,1 | B,IN,7,0,9",
+    ],
+)
+def test_a_column_of_entries_holds_no_exits(load, entries):
+    with pytest.raises(InputError, match="given twice"):
+        load(entries=entries)
+    assert outcomes(load, {"entries": entries}) == {5, 12}
+    demand, findings = load(entries=entries, repeats="add")
+    assert demand.used == 12
+    assert any("even in rows with 'OUT'" in guess for guess in findings.guesses)
+
+
+def test_marks_overrule_a_heading_with_a_warning(load):
+    entries = "station,direction,hour,entries | A,IN,7,5 | B,OUT,7,7"
+    demand, findings = load(entries=entries, marks={"entry": ["IN"], "exit": ["OUT"]})
+    assert demand.used == 5
+    assert any("were read as exits" in warning for warning in findings.warnings)
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ({"entries": "station,hour ending,entries | A,08:00,5"}, [(7, 8, 5)]),
+        ({"entries": "station,end,entries | A,1,5 | A,24,7"}, [(0, 1, 5), (23, 24, 7)]),
+        (
+            {"entries": "station,end,entries | A,23:00,5 | A,00:00,7", "interval": H},
+            [(22, 23, 5), (23, 24, 7)],
+        ),
+        ({"entries": "period ending,A,B | 7:29,5,1 | 7:59,7,1"}, [(7, 7.5, 5), (7.5, 8, 7)]),
+        (
+            {
+                "entries": "station,time,count | A,8:00,5",
+                "columns": {"end": "time"},
+                "interval": 900,
+            },
+            [(7.75, 8, 5)],
+        ),
+        (
+            {
+                "entries": "station,end,count | A,2026-03-03 08:00,9 | A,2026-03-04 08:00,5",
+                "interval": H,
+                **DAY,
+            },
+            [(7, 8, 5)],
+        ),
+        ({"destinations": "hour ending,origin,destination,count | 8,A,B,5"}, [(7, 8, 5)]),
+    ],
+)
+def test_counts_stamped_with_the_end_of_their_period(load, table, expected):
+    assert counts_at_first_station(load(**table)[0]) == expected
+
+
+def test_an_unknown_heading_of_times_may_be_the_start_or_the_end(load):
+    with pytest.raises(InputError, match=r"start = .* end = .* if each time ends its period"):
+        load(entries="station,bis,count | A,8,5")
+
+
+def test_the_advice_for_journeys_with_no_header_works(load):
+    journeys = "2026-03-04,7,A,B,11 | 2026-03-04,8,A,C,12"
+    assert outcomes(load, {"destinations": journeys}) == {23}
+    with pytest.raises(InputError, match="such as 'date,start,origin,destination,count'"):
+        load(entries=COUNTS, destinations=journeys)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        {"entries": "station,hour,count | Alder,7,5 | Alder,8,7 | Alder Total,,12"},
+        {"entries": "station,hour,count | A,7,5 | B,7,7 | ,7 Total,12"},
+        {"entries": "line,station,hour,count | Red,A,7,5 | Red,B,7,7 | Subtotal Red,,,12"},
+        {"entries": "station,7,8 | Alder,5,7 | Alder (total),5,7"},
+        {"entries": "hour,Alder,Alder Total | 7,12,12"},
+        {"destinations": "origin,destination,hour,count | A,B,7,12 | A Total,,,12"},
+        {"destinations": "hour,origin,B,B Total | 7,A,12,12"},
+    ],
+)
+def test_subtotals_are_skipped(load, table):
+    demand, _ = load(**table)
+    assert (round(demand.used), demand.left_out) == (12, 0)
+
+
+def test_the_advice_for_a_subtotal_with_no_label_works(load):
+    assert outcomes(load, {"entries": "station,hour,count | A,7,5 | A,8,7 | A,,12"}) == {12}

@@ -8,6 +8,7 @@ from attrs import evolve
 from rerail import InputError
 from rerail_plugins.readers.demand.demand_file import DemandFile, are_dates
 from rerail_plugins.readers.demand.options import quoted
+from rerail_plugins.readers.demand.subtotals import subtotals
 
 
 def chosen_rows(file: DemandFile, labels: Iterable[str], any_day: bool = False) -> DemandFile:
@@ -15,7 +16,8 @@ def chosen_rows(file: DemandFile, labels: Iterable[str], any_day: bool = False) 
 
     With `any_day`, a file of a single day is used even if that is another day.
     """
-    for column in filter(None, (*labels, file.column("date"), file.column("start"))):
+    file = _without_subtotals(file)
+    for column in filter(None, (*labels, file.column("date"), file.time_column())):
         cells = file.table.texts(column)
         if totals := set(filter(file.is_total, set(cells))):
             file = file.keeping([cell not in totals for cell in cells])
@@ -51,6 +53,16 @@ def no_such_day(file: DemandFile, held: list[datetime.date]) -> InputError:
     if file.options.date:
         return file.error(f"has no rows for the date {file.options.date}; it holds {span}")
     return file.error(f"holds {span}; choose one under [demand], such as `date = {held[0]}`")
+
+
+def _without_subtotals(file: DemandFile) -> DemandFile:
+    """Rows may be grouped by any column, such as the station, the hour or the line."""
+    for column in file.table.header:
+        cells = file.table.texts(column)
+        if sums := subtotals(cells).difference(file.lookup.labels):
+            file.guess(f"rows of subtotals were skipped, such as {min(sums)!r}")
+            file = file.keeping([cell not in sums for cell in cells])
+    return file
 
 
 def _on_date(file: DemandFile, column: str, any_day: bool) -> DemandFile:

@@ -47,7 +47,15 @@ class DemandFile:
 
     def column(self, role: str) -> str | None:
         """The column for a role: the one that `columns` gives, or else one of a known heading."""
-        return self.named_column(role) or self.table.find(*HEADINGS[role])
+        if named := self.named_column(role):
+            return named
+        known = self.table.find(*HEADINGS[role])
+        has_another_role = role in ("start", "end") and known in self.named.values()
+        return None if has_another_role else known
+
+    def time_column(self) -> str | None:
+        """The column with the start of each row's period, or else that with its end."""
+        return self.column("start") or self.column("end")
 
     def named_column(self, role: str) -> str | None:
         """The column that `columns` gives for the role, by heading or by place."""
@@ -84,6 +92,8 @@ class DemandFile:
         advice = f"Name yours with {self.options.column_advice(role)}"
         if role == "count" and self.is_demand and not self.options.rows:
             advice += ', or set `rows = "taps"` if each row is one passenger'
+        if role == "start" and self.column("count") and not self.options.columns.end:
+            advice += f", or {self.options.column_advice('end')} if each time ends its period"
         usual = "passengers" if role == "count" else HEADINGS[role][0]
         found = some(map(_without_cards, self.table.header), 12)
         raise self.error(f"header: no column {usual!r}; found {found}. {advice}")
@@ -149,7 +159,7 @@ class DemandFile:
 
     def date_column(self) -> str | None:
         """The column of dates, or else of times that carry their dates."""
-        column, start = self.column("date"), self.column("start")
+        column, start = self.column("date"), self.time_column()
         if column and (column.casefold() != "day" or _has_year(self._first_cell(column))):
             return column
         if not start or not _has_year(first := self._first_cell(start)) or parse_span(first):

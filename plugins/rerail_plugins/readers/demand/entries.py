@@ -20,7 +20,7 @@ from rerail_plugins.readers.demand.counts import (
     label_column,
 )
 from rerail_plugins.readers.demand.demand_file import DemandFile
-from rerail_plugins.readers.demand.entry_or_exit import GateSide, side_of, split_side
+from rerail_plugins.readers.demand.entry_or_exit import GateSide, says_entries, side_of, split_side
 from rerail_plugins.readers.demand.gaps import warn_of_missing_periods, warn_of_silent_meters
 from rerail_plugins.readers.demand.headings import HEADINGS
 from rerail_plugins.readers.demand.meter_readings import (
@@ -39,6 +39,7 @@ from rerail_plugins.readers.demand.periods import (
 )
 from rerail_plugins.readers.demand.repeats import check_repeats
 from rerail_plugins.readers.demand.row_periods import row_periods, with_ends
+from rerail_plugins.readers.demand.subtotals import subtotals
 from rerail_plugins.readers.wording import some
 
 # More stations tell readings from counts more surely, but each is read once more.
@@ -87,6 +88,7 @@ def read_entries(whole: DemandFile) -> GateCounts:
         check_other_dates(file, used, may_be_longer=False)
     if layout.station and layout.columns[0].span:
         _check_other_columns(file, [layout.station, *headings])
+    _report_sides(file, layout)
     sample = _sample(file, layout)
     if are_readings(sample, *_meters(sample, layout)):
         meters = _meters(file, layout)[0]
@@ -126,9 +128,11 @@ def period_columns(file: DemandFile) -> list[CountColumn]:
 
 def station_columns(file: DemandFile) -> list[CountColumn]:
     """Stations head the columns only where no column holds them."""
-    if _named_station(file) or not file.column("start"):
+    if _named_station(file) or not file.time_column():
         return []
-    split = [(h, *split_side(h)) for h in file.table.header if not _is_known(file, h)]
+    sums = subtotals(file.table.header).difference(file.lookup.labels)
+    headings = [h for h in file.table.header if h not in sums and not _is_known(file, h)]
+    split = [(h, *split_side(h)) for h in headings]
     columns = [
         CountColumn(h, station=h) if file.lookup.on_line(h) else CountColumn(h, side, station=rest)
         for h, side, rest in split
@@ -153,17 +157,21 @@ def _layout(file: DemandFile) -> EntryLayout:
     count, exits = _count_columns(file)
     hours = period_columns(file)
     named = _named_station(file)
-    if hours and not (file.column("start") and count):
+    if hours and not (file.time_column() and count):
         station = named or label_column(file, [column.heading for column in hours])
         return EntryLayout(file.station_column("station", station), _paired(file, hours))
     if stations := station_columns(file):
         return EntryLayout(None, stations)
     station = file.station_column("station", named or file.require("station"))
-    file.require("start", "from")
-    columns = [CountColumn(count or file.require("count", "total"))]
-    if exits and exits != count:
-        columns.append(CountColumn(exits, "exit"))
-    return EntryLayout(station, columns)
+    _time_columns(file)
+    count = count or file.require("count", "total")
+    beside = [CountColumn(exits, "exit")] if exits and exits != count else []
+    # Beside `boardings`, IN and OUT are the ways that trains go, unless an option says otherwise.
+    rows_are_marked = file.options.marks or file.named_column("direction")
+    holds_only_entries = (beside or says_entries(count)) and not rows_are_marked
+    return EntryLayout(
+        station, [CountColumn(count, "entry" if holds_only_entries else None), *beside]
+    )
 
 
 def _roles(file: DemandFile, layout: EntryLayout) -> dict[str, str | None]:
@@ -173,10 +181,33 @@ def _roles(file: DemandFile, layout: EntryLayout) -> dict[str, str | None]:
     if layout.is_long:
         for column in layout.columns:
             roles["exits" if column.side == "exit" else "count"] = column.heading
-    return roles | {"direction": file.direction_column()}
+    return roles | {"direction": _side_marks(file, layout)}
 
 
-def _time_columns(file: DemandFile) -> tuple[str, str | None]:
+def _side_marks(file: DemandFile, layout: EntryLayout) -> str | None:
+    """The column that tells entries from exits, unless the headings of the counts all do."""
+    return None if all(column.side for column in layout.columns) else file.direction_column()
+
+
+def _report_sides(file: DemandFile, layout: EntryLayout) -> None:
+    """Where a heading says entries and a row's mark says exit, show which of them was believed."""
+    counts, column = layout.columns[0].heading, file.direction_column()
+    if not (column and layout.is_long):
+        return
+    cells = dict.fromkeys(file.table.texts(column))
+    exits = some(repr(cell) for cell in cells if side_of(cell, file.options.marks) == "exit")
+    if not exits:
+        return
+    rows = f"rows with {exits} under {column!r}"
+    if layout.columns[0].side:
+        file.guess(f"{counts!r} holds entries, even in {rows}")
+    elif says_entries(counts):
+        file.warn(f"{rows} were read as exits, though the counts are headed {counts!r}")
+
+
+def _time_columns(file: DemandFile) -> tuple[str | None, str | None]:
+    if file.column("end") and not (file.column("start") or file.table.find("from")):
+        return None, file.column("end")
     return file.require("start", "from"), file.column("end") or file.table.find("to")
 
 
@@ -250,7 +281,7 @@ def _counts(file: DemandFile, layout: EntryLayout, as_readings: bool = False) ->
     table = file.table
     counts: CountsBySide = {"entry": [], "exit": []}
     labels = table.texts(layout.station, required=True) if layout.station else [""] * len(table)
-    sides = _row_sides(file)
+    sides = _row_sides(file, _side_marks(file, layout))
     for column, periods in _periods(file, layout.columns):
         required = layout.is_long and column.side != "exit"
         amounts = _amounts(file, column.heading, required, as_readings)
@@ -278,8 +309,8 @@ def _amounts(
     return [float(cell) if high else number for high, cell, number in rows]
 
 
-def _row_sides(file: DemandFile) -> Sequence[GateSide | None]:
-    if not (column := file.direction_column()):
+def _row_sides(file: DemandFile, column: str | None) -> Sequence[GateSide | None]:
+    if not column:
         return ["entry"] * len(file.table)
     cells = file.table.texts(column)
     sides = {cell: side_of(cell, file.options.marks) for cell in dict.fromkeys(cells)}

@@ -44,6 +44,12 @@ def split_side(heading: str) -> tuple[GateSide | None, str]:
     return side, re.sub(r"[(\[]\s*[)\]]", "", rest).strip(" _-:/,.|")
 
 
+def says_entries(heading: str) -> bool:
+    """`Boardings`, `Gated entries` and `In` do. `Passengers in period` does not."""
+    without_prepositions = re.sub(r"(?i)\b(?:in|on)\b", "", heading)
+    return "entry" in (side_of(heading), split_side(without_prepositions)[0])
+
+
 def side_of(cell: str, marks: DirectionMarks | None = None) -> GateSide | None:
     """The side that a cell names, and nothing besides."""
     if marks is None:

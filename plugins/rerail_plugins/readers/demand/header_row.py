@@ -46,7 +46,7 @@ def open_demand_file(
     if _is_a_row(head, named, by_place):
         table_file = table_file.headed()
         if not by_place:
-            table_file = table_file.renamed(_roles(evolve(head, table=table_file.head())))
+            table_file = table_file.renamed(_roles(evolve(head, table=table_file.head()), key))
         head = evolve(head, table=table_file.head())
     use.tables.append(head.table)
     return table_file, head.with_table(head.table)
@@ -80,11 +80,12 @@ def _is_figure(cell: str) -> bool:
     return bool(re.fullmatch(r"\d[\d\s:.,/T~-]*(?:[ap]m)?", cell, re.IGNORECASE))
 
 
-def _roles(head: DemandFile) -> dict[str, str]:
+def _roles(head: DemandFile, key: str) -> dict[str, str]:
     """Headings for stations, a date, a time and a count, where the cells leave no doubt."""
     table = head.table
     columns = [column for column in table.header if any(table.texts(column))]
     kinds = [_kind(table, column, head.lookup) for column in columns]
+    likely = _likely_roles(dict(zip(columns, kinds, strict=True)), key)
     if "time" not in kinds and kinds.count("hour") == 1 and "count" in kinds:
         kinds[kinds.index("hour")] = "hour of day"
     kinds = ["count" if kind == "hour" else kind for kind in kinds]
@@ -96,14 +97,49 @@ def _roles(head: DemandFile) -> dict[str, str]:
     is_complete = roles & {"station", "origin"} and "count" in roles and len(roles) > 2
     if not is_complete or "" in kinds or len(set(kinds)) < len(kinds):
         raise head.error(
-            f"has no header row, and its {len(kinds)} columns cannot be told apart. Add a header, "
-            "or give their places, as in `columns = { station = 1, start = 2, count = 3 }`"
+            f"has no header row, and its {len(kinds)} columns cannot be told apart. "
+            f"{_advice(head, likely)}"
         )
     head.warn(
         f"has no header row; its columns were read as {', '.join(kinds)}. If that is wrong, give "
         "their places with `columns`"
     )
     return dict(zip(columns, kinds, strict=True))
+
+
+def _likely_roles(kinds: dict[str, str], key: str) -> dict[str, str]:
+    """A column for each role that the file needs, as an example for the user to check."""
+    free = dict(kinds)
+    roles = {}
+
+    def take(role: str, *wanted: str, last: bool = False) -> None:
+        in_order = list(reversed(free) if last else free)
+        fitting = [column for kind in wanted for column in in_order if free[column] == kind]
+        if fitting:
+            roles[role] = fitting[0]
+            del free[fitting[0]]
+
+    take("date", "date")
+    take("count", "count", "hour", "", last=True)
+    for role in ("station",) if key == "entries" else ("origin", "destination"):
+        take(role, "station", "")
+    take("start", "time", "hour", "")
+    take("end", "time")
+    return roles
+
+
+def _advice(head: DemandFile, likely: dict[str, str]) -> str:
+    """Places in `columns` hold for both files, so they suit only a file that is alone."""
+    options, header = head.options, head.table.header
+    places = dict(sorted((header.index(column) + 1, role) for role, column in likely.items()))
+    if not places:
+        return "Add a header"
+    if (options.entries and options.destinations) or any(options.columns.given()):
+        headings = (places.get(place, f"other {place}") for place in range(1, len(header) + 1))
+        return f"Add a header, such as {','.join(headings)!r} if that is their order"
+    example = ", ".join(f"{role} = {place}" for place, role in places.items())
+    setting = f"`columns = {{ {example} }}`"
+    return f"Add a header, or give their places, as in {setting} if that is their order"
 
 
 def _kind(table: Table, column: str, lookup: StationLookup) -> str:

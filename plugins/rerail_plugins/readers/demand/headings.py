@@ -26,7 +26,10 @@ HEADINGS = {
         "transit timestamp",
         *("seconds", "time seconds", "시간", "시간대", "时间", "时段", "交易时间", "時間", "時段"),
     ),
-    "end": ("end", "end time", "to time", "time to", "period end", "end hour", "until"),
+    "end": (
+        *("end", "end time", "to time", "time to", "period end", "end hour", "until"),
+        *("hour ending", "period ending", "interval ending", "time ending", "interval end"),
+    ),
     "count": (
         *("entries", "passengers", "count", "ridership", "riders", "journeys", "trips", "num"),
         *("number", "pax", "boardings", "taps", "passenger count", "volume", "flow", "demand"),
@@ -44,4 +47,4 @@ HEADINGS = {
     ),
 }
 TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "all", "allstations", "dailytotal"}
-TOTALS |= {"合计", "总计", "合計", "합계", "총계", "소계"}
+TOTALS |= {"合计", "总计", "小计", "合計", "小計", "합계", "총계", "소계"}

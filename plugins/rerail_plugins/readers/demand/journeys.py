@@ -59,8 +59,7 @@ def _read_list(file: DemandFile) -> PassengerCounts:
 
 
 def _time_roles(file: DemandFile) -> dict[str, str | None]:
-    start = file.column("start")
-    return {"date": file.day_column, "start": start, "end": start and file.column("end")}
+    return {"date": file.day_column, "start": file.column("start"), "end": file.column("end")}
 
 
 def _listed(
@@ -79,8 +78,9 @@ def _listed(
 
 
 def _periods(file: DemandFile) -> Sequence[TimeBand | None]:
-    start = file.column("start")
-    return row_periods(file, start, file.column("end")) if start else [None] * len(file.table)
+    if not file.time_column():
+        return [None] * len(file.table)
+    return row_periods(file, file.column("start"), file.column("end"))
 
 
 def _add_up_to(items: list[PassengerCount], whole: float) -> bool:

@@ -8,6 +8,7 @@ from rerail_plugins.readers.demand.counts import PassengerCount
 from rerail_plugins.readers.demand.demand_file import DemandFile
 from rerail_plugins.readers.demand.headings import HEADINGS
 from rerail_plugins.readers.demand.periods import TimeBand
+from rerail_plugins.readers.demand.subtotals import subtotals
 
 _SUMS = ("entries", "exits")
 _AXIS_WORDS = {
@@ -22,7 +23,7 @@ def matrix_columns(file: DemandFile, label: str) -> list[str]:
     table = file.table
     aside = {label, *map(file.column, ("date", "start", "end")), *map(table.find, _SUMS)}
     aside |= {table.find(name) for name in (*HEADINGS["origin"], *HEADINGS["station"], "name")}
-    aside |= set(file.where_columns())
+    aside |= {*file.where_columns(), *subtotals(table.header)}
     stations: list[str] = []
     for heading in table.header:
         if file.lookup.is_unknown(heading) and (

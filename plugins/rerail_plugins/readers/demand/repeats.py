@@ -5,6 +5,7 @@ from collections.abc import Collection
 from rerail import format_clock
 from rerail_plugins.readers.demand.counts import PassengerCount
 from rerail_plugins.readers.demand.demand_file import DemandFile
+from rerail_plugins.readers.demand.entry_or_exit import says_entries
 from rerail_plugins.readers.demand.options import quoted
 
 _MOST_REPORTED = 3
@@ -53,7 +54,8 @@ def _advice(file: DemandFile, first: int, second: int, used: Collection[str | No
     choose = f"Choose among them, as with `where = {{ {quoted(column)} = {one} }}`"
     if column == file.column("date"):
         return choose
-    if column == file.column("direction") and not options.marks:
+    headings_give_sides = any(says_entries(heading) for heading in used if heading)
+    if column == file.column("direction") and not options.marks and not headings_give_sides:
         marks = f"`marks = {{ entry = [{one}], exit = [{other}] }}`"
         return f"{choose}, or set {add}, or say which are entries and exits, as with {marks}"
     return f"{choose}, or set {add}"
