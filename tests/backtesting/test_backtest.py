@@ -59,6 +59,17 @@ def test_a_queue_is_one_incident_and_its_knock_on_is_forecast():
     assert freeze.accuracy_if_affected.knock_on_explained == 1
 
 
+@pytest.mark.parametrize("missing", [("T6", "C"), ("T6", "D"), ("T7", "B"), ("T7", "C")])
+def test_a_missing_row_neither_moves_an_incident_nor_makes_another(missing):
+    line = planned_line(headway=200, trains=10, line={"min_platform_gap": 100})
+    record = recorded(line, {("T6", "D", "arrival"): 900}, gap=100)
+    rows = tuple(one for one in record.sightings if (one.train, one.station) != missing)
+    [freeze] = incidents(rerail.backtest(line, [evolve(record, sightings=rows)]))
+    assert (freeze.stall.train, freeze.stall.stations) == ("T6", ("C", "D"))
+    assert freeze.stall.end - freeze.stall.start == 900
+    assert (freeze.accuracy.missing, freeze.accuracy.error) == (0, 0)
+
+
 def test_a_train_that_is_stuck_far_behind_another_is_an_incident_too():
     line = planned_line(headway=1200, stations="ABCDEFGHIJKL")
     both = {("T1", "K", "departure"): 400, ("T2", "C", "departure"): 400}

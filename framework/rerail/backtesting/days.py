@@ -94,8 +94,10 @@ def _freezes(day: RecordedDay, journeys: Sequence[RecordedJourney], usual: Learn
     steps = slow_steps(journeys, usual)
     freezes = []
     for step in incidents_among(steps, day.scenario.line):
-        stall = step.stall(day.known_at(step.began).learnt or Learnt())
-        freezes.append(_freeze(day, journeys, stall.start, stall))
+        learnt = day.known_at(step.began).learnt or Learnt()
+        stall = step.stall(learnt)
+        told = day.with_guesses(step.journey, step.began, tuple(step.unseen_stops(learnt)))
+        freezes.append(_freeze(told, journeys, stall.start, stall))
     for now in calm_moments(journeys, steps):
         calm = _freeze(day, journeys, now, None)
         if calm.departures or calm.no_plan:

@@ -1,6 +1,6 @@
 """The scenario that a control room would have had at a moment of a recorded day."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from rerail.backtesting.journeys import RecordedJourney
 from rerail.backtesting.outcome import Stall
 from rerail.data.clock import format_clock
 from rerail.data.learnt import Learnt
-from rerail.data.record import MatchedRecord, Record
+from rerail.data.record import MatchedRecord, Record, Sighting
 from rerail.data.scenario import Scenario
 from rerail.errors import Findings
 from rerail.learning.estimates import estimated
@@ -34,6 +34,25 @@ class RecordedDay:
         """With the record until then, and with what could be learnt by then."""
         known = with_record(self.scenario, self.record.until(now))
         return evolve(known, learnt=self._learnt(known.record), given_now=now)
+
+    def with_guesses(
+        self, journey: RecordedJourney, last_seen: int, guesses: Sequence[Sighting]
+    ) -> "RecordedDay":
+        """With more stops of a train. Whoever reports an incident knows where the train is."""
+        if not guesses:
+            return self
+        station = journey.trip.events[journey.last_seen(last_seen) or 0].station
+        rows = [
+            row
+            for row in self.record.sightings
+            if row.station == station and last_seen in (row.arrival, row.departure)
+        ]
+        # The record may have the train under another id than the timetable.
+        own = [row for row in rows if row.train == journey.trip.id] or rows
+        if len({row.train for row in own}) != 1:
+            return self
+        added = (guess._replace(train=own[0].train, vehicle=own[0].vehicle) for guess in guesses)
+        return evolve(self, record=evolve(self.record, sightings=(*self.record.sightings, *added)))
 
     def _learnt(self, so_far: MatchedRecord | None) -> Learnt:
         assert so_far is not None

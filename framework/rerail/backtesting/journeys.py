@@ -30,6 +30,16 @@ class RecordedJourney:
         own = event._replace(train=self.trip.id)
         return self.times.get(self.trip.events.index(own)) if own in self.trip.events else None
 
+    def follows(self, other: "RecordedJourney", place: int) -> bool:
+        """Whether it came after the other, where both were seen nearest to the other's `place`."""
+        if self.trip.direction != other.trip.direction:
+            return False
+        for near in sorted(other.times, key=lambda seen: abs(seen - place)):
+            own = self.time_of(other.trip.events[near])
+            if own is not None:
+                return own > other.times[near]
+        return False
+
     def usual_times(self, learnt: Learnt) -> tuple[int, ...]:
         """By place, for a train that leaves on time and is alone on the line."""
         return at_usual_pace(self.trip, learnt).times
