@@ -19,6 +19,7 @@ from rerail.learning.observations import (
     quantile,
 )
 from rerail.reading.records.matching import match_record
+from rerail.reading.records.off_timetable import misfit
 
 FEWEST_OBSERVATIONS = 5
 """With fewer, one odd train could set a value. With more, a short record would teach little."""
@@ -68,6 +69,8 @@ def sound_day(record: Record, scenario: Scenario, notes: list[str]) -> MatchedRe
     if not any(stop.is_measured for train in matched.trains for stop in train.sightings):
         notes.append(f"Left out {day_name(record)}: it has no measured time on this line.")
         return None
+    if doubt := misfit(matched, scenario):
+        notes.append(f"{day_name(record)}: {doubt.message}.")
     return matched
 
 

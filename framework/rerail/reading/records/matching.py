@@ -11,6 +11,7 @@ from rerail.errors import InputError, did_you_mean
 from rerail.reading.records.assignment import assign_by_id, assign_by_place
 from rerail.reading.records.index import TimetableIndex
 from rerail.reading.records.movements import Movement, SeenEvent, events_of, sightings_of
+from rerail.reading.records.off_timetable import misfit
 from rerail.reading.records.renumbering import join_renumbered
 from rerail.reading.records.splitting import Splitter
 
@@ -24,7 +25,8 @@ NO_DIRECTION = "rows of an unknown train whose direction cannot be told"
 def match_record(record: Record, scenario: Scenario) -> MatchedRecord:
     """The sound trains of a record, which may be of any day, and a count of what is left out.
 
-    Raises `InputError` if most of it is unsound, unless it is an excerpt made by `Record.until`.
+    Raises `InputError` if most of it is unsound, or too far off the timetable for a real day,
+    unless it is an excerpt made by `Record.until`.
     """
     index = TimetableIndex(scenario)
     unsound = _Unsound()
@@ -47,7 +49,7 @@ def match_record(record: Record, scenario: Scenario) -> MatchedRecord:
 
     cancelled_since = _cancelled_since(record, index)
     latest = max((event.time for event in kept), default=0)
-    return MatchedRecord(
+    matched = MatchedRecord(
         trains=trains,
         start=record.start,
         end=latest if record.end is None else record.end,
@@ -59,6 +61,10 @@ def match_record(record: Record, scenario: Scenario) -> MatchedRecord:
         examples={**unsound.examples(), **record.examples},
         matched_by_place=by_place,
     )
+    doubt = None if record.is_excerpt else misfit(matched, scenario)
+    if doubt and doubt.is_certain:
+        raise InputError(f"{record.source}: {doubt.message}")
+    return matched
 
 
 def _cancelled_since(record: Record, index: TimetableIndex) -> dict[str, int]:

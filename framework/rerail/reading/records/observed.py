@@ -15,6 +15,7 @@ from rerail.data.working import as_given
 from rerail.errors import InputError
 from rerail.reading.options import OptionReader, keys_of
 from rerail.reading.records.matching import match_record
+from rerail.reading.records.off_timetable import misfit
 from rerail.reading.records.sources import (
     PLACE,
     SharedKeys,
@@ -44,6 +45,8 @@ def with_record(scenario: Scenario, record: Record) -> Scenario:
     warnings = [note for note in scenario.warnings if not note.startswith(_NOTE)]
     guesses = [note for note in scenario.guesses if not note.startswith(_NOTE)]
     warnings += (_NOTE + note for note in _warnings(matched))
+    if doubt := misfit(matched, scenario):
+        warnings.append(_NOTE + doubt.message)
     guesses += (_NOTE + note for note in (*record.guesses, _summary(matched)))
     return evolve(
         scenario,

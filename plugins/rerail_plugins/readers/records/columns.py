@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rerail_plugins.readers.records.options import HEADINGS, TIME_ROLES
-from rerail_plugins.readers.records.time_cells import UNREADABLE, read_time
+from rerail_plugins.readers.records.time_cells import UNREADABLE, read_time, shifted
 
 Numbers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -45,15 +45,18 @@ class TextColumn:
 class TimeColumn:
     """Each row has a base, such as the epoch or a date, and the seconds since then."""
 
-    def __init__(self, in_seconds: bool) -> None:
+    def __init__(self, in_seconds: bool, shift: int = 0) -> None:
         self.bases = TextColumn()
         self.first_unreadable: str | None = None
         self._in_seconds = in_seconds
+        self._shift = shift
         self._seconds = array("q")
 
     def extend(self, cells: Sequence[str]) -> None:
         """Add rows."""
         times = {cell: read_time(cell, self._in_seconds) for cell in dict.fromkeys(cells)}
+        if self._shift:
+            times = {cell: shifted(*time, self._shift) for cell, time in times.items()}
         if self.first_unreadable is None:
             unreadable = (cell for cell, (base, _) in times.items() if base == UNREADABLE)
             self.first_unreadable = next(unreadable, None)
@@ -69,9 +72,9 @@ class TimeColumn:
 class RecordColumns:
     """A column for each role, blank where a file lacks it, and where each row came from."""
 
-    def __init__(self, in_seconds: bool) -> None:
+    def __init__(self, in_seconds: bool, shift: int = 0) -> None:
         self.texts = {role: TextColumn() for role in HEADINGS if role not in TIME_ROLES}
-        self.times = {role: TimeColumn(in_seconds) for role in TIME_ROLES}
+        self.times = {role: TimeColumn(in_seconds, shift) for role in TIME_ROLES}
         self.files = TextColumn()
         self._lines = array("i")
 

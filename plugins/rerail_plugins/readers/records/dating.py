@@ -30,6 +30,7 @@ class DatedRows:
     def __init__(self, columns: RecordColumns, scenario: Scenario, options: TableOptions) -> None:
         self.guesses: list[str] = []
         self._columns = columns
+        self._is_shifted = bool(options.time_shift)
         self._zone = _zone(columns, scenario, options)
         texts = {text for column in columns.times.values() for text in column.bases.texts}
         texts = texts.union(columns.texts["date"].texts) - _UNDATED_BASES - {""}
@@ -97,6 +98,9 @@ class DatedRows:
     def _days(self, instants: Mapping[str, Numbers]) -> Numbers:
         """By the date column, else by the row's first dated time, else by the name of its file."""
         days = self._columns.texts["date"].by_row(self._ordinal, int)
+        if self._is_shifted:  # The date column may be on the other clock too.
+            for own in instants.values():
+                days[own != NO_TIME] = NO_DAY
         clock = self._clock_times(instants)
         if self._turns_at_midnight(days, clock):
             self.guesses.append("the date changes at midnight, so it is not the service day")

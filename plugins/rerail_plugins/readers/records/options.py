@@ -40,6 +40,13 @@ def _check_where(_options: object, _field: object, where: dict[str, Any]) -> Non
     RowFilter(where)
 
 
+def _check_shift(_options: object, _field: object, seconds: object) -> None:
+    if type(seconds) is not int or abs(seconds) > 24 * 3600:
+        raise ValueError(
+            f"time_shift must be whole seconds within a day, such as -3600; found {seconds!r}"
+        )
+
+
 @frozen
 class TableOptions:
     """How to read tables of records."""
@@ -51,3 +58,6 @@ class TableOptions:
     date_order: Literal["day-first", "month-first"] | None = None
     sheet: str | None = None
     encoding: str | None = None
+    # An option of type `int` could not be negative.
+    time_shift: Any = field(default=0, validator=_check_shift)
+    match_by: Literal["id", "time"] = "id"

@@ -16,13 +16,16 @@ from rerail import (
 from rerail_plugins.readers.records import tides
 from rerail_plugins.readers.records.columns import RecordColumns
 from rerail_plugins.readers.records.options import HEADINGS, TIME_ROLES, TableOptions
+from rerail_plugins.readers.wording import some
+
+_MOST_LISTED = 30
 
 
 def scan(
     files: Sequence[Path], scenario: Scenario, options: TableOptions
 ) -> tuple[RecordColumns, list[str]]:
     """The rows of all the files, and how they were understood."""
-    columns = RecordColumns(in_seconds=options.time_unit == "seconds")
+    columns = RecordColumns(in_seconds=options.time_unit == "seconds", shift=options.time_shift)
     where = RowFilter(options.where)
     index = TimetableIndex(scenario)
     findings = Findings()
@@ -45,7 +48,7 @@ def scan(
         if options.sheet and (head.is_plain_text(path) or path.suffix == ".parquet"):
             raise InputError(f"{path}: has no sheets, so `observed.sheet` has no effect")
         headings = _headings(head, options, index)
-        guesses.append("columns: " + ", ".join(f"{r} is {h!r}" for r, h in headings.items()))
+        guesses.append(_described(head, headings, options))
         trips = tides.trips_beside(path, findings)
         if trips:
             guesses.append("planned trips, routes and vehicles are those of trips_performed")
@@ -57,9 +60,19 @@ def scan(
     findings.raise_any()
     if filtered and not len(columns):
         raise InputError(f"{files[0]}: has no rows that `where` keeps")
+    if options.time_shift:
+        guesses.append(f"every time is moved by {options.time_shift:+} s")
     if filtered:
         guesses.append(f"`where` leaves out {filtered:,} of {filtered + len(columns):,} rows")
     return columns, list(dict.fromkeys([*guesses, *findings.warnings]))
+
+
+def _described(head: Table, headings: dict[str, str], options: TableOptions) -> str:
+    """Which column was taken for what, and which for nothing."""
+    taken = ", ".join(f"{role} is {heading!r}" for role, heading in headings.items())
+    used = {*headings.values(), *map(head.locate, options.where)}
+    unused = [repr(heading) for heading in head.header if heading not in used]
+    return f"columns: {taken}" + (f"; not used: {some(unused, _MOST_LISTED)}" if unused else "")
 
 
 def _headings(head: Table, options: TableOptions, index: TimetableIndex) -> dict[str, str]:

@@ -29,6 +29,8 @@ def read_tables(
     index = TimetableIndex(scenario)
     for day, rows in _rows_by_day(columns, dated, faults):
         stop_rows = _stop_rows(rows[faults.kept[rows]], columns, dated, index)
+        if options.match_by == "time":  # Under ids that the timetable lacks, trains go by time.
+            stop_rows = (row._replace(train=f"{row.train} (recorded)") for row in stop_rows)
         sightings, directions = sightings_and_directions(stop_rows, index)
         left_out, examples = faults.among(rows)
         yield Record(

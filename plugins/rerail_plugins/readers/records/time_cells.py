@@ -60,6 +60,12 @@ def read_time(cell: str, in_seconds: bool) -> tuple[str, int]:
     return _on(dated[1], dated[2])
 
 
+def shifted(base: str, seconds: int, shift: int) -> tuple[str, int]:
+    """A time that is `shift` seconds later. One with no date goes round the clock."""
+    moved = seconds + shift
+    return base, moved % DAY if base == SERVICE_DAY else moved
+
+
 def _on(base: str, clock: str) -> tuple[str, int]:
     seconds = _clock(_PART_OF_A_SECOND.sub("", clock) if len(clock) > 8 else clock)
     return (UNREADABLE, 0) if seconds is None else (base, seconds)

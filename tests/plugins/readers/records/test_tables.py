@@ -243,3 +243,23 @@ def test_bostons_day(public_data, tmp_path, route, planned):
     record = rerail.load(tmp_path / "scenario.toml").record
     assert sum(not train.is_added for train in record.trains) == planned
     assert sum(record.left_out.values()) - record.left_out[row_faults.OTHER_ROUTE] == 1
+
+
+def test_unused_columns_are_listed(read):
+    text = "train,station,departure,act_dep,kind\nu0,A,07:00,07:01:10,x\n"
+    [record] = read(text, where={"kind": "x"})
+    assert record.guesses[0].endswith("; not used: 'act_dep'")
+
+
+@pytest.mark.parametrize(
+    ("cells", "shift"),
+    [
+        ("2026-03-04,06:01", 3600),
+        ("2026-03-04,22:01", 9 * 3600),
+        ("2026-03-03,2026-03-03 22:01", 9 * 3600),
+        ("2026-03-04,2026-03-04 12:01", -5 * 3600),
+    ],
+)
+def test_times_on_another_clock_are_shifted(read, cells, shift):
+    [record] = read(f"train,station,date,departure\nu0,A,{cells}\n", time_shift=shift)
+    assert (record.day, record.sightings[0].departure) == (DATE, at("07:01"))
