@@ -13,7 +13,7 @@ import rerail
 import rerail.testing
 from tiny import ROOT, crowded, plugin
 
-LISTS = [ROOT / "tests" / "released" / name for name in ("api-0.1.txt", "api-format-2.txt")]
+LISTS = sorted((ROOT / "tests" / "released").glob("api-*.txt"))
 RELEASED = sorted({line for file in LISTS for line in file.read_text().splitlines()})
 CALLS = [line for line in RELEASED if "(" in line]
 DEFERRED = {("solve", "strategy"): None}
