@@ -121,7 +121,7 @@ def test_via_is_mentioned_where_a_train_ends_short_of_it(tmp_path):
     assert "turn back every train for D or beyond at B" in said
 
 
-def test_a_spare_is_given_its_trip_and_a_reform_ends_with_its_last_change():
+def test_a_spare_is_given_its_trip_and_a_reform_lasts_to_its_end_or_its_last_change():
     def changed(service):
         duties = {name: runs for name, runs in service.duties.items() if runs[0].id == "T1"}
         [third] = [runs for runs in service.duties.values() if runs[0].id == "T3"]
@@ -140,7 +140,10 @@ def test_a_spare_is_given_its_trip_and_a_reform_ends_with_its_last_change():
     ]
     ordered = evolve(plan, standing_orders=(ReformOrder("A", at("09:00"), 120), SpareOrder("A")))
     reform, spare = rows(ordered)
-    assert reform[1] == "08:05:00"
+    assert reform[1] == "09:00:00"
+    assert reform[2].startswith("Until 09:00, ")
+    ends_sooner = evolve(plan, standing_orders=(ReformOrder("A", at("08:03"), 120),))
+    assert rows(ends_sooner)[0][1] == "08:05:00"
     assert spare[2] == (
         "Send out a spare train from A when a trip has no train: "
         "expect that to be train T3, at 08:10"

@@ -15,7 +15,7 @@ REFORMS = Kind.REASSIGN, Kind.CANCEL, Kind.CANCEL_STOPS
 
 
 def reform_row(plan: Plan, order: ReformOrder, stations: Sequence[str]) -> SheetRow:
-    """It lasts until the last change at any of the `stations`, even after the order's end."""
+    """It lasts until the order's end, or the last change at any of the `stations` if later."""
     scenario = plan.scenario
     names = listed([station_name(plan, station) for station in stations])
     changes = [c for c in train_orders(plan).of_kind(*REFORMS) if c.station in stations]
@@ -35,4 +35,5 @@ def reform_row(plan: Plan, order: ReformOrder, stations: Sequence[str]) -> Sheet
         sentence = f"{until_the_end}; from then until the line is back on time, {afterwards}"
     else:
         sentence = until_the_end
-    return SheetRow(scenario.now, max(last_change, scenario.now), capital(sentence))
+    end = max(order.end, last_change, scenario.now)
+    return SheetRow(scenario.now, end, capital(sentence))
