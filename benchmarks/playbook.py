@@ -80,7 +80,7 @@ def peak_memory(process: psutil.Popen) -> tuple[float, float]:
         with suppress(psutil.NoSuchProcess):
             main = max(main, resident(process))
             worker = max([worker, *map(resident, process.children())])
-        time.sleep(0.1)
+        time.sleep(0.02)
     return main / 1e6, worker / 1e6
 
 
