@@ -7,8 +7,8 @@ from typing import Any
 from rerail import Plan, TurnOrder
 from rerail_plugins.writers.orders.changes import Kind
 from rerail_plugins.writers.orders.dispatcher import train_orders
-from rerail_plugins.writers.orders.notice import ROUNDING, announcements
-from rerail_plugins.writers.wording import clock, minute_before, towards
+from rerail_plugins.writers.orders.notice import announcements, for_how_long
+from rerail_plugins.writers.wording import towards
 
 SOON = 300
 """What begins within so many seconds is announced as if it had begun."""
@@ -40,10 +40,9 @@ def _setting_down(plan: Plan, station: str) -> Iterator[tuple[str, int]]:
         first, last = min(times), max(times)
         trains = "Some trains" if _any_goes_on(plan, station, direction, first, last) else "Trains"
         way = towards(scenario.line, direction, station)
-        since = f" from {minute_before(first)}" if first > scenario.now + SOON else ""
         end = max([last, *_order_ends(plan, station, direction)])
-        when = f"{since} until about {clock(end + -end % ROUNDING)}"
-        yield f"{trains} {way} end here and set everyone down,{when}.", end
+        when = for_how_long(scenario, first, end, SOON)
+        yield f"{trains} {way} end here and set everyone down, {when}.", end
 
 
 def _order_ends(plan: Plan, station: str, direction: int) -> Iterator[int]:

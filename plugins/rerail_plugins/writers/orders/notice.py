@@ -85,7 +85,8 @@ def _no_trains(scenario: Scenario, cut: Sequence[Stretch]) -> Iterator[Announcem
     for stretch in cut:
         if gap := stretch.gap:
             where = _between(scenario.line, stretch.ends(-1), stretch.ends(1))
-            sentence = f"No trains{_way(scenario.line, stretch)} {where} {_during(scenario, *gap)}."
+            when = for_how_long(scenario, *gap)
+            sentence = f"No trains{_way(scenario.line, stretch)} {where} {when}."
             yield Announcement(Topic.NO_TRAINS, sentence, *gap, stretch.stations, stretch.stopped)
 
 
@@ -93,7 +94,8 @@ def _few_trains(scenario: Scenario, dry: Sequence[Stretch]) -> Iterator[Announce
     """One sentence for all the stretches that run dry."""
     if gap := spanning(stretch.gap for stretch in dry):
         where = _all_of([_along(scenario.line, stretch) for stretch in dry])
-        sentence = ended(f"{capital(_during(scenario, *gap))}, expect few or no trains {where}")
+        when = capital(for_how_long(scenario, *gap))
+        sentence = ended(f"{when}, expect few or no trains {where}")
         stopped = frozenset(direction for stretch in dry for direction in stretch.stopped)
         yield Announcement(Topic.NO_TRAINS, sentence, *gap, _stations(dry), stopped)
 
@@ -131,7 +133,7 @@ def _one_track(plan: Plan) -> Iterator[Announcement]:
         span = min(moments), max(moments)
         direction = line.direction(*stations[:2])
         where = _between(line, stations[:1], stations[-1:], direction)
-        sentence = f"Trains share one track {where} {_during(scenario, *span)}."
+        sentence = f"Trains share one track {where} {for_how_long(scenario, *span)}."
         yield Announcement(Topic.ONE_TRACK, sentence, *span, stations)
         if names := [line.station(id).name for id in stations[1:-1]]:
             other = towards(line, -direction, stations[0])
@@ -142,7 +144,7 @@ def _one_track(plan: Plan) -> Iterator[Announcement]:
 def _closures(scenario: Scenario) -> Iterator[Announcement]:
     for closure in (closure for closure in scenario.closures if closure.end > scenario.now):
         name, span = scenario.line.station(closure.station).name, (closure.start, closure.end)
-        sentence = f"{name} is closed {_during(scenario, *span)}."
+        sentence = f"{name} is closed {for_how_long(scenario, *span)}."
         yield Announcement(Topic.CLOSED, sentence, *span, (closure.station,))
 
 
@@ -232,8 +234,9 @@ def _all_of(places: Sequence[str]) -> str:
     return ", ".join([*others, f"and {last}"]) if others else last
 
 
-def _during(scenario: Scenario, start: int, end: int) -> str:
-    since = f"from {minute_before(start % DAY)} " if start > scenario.now + 60 else ""
+def for_how_long(scenario: Scenario, start: int, end: int, soon: int = 60) -> str:
+    """Such as `from 08:10 until about 08:40`. A start within `soon` seconds is left out."""
+    since = f"from {minute_before(start % DAY)} " if start > scenario.now + soon else ""
     return f"{since}until about {_about(end)}"
 
 
