@@ -4,7 +4,7 @@ from typing import Any
 
 from rerail import Plan
 from rerail_plugins.writers.report import overview
-from rerail_plugins.writers.savings import FORECAST_ERROR
+from rerail_plugins.writers.savings import saved_against
 from rerail_plugins.writers.usual_response import usual_response
 from rerail_plugins.writers.wording import overfull
 
@@ -52,7 +52,7 @@ def _usual_loss(plan: Plan) -> str | None:
     usual = usual_response(plan)
     if usual is None:
         return None
-    more = float(f"{usual.lost_time - plan.options[0].lost_time:.2g}")
-    if abs(more) < max(1, FORECAST_ERROR * abs(usual.lost_time)):
+    more = saved_against(usual, plan.options[0])
+    if not more:
         return "about the same"
     return f"about {abs(more):,.0f} {'more' if more > 0 else 'less'}"

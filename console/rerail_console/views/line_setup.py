@@ -30,8 +30,6 @@ def line_setup(scenario: Scenario, reader: RequestReader) -> dict[str, Any]:
             [line.position[id] for id in link] for link in line.links or pairwise(line.position)
         ],
         "directions": {"up": capital(towards(line, 1)), "down": capital(towards(line, -1))},
-        "firstTime": min(train.stops[0].arrival for train in scenario.trains),
-        "lastTime": max(train.stops[-1].departure for train in scenario.trains),
         "failureTypes": [_plugin(info) for info in reader.failure_types.values()],
         "measures": [_plugin(info) for info in reader.measures.values()],
         "strategies": strategies,

@@ -4,6 +4,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from rerail_console.plan_request import DAY
+
 MOST_FAILURES = 20
 """More than one incident ever has, and few enough to be checked while the browser waits."""
 FASTEST = 600
@@ -30,7 +32,7 @@ class PlanBody(StrictBody):
 class LongerBody(StrictBody):
     """How much longer a failure will take."""
 
-    seconds: int = Field(gt=0, le=86_400)
+    seconds: int = Field(gt=0, le=DAY)
 
 
 class DrillBody(StrictBody):

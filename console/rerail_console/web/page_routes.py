@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import FileResponse
 
 from rerail_plugins.writers.embedding import plotly_script
-from rerail_plugins.writers.report.page import chart_script
+from rerail_plugins.writers.report.templating import chart_script
 
 STATIC = Path(__file__).parents[1] / "static"
 JAVASCRIPT = "text/javascript"

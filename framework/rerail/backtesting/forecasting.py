@@ -1,24 +1,20 @@
 """The scenario that a control room would have had at a moment of a recorded day."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from attrs import evolve, frozen
 
+from rerail.api import with_failures
 from rerail.backtesting.journeys import RecordedJourney
 from rerail.backtesting.outcome import Stall
 from rerail.data.clock import format_clock
 from rerail.data.learnt import Learnt
 from rerail.data.record import MatchedRecord, Record, Sighting
 from rerail.data.scenario import Scenario
-from rerail.errors import Findings
 from rerail.learning.estimates import estimated
 from rerail.learning.observations import Observations, added_up, observations_of
-from rerail.reading.options import OptionReader
 from rerail.reading.records.observed import with_record
-from rerail.reading.scenario_file import read_failures
-from rerail.registry import Registry
 
 
 @frozen
@@ -82,12 +78,7 @@ def id_at_freeze(journey: RecordedJourney, known: Scenario) -> str:
 
 def with_stall(known: Scenario, stall: Stall, train: str) -> Scenario:
     """With the failure that a user would enter for the incident of the train with this id."""
-    line = known.line
-    reader = OptionReader(Path("incident"), Findings(), line.position, line=line)
-    table = _failure_table(stall, train, known)
-    failures, _ = read_failures([table], reader, Registry.load(known.plugins))
-    reader.findings.raise_any()
-    return evolve(known, failures=failures)
+    return with_failures(known, [_failure_table(stall, train, known)])
 
 
 def _failure_table(stall: Stall, train: str, known: Scenario) -> Mapping[str, Any]:

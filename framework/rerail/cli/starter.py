@@ -11,6 +11,7 @@ from typing import Any
 from rerail.data.clock import format_clock
 from rerail.data.line import Station
 from rerail.data.timetable import Schedule, Train
+from rerail.reading.toml_text import comment, quoted
 
 _DURATION = 900
 
@@ -72,15 +73,15 @@ def starter_scenario(options: Any, schedule: Schedule, file: Path) -> str:
     ids = list(schedule.stations)
     middle, zone = len(ids) // 2, _busiest_zone(schedule)
     width = max(map(len, ids))
-    listed = {id: _printable(f"#   {id:{width}}  {name}") for id, name in schedule.stations.items()}
+    listed = {id: comment(f"  {id:{width}}  {name}") for id, name in schedule.stations.items()}
     termini = turning_stations(schedule)
     return _TEMPLATE.format(
-        name=_string(f"Route {', '.join(options.routes)}: signalling failure"),
+        name=quoted(f"Route {', '.join(options.routes)}: signalling failure"),
         count=len(ids),
         stations="\n".join(listed.values()),
         termini="\n".join(listed[id] for id in termini),
-        other=_string(next((id for id in ids[middle:] if id not in termini), ids[-1])),
-        first=_string(ids[0]),
+        other=quoted(next((id for id in ids[middle:] if id not in termini), ids[-1])),
+        first=quoted(ids[0]),
         usual=Station(""),
         timetable="\n".join(_timetable(options, ids, file)),
         zone=_array(zone),
@@ -96,15 +97,15 @@ def turning_stations(schedule: Schedule) -> list[str]:
 
 
 def _timetable(options: Any, ids: list[str], file: Path) -> Iterable[str]:
-    yield f"gtfs = {_string(_seen_from(file, options.gtfs))}"
+    yield f"gtfs = {quoted(_seen_from(file, options.gtfs))}"
     yield f"routes = {_array(options.routes)}"
     yield f"date = {options.date}"
     if options.between:
         yield f"between = {_array([ids[0], ids[-1]])}"
     if options.encoding:
-        yield f"encoding = {_string(options.encoding)}"
+        yield f"encoding = {quoted(options.encoding)}"
     if options.date_order:
-        yield f"date_order = {_string(options.date_order)}"
+        yield f"date_order = {quoted(options.date_order)}"
 
 
 def _seen_from(file: Path, feed: Path) -> str:
@@ -143,14 +144,4 @@ def _leaves(train: Train, station: str, place: dict[str, int]) -> list[int]:
 
 
 def _array(texts: Iterable[str]) -> str:
-    return f"[{', '.join(map(_string, texts))}]"
-
-
-def _string(text: str) -> str:
-    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
-    return '"' + "".join(c if c.isprintable() else f"\\U{ord(c):08X}" for c in escaped) + '"'
-
-
-def _printable(comment: str) -> str:
-    """A line break in a name would end the comment."""
-    return "".join(letter if letter.isprintable() else " " for letter in comment)
+    return f"[{', '.join(map(quoted, texts))}]"

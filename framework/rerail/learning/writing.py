@@ -14,6 +14,7 @@ from rerail.errors import InputError
 from rerail.learning.estimates import FEWEST_OBSERVATIONS
 from rerail.reading.learnt_file import FORMAT, timetabled_runs
 from rerail.reading.toml import read_text, read_toml
+from rerail.reading.toml_text import comment, quoted
 from rerail.results.output import check_folder, write_files
 
 TITLE = "# The times that trains really take, as `rerail learn` found them."
@@ -73,12 +74,12 @@ def _lines(learnt: Learnt, scenario: Scenario) -> Iterator[str]:
         subsequent_indent="  ",
         break_on_hyphens=False,
     )
-    yield from map(_comment, learnt.notes)
+    yield from map(comment, learnt.notes)
     for name, expected in _timetabled_keys(scenario).items():
         values = getattr(learnt, name)
         seen = learnt.observations.get(name, {})
         yield ""
-        yield from map(_comment, textwrap.wrap(HEADINGS[name], WIDTH - 2))
+        yield from map(comment, textwrap.wrap(HEADINGS[name], WIDTH - 2))
         yield f"{name} = ["
         for key in sorted({*expected, *values}, key=lambda key: _order(key, scenario.line)):
             place, words = _place(key, scenario.line)
@@ -86,7 +87,7 @@ def _lines(learnt: Learnt, scenario: Scenario) -> Iterator[str]:
                 place += f", seconds = {values[key]}"
             else:
                 words += f": too few, so {_default(name, key, scenario.line)}"
-            yield f"  {{ {place}, seen = {seen.get(key, 0)} }},  {_comment(words)}"
+            yield f"  {{ {place}, seen = {seen.get(key, 0)} }},  {comment(words)}"
         yield "]"
 
 
@@ -118,15 +119,15 @@ def _order(key: Any, line: Line) -> tuple[int, ...]:
 def _place(key: Any, line: Line) -> tuple[str, str]:
     """A station, a platform or a run: as TOML, and in words."""
     if isinstance(key, str):
-        return f"station = {_quoted(key)}", line.station(key).name
+        return f"station = {quoted(key)}", line.station(key).name
     station, other = key
     name = line.station(station).name
     if isinstance(other, int):
         direction = "up" if other > 0 else "down"
         words = f"{name}, towards {line.heading(other)}"
-        return f'station = {_quoted(station)}, direction = "{direction}"', words
+        return f'station = {quoted(station)}, direction = "{direction}"', words
     words = f"{name} to {line.station(other).name}"
-    return f"from = {_quoted(station)}, to = {_quoted(other)}", words
+    return f"from = {quoted(station)}, to = {quoted(other)}", words
 
 
 def _default(name: str, key: Any, line: Line) -> str:
@@ -135,21 +136,3 @@ def _default(name: str, key: Any, line: Line) -> str:
     if name == "turnarounds":
         return f"the default of {line.station(key).min_turnaround} s is kept"
     return "the default is kept, from the timetable"
-
-
-def _quoted(text: str) -> str:
-    """A TOML string."""
-    characters = (
-        character if character.isprintable() and character not in '"\\' else _escape(character)
-        for character in text
-    )
-    return f'"{"".join(characters)}"'
-
-
-def _escape(character: str) -> str:
-    return f"\\U{ord(character):08X}"
-
-
-def _comment(text: str) -> str:
-    """With no line break or control character, by which a name could become a setting."""
-    return "# " + "".join(character if character.isprintable() else " " for character in text)

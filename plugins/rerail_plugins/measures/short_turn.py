@@ -50,13 +50,14 @@ def _first_guesses(search: Search, sides: Sequence[Side]) -> list[OrderSet]:
     other_orders = without(TurnOrder, without(ReformOrder, given))
     # Strict reforms last long, and cancel a trip that is a little late.
     strict_reforms = reforms(search, after=RECOVERY_SECONDS, lateness=150, tolerance=0)
+    gentle = gentle_reforms(search)
     guesses = []
     if any(isinstance(order, TurnOrder) for order in given):
         guesses.append(given)
     for turns in _choices_of_turning_points(sides):
         guesses.append((*turns, *other_orders, *strict_reforms))
         for varied_turns in _ways_to_turn(turns):
-            guesses.append((*varied_turns, *other_orders, *gentle_reforms(search)))
+            guesses.append((*varied_turns, *other_orders, *gentle))
     return guesses
 
 

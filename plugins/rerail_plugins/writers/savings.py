@@ -1,7 +1,7 @@
 """What a plan saves, against the usual response and against doing nothing."""
 
 from rerail import Option, Plan
-from rerail_plugins.writers.usual_response import usual_response
+from rerail_plugins.writers.usual_response import UsualResponse, usual_response
 from rerail_plugins.writers.wording import duration, listed, minute_after, minute_before, overfull
 
 FORECAST_ERROR = 0.03
@@ -18,11 +18,17 @@ def against_the_usual(plan: Plan, index: int = 0) -> str:
     if usual.turns_trains:
         trains = "turn every train at the nearest turnbacks"
     meaning = f"That response is to {trains} and limit the crowds on the platforms."
-    saved = float(f"{usual.lost_time - option.lost_time:.2g}")  # A forecast is good for two digits.
-    if abs(saved) < max(1, FORECAST_ERROR * abs(usual.lost_time)):
+    saved = saved_against(usual, option)
+    if not saved:
         return f"passengers lose about as much. {meaning}"
     amount = f"about {_person_hours(saved)}{_per_passenger(plan, option, saved, usual.until)}"
     return f"passengers lose {amount}. {meaning}"
+
+
+def saved_against(usual: UsualResponse, option: Option) -> float:
+    """In person-hours, or 0 if the difference is within the forecast's error."""
+    saved = float(f"{usual.lost_time - option.lost_time:.2g}")  # A forecast is good for two digits.
+    return 0 if abs(saved) < max(1, FORECAST_ERROR * abs(usual.lost_time)) else saved
 
 
 def against_doing_nothing(plan: Plan, index: int = 0) -> str:

@@ -33,7 +33,7 @@ export class Movement {
   crowd(station, direction, time) {
     const platform = `${station}:${direction}`;
     const calls = this.#day.platforms[platform];
-    if (!calls || time > this.#day.lastTrains?.[platform]) return null;
+    if (!calls || time > this.#day.lastTrains[platform]) return null;
     const next = calls.findIndex(([leaves]) => leaves >= time);
     if (next < 0) return { people: calls.at(-1)[2], capacity: calls.at(-1)[3] };
     const [leaves, waiting, , capacity] = calls[next];

@@ -16,7 +16,7 @@ export function alertBox([heading, text]) {
   return html("p", { class: "alert" }, html("strong", {}, heading), " ", text);
 }
 
-export function failureLine({ sentence, onceOver = sentence }, isOver) {
+export function failureLine({ sentence, onceOver }, isOver) {
   return html("p", { class: "failure-line" }, isOver ? onceOver : sentence);
 }
 

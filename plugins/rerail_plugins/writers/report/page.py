@@ -20,7 +20,7 @@ from rerail_plugins.writers.report.charts import LOADS, Charts
 from rerail_plugins.writers.report.charts.diagram import CONTEXT
 from rerail_plugins.writers.report.charts.style import Chart
 from rerail_plugins.writers.report.stations import ReplayedOption
-from rerail_plugins.writers.report.templating import REPORT, asset, environment
+from rerail_plugins.writers.report.templating import REPORT, asset, chart_script, environment
 from rerail_plugins.writers.wording import bound_for
 
 
@@ -52,11 +52,6 @@ def page(plan: Plan) -> bytes:
         loads={direction: name for direction, name in LOADS.items() if name in first},
     )
     return embedding.with_scripts(html, data, chart_script() + asset(REPORT, "report.js"))
-
-
-def chart_script() -> str:
-    """The JavaScript that any page needs beside plotly.js to show the charts."""
-    return asset(REPORT, "charts.js")
 
 
 def _changes(first: Mapping[str, Chart], other: Mapping[str, Chart]) -> dict[str, Any]:

@@ -17,6 +17,11 @@ def asset(package: str, name: str) -> Markup:
     return Markup((files(package) / "templates" / name).read_text(encoding="utf-8"))
 
 
+def chart_script() -> str:
+    """The JavaScript that any page needs beside plotly.js to show the charts."""
+    return asset(REPORT, "charts.js")
+
+
 def environment(package: str) -> Environment:
     """For the package's templates, which may include the report's."""
     shared = Environment(

@@ -3,7 +3,7 @@
 from rerail import Backtest, Line, Stall
 from rerail_plugins.writers import embedding, wording
 from rerail_plugins.writers.report.backtest.chart import incident_chart
-from rerail_plugins.writers.report.templating import asset, environment
+from rerail_plugins.writers.report.templating import asset, chart_script, environment
 
 PACKAGE = "rerail_plugins.writers.report.backtest"
 
@@ -21,7 +21,7 @@ def page(result: Backtest) -> bytes:
         incidents=[(freeze, _in_words(stall, result.line)) for freeze, stall in incidents],
     )
     data = {"charts": charts, "config": embedding.OFFLINE_CONFIG}
-    return embedding.with_scripts(html, data, asset(PACKAGE, "backtest.js"))
+    return embedding.with_scripts(html, data, chart_script() + asset(PACKAGE, "backtest.js"))
 
 
 def _in_words(stall: Stall, line: Line) -> str:

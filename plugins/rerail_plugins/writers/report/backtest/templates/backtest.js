@@ -7,11 +7,6 @@ const elements = [...document.querySelectorAll("[data-chart]")];
 function draw(element) {
   if (element.data) return;
   const { data, layout } = charts[element.dataset.chart];
-  if (narrow.matches) {
-    layout.dragmode = false; // A swipe should scroll the page.
-    layout.yaxis.ticktext = layout.meta.short_names;
-    layout.yaxis.title.text = "";
-  }
   Plotly.newPlot(element, data, layout, { ...config, responsive: true });
 }
 
@@ -21,7 +16,9 @@ const observer = new IntersectionObserver(
   { rootMargin: "100%" },
 );
 for (const element of elements) {
-  element.style.minHeight = `${charts[element.dataset.chart].layout.height}px`;
+  const { data, layout } = charts[element.dataset.chart];
+  if (narrow.matches) fitNarrowScreen(layout, data);
+  element.style.minHeight = `${layout.height}px`;
   observer.observe(element);
 }
 addEventListener("beforeprint", () => elements.forEach(draw));
